@@ -1,0 +1,86 @@
+#pragma once
+
+#include "isochor/base/geometry.h"
+#include "isochor/solver/solver_report.h"
+
+#include <cstdint>
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace isochor {
+
+/// Integrals over the faces of one named boundary condition.
+struct BoundaryResult {
+  std::string name;
+  double area = 0;
+  Point force{};
+  Point moment{}; ///< in two dimensions only the last entry is used
+  Point mean_displacement{};
+};
+
+/// Means over the cells of one material that is not void.
+struct MaterialResult {
+  std::string name;
+  double volume = 0;
+  double strain_energy = 0;
+  Tensor mean_stress{};
+  Tensor mean_strain{};
+};
+
+struct ProbeResult {
+  Point position{};
+  Point displacement{};
+  Tensor stress{};
+};
+
+/// Pieces of material that nothing holds. They are left out of the solve.
+struct FloatingIslands {
+  std::int64_t count = 0;
+  std::int64_t cells = 0;
+};
+
+/// Wall seconds.
+struct PhaseTimes {
+  double mesh = 0;
+  double setup = 0;
+  double solve = 0;
+  double output = 0;
+  double total = 0;
+};
+
+/// One load case of a homogenization.
+struct LoadCaseResult {
+  std::string name; ///< "xx", "yz", ...
+  SolverReport solver;
+};
+
+/// What one run reports; the same on every rank. After a homogenization, `solver` holds the worst figures
+/// among the load cases, and the fields are those of the last one.
+struct RunResult {
+  int dim = 2;
+  Index cells{};
+  std::int64_t unknowns = 0;
+  SolverReport solver;
+  PhaseTimes time;
+  double peak_memory_mb = 0;
+
+  std::map<std::string, double> errors; ///< "stress", "divergence", "displacement", "rotation"
+  double strain_energy = 0;
+  Tensor mean_stress{}; ///< over the box
+  Tensor mean_strain{}; ///< over the material
+  std::vector<MaterialResult> materials;
+  std::vector<BoundaryResult> boundaries;
+  std::vector<ProbeResult> probes;
+  FloatingIslands floating_islands;
+
+  std::vector<LoadCaseResult> load_cases;
+  std::vector<std::vector<double>> effective_stiffness; ///< Voigt; (xx, yy, xy) in two dimensions
+  std::map<std::string, double> engineering_constants;  ///< "E_x", "nu_xy", "G_xy", ...
+
+  std::vector<std::string> field_files; ///< the .vtu or .pvtu of each load case, within the output directory
+  std::vector<std::string> warnings;
+};
+
+} // namespace isochor

@@ -1,0 +1,62 @@
+#pragma once
+
+#include "isochor/problem/problem.h"
+
+#include <optional>
+#include <set>
+
+namespace isochor {
+
+enum class PreconditionerKind { multilevel, two_grid, displacement_only, amg, direct };
+enum class OperatorKind { matrix_free, assembled };
+enum class StoppingCriterion { automatic, residual, energy };
+
+struct SolverSettings {
+  PreconditionerKind preconditioner = PreconditionerKind::multilevel;
+  OperatorKind operator_kind = OperatorKind::matrix_free;
+  StoppingCriterion criterion = StoppingCriterion::automatic;
+
+  /// If absent: 1e-7 for `residual`, 1e-8 for `energy`, and 1e-6 for `automatic`, where it bounds the
+  /// relative error of the displacement, and a hundred times it that of the stress.
+  std::optional<double> tolerance;
+  int maximum_iterations = 1000;
+
+  // These three concern `two-grid` and `displacement only`.
+  int coarsening_ratio = 8;        ///< H/h
+  std::optional<int> patch_extent; ///< cells per direction, 2 to 6; if absent 4 in 2D and 3 in 3D
+  std::optional<double> damping;   ///< ω_s; if absent 1 in 2D and 0.24 in 3D
+
+  Origin preconditioner_origin;
+  Origin coarsening_origin;
+};
+
+enum class Homogenization { none, affine, mixed_uniform };
+
+enum class OutputField {
+  displacement,
+  strain,
+  stress,
+  pressure,
+  von_mises,
+  principal_stresses,
+  rotation,
+  material
+};
+
+struct OutputSettings {
+  std::string directory;
+  std::set<OutputField> fields; ///< no VTU is written if empty
+  bool subcells = false;        ///< one VTU cell for each subcell, in place of cell means
+  std::vector<Point> probes;
+  Origin probes_origin;
+};
+
+/// Everything that one run needs.
+struct Case {
+  Problem problem;
+  SolverSettings solver;
+  Homogenization homogenization = Homogenization::none;
+  OutputSettings output;
+};
+
+} // namespace isochor

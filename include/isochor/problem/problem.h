@@ -1,0 +1,81 @@
+#pragma once
+
+#include "isochor/problem/exact_solution.h"
+#include "isochor/problem/scalar_field.h"
+#include "isochor/problem/voxel_image.h"
+
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace isochor {
+
+/// Lamé's constants λ and μ.
+struct Lame {
+  double lambda = 0;
+  double mu = 0;
+};
+
+/// The closed interval of image values from `lower` to `upper`.
+struct ValueRange {
+  double lower = 0;
+  double upper = 0;
+};
+
+/// A named material and the cells that it fills: those in `region` whose voxel is among `image_values`.
+struct Material {
+  std::string name;
+  Origin origin;
+  /// The constants at a point; throws InputError where they are not physical. Empty for void.
+  std::function<Lame(const Point &)> lame;
+  ScalarField density;
+  std::optional<ScalarField> region;    ///< selects cells where it is not zero; all if absent
+  std::vector<ValueRange> image_values; ///< all if empty
+
+  bool is_void() const { return !lame; }
+};
+
+/// A named support or load on the faces of `sides` whose centre lies in `region`.
+struct BoundaryCondition {
+  std::string name;
+  Origin origin;
+  std::array<bool, 6> sides{}; ///< x min, x max, y min, y max, z min, z max
+  std::optional<ScalarField> region;
+  std::array<std::optional<ScalarField>, 3> displacement; ///< a component without a value is free
+  VectorField traction;                                   ///< acts on the free components
+  ScalarField pressure;                                   ///< adds the traction -p n
+  Point moment_centre{};
+};
+
+enum class RotationSpace { vertex, weighted, per_material };
+
+/// Fu and Zhong's four problems.
+enum class Benchmark { none, smooth_2d, inclusion_2d, oscillatory_3d, boundary_3d };
+
+/// A boundary value problem of linear elasticity on a box, and its discretization.
+struct Problem {
+  std::string file; ///< the parameter file, for messages
+  int dim = 2;
+
+  /// Increasing vertex coordinates per direction. In two dimensions the last is {0, 1}.
+  std::array<std::vector<double>, 3> nodes;
+  Origin mesh_origin;
+
+  /// If present, cell (i, j, k) lies in voxel (i, j, k) / subdivision; k is not divided in two dimensions.
+  std::shared_ptr<const VoxelImage> image;
+  int subdivision = 1;
+
+  std::vector<Material> materials;                    ///< a later one replaces an earlier one
+  std::vector<BoundaryCondition> boundary_conditions; ///< likewise
+  VectorField body_force;
+  Point gravity{}; ///< adds density times this acceleration to the body force
+
+  RotationSpace rotation = RotationSpace::vertex;
+  int load_quadrature = 2; ///< Gauss points per direction for the body force
+
+  Benchmark benchmark = Benchmark::none;
+  std::shared_ptr<const ExactSolution> exact;
+};
+
+} // namespace isochor

@@ -1,0 +1,22 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+namespace isochor {
+
+/// How a solve went.
+struct SolverReport {
+  bool converged = false;
+  int iterations = 0;
+  double relative_residual = 0;  ///< ‖b - A u‖ / ‖b‖, recomputed from the solution
+  double condition_estimate = 1; ///< of the preconditioned operator, from the Lanczos coefficients
+
+  /// Estimates of the relative algebraic errors, from the automatic criterion.
+  std::optional<double> displacement_error;
+  std::optional<double> stress_error;
+
+  std::string failure; ///< why it did not converge, and what it reached
+};
+
+} // namespace isochor
