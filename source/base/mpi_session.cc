@@ -1,0 +1,31 @@
+#include "isochor/base/mpi_session.h"
+
+#include <deal.II/base/mpi.h>
+
+#include <dlfcn.h>
+
+#include <cstdlib>
+#include <string>
+
+namespace isochor {
+
+struct MpiSession::State {
+  // deal.II hands the arguments to PETSc, which would act on the user's flags; it sees only a name.
+  std::string name = "isochor";
+  std::vector<char *> arguments{name.data(), nullptr};
+  int count = 1;
+  char **values = arguments.data();
+  dealii::Utilities::MPI::MPI_InitFinalize mpi{count, values, 1};
+};
+
+MpiSession::MpiSession() {
+  // Without a launcher, Open MPI would start a daemon that a single rank has no use for.
+  setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
+  state_ = std::make_unique<State>();
+  if (void *set_threads = dlsym(RTLD_DEFAULT, "openblas_set_num_threads"))
+    reinterpret_cast<void (*)(int)>(set_threads)(1);
+}
+
+MpiSession::~MpiSession() = default;
+
+} // namespace isochor
