@@ -2,16 +2,50 @@ cmake_minimum_required(VERSION 3.18)
 if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Release or Debug")
 endif()
-project(isochor VERSION 1.0.0 LANGUAGES C CXX)
+project(isochor VERSION 1.0.0 LANGUAGES C CXX
+  DESCRIPTION "Parallel solver for nearly incompressible elasticity")
 
-set(CMAKE_CXX_STANDARD 17)
-set(CMAKE_CXX_STANDARD_REQUIRED ON)
-set(CMAKE_CXX_EXTENSIONS OFF)
-set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
-set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+option(ISOCHOR_WERROR "Treat compiler warnings as errors" OFF)
+option(ISOCHOR_TESTS "Build the tests, if GoogleTest is found" ON)
 
-find_package(deal.II 9.4 REQUIRED HINTS ${DEAL_II_DIR} $ENV{DEAL_II_DIR})
-find_package(MPI REQUIRED COMPONENTS C)
+include(GNUInstallDirs)
+include(cmake/compiler.cmake)
+include(cmake/dependencies.cmake)
+include(cmake/kernels.cmake)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS source/*.cc)
+set(kernels ${sources})
+list(FILTER sources EXCLUDE REGEX "\\.simd\\.cc$")
+list(FILTER kernels INCLUDE REGEX "\\.simd\\.cc$")
+
 add_library(isochor_core STATIC ${sources})
+add_library(isochor::isochor ALIAS isochor_core)
+set_target_properties(isochor_core PROPERTIES OUTPUT_NAME isochor EXPORT_NAME isochor)
+target_compile_features(isochor_core PUBLIC cxx_std_17)
+target_include_directories(isochor_core PUBLIC
+  $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
+  $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_compile_definitions(isochor_core PUBLIC ISOCHOR_VERSION="${PROJECT_VERSION}")
+target_link_libraries(isochor_core
+  PUBLIC isochor::deal_ii $<BUILD_INTERFACE:Eigen3::Eigen> $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>
+  PRIVATE isochor::file_formats ${CMAKE_DL_LIBS})
+isochor_add_kernels(isochor_core ${kernels})
+
+file(GLOB app_sources CONFIGURE_DEPENDS app/*.cc)
+if(app_sources)
+  add_executable(isochor ${app_sources})
+  target_link_libraries(isochor PRIVATE isochor_core)
+endif()
+
+file(GLOB benchmark_sources CONFIGURE_DEPENDS benchmark/*.cc)
+if(NOT DEAL_II_WITH_PETSC)
+  message(STATUS "deal.II lacks PETSc: isochor-benchmark is left out")
+elseif(benchmark_sources)
+  add_executable(isochor-benchmark ${benchmark_sources})
+  target_link_libraries(isochor-benchmark PRIVATE isochor_core)
+endif()
+
+if(ISOCHOR_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

@@ -1,0 +1,60 @@
+# Finds what a program that links isochor needs, for this build and for the installed package alike. Defines
+# the targets isochor::deal_ii and isochor::file_formats, or lists what is lacking in isochor_MISSING.
+
+# deal.II's release library, with its headers as system headers and without its warning and debug flags.
+function(isochor_import_deal_ii)
+  if(NOT TARGET ${DEAL_II_TARGET_RELEASE})
+    include("${DEAL_II_TARGET_CONFIG}")
+  endif()
+
+  # A deal.II that was built for a particular processor, or with OpenMP, needs the same in its headers.
+  separate_arguments(options UNIX_COMMAND "${DEAL_II_CXX_FLAGS} ${DEAL_II_CXX_FLAGS_RELEASE}")
+  list(FILTER options INCLUDE REGEX "^-(m|fopenmp|pthread)")
+  # These name the fast linker that deal.II itself was linked with.
+  separate_arguments(link_options UNIX_COMMAND "${DEAL_II_LINKER_FLAGS} ${DEAL_II_LINKER_FLAGS_RELEASE}")
+  list(REMOVE_ITEM link_options -rdynamic)
+
+  add_library(isochor::deal_ii INTERFACE IMPORTED)
+  target_include_directories(isochor::deal_ii SYSTEM INTERFACE ${DEAL_II_INCLUDE_DIRS})
+  target_compile_definitions(isochor::deal_ii INTERFACE
+    ${DEAL_II_USER_DEFINITIONS} ${DEAL_II_USER_DEFINITIONS_RELEASE} OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
+  target_compile_options(isochor::deal_ii INTERFACE ${options})
+  target_link_options(isochor::deal_ii INTERFACE ${link_options})
+  target_link_libraries(isochor::deal_ii INTERFACE ${DEAL_II_TARGET_RELEASE})
+endfunction()
+
+# Adds one library to isochor::file_formats. Few of them come with a working CMake package.
+function(isochor_import_library library header debian_package)
+  find_library(ISOCHOR_${library}_LIBRARY ${library})
+  find_path(ISOCHOR_${library}_INCLUDE_DIR ${header} PATH_SUFFIXES nifti)
+  mark_as_advanced(ISOCHOR_${library}_LIBRARY ISOCHOR_${library}_INCLUDE_DIR)
+  if(ISOCHOR_${library}_LIBRARY AND ISOCHOR_${library}_INCLUDE_DIR)
+    target_link_libraries(isochor::file_formats INTERFACE "${ISOCHOR_${library}_LIBRARY}")
+    target_include_directories(isochor::file_formats SYSTEM INTERFACE "${ISOCHOR_${library}_INCLUDE_DIR}")
+  else()
+    set(isochor_MISSING ${isochor_MISSING} "lib${library} (${debian_package})" PARENT_SCOPE)
+  endif()
+endfunction()
+
+set(isochor_MISSING "")
+
+find_package(deal.II 9.4 QUIET HINTS ${DEAL_II_DIR} $ENV{DEAL_II_DIR} ${isochor_DEAL_II_HINT})
+if(NOT deal.II_FOUND)
+  list(APPEND isochor_MISSING "deal.II 9.4 or later (libdeal.ii-dev, or set DEAL_II_DIR)")
+elseif(NOT (DEAL_II_WITH_MPI AND DEAL_II_WITH_P4EST AND DEAL_II_WITH_TRILINOS))
+  list(APPEND isochor_MISSING "a deal.II with MPI, p4est and Trilinos: the one at ${DEAL_II_PATH} has \
+MPI=${DEAL_II_WITH_MPI}, p4est=${DEAL_II_WITH_P4EST}, Trilinos=${DEAL_II_WITH_TRILINOS}")
+elseif(NOT DEAL_II_BUILD_TYPE MATCHES "Release")
+  list(APPEND isochor_MISSING "deal.II's release library: the one at ${DEAL_II_PATH} is a debug build")
+elseif(NOT TARGET isochor::deal_ii)
+  isochor_import_deal_ii()
+endif()
+
+if(NOT TARGET isochor::file_formats)
+  add_library(isochor::file_formats INTERFACE IMPORTED)
+  isochor_import_library(muparser muParser.h libmuparser-dev)
+  isochor_import_library(tiff tiffio.h libtiff-dev)
+  isochor_import_library(nifti2 nifti2_io.h libnifti2-dev)
+  isochor_import_library(lz4 lz4.h liblz4-dev)
+  isochor_import_library(z zlib.h zlib1g-dev)
+endif()

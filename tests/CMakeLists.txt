@@ -1,0 +1,53 @@
+find_package(GTest QUIET)
+if(NOT GTest_FOUND)
+  message(STATUS "GoogleTest (libgtest-dev) is missing: the tests are left out")
+  return()
+endif()
+
+file(GLOB_RECURSE test_sources CONFIGURE_DEPENDS *_test.cc)
+add_executable(isochor-tests main.cc ${test_sources})
+set_target_properties(isochor-tests PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")
+target_include_directories(isochor-tests PRIVATE .)
+target_compile_definitions(isochor-tests PRIVATE ISOCHOR_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+target_link_libraries(isochor-tests PRIVATE isochor_core isochor::file_formats GTest::GTest)
+
+# The launcher must belong to deal.II's MPI.
+if(EXISTS "${DEAL_II_MPIEXEC}")
+  set(ISOCHOR_MPIEXEC "${DEAL_II_MPIEXEC}" CACHE FILEPATH "The MPI launcher for the tests")
+else()
+  find_program(ISOCHOR_MPIEXEC NAMES mpiexec mpirun REQUIRED DOC "The MPI launcher for the tests")
+endif()
+set(ISOCHOR_PYTHON /usr/bin/python3 CACHE FILEPATH "The Python that has pytest, NumPy and VTK")
+
+# Open MPI is to run as root, as in a container, and with more ranks than cores. Other MPIs ignore these.
+set(environment
+  OMPI_ALLOW_RUN_AS_ROOT=1
+  OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
+  OMPI_MCA_rmaps_base_oversubscribe=1
+  PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe
+  OMPI_MCA_hwloc_base_binding_policy=none
+  OMPI_MCA_mpi_yield_when_idle=1
+  OPENBLAS_NUM_THREADS=1
+  OMP_NUM_THREADS=1)
+
+add_test(NAME unit COMMAND isochor-tests)
+set_tests_properties(unit PROPERTIES ENVIRONMENT "${environment}" TIMEOUT 900)
+
+foreach(ranks 2 3)
+  add_test(NAME parallel_${ranks}
+    COMMAND "${ISOCHOR_MPIEXEC}" -np ${ranks} $<TARGET_FILE:isochor-tests> --gtest_filter=Parallel*:*/Parallel*)
+  set_tests_properties(parallel_${ranks} PROPERTIES ENVIRONMENT "${environment}" PROCESSORS ${ranks} TIMEOUT 900)
+endforeach()
+
+list(APPEND environment
+  "ISOCHOR=${PROJECT_BINARY_DIR}/isochor"
+  "ISOCHOR_BUILD_DIR=${PROJECT_BINARY_DIR}"
+  "ISOCHOR_MPIEXEC=${ISOCHOR_MPIEXEC}"
+  PYTHONDONTWRITEBYTECODE=1)
+file(GLOB program_tests CONFIGURE_DEPENDS program/test_*.py)
+foreach(file IN LISTS program_tests)
+  get_filename_component(name "${file}" NAME_WE)
+  string(REGEX REPLACE "^test_" "program_" name "${name}")
+  add_test(NAME ${name} COMMAND "${ISOCHOR_PYTHON}" -m pytest -q -ra -p no:cacheprovider "${file}")
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment}" TIMEOUT 900)
+endforeach()
