@@ -1,0 +1,42 @@
+#pragma once
+
+#include "isochor/postprocess/field_piece.h"
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+namespace isochor {
+
+/// The type of the points in a VTU file. All pieces of a result have the same.
+enum class PointPrecision { float32, float64 };
+
+/// What the header of a VTU file says besides the arrays of its FieldPiece.
+struct VtuLayout {
+  std::int64_t points = 0;
+  std::int64_t cells = 0;
+  PointPrecision precision = PointPrecision::float32;
+  bool wide_indices = false; ///< Int64 in place of Int32 for connectivity and offsets
+};
+
+/// One data set of a .pvd file.
+struct CollectionEntry {
+  std::string file;
+  std::string label;
+};
+
+/// A .vtu file up to its raw data. That holds the vertex arrays, the cell arrays, the points, the
+/// connectivity, the offsets and the cell types in this order, each after its length in bytes as UInt64.
+std::string vtu_header(const FieldPiece &piece, const VtuLayout &layout);
+
+/// What follows the raw data.
+std::string vtu_footer();
+
+/// A .pvtu file that joins `files`, which have the arrays of `piece`.
+std::string pvtu_text(const FieldPiece &piece, PointPrecision precision,
+                      const std::vector<std::string> &files);
+
+/// A .pvd file with `entries` as the steps 1, 2, ...
+std::string pvd_text(const std::vector<CollectionEntry> &entries);
+
+} // namespace isochor

@@ -1,0 +1,107 @@
+#include "isochor/io/command_line.h"
+
+#include "isochor/base/error.h"
+
+#include <map>
+
+namespace isochor {
+
+namespace {
+
+[[noreturn]] void refuse(const std::string &cause) {
+  throw InputError({}, cause + "; see isochor --help");
+}
+
+/// The action of an option that only prints a text.
+std::optional<Action> printing_action(const std::string &option) {
+  static const std::map<std::string, Action> actions{{"--help", Action::help},
+                                                     {"-h", Action::help},
+                                                     {"--version", Action::version},
+                                                     {"--template", Action::parameter_template},
+                                                     {"--reference", Action::parameter_reference}};
+  const auto found = actions.find(option);
+  return found == actions.end() ? std::nullopt : std::optional(found->second);
+}
+
+/// The value of the option at `position`, after its "=" or in the next argument, to which it then advances.
+std::string take_value(const std::vector<std::string> &arguments, std::size_t &position) {
+  const std::string &option = arguments[position];
+  const std::size_t equals = option.find('=');
+  std::string value;
+  if (equals != std::string::npos)
+    value = option.substr(equals + 1);
+  else if (position + 1 < arguments.size() && arguments[position + 1].rfind("--", 0) != 0)
+    value = arguments[++position];
+  if (value.empty())
+    refuse(option.substr(0, equals) + " needs a value");
+  return value;
+}
+
+void read_option(const std::vector<std::string> &arguments, std::size_t &position, CommandLine &command) {
+  const std::string &option = arguments[position];
+  const std::string name = option.substr(0, option.find('='));
+  if (option == "--validate") {
+    command.action = Action::validate;
+  } else if (name == "--output") {
+    if (command.output_directory)
+      refuse("--output is given twice");
+    command.output_directory = take_value(arguments, position);
+  } else if (name == "--set") {
+    command.overrides.push_back(take_value(arguments, position));
+    if (command.overrides.back().find('=') == std::string::npos)
+      refuse("--set needs \"Section/Entry=value\", in quotes if it has spaces, not \"" +
+             command.overrides.back() + "\"");
+  } else {
+    refuse("unknown option " + option);
+  }
+}
+
+} // namespace
+
+CommandLine parse_command_line(const std::vector<std::string> &arguments) {
+  CommandLine command;
+  std::vector<std::string> files;
+  bool options_ended = false;
+  for (std::size_t position = 0; position < arguments.size(); ++position) {
+    const std::string &argument = arguments[position];
+    if (options_ended || argument.rfind('-', 0) != 0)
+      files.push_back(argument);
+    else if (argument == "--")
+      options_ended = true;
+    else if (const std::optional<Action> action = printing_action(argument))
+      return {*action, {}, {}, {}};
+    else
+      read_option(arguments, position, command);
+  }
+  if (files.size() > 1)
+    refuse("one parameter file is expected, but both \"" + files[0] + "\" and \"" + files[1] +
+           "\" are given");
+  if (files.empty() || files[0].empty())
+    refuse("no parameter file is given");
+  command.input_file = files[0];
+  return command;
+}
+
+std::string usage() {
+  return R"(Usage: [mpirun -np N] isochor CASE.prm [--output DIR] [--set "Section/Entry=value"]...
+
+Solves the problem of linear elasticity, or the study, that CASE.prm describes.
+
+Options:
+  --output DIR     write the results to DIR, in place of Output/Directory
+  --set "S/E=V"    give entry E of section S the value V; may be repeated
+  --validate       check the input and estimate the memory; solve and write nothing
+  --template       print a commented parameter file with all entries
+  --reference      print the parameter reference, in Markdown
+  --version        print the version
+  -h, --help       print this text
+
+Exit status: 0 solved, 2 bad input, 3 not converged, 1 anything else.
+)";
+}
+
+std::string program_version() {
+  return ISOCHOR_VERSION;
+}
+
+} // namespace isochor

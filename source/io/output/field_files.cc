@@ -1,0 +1,61 @@
+#include "isochor/io/output/field_files.h"
+
+#include "isochor/io/output/output_file.h"
+#include "isochor/io/output/vtu_file.h"
+
+#include <algorithm>
+
+namespace isochor {
+
+namespace {
+
+/// The ranks that have material, in order; the first rank if none has.
+std::vector<int> writing_ranks(const FieldPiece &piece, const Communicator &comm) {
+  std::vector<double> own;
+  if (std::any_of(piece.solid.begin(), piece.solid.end(), [](std::uint8_t solid) { return solid != 0; }))
+    own.push_back(comm.rank());
+  std::vector<int> ranks;
+  for (const double rank : comm.concatenate(own))
+    ranks.push_back(static_cast<int>(rank));
+  return ranks.empty() ? std::vector<int>{0} : ranks;
+}
+
+} // namespace
+
+std::vector<std::string> field_file_names(const std::string &stem, int ranks) {
+  if (ranks == 1)
+    return {stem + ".vtu"};
+  std::vector<std::string> names;
+  names.reserve(static_cast<std::size_t>(ranks) + 1);
+  for (int rank = 0; rank < ranks; ++rank)
+    names.push_back("pieces/" + stem + "." + std::to_string(rank) + ".vtu");
+  names.push_back(stem + ".pvtu");
+  return names;
+}
+
+std::vector<std::string> write_fields(const std::filesystem::path &directory, const std::string &stem,
+                                      const FieldPiece &piece, const Communicator &comm) {
+  const PointPrecision precision = comm.any(needed_precision(piece) == PointPrecision::float64)
+                                       ? PointPrecision::float64
+                                       : PointPrecision::float32;
+  const std::vector<int> writers = writing_ranks(piece, comm);
+  const std::vector<std::string> names = field_file_names(stem, comm.size());
+  std::vector<std::string> files(writers.size());
+  std::transform(writers.begin(), writers.end(), files.begin(), [&](int rank) { return names[rank]; });
+
+  comm.agree_on_failure([&] {
+    if (!std::binary_search(writers.begin(), writers.end(), comm.rank()))
+      return;
+    const std::filesystem::path path = directory / names[comm.rank()];
+    std::filesystem::create_directories(path.parent_path());
+    write_vtu(path, piece, precision);
+    // A rank without cells need not know the arrays, so the root may be unable to describe them.
+    if (comm.size() > 1 && comm.rank() == writers.front())
+      write_file(directory / names.back(), pvtu_text(piece, precision, files));
+  });
+  if (comm.size() > 1)
+    files.push_back(names.back());
+  return files;
+}
+
+} // namespace isochor

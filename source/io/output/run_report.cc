@@ -1,0 +1,151 @@
+#include "isochor/io/output/run_report.h"
+
+#include "isochor/base/error.h"
+#include "isochor/io/output/text_table.h"
+
+namespace isochor {
+
+namespace {
+
+/// The entries of a symmetric tensor in Voigt's order.
+std::vector<std::pair<int, int>> voigt_entries(int dim) {
+  if (dim == 2)
+    return {{0, 0}, {1, 1}, {0, 1}};
+  return {{0, 0}, {1, 1}, {2, 2}, {1, 2}, {0, 2}, {0, 1}};
+}
+
+std::string axis(int direction) {
+  return std::string("xyz").substr(static_cast<std::size_t>(direction), 1);
+}
+
+TableRow vector_heading(const std::string &title, int dim) {
+  TableRow row{title};
+  for (int j = 0; j < dim; ++j)
+    row.push_back(axis(j));
+  return row;
+}
+
+TableRow tensor_heading(const std::string &title, int dim) {
+  TableRow row{title};
+  for (const auto &[i, j] : voigt_entries(dim))
+    row.push_back(axis(i) + axis(j));
+  return row;
+}
+
+TableRow vector_row(const std::string &label, const Point &vector, int dim) {
+  TableRow row{label};
+  for (int j = 0; j < dim; ++j)
+    row.push_back(describe(vector[j]));
+  return row;
+}
+
+TableRow tensor_row(const std::string &label, const Tensor &tensor, int dim) {
+  TableRow row{label};
+  for (const auto &[i, j] : voigt_entries(dim))
+    row.push_back(describe(tensor[i][j]));
+  return row;
+}
+
+void print_solve(const RunResult &result, const Log &log) {
+  const SolverReport &solver = result.solver;
+  log.info("");
+  log.info(std::string(solver.converged ? "Converged" : "NOT CONVERGED") + " after " +
+           std::to_string(solver.iterations) + (solver.iterations == 1 ? " iteration" : " iterations") +
+           ": relative residual " + format_scientific(solver.relative_residual, 2) + ", condition estimate " +
+           describe(solver.condition_estimate, 3));
+  if (solver.displacement_error)
+    log.info("  Estimated algebraic error of the displacement: " +
+             format_scientific(*solver.displacement_error, 1));
+  if (solver.stress_error)
+    log.info("  Estimated algebraic error of the stress: " + format_scientific(*solver.stress_error, 1));
+  const PhaseTimes &time = result.time;
+  log.info("  Seconds: mesh " + format_fixed(time.mesh, 2) + ", setup " + format_fixed(time.setup, 2) +
+           ", solve " + format_fixed(time.solve, 2) + ", output " + format_fixed(time.output, 2) +
+           ", total " + format_fixed(time.total, 2));
+  log.info("  Unknowns: " + std::to_string(result.unknowns) +
+           "; peak memory: " + format_fixed(result.peak_memory_mb, 0) + " MB");
+  if (result.floating_islands.count > 0)
+    log.info("  Floating islands left out: " + std::to_string(result.floating_islands.count) + ", with " +
+             std::to_string(result.floating_islands.cells) + " cells");
+}
+
+void print_boundaries(const RunResult &result, const Log &log) {
+  if (result.boundaries.empty())
+    return;
+  const int dim = result.dim;
+  std::vector<TableRow> rows{vector_heading("Boundaries", 3)};
+  for (const BoundaryResult &boundary : result.boundaries) {
+    rows.push_back(vector_row(boundary.name + ": force", boundary.force, dim));
+    rows.push_back(vector_row(boundary.name + ": moment", boundary.moment, 3));
+    if (dim == 2)
+      rows.back()[1] = rows.back()[2] = "";
+    rows.push_back(vector_row(boundary.name + ": mean displacement", boundary.mean_displacement, dim));
+  }
+  print_table(rows, log);
+}
+
+void print_probes(const RunResult &result, const Log &log) {
+  if (result.probes.empty())
+    return;
+  const int dim = result.dim;
+  std::vector<TableRow> displacements{vector_heading("Displacement at", dim)};
+  std::vector<TableRow> stresses{tensor_heading("Stress at", dim)};
+  for (const ProbeResult &probe : result.probes) {
+    displacements.push_back(vector_row(describe(probe.position, dim), probe.displacement, dim));
+    stresses.push_back(tensor_row(describe(probe.position, dim), probe.stress, dim));
+  }
+  print_table(displacements, log);
+  print_table(stresses, log);
+}
+
+void print_means(const RunResult &result, const Log &log) {
+  const int dim = result.dim;
+  std::vector<TableRow> means{tensor_heading("Means", dim),
+                              tensor_row("stress over the box", result.mean_stress, dim),
+                              tensor_row("strain over the material", result.mean_strain, dim)};
+  std::vector<TableRow> energies{{"Strain energy", describe(result.strain_energy)}};
+  if (result.materials.size() > 1)
+    for (const MaterialResult &material : result.materials) {
+      means.push_back(tensor_row(material.name + ": stress", material.mean_stress, dim));
+      means.push_back(tensor_row(material.name + ": strain", material.mean_strain, dim));
+      energies.push_back(
+          {material.name + " (volume " + describe(material.volume) + ")", describe(material.strain_energy)});
+    }
+  print_table(means, log);
+  print_table(energies, log);
+}
+
+void print_homogenization(const RunResult &result, const Log &log) {
+  if (result.effective_stiffness.empty())
+    return;
+  std::vector<TableRow> stiffness{tensor_heading("Effective stiffness", result.dim)};
+  for (const std::vector<double> &values : result.effective_stiffness) {
+    TableRow row{stiffness.front().at(stiffness.size())};
+    for (const double value : values)
+      row.push_back(describe(value));
+    stiffness.push_back(row);
+  }
+  print_table(stiffness, log);
+
+  std::vector<TableRow> constants{{"Engineering constants"}};
+  for (const auto &[name, value] : result.engineering_constants)
+    constants.push_back({name, describe(value)});
+  if (constants.size() > 1)
+    print_table(constants, log);
+}
+
+} // namespace
+
+void print_results(const RunResult &result, const Log &log) {
+  print_solve(result, log);
+  if (!result.load_cases.empty()) {
+    log.info("");
+    log.info("Results of the last load case, " + result.load_cases.back().name + ":");
+  }
+  print_boundaries(result, log);
+  print_probes(result, log);
+  print_means(result, log);
+  print_homogenization(result, log);
+}
+
+} // namespace isochor

@@ -1,0 +1,168 @@
+#include "isochor/io/output/summary.h"
+
+#include "isochor/io/output/escape.h"
+
+#include <nlohmann/json.hpp>
+
+#include <cmath>
+#include <map>
+
+namespace isochor {
+
+namespace {
+
+using Json = nlohmann::ordered_json;
+
+Json vector_json(const Point &vector, int dim) {
+  return std::vector<double>(vector.begin(), vector.begin() + dim);
+}
+
+Json tensor_json(const Tensor &tensor, int dim) {
+  Json rows = Json::array();
+  for (int i = 0; i < dim; ++i)
+    rows.push_back(vector_json(tensor[i], dim));
+  return rows;
+}
+
+Json solver_json(const SolverReport &report) {
+  Json solver{{"converged", report.converged},
+              {"iterations", report.iterations},
+              {"relative_residual", report.relative_residual},
+              {"condition_estimate", report.condition_estimate}};
+  if (report.displacement_error)
+    solver["displacement_error"] = *report.displacement_error;
+  if (report.stress_error)
+    solver["stress_error"] = *report.stress_error;
+  if (!report.failure.empty())
+    solver["failure"] = report.failure;
+  return solver;
+}
+
+void add_named_parts(const RunResult &result, Json &run) {
+  const int dim = result.dim;
+  run["boundaries"] = Json::object();
+  for (const BoundaryResult &boundary : result.boundaries)
+    run["boundaries"][boundary.name] = {
+        {"area", boundary.area},
+        {"force", vector_json(boundary.force, dim)},
+        {"moment", dim == 3 ? vector_json(boundary.moment, dim) : Json(boundary.moment[2])},
+        {"mean_displacement", vector_json(boundary.mean_displacement, dim)}};
+  run["materials"] = Json::object();
+  for (const MaterialResult &material : result.materials)
+    run["materials"][material.name] = {{"volume", material.volume},
+                                       {"strain_energy", material.strain_energy},
+                                       {"mean_stress", tensor_json(material.mean_stress, dim)},
+                                       {"mean_strain", tensor_json(material.mean_strain, dim)}};
+  run["probes"] = Json::array();
+  for (const ProbeResult &probe : result.probes)
+    run["probes"].push_back({{"position", vector_json(probe.position, dim)},
+                             {"displacement", vector_json(probe.displacement, dim)},
+                             {"stress", tensor_json(probe.stress, dim)}});
+}
+
+void add_homogenization(const RunResult &result, Json &run) {
+  for (const LoadCaseResult &load_case : result.load_cases)
+    run["load_cases"].push_back({{"name", load_case.name}, {"solver", solver_json(load_case.solver)}});
+  if (!result.effective_stiffness.empty())
+    run["effective_stiffness"] = result.effective_stiffness;
+  if (!result.engineering_constants.empty())
+    run["engineering_constants"] = result.engineering_constants;
+}
+
+/// A run without its lists of files and warnings.
+Json figures_json(const RunRecord &record) {
+  const RunResult &result = record.result;
+  Json run = Json::object();
+  for (const auto &[entry, value] : record.varied)
+    run["varied"][entry] = value;
+  run["dimension"] = result.dim;
+  run["cells"] = std::vector<int>(result.cells.begin(), result.cells.begin() + result.dim);
+  run["unknowns"] = result.unknowns;
+  run["solver"] = solver_json(result.solver);
+  run["time"] = {{"mesh", result.time.mesh},
+                 {"setup", result.time.setup},
+                 {"solve", result.time.solve},
+                 {"output", result.time.output},
+                 {"total", result.time.total}};
+  run["peak_memory_mb"] = result.peak_memory_mb;
+  if (!result.errors.empty())
+    run["errors"] = result.errors;
+  run["strain_energy"] = result.strain_energy;
+  run["mean_stress"] = tensor_json(result.mean_stress, result.dim);
+  run["mean_strain"] = tensor_json(result.mean_strain, result.dim);
+  add_named_parts(result, run);
+  run["floating_islands"] = {{"count", result.floating_islands.count},
+                             {"cells", result.floating_islands.cells}};
+  add_homogenization(result, run);
+  return run;
+}
+
+std::string csv_value(const Json &value) {
+  if (value.is_string())
+    return csv_field(value.get<std::string>());
+  return value.is_number_float() && !std::isfinite(value.get<double>()) ? "" : value.dump();
+}
+
+/// The values in `root` as CSV fields, in order, each with its dotted path.
+std::vector<std::pair<std::string, std::string>> csv_leaves(const Json &root) {
+  std::vector<std::pair<std::string, std::string>> leaves;
+  std::vector<std::pair<std::string, const Json *>> pending{{"", &root}};
+  while (!pending.empty()) {
+    const auto [path, node] = pending.back();
+    pending.pop_back();
+    if (node->is_primitive()) {
+      leaves.emplace_back(path.substr(1), csv_value(*node));
+      continue;
+    }
+    std::vector<std::pair<std::string, const Json *>> children;
+    for (const auto &item : node->items())
+      children.emplace_back(path + "." + item.key(), &item.value());
+    pending.insert(pending.end(), children.rbegin(), children.rend());
+  }
+  return leaves;
+}
+
+} // namespace
+
+std::string summary_json(const StudyRecord &study) {
+  Json summary{{"format", 1},
+               {"version", study.version},
+               {"ranks", study.ranks},
+               {"input_file", study.input_file},
+               {"log_file", study.log_file},
+               {"planned_runs", study.planned_runs},
+               {"runs", Json::array()}};
+  for (const RunRecord &record : study.runs) {
+    Json run = figures_json(record);
+    run["parameter_file"] = record.parameter_file;
+    run["field_files"] = record.result.field_files;
+    run["warnings"] = record.result.warnings;
+    summary["runs"].push_back(std::move(run));
+  }
+  return summary.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
+}
+
+std::string summary_csv(const StudyRecord &study) {
+  std::string text = csv_field("run");
+  std::map<std::string, std::size_t> columns;
+  std::vector<std::vector<std::string>> rows;
+  for (const RunRecord &record : study.runs) {
+    std::vector<std::string> &row = rows.emplace_back();
+    for (const auto &[path, value] : csv_leaves(figures_json(record))) {
+      const auto [column, is_new] = columns.emplace(path, columns.size());
+      if (is_new)
+        text += "," + csv_field(path);
+      row.resize(columns.size());
+      row[column->second] = value;
+    }
+  }
+  for (std::size_t r = 0; r < rows.size(); ++r) {
+    rows[r].resize(columns.size());
+    text += "\r\n" + std::to_string(r + 1);
+    for (const std::string &value : rows[r])
+      text += "," + value;
+  }
+  return text + "\r\n";
+}
+
+} // namespace isochor

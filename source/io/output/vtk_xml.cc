@@ -1,0 +1,118 @@
+#include "isochor/io/output/vtk_xml.h"
+
+#include "isochor/io/output/escape.h"
+
+#include <algorithm>
+
+namespace isochor {
+
+namespace {
+
+std::string file_start(const std::string &type) {
+  constexpr bool little_endian = __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__;
+  return "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<VTKFile" + xml_attribute("type", type) +
+         xml_attribute("version", "1.0") +
+         xml_attribute("byte_order", little_endian ? "LittleEndian" : "BigEndian") +
+         xml_attribute("header_type", "UInt64") + ">\n";
+}
+
+std::string array_attributes(const std::string &name, const std::string &type, int components) {
+  return xml_attribute("Name", name) + xml_attribute("type", type) +
+         xml_attribute("NumberOfComponents", std::to_string(components));
+}
+
+std::vector<std::string> component_names(const FieldArray &array) {
+  if (array.components == 6)
+    return {"XX", "YY", "ZZ", "XY", "YZ", "XZ"};
+  if (array.components != 3)
+    return {};
+  if (array.name == "principal_stresses")
+    return {"1", "2", "3"};
+  return {"X", "Y", "Z"};
+}
+
+std::string field_attributes(const FieldArray &array) {
+  std::string text = array_attributes(array.name, array.integer ? "Int32" : "Float32", array.components);
+  int component = 0;
+  for (const std::string &name : component_names(array))
+    text += xml_attribute("ComponentName" + std::to_string(component++), name);
+  return text;
+}
+
+std::string point_attributes(PointPrecision precision) {
+  return array_attributes("Points", precision == PointPrecision::float64 ? "Float64" : "Float32", 3);
+}
+
+/// Makes the displacement the default of Warp By Vector.
+std::string active_vectors(const FieldPiece &piece) {
+  const bool present =
+      std::any_of(piece.vertex_arrays.begin(), piece.vertex_arrays.end(), [](const FieldArray &array) {
+        return array.name == "displacement" && array.components == 3;
+      });
+  return present ? xml_attribute("Vectors", "displacement") : "";
+}
+
+} // namespace
+
+std::string vtu_header(const FieldPiece &piece, const VtuLayout &layout) {
+  std::string text = file_start("UnstructuredGrid") + "<UnstructuredGrid>\n<Piece" +
+                     xml_attribute("NumberOfPoints", std::to_string(layout.points)) +
+                     xml_attribute("NumberOfCells", std::to_string(layout.cells)) + ">\n";
+  std::int64_t offset = 0;
+  const auto declare = [&](const std::string &attributes, std::int64_t bytes) {
+    text += "  <DataArray" + attributes + xml_attribute("format", "appended") +
+            xml_attribute("offset", std::to_string(offset)) + "/>\n";
+    offset += 8 + bytes;
+  };
+
+  text += "<PointData" + active_vectors(piece) + ">\n";
+  for (const FieldArray &array : piece.vertex_arrays)
+    declare(field_attributes(array), layout.points * array.components * 4);
+  text += "</PointData>\n<CellData>\n";
+  for (const FieldArray &array : piece.cell_arrays)
+    declare(field_attributes(array), layout.cells * array.components * 4);
+  text += "</CellData>\n<Points>\n";
+  declare(point_attributes(layout.precision),
+          layout.points * 3 * (layout.precision == PointPrecision::float64 ? 8 : 4));
+  text += "</Points>\n<Cells>\n";
+  const std::string index_type = layout.wide_indices ? "Int64" : "Int32";
+  const std::int64_t index_bytes = layout.wide_indices ? 8 : 4;
+  declare(array_attributes("connectivity", index_type, 1), (layout.cells << piece.dim) * index_bytes);
+  declare(array_attributes("offsets", index_type, 1), layout.cells * index_bytes);
+  declare(array_attributes("types", "UInt8", 1), layout.cells);
+  return text + "</Cells>\n</Piece>\n</UnstructuredGrid>\n<AppendedData encoding=\"raw\">\n_";
+}
+
+std::string vtu_footer() {
+  return "\n</AppendedData>\n</VTKFile>\n";
+}
+
+std::string pvtu_text(const FieldPiece &piece, PointPrecision precision,
+                      const std::vector<std::string> &files) {
+  std::string text = file_start("PUnstructuredGrid") + "<PUnstructuredGrid GhostLevel=\"0\">\n";
+  const auto declare = [&](const std::string &attributes) { text += "  <PDataArray" + attributes + "/>\n"; };
+
+  text += "<PPointData" + active_vectors(piece) + ">\n";
+  for (const FieldArray &array : piece.vertex_arrays)
+    declare(field_attributes(array));
+  text += "</PPointData>\n<PCellData>\n";
+  for (const FieldArray &array : piece.cell_arrays)
+    declare(field_attributes(array));
+  text += "</PCellData>\n<PPoints>\n";
+  declare(point_attributes(precision));
+  text += "</PPoints>\n";
+  for (const std::string &file : files)
+    text += "<Piece" + xml_attribute("Source", file) + "/>\n";
+  return text + "</PUnstructuredGrid>\n</VTKFile>\n";
+}
+
+std::string pvd_text(const std::vector<CollectionEntry> &entries) {
+  std::string text = file_start("Collection") + "<Collection>\n";
+  int step = 0;
+  for (const CollectionEntry &entry : entries)
+    text += "  <DataSet" + xml_attribute("timestep", std::to_string(++step)) +
+            xml_attribute("file", entry.file) + xml_attribute("label", entry.label) + "/>\n";
+  return text + "</Collection>\n</VTKFile>\n";
+}
+
+} // namespace isochor

@@ -1,0 +1,129 @@
+#include "isochor/io/output/vtu_file.h"
+
+#include "isochor/io/output/output_file.h"
+#include "isochor/io/output/solid_mesh.h"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+namespace isochor {
+
+namespace {
+
+/// Appends one array with `components` values for each point of `selection`. `fill(j, k, values)` gives
+/// the values of a whole row as `Source`; those selected are stored as `Stored`.
+template <typename Stored, typename Source, typename Fill>
+void append_array(OutputFile &file, const LatticeSelection &selection, int components, const Fill &fill) {
+  const auto width = static_cast<std::size_t>(components);
+  const std::uint64_t bytes = static_cast<std::uint64_t>(selection.count()) * width * sizeof(Stored);
+  file.write(&bytes, sizeof(bytes));
+
+  const auto length = static_cast<std::size_t>(selection.box().extent(0));
+  std::vector<Source> values(length * width);
+  std::vector<Stored> packed(length * width);
+  for_each_row(selection.box(), [&](const Index &first) {
+    fill(first[1], first[2], values.data());
+    const std::uint8_t *selected = selection.row(first[1], first[2]);
+    std::size_t count = 0;
+    for (std::size_t begin = 0; begin < length;) {
+      const auto end = static_cast<std::size_t>(std::find(selected + begin, selected + length, 0) - selected);
+      for (std::size_t v = begin * width; v < end * width; ++v)
+        packed[count++] = static_cast<Stored>(values[v]);
+      begin = end + 1;
+    }
+    file.write(packed.data(), count * sizeof(Stored));
+  });
+}
+
+void append_fields(OutputFile &file, const LatticeSelection &selection,
+                   const std::vector<FieldArray> &arrays) {
+  for (const FieldArray &array : arrays)
+    if (array.integer)
+      append_array<std::int32_t, double>(file, selection, array.components, array.row);
+    else
+      append_array<float, double>(file, selection, array.components, array.row);
+}
+
+template <typename Real>
+void append_points(OutputFile &file, const FieldPiece &piece, const SolidMesh &mesh) {
+  append_array<Real, double>(file, mesh.vertices, 3, [&](int j, int k, double *values) {
+    for (const double x : piece.nodes[0]) {
+      *values++ = x;
+      *values++ = piece.nodes[1][j];
+      *values++ = piece.dim == 3 ? piece.nodes[2][k] : 0;
+    }
+  });
+}
+
+template <typename Integer>
+void append_cells(OutputFile &file, int dim, const SolidMesh &mesh) {
+  const int corners = 1 << dim;
+  const int length = mesh.cells.box().extent(0);
+
+  append_array<Integer, Integer>(file, mesh.cells, corners, [&](int j, int k, Integer *values) {
+    constexpr std::array<int, 8> vtk_position{0, 1, 3, 2, 4, 5, 7, 6}; // VTK goes round each face
+    for (int q = 0; q < corners; q += 2) {
+      const Index line = Index{0, j, k} + corner_offset(q);
+      const std::uint8_t *used = mesh.vertices.row(line[1], line[2]);
+      auto vertex = static_cast<Integer>(mesh.vertices.row_start(line[1], line[2]));
+      Integer *cell = values;
+      for (int i = 0; i < length; ++i, cell += corners) {
+        cell[vtk_position[q]] = vertex;
+        vertex += used[i] != 0 ? 1 : 0;
+        cell[vtk_position[q + 1]] = vertex;
+      }
+    }
+  });
+
+  append_array<Integer, Integer>(file, mesh.cells, 1, [&](int j, int k, Integer *values) {
+    const std::uint8_t *solid = mesh.cells.row(j, k);
+    auto end = static_cast<Integer>(mesh.cells.row_start(j, k) * corners);
+    for (int i = 0; i < length; ++i) {
+      end += solid[i] != 0 ? corners : 0;
+      values[i] = end;
+    }
+  });
+
+  constexpr std::uint8_t vtk_quad = 9;
+  constexpr std::uint8_t vtk_hexahedron = 12;
+  append_array<std::uint8_t, std::uint8_t>(file, mesh.cells, 1, [&](int, int, std::uint8_t *values) {
+    std::fill_n(values, length, dim == 3 ? vtk_hexahedron : vtk_quad);
+  });
+}
+
+} // namespace
+
+PointPrecision needed_precision(const FieldPiece &piece) {
+  using Float = std::numeric_limits<float>;
+  for (const std::vector<double> &nodes : piece.nodes)
+    for (std::size_t i = 1; i < nodes.size(); ++i) {
+      const double size = std::max(std::abs(nodes[i - 1]), std::abs(nodes[i]));
+      const double rounding = std::max<double>(size * Float::epsilon() / 2, Float::min());
+      if (size > Float::max() || rounding > 1e-3 * (nodes[i] - nodes[i - 1]))
+        return PointPrecision::float64;
+    }
+  return PointPrecision::float32;
+}
+
+void write_vtu(const std::filesystem::path &path, const FieldPiece &piece, PointPrecision precision) {
+  const SolidMesh mesh(piece);
+  const bool wide_indices = (mesh.cells.count() << piece.dim) > std::numeric_limits<std::int32_t>::max();
+
+  OutputFile file(path);
+  file.write(vtu_header(piece, {mesh.vertices.count(), mesh.cells.count(), precision, wide_indices}));
+  append_fields(file, mesh.vertices, piece.vertex_arrays);
+  append_fields(file, mesh.cells, piece.cell_arrays);
+  if (precision == PointPrecision::float64)
+    append_points<double>(file, piece, mesh);
+  else
+    append_points<float>(file, piece, mesh);
+  if (wide_indices)
+    append_cells<std::int64_t>(file, piece.dim, mesh);
+  else
+    append_cells<std::int32_t>(file, piece.dim, mesh);
+  file.write(vtu_footer());
+  file.close();
+}
+
+} // namespace isochor

@@ -1,0 +1,144 @@
+#include "isochor/simulation/study.h"
+
+#include "isochor/io/input.h"
+#include "isochor/io/output/result_store.h"
+#include "isochor/io/output/run_report.h"
+#include "isochor/io/output/study_table.h"
+#include "isochor/simulation/simulation.h"
+
+namespace isochor {
+
+namespace {
+
+Input read_on_all_ranks(const CommandLine &command, const Communicator &comm) {
+  Input input;
+  comm.agree_on_failure([&] { input = read_input(command.input_file, command.overrides); });
+  return input;
+}
+
+Log::Sink console(const Communicator &comm, std::ostream &out) {
+  return [root = comm.is_root(), &out](const std::string &line) {
+    if (root)
+      out << line << '\n' << std::flush;
+  };
+}
+
+/// "2 of 3: Mesh/Cells = 16".
+std::string describe_run(const Input &input, std::size_t run) {
+  return std::to_string(run + 1) + " of " + std::to_string(input.runs.size()) + ": " +
+         describe(input.runs[run].varied);
+}
+
+/// What tells the user which run of a study a message is about.
+std::string run_note(const Input &input, std::size_t run) {
+  return input.runs.size() > 1 ? " (in run " + describe_run(input, run) + ")" : "";
+}
+
+void print_heading(const CommandLine &command, const Input &input, const Communicator &comm, const Log &log) {
+  log.info("isochor " + program_version() + " on " + std::to_string(comm.size()) +
+           (comm.size() == 1 ? " rank: " : " ranks: ") + command.input_file);
+  for (const std::string &assignment : command.overrides)
+    log.info("  with " + assignment);
+  for (const std::string &warning : input.warnings)
+    log.info("Warning: " + warning);
+}
+
+void print_run_heading(const Input &input, std::size_t run, const Log &log) {
+  log.info("");
+  if (input.runs.size() > 1)
+    log.info("Run " + describe_run(input, run));
+}
+
+void validate_runs(const Input &input, const Communicator &comm, Log &log) {
+  for (std::size_t run = 0; run < input.runs.size(); ++run) {
+    print_run_heading(input, run, log);
+    try {
+      validate(input.runs[run].input, comm, log);
+    } catch (const InputError &error) {
+      throw InputError({}, error.what() + run_note(input, run));
+    }
+  }
+}
+
+RunResult solve_run(const Input &input, std::size_t run, const Communicator &comm, Log &log,
+                    ResultStore &store) {
+  const Case &run_input = input.runs[run].input;
+  FieldWriter write;
+  if (!run_input.output.fields.empty())
+    write = [&](const FieldPiece &piece, const std::string &load_case) {
+      return store.stage_fields(piece, load_case);
+    };
+  RunResult result = simulate(run_input, comm, log, write);
+  const std::vector<std::string> later = log.take_warnings();
+  result.warnings.insert(result.warnings.begin(), input.warnings.begin(), input.warnings.end());
+  result.warnings.insert(result.warnings.end(), later.begin(), later.end());
+  return result;
+}
+
+bool solve_runs(const Input &input, const Communicator &comm, Log &log, ResultStore &store,
+                const Log::Sink &complain) {
+  bool converged = true;
+  for (std::size_t run = 0; run < input.runs.size(); ++run) {
+    print_run_heading(input, run, log);
+    store.add(solve_run(input, run, comm, log, store));
+    const RunRecord &record = store.runs().back();
+    print_results(record.result, log);
+    if (!record.result.errors.empty())
+      print_table(study_table({record}), log);
+    if (!record.result.solver.converged) {
+      converged = false;
+      const std::string message = "Not converged: " + record.result.solver.failure + run_note(input, run);
+      complain(message);
+      store.log(message);
+    }
+    if (run > 0 && run + 1 == input.runs.size()) {
+      log.info("");
+      log.info("All runs:");
+      print_table(study_table(store.runs()), log);
+    }
+    store.publish();
+  }
+  return converged;
+}
+
+} // namespace
+
+bool run_study(const CommandLine &command, const Communicator &comm, std::ostream &out,
+               std::ostream &errors) {
+  const Input input = read_on_all_ranks(command, comm);
+  if (input.runs.size() > 1) { // A single run makes these checks itself, before its solve.
+    Log silent;
+    validate_runs(input, comm, silent);
+  }
+
+  const std::string directory = command.output_directory.value_or(input.runs.at(0).input.output.directory);
+  ResultStore store(directory, command.input_file, input, comm);
+  const Log::Sink print = console(comm, out);
+  Log log([&](const std::string &line) {
+    print(line);
+    store.log(line);
+  });
+  try {
+    print_heading(command, input, comm, log);
+    const bool converged = solve_runs(input, comm, log, store, console(comm, errors));
+    store.remove_live_log();
+    print("\nThe results are in " + directory);
+    return converged;
+  } catch (const std::exception &error) {
+    store.log(std::string("Error: ") + error.what());
+    if (store.runs().empty() && dynamic_cast<const InputError *>(&error) != nullptr)
+      store.remove_live_log(); // Bad input leaves no trace.
+    throw;
+  }
+}
+
+void validate_study(const CommandLine &command, const Communicator &comm, std::ostream &out) {
+  const Input input = read_on_all_ranks(command, comm);
+  Log log(console(comm, out));
+  print_heading(command, input, comm, log);
+  validate_runs(input, comm, log);
+  log.info("");
+  log.info("The input is valid.");
+}
+
+} // namespace isochor
