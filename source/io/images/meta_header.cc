@@ -1,0 +1,130 @@
+#include "isochor/io/images/meta_header.h"
+
+#include "isochor/io/images/byte_stream.h"
+#include "isochor/io/images/header_text.h"
+#include "isochor/io/images/stored_image.h"
+
+namespace isochor::images {
+
+namespace {
+
+constexpr std::size_t max_header_bytes = 1 << 20;
+
+/// "UTF-16LE" or "UTF-16BE", from a byte-order mark or a first ASCII character; otherwise null.
+const char *wide_encoding(const std::string &bytes) {
+  if (bytes.size() < 2)
+    return nullptr;
+  if (bytes.compare(0, 2, "\xff\xfe") == 0 || bytes[1] == '\0')
+    return "UTF-16LE";
+  return bytes.compare(0, 2, "\xfe\xff") == 0 || bytes[0] == '\0' ? "UTF-16BE" : nullptr;
+}
+
+/// `text` with spaces for tabs and for the non-breaking spaces of UTF-8 and Latin-1.
+std::string plain_spaces(std::string text) {
+  for (const std::string_view space : {"\t", "\xc2\xa0", "\xa0"})
+    for (std::size_t at = text.find(space); at != std::string::npos; at = text.find(space, at))
+      text.replace(at, space.size(), space.size(), ' ');
+  return text;
+}
+
+} // namespace
+
+MetaHeader::MetaHeader(std::string path) : path_(std::move(path)) {
+  std::string bytes = open_bytes(path_)->read_text(max_header_bytes);
+  const char *encoding = wide_encoding(bytes);
+  if (encoding != nullptr)
+    bytes = to_utf8(bytes, encoding).value_or("");
+  if (bytes.empty())
+    refuse(path_, "this is not a MetaImage header");
+
+  std::size_t start = bytes.compare(0, 3, "\xef\xbb\xbf") == 0 ? 3 : 0;
+  for (int number = 1; start < bytes.size() && !local_data_; ++number) {
+    const std::size_t end = std::min(bytes.find_first_of("\r\n", start), bytes.size());
+    add_line(bytes.substr(start, end - start), number);
+    start = end + (bytes.compare(end, 2, "\r\n") == 0 ? 2 : 1);
+  }
+  size_ = start;
+  if (local_data_ && encoding != nullptr)
+    reject("ElementDataFile", "LOCAL data cannot follow a header in UTF-16");
+  if (!local_data_ && file_length(path_) > max_header_bytes)
+    refuse(path_, "the header is longer than 1 MiB");
+}
+
+void MetaHeader::add_line(const std::string &line, int number) {
+  const std::string plain = plain_spaces(line);
+  const std::string_view content = trimmed(plain);
+  if (content.empty() || content.front() == '#' || content.substr(0, 2) == "//")
+    return;
+  const std::size_t equals = line.find('=');
+  if (equals == std::string::npos)
+    throw InputError({path_, number, {}}, "expected \"Key = value\", not " + excerpt(content));
+
+  // The byte of a non-breaking space also occurs in accented letters, so a file name keeps its bytes.
+  const std::string key = lower_case(trimmed(plain.substr(0, equals)));
+  const bool is_file = key == "elementdatafile";
+  std::string_view value = trimmed(std::string_view(is_file ? line : plain).substr(equals + 1));
+  while (value.substr(0, 2) == "\xc2\xa0")
+    value = trimmed(value.substr(2));
+
+  const auto [entry, is_new] = entries_.try_emplace(key, Entry{std::string(value), number, 0});
+  if (!is_new)
+    entry->second.repeated_at = number;
+  if (!is_file)
+    return;
+  const std::string word = lower_case(value);
+  local_data_ = word == "local";
+  if (word == "list" || word.compare(0, 5, "list ") == 0)
+    reject("ElementDataFile", "a list of slices is not supported; join them into one file");
+}
+
+bool MetaHeader::has(const std::string &key) const {
+  return entries_.count(lower_case(key)) > 0;
+}
+
+const std::string &MetaHeader::text(const std::string &key) const {
+  if (!has(key))
+    refuse(path_, "the header has no " + key);
+  const Entry &entry = entries_.at(lower_case(key));
+  if (entry.repeated_at > 0)
+    reject(key, "it is set again in line " + std::to_string(entry.repeated_at));
+  return entry.value;
+}
+
+bool MetaHeader::flag(const std::string &key, bool fallback) const {
+  if (!has(key))
+    return fallback;
+  const std::string word = lower_case(text(key));
+  if (word != "true" && word != "1" && word != "false" && word != "0")
+    reject(key, "expected True or False, not " + excerpt(text(key)));
+  return word == "true" || word == "1";
+}
+
+template <typename Number>
+std::vector<Number> MetaHeader::numbers(const std::string &key, std::size_t count) const {
+  std::vector<Number> values;
+  for (std::string_view rest = text(key); !rest.empty();) {
+    const std::string_view word = rest.substr(0, rest.find(' '));
+    const std::optional<Number> value = to_number<Number>(word);
+    if (!value)
+      reject(key, excerpt(word) +
+                      (std::is_integral_v<Number> ? " is not a whole number" : " is not a number") +
+                      (word.find(',') == std::string_view::npos
+                           ? ""
+                           : "; write a decimal point, not a comma, and spaces between numbers"));
+    values.push_back(*value);
+    rest = trimmed(rest.substr(word.size()));
+  }
+  if (values.size() != count)
+    reject(key, "expected " + (count == 1 ? "one number" : std::to_string(count) + " numbers") + ", not " +
+                    excerpt(text(key)));
+  return values;
+}
+
+template std::vector<std::int64_t> MetaHeader::numbers(const std::string &, std::size_t) const;
+template std::vector<double> MetaHeader::numbers(const std::string &, std::size_t) const;
+
+void MetaHeader::reject(const std::string &key, const std::string &cause) const {
+  throw InputError({path_, entries_.at(lower_case(key)).line, key}, cause);
+}
+
+} // namespace isochor::images

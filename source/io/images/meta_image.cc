@@ -1,0 +1,106 @@
+#include "isochor/io/images/formats.h"
+#include "isochor/io/images/header_text.h"
+#include "isochor/io/images/meta_header.h"
+#include "isochor/io/images/raw_image.h"
+
+#include <filesystem>
+
+namespace isochor::images {
+
+namespace {
+
+using Kind = SampleType::Kind;
+
+struct ElementType {
+  std::string_view name;
+  Kind kind;
+  int bytes;
+};
+
+// MET_LONG has four bytes on every platform.
+constexpr std::array<ElementType, 12> element_types{{{"met_char", Kind::signed_integer, 1},
+                                                     {"met_uchar", Kind::unsigned_integer, 1},
+                                                     {"met_short", Kind::signed_integer, 2},
+                                                     {"met_ushort", Kind::unsigned_integer, 2},
+                                                     {"met_int", Kind::signed_integer, 4},
+                                                     {"met_uint", Kind::unsigned_integer, 4},
+                                                     {"met_long", Kind::signed_integer, 4},
+                                                     {"met_ulong", Kind::unsigned_integer, 4},
+                                                     {"met_long_long", Kind::signed_integer, 8},
+                                                     {"met_ulong_long", Kind::unsigned_integer, 8},
+                                                     {"met_float", Kind::real, 4},
+                                                     {"met_double", Kind::real, 8}}};
+
+SampleType sample_type(const MetaHeader &header) {
+  if (header.has("ElementNumberOfChannels") && header.integer("ElementNumberOfChannels") != 1)
+    header.reject("ElementNumberOfChannels", "this is a colour image; convert it to grey values or labels");
+  if (!header.flag("BinaryData", true))
+    header.reject("BinaryData", "voxels written as text are not supported");
+
+  const bool big_endian = header.flag("BinaryDataByteOrderMSB", header.flag("ElementByteOrderMSB", false));
+  if (header.flag("ElementByteOrderMSB", big_endian) != big_endian)
+    header.reject("ElementByteOrderMSB", "it contradicts BinaryDataByteOrderMSB");
+
+  const std::string &name = header.text("ElementType");
+  for (const ElementType &type : element_types)
+    if (lower_case(name) == type.name)
+      return {type.kind, type.bytes, big_endian};
+  header.reject("ElementType", excerpt(name) + " is not a type such as MET_UCHAR, MET_SHORT or MET_FLOAT");
+}
+
+ImageShape shape_of(const MetaHeader &header) {
+  const std::int64_t dim = header.integer("NDims");
+  if (dim != 2 && dim != 3)
+    header.reject("NDims", "the image must have 2 or 3 dimensions, not " + std::to_string(dim));
+
+  ImageShape shape;
+  std::copy_n(header.numbers<std::int64_t>("DimSize", dim).begin(), dim, shape.extents.begin());
+  for (const char *key : {"ElementSize", "ElementSpacing"}) // the latter prevails
+    if (header.has(key))
+      std::copy_n(header.numbers<double>(key, dim).begin(), dim, shape.spacing.begin());
+  return shape;
+}
+
+/// The data file, relative to the header. A name written on Windows may be in its code page and have
+/// backslashes.
+std::string data_file(const std::string &path, const MetaHeader &header) {
+  std::string name = header.text("ElementDataFile");
+  if (name.size() >= 2 && name.front() == '"' && name.back() == '"')
+    name = name.substr(1, name.size() - 2);
+  std::string portable = name;
+  std::replace(portable.begin(), portable.end(), '\\', '/');
+
+  const std::filesystem::path folder = std::filesystem::path(path).parent_path();
+  for (const std::string &candidate : {name, portable, to_utf8(portable, "CP1252").value_or(name)}) {
+    std::error_code ignored;
+    if (std::filesystem::is_regular_file(folder / candidate, ignored))
+      return (folder / candidate).string();
+  }
+  if (name.find('%') != std::string::npos)
+    header.reject("ElementDataFile", "a pattern of slices is not supported; join them into one file");
+  header.reject("ElementDataFile", "there is no file \"" + (folder / name).string() + '"');
+}
+
+} // namespace
+
+std::shared_ptr<const VoxelImage> open_meta_image(const std::string &path) {
+  const MetaHeader header(path);
+  RawLayout layout;
+  layout.shape = shape_of(header);
+  layout.sample = sample_type(header);
+  layout.compressed = header.flag("CompressedData", false);
+  layout.file = header.has_local_data() ? path : data_file(path, header);
+  layout.file_offset = header.has_local_data() ? header.size() : 0;
+
+  // HeaderSize counts from the start of the data file; -1 means that the data is at its end.
+  const std::int64_t skipped = header.has("HeaderSize") ? header.integer("HeaderSize") : 0;
+  if (skipped == -1 && !layout.compressed)
+    layout.header_bytes.reset();
+  else if (skipped < 0)
+    header.reject("HeaderSize", "it must be a number of bytes, or -1 for data that is not compressed");
+  else if (skipped > 0)
+    layout.file_offset = skipped;
+  return open_raw_image(path, layout);
+}
+
+} // namespace isochor::images

@@ -1,0 +1,103 @@
+#include "isochor/io/images/tiff_file.h"
+
+#include "isochor/io/images/byte_stream.h"
+#include "isochor/io/images/stored_image.h"
+
+#include <cstdarg>
+#include <cstdio>
+
+namespace isochor::images {
+
+namespace {
+
+constexpr std::uint64_t max_tile_bytes = 1 << 28;
+
+thread_local std::array<char, 256> last_error;
+
+void record_error(const char * /*module*/, const char *format, va_list arguments) {
+  std::vsnprintf(last_error.data(), last_error.size(), format, arguments);
+  std::replace(last_error.begin(), last_error.end(), '\n', ' ');
+}
+
+} // namespace
+
+double TiffPage::value(const unsigned char *row, std::size_t i) const {
+  if (bits >= 8)
+    return sample.decode(row + i * sample.bytes);
+  const std::size_t first_bit = i * bits;
+  return (row[first_bit / 8] >> (8 - bits - first_bit % 8)) & ((1 << bits) - 1);
+}
+
+TiffFile::Silence::Silence()
+    : errors_(TIFFSetErrorHandler(record_error)), warnings_(TIFFSetWarningHandler(nullptr)) {
+  last_error = {};
+}
+
+TiffFile::Silence::~Silence() {
+  TIFFSetErrorHandler(errors_);
+  TIFFSetWarningHandler(warnings_);
+}
+
+// "m" turns off memory mapping, which would count the pages that were read as the program's memory.
+TiffFile::TiffFile(const std::string &path)
+    : path_(path), length_(file_length(path)), handle_(TIFFOpen(path.c_str(), "rm"), TIFFClose) {
+  check(handle_ != nullptr);
+}
+
+void TiffFile::check(bool success) const {
+  if (!success)
+    refuse(path_, std::string("the TIFF file is truncated, damaged or unreadable") +
+                      (last_error[0] != '\0' ? ": " : "") + last_error.data());
+}
+
+bool TiffFile::next_page() {
+  if (TIFFLastDirectory(handle()) != 0)
+    return false;
+  check(TIFFReadDirectory(handle()) == 1);
+  return true;
+}
+
+TiffPage TiffFile::page() const {
+  const int channels = field<std::uint16_t>(TIFFTAG_SAMPLESPERPIXEL);
+  const int photometric = field<std::uint16_t>(TIFFTAG_PHOTOMETRIC, PHOTOMETRIC_MINISBLACK);
+  if (channels != 1 || (photometric > PHOTOMETRIC_MINISBLACK && photometric != PHOTOMETRIC_PALETTE &&
+                        photometric != PHOTOMETRIC_MASK))
+    refuse(path_, "this is a colour image with " + std::to_string(channels) +
+                      " channels; convert it to grey values or labels");
+
+  TiffPage page;
+  page.width = field<std::uint32_t>(TIFFTAG_IMAGEWIDTH);
+  page.height = field<std::uint32_t>(TIFFTAG_IMAGELENGTH);
+  page.bits = field<std::uint16_t>(TIFFTAG_BITSPERSAMPLE);
+  page.sample.bytes = page.bits / 8;
+  const int format = field<std::uint16_t>(TIFFTAG_SAMPLEFORMAT);
+  if (format == SAMPLEFORMAT_INT)
+    page.sample.kind = SampleType::Kind::signed_integer;
+  if (format == SAMPLEFORMAT_IEEEFP)
+    page.sample.kind = SampleType::Kind::real;
+
+  const bool packed = format == SAMPLEFORMAT_UINT && (page.bits == 1 || page.bits == 2 || page.bits == 4);
+  if (!packed && (format > SAMPLEFORMAT_VOID || page.bits % 8 != 0 || !page.sample.is_supported()))
+    refuse(path_, "pixels of " + std::to_string(page.bits) + " bits in sample format " +
+                      std::to_string(format) + " are not supported");
+  check_storage();
+  return page;
+}
+
+void TiffFile::check_storage() const {
+  const bool tiled = TIFFIsTiled(handle()) != 0;
+  if (field<std::uint32_t>(TIFFTAG_IMAGEDEPTH, 1) != 1 || field<std::uint32_t>(TIFFTAG_TILEDEPTH, 1) != 1)
+    refuse(path_, "volume tiles are not supported; save one page for each layer");
+  if (tiled && TIFFTileSize64(handle()) > max_tile_bytes)
+    refuse(path_, "the tiles are larger than 256 MiB");
+
+  const std::uint32_t pieces = tiled ? TIFFNumberOfTiles(handle()) : TIFFNumberOfStrips(handle());
+  for (std::uint32_t piece = 0; piece < pieces; ++piece) {
+    const std::uint64_t offset = TIFFGetStrileOffset(handle(), piece);
+    const std::uint64_t bytes = TIFFGetStrileByteCount(handle(), piece);
+    if (bytes == 0 || offset > length_ || bytes > length_ - offset)
+      refuse(path_, "the data is truncated: a part of a page is not in the file");
+  }
+}
+
+} // namespace isochor::images
