@@ -1,4 +1,4 @@
-cmake_minimum_required(VERSION 3.18)
+cmake_minimum_required(VERSION 3.20)
 if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Release or Debug")
 endif()
@@ -32,10 +32,8 @@ target_link_libraries(isochor_core
 isochor_add_kernels(isochor_core ${kernels})
 
 file(GLOB app_sources CONFIGURE_DEPENDS app/*.cc)
-if(app_sources)
-  add_executable(isochor ${app_sources})
-  target_link_libraries(isochor PRIVATE isochor_core)
-endif()
+add_executable(isochor ${app_sources})
+target_link_libraries(isochor PRIVATE isochor_core)
 
 file(GLOB benchmark_sources CONFIGURE_DEPENDS benchmark/*.cc)
 if(NOT DEAL_II_WITH_PETSC)
@@ -49,3 +47,5 @@ if(ISOCHOR_TESTS)
   enable_testing()
   add_subdirectory(tests)
 endif()
+
+include(cmake/install.cmake)

@@ -1,0 +1,40 @@
+# `cmake --install`, the package for find_package(isochor), and the .deb from CPack.
+
+include(CMakePackageConfigHelpers)
+set(package_dir "${CMAKE_INSTALL_LIBDIR}/cmake/isochor")
+
+# The installed program must find a deal.II that is outside the system's directories.
+set_target_properties(isochor PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
+install(TARGETS isochor)
+install(PROGRAMS scripts/render TYPE BIN RENAME isochor-render)
+install(DIRECTORY prm examples DESTINATION "${CMAKE_INSTALL_DATADIR}/isochor"
+  PATTERN build EXCLUDE PATTERN output EXCLUDE PATTERN __pycache__ EXCLUDE)
+install(DIRECTORY doc TYPE DOC)
+install(FILES README.md LICENSE CITATION.cff TYPE DOC)
+
+install(TARGETS isochor_core EXPORT isochor)
+install(FILES include/isochor/isochor.h DESTINATION "${CMAKE_INSTALL_INCLUDEDIR}/isochor")
+install(EXPORT isochor NAMESPACE isochor:: FILE isochorTargets.cmake DESTINATION "${package_dir}")
+configure_file(cmake/isochorConfig.cmake.in package/isochorConfig.cmake @ONLY)
+write_basic_package_version_file(package/isochorConfigVersion.cmake COMPATIBILITY SameMajorVersion)
+install(FILES
+  cmake/link_dependencies.cmake
+  "${PROJECT_BINARY_DIR}/package/isochorConfig.cmake"
+  "${PROJECT_BINARY_DIR}/package/isochorConfigVersion.cmake"
+  DESTINATION "${package_dir}")
+
+set(CPACK_GENERATOR DEB)
+set(CPACK_PACKAGE_CONTACT "The isochor developers")
+set(CPACK_PACKAGE_DESCRIPTION "Solves linear elasticity on boxes and voxel images without locking, with MPI.
+Holds the program, its examples and manual, and a library for deal.II programs.")
+set(CPACK_RESOURCE_FILE_LICENSE "${PROJECT_SOURCE_DIR}/LICENSE")
+set(CPACK_STRIP_FILES ON)
+set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+set(CPACK_DEBIAN_PACKAGE_SECTION science)
+set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+set(CPACK_DEBIAN_PACKAGE_DEPENDS "openmpi-bin, libopenblas0")
+# To build against the library, and to render.
+set(CPACK_DEBIAN_PACKAGE_RECOMMENDS
+  "libdeal.ii-dev, libmuparser-dev, libtiff-dev, libnifti2-dev, liblz4-dev, zlib1g-dev")
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "paraview, python3-paraview, xvfb, xauth, libgl1-mesa-dri")
+include(CPack)
