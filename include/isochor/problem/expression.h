@@ -1,0 +1,25 @@
+#pragma once
+
+#include "isochor/problem/scalar_field.h"
+
+#include <map>
+#include <string>
+#include <string_view>
+
+namespace isochor {
+
+/// The user's named constants. Letter case matters.
+using Constants = std::map<std::string, double, std::less<>>;
+
+/// The function that `text` gives in the first `dim` of x, y and z; a constant if it uses none of them.
+/// Throws InputError. The field and its copies share one parser, so one thread at a time may evaluate them.
+ScalarField parse_expression(std::string_view text, int dim, const Constants &constants,
+                             const Origin &origin);
+
+/// The finite value of an expression that does not use x, y or z. Throws InputError.
+double evaluate_expression(std::string_view text, const Constants &constants, const Origin &origin);
+
+/// Throws InputError unless expressions could refer to a constant called `name`.
+void check_constant_name(std::string_view name, const Origin &origin);
+
+} // namespace isochor
