@@ -1,0 +1,64 @@
+#pragma once
+
+#include "isochor/io/parameters/sources.h"
+#include "isochor/io/parameters/values.h"
+#include "isochor/problem/case.h"
+
+namespace isochor::parameters {
+
+/// One run while it is being read.
+struct Draft {
+  const Document &document;
+  const Sources &sources;
+  Document resolved; ///< `document` with the defaults in use
+  Scope scope{};
+  Case result{};
+  std::vector<std::string> warnings{};
+
+  /// The values of `block`.
+  Values values(const Block &block) { return {block, *resolved.find(*block.section, block.name), scope}; }
+
+  /// The values of a section without named subsections.
+  Values values(const Section &section) { return values(*document.find(section)); }
+};
+
+/// @name Declarations
+/// Each stands in one file with the function that reads it. A new one is added to `all_sections`.
+/// @{
+const Section &top_section();
+const Section &constants_section();
+const Section &mesh_section();
+const Section &image_section();
+const Section &benchmark_section();
+const Section &material_section();
+const Section &boundary_section();
+const Section &load_section();
+const Section &exact_solution_section();
+const Section &discretization_section();
+const Section &solver_section();
+const Section &homogenization_section();
+const Section &output_section();
+const Section &study_section();
+/// @}
+
+/// @name Readers
+/// Each fills its part of the draft, may use what those above it filled, and throws InputError.
+/// @{
+void read_constants(Draft &draft);
+void read_dimension(Draft &draft); ///< and the name of the benchmark, which implies one
+void read_homogenization(Draft &draft);
+void read_grid(Draft &draft); ///< from Mesh and Image
+void read_materials(Draft &draft);
+void read_boundary_conditions(Draft &draft);
+void read_loads(Draft &draft);
+void read_exact_solution(Draft &draft);
+void read_benchmark(Draft &draft);
+void read_discretization(Draft &draft);
+void read_solver(Draft &draft);
+void read_output(Draft &draft);
+/// @}
+
+/// Throws InputError at `where` if a benchmark or homogenization leaves no room for the user's `what`.
+void require_own_loading(const Draft &draft, const Origin &where, const std::string &what);
+
+} // namespace isochor::parameters

@@ -1,0 +1,25 @@
+#pragma once
+
+#include "isochor/io/input.h"
+
+#include <functional>
+#include <memory>
+#include <string>
+#include <vector>
+
+namespace isochor::parameters {
+
+/// The most bytes in a parameter file and all that it includes.
+inline constexpr std::size_t most_bytes = std::size_t{4} << 20U;
+
+/// How the reader gets at other files.
+struct Sources {
+  /// The bytes of a file, which may stop once they exceed `most_bytes`. Throws InputError at `where`.
+  std::function<std::string(const std::string &path, const Origin &where)> read_file;
+  std::function<std::shared_ptr<const VoxelImage>(const std::string &path)> open_image;
+};
+
+/// `isochor::read_input` with files from `sources`.
+Input read_input(const std::string &file, const std::vector<std::string> &overrides, const Sources &sources);
+
+} // namespace isochor::parameters

@@ -1,0 +1,41 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+/// The reader of parameter files. Text becomes a Document of settings, and each section turns its own
+/// settings into a part of a Case.
+namespace isochor::parameters {
+
+/// `text` without outer spaces.
+std::string trim(std::string_view text);
+
+/// `text` without outer spaces and one pair of enclosing quotes.
+std::string unquote(std::string_view text);
+
+/// `text` in quotes for a message, shortened if it is long.
+std::string quote(std::string_view text);
+
+/// The trimmed parts of `text` between the separators that stand outside parentheses.
+std::vector<std::string> split(std::string_view text, char separator);
+
+/// `parts` with `separator` between them.
+std::string join(const std::vector<std::string> &parts, std::string_view separator);
+
+/// `text` with each `from` replaced by `to`.
+std::string replace_all(std::string_view text, std::string_view from, std::string_view to);
+
+/// `text` with A to Z in lower case, whatever the locale.
+std::string lower_case(std::string text);
+
+/// `text` with typographic dashes, signs and quotes in their ASCII form.
+std::string plain_symbols(std::string_view text);
+
+/// What all spellings of a built-in name share, whatever their case, spacing, accents and possessives.
+std::string name_key(std::string_view name);
+
+/// "did you mean ...?" if one of `names` is near `name`, and otherwise a list of them.
+std::string suggest(std::string_view name, const std::vector<std::string> &names);
+
+} // namespace isochor::parameters

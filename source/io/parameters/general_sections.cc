@@ -1,0 +1,123 @@
+// The sections that decide what kind of problem a file describes.
+
+#include "isochor/io/parameters/sections.h"
+#include "isochor/io/parameters/text.h"
+#include "isochor/problem/benchmarks.h"
+
+#include <limits>
+
+namespace isochor::parameters {
+namespace {
+
+constexpr Entry dimension{"Dimension", "2", integer_in(2, 3),
+                          "2 is plane strain. A benchmark brings its own default."};
+
+constexpr Entry benchmark_name{
+    "Name", "none", one_of("none, smooth 2d, inclusion 2d, oscillatory 3d, boundary 3d"), "The problem."};
+constexpr Entry lame_ratio{"Lame ratio", "1e4", number_between(0, std::numeric_limits<double>::infinity()),
+                           "The ratio of Lambda to the shear modulus."};
+
+constexpr Entry homogenization_boundary{
+    "Boundary", "none", one_of("none, affine, mixed uniform"),
+    "How each unit strain is imposed. `affine` prescribes the whole displacement on all sides. `mixed "
+    "uniform` prescribes some components and leaves the others free, which is exact for layers along the "
+    "axes."};
+
+} // namespace
+
+const Section &top_section() {
+  static const Section section{"", SectionKind::single, "Entries outside any subsection.", {&dimension}};
+  return section;
+}
+
+const Section &constants_section() {
+  static const Section section{
+      "Constants",
+      SectionKind::constants,
+      "Numbers of your own, as `set name = expression`, for use in every numeric entry. A constant may use "
+      "those above it. Letter case matters in these names.",
+      {}};
+  return section;
+}
+
+const Section &benchmark_section() {
+  static const Section section{
+      "Benchmark",
+      SectionKind::single,
+      "One of Fu and Zhong's problems on the unit box, with its materials, supports, load and exact fields.",
+      {&benchmark_name, &lame_ratio}};
+  return section;
+}
+
+const Section &homogenization_section() {
+  static const Section section{"Homogenization",
+                               SectionKind::single,
+                               "The effective stiffness matrix, from one solve for each unit strain. It "
+                               "takes the place of boundary conditions and loads.",
+                               {&homogenization_boundary}};
+  return section;
+}
+
+void read_constants(Draft &draft) {
+  Constants &constants = draft.scope.constants;
+  for (const Setting &setting : draft.document.find(constants_section())->settings)
+    if (!setting.value.empty()) {
+      const double value =
+          evaluate_expression(plain_symbols(unquote(setting.value)), constants, setting.origin);
+      constants.emplace(setting.name, value);
+    }
+}
+
+void read_dimension(Draft &draft) {
+  Problem &problem = draft.result.problem;
+  const Values top = draft.values(top_section());
+  problem.benchmark = draft.values(benchmark_section()).choice<Benchmark>(benchmark_name);
+  problem.dim = top.integer(dimension);
+  if (problem.benchmark != Benchmark::none) {
+    const int needed = benchmark_dimension(problem.benchmark);
+    if (top.given(dimension) && problem.dim != needed)
+      top.fail(dimension, "the benchmark needs Dimension = " + std::to_string(needed));
+    problem.dim = needed;
+    top.note(dimension, std::to_string(needed));
+  }
+  draft.scope.dim = problem.dim;
+}
+
+void read_homogenization(Draft &draft) {
+  const Values values = draft.values(homogenization_section());
+  draft.result.homogenization = values.choice<Homogenization>(homogenization_boundary);
+  if (draft.result.homogenization != Homogenization::none &&
+      draft.result.problem.benchmark != Benchmark::none)
+    values.fail(homogenization_boundary,
+                "a benchmark has its own boundary conditions and cannot be homogenized");
+}
+
+void read_benchmark(Draft &draft) {
+  Problem &problem = draft.result.problem;
+  const Values values = draft.values(benchmark_section());
+  if (problem.benchmark == Benchmark::none) {
+    if (values.given(lame_ratio))
+      draft.warnings.push_back(describe(values.origin(lame_ratio), "this has no effect without a benchmark"));
+    return;
+  }
+  for (int j = 0; j < problem.dim; ++j)
+    if (problem.nodes[j].front() != 0 || problem.nodes[j].back() != 1)
+      values.fail(benchmark_name, "a benchmark needs the unit box, but the Mesh runs from " +
+                                      describe(problem.nodes[j].front()) + " to " +
+                                      describe(problem.nodes[j].back()) + " in " + "xyz"[j]);
+  apply_benchmark(problem.benchmark, values.number(lame_ratio), problem);
+  for (Material &material : problem.materials)
+    material.origin = values.origin(benchmark_name);
+  for (BoundaryCondition &condition : problem.boundary_conditions)
+    condition.origin = values.origin(benchmark_name);
+}
+
+void require_own_loading(const Draft &draft, const Origin &where, const std::string &what) {
+  if (draft.result.problem.benchmark != Benchmark::none)
+    throw InputError(where, "a benchmark brings its own " + what + "; remove this, or Benchmark/Name");
+  if (draft.result.homogenization != Homogenization::none)
+    throw InputError(where, "homogenization imposes unit strains and takes no " + what +
+                                "; remove this, or Homogenization/Boundary");
+}
+
+} // namespace isochor::parameters

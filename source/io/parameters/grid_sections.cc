@@ -1,0 +1,176 @@
+// The sections Mesh and Image, which together give the nodes.
+
+#include "isochor/io/parameters/sections.h"
+#include "isochor/io/parameters/text.h"
+
+#include <cmath>
+
+namespace isochor::parameters {
+namespace {
+
+constexpr int most_cells = 1 << 20;
+
+constexpr Entry lower_corner{
+    "Lower corner", "0", {Form::point}, "The corner of the box with the least coordinates."};
+constexpr Entry upper_corner{"Upper corner", "1", {Form::point}, "The opposite corner."};
+constexpr Entry cells{"Cells", "16", {Form::counts, {}, 1, most_cells}, "The number of equal cells."};
+constexpr std::array<Entry, 3> graded_nodes{
+    {{"X nodes",
+      "",
+      {Form::numbers},
+      "Increasing coordinates of the cell faces, for a graded direction. They take the place of the corners "
+      "and of Cells in that direction."},
+     {"Y nodes", "", {Form::numbers}, "Likewise for y."},
+     {"Z nodes", "", {Form::numbers}, "Likewise for z."}}};
+
+constexpr Entry image_file{
+    "File",
+    "",
+    {Form::path},
+    "A MetaImage, TIFF, NIfTI or NumPy file. An image of one layer suits Dimension 2."};
+constexpr Entry spacing{
+    "Spacing", "", {Form::point}, "The widths of a voxel, in place of those in the file."};
+constexpr Entry subdivision{"Subdivision", "1", integer_in(1, 1024), "Cells per voxel in each direction."};
+
+/// The first node that does not lie a usable distance above the one before, or the end.
+auto first_disorder(const std::vector<double> &nodes) {
+  const auto before = std::adjacent_find(nodes.begin(), nodes.end(),
+                                         [](double a, double b) { return !(b > a && std::isnormal(b - a)); });
+  return before == nodes.end() ? before : before + 1;
+}
+
+std::vector<double> uniform_nodes(double lower, double upper, int count, const Origin &origin) {
+  std::vector<double> nodes(count + 1, upper);
+  for (int i = 0; i < count; ++i)
+    nodes[i] = lower + (upper - lower) * i / count;
+  if (first_disorder(nodes) != nodes.end())
+    throw InputError(origin, "double precision cannot hold " + std::to_string(count) + " cells from " +
+                                 describe(lower, 17) + " to " + describe(upper, 17));
+  return nodes;
+}
+
+std::vector<double> listed_nodes(const Values &mesh, const Entry &entry) {
+  std::vector<double> nodes = mesh.numbers(entry);
+  if (nodes.size() < 2 || nodes.size() > most_cells + 1)
+    mesh.fail(entry, "give from 2 to " + std::to_string(most_cells + 1) + " coordinates");
+  if (const auto node = first_disorder(nodes); node != nodes.end())
+    mesh.fail(entry, "the coordinates must increase, but " + describe(*node, 15) + " follows " +
+                         describe(*(node - 1), 15));
+  return nodes;
+}
+
+/// Corners and counts must agree with the nodes of direction `j`, unless they are one number, which then
+/// serves the directions without nodes.
+void check_agreement(const Values &mesh, int j, const std::vector<double> &nodes, bool all_graded) {
+  const auto applies = [&](const Entry &entry) {
+    return mesh.given(entry) && (all_graded || split(mesh.text(entry), ',').size() > 1);
+  };
+  const auto check = [&](const Entry &entry, double value, double expected, double tolerance) {
+    if (std::abs(value - expected) > tolerance)
+      mesh.fail(entry, describe(value, 15) + " conflicts with " + std::string(graded_nodes[j].name) +
+                           ", which give " + describe(expected, 15));
+  };
+  const double tolerance = 1e-12 * (nodes.back() - nodes.front());
+  if (applies(lower_corner))
+    check(lower_corner, mesh.point(lower_corner)[j], nodes.front(), tolerance);
+  if (applies(upper_corner))
+    check(upper_corner, mesh.point(upper_corner)[j], nodes.back(), tolerance);
+  if (applies(cells))
+    check(cells, mesh.counts(cells)[j], static_cast<double>(nodes.size() - 1), 0);
+}
+
+void read_box(const Values &mesh, Problem &problem) {
+  if (problem.dim == 2 && mesh.given(graded_nodes[2]))
+    mesh.fail(graded_nodes[2], "there is no z in two dimensions; set Dimension = 3");
+  const bool all_graded = std::all_of(graded_nodes.begin(), graded_nodes.begin() + problem.dim,
+                                      [&](const Entry &entry) { return mesh.given(entry); });
+  problem.mesh_origin = mesh.origin(all_graded ? graded_nodes[0] : cells);
+  for (int j = 0; j < problem.dim; ++j) {
+    if (mesh.given(graded_nodes[j])) {
+      problem.nodes[j] = listed_nodes(mesh, graded_nodes[j]);
+      check_agreement(mesh, j, problem.nodes[j], all_graded);
+      continue;
+    }
+    const double lower = mesh.point(lower_corner)[j];
+    const double upper = mesh.point(upper_corner)[j];
+    if (upper <= lower)
+      mesh.fail(mesh.given(upper_corner) ? upper_corner : lower_corner,
+                "Upper corner must lie above Lower corner, but the box runs from " + describe(lower) +
+                    " to " + describe(upper) + " in " + "xyz"[j]);
+    problem.nodes[j] = uniform_nodes(lower, upper, mesh.counts(cells)[j], problem.mesh_origin);
+  }
+}
+
+std::shared_ptr<const VoxelImage> open(const Values &image, const Sources &sources) {
+  const std::string path = image.path(image_file);
+  try {
+    return sources.open_image(path);
+  } catch (const InputError &error) {
+    image.fail(image_file, error.what());
+  }
+}
+
+void read_image(const Values &mesh, const Values &image, const Sources &sources, Problem &problem) {
+  if (problem.benchmark != Benchmark::none)
+    image.fail(image_file, "a benchmark takes no image; remove this, or Benchmark/Name");
+  for (const Entry *entry : mesh_section().entries)
+    if (entry != &lower_corner && mesh.given(*entry))
+      mesh.fail(*entry,
+                "the image sets the cells and their size; use Image/Subdivision or Image/Spacing instead");
+
+  problem.mesh_origin = image.origin(image_file);
+  problem.subdivision = image.integer(subdivision);
+  problem.image = open(image, sources);
+  const Index voxels = problem.image->extents();
+  if (problem.dim == 2 && voxels[2] > 1)
+    image.fail(image_file, "the image has " + std::to_string(voxels[2]) + " layers; set Dimension = 3");
+
+  const Point lower = mesh.point(lower_corner);
+  const Point widths = image.given(spacing) ? image.point(spacing) : problem.image->spacing();
+  for (int j = 0; j < problem.dim; ++j) {
+    if (!(widths[j] > 0))
+      image.fail(spacing, "the widths of a voxel must be positive");
+    if (voxels[j] > most_cells / problem.subdivision)
+      image.fail(problem.subdivision > 1 ? subdivision : image_file,
+                 "there may be at most " + std::to_string(most_cells) + " cells per direction");
+    problem.nodes[j] = uniform_nodes(lower[j], lower[j] + voxels[j] * widths[j],
+                                     voxels[j] * problem.subdivision, problem.mesh_origin);
+  }
+}
+
+} // namespace
+
+const Section &mesh_section() {
+  static const Section section{"Mesh",
+                               SectionKind::single,
+                               "The box and its cells.",
+                               {&lower_corner, &upper_corner, &cells, &std::get<0>(graded_nodes),
+                                &std::get<1>(graded_nodes), &std::get<2>(graded_nodes)}};
+  return section;
+}
+
+const Section &image_section() {
+  static const Section section{
+      "Image",
+      SectionKind::single,
+      "A voxel image, which sets the cells and their size. Of the Mesh, only Lower corner may then be given.",
+      {&image_file, &spacing, &subdivision}};
+  return section;
+}
+
+void read_grid(Draft &draft) {
+  Problem &problem = draft.result.problem;
+  const Values mesh = draft.values(mesh_section());
+  const Values image = draft.values(image_section());
+  problem.nodes[2] = {0, 1};
+  if (image.given(image_file)) {
+    read_image(mesh, image, draft.sources, problem);
+    return;
+  }
+  for (const Entry *entry : {&spacing, &subdivision})
+    if (image.given(*entry))
+      image.fail(*entry, "this needs an Image/File");
+  read_box(mesh, problem);
+}
+
+} // namespace isochor::parameters

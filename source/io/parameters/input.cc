@@ -1,0 +1,39 @@
+#include "isochor/io/input.h"
+
+#include "isochor/io/image_file.h"
+#include "isochor/io/parameters/sources.h"
+
+#include <cerrno>
+#include <filesystem>
+#include <fstream>
+
+namespace isochor {
+namespace {
+
+std::string read_file(const std::string &path, const Origin &where) {
+  const auto failure = [&](const std::string &cause) {
+    return InputError(where, "cannot read the parameter file " + path + ": " + cause);
+  };
+  std::error_code error;
+  // Every rank reads the file, so a pipe would not do.
+  if (!std::filesystem::is_regular_file(path, error))
+    throw failure(error ? error.message() : "it is not a regular file");
+  const std::uintmax_t size = std::filesystem::file_size(path, error);
+  if (error)
+    throw failure(error.message());
+  std::ifstream stream(path, std::ios::binary);
+  if (!stream)
+    throw failure(std::generic_category().message(errno));
+  std::string bytes(std::min<std::uintmax_t>(size, parameters::most_bytes + 1), '\0');
+  if (!stream.read(bytes.data(), static_cast<std::streamsize>(bytes.size())))
+    throw failure("it ends early");
+  return bytes;
+}
+
+} // namespace
+
+Input read_input(const std::string &file, const std::vector<std::string> &overrides) {
+  return parameters::read_input(file, overrides, {read_file, open_image});
+}
+
+} // namespace isochor

@@ -1,0 +1,92 @@
+// The sections Discretization and Solver.
+
+#include "isochor/io/parameters/sections.h"
+
+namespace isochor::parameters {
+namespace {
+
+constexpr Entry rotation{
+    "Rotation", "vertex", one_of("vertex, weighted, per material"),
+    "The rotation unknowns at a vertex. `vertex` has one rotation. `per material` has one for each material "
+    "that meets there, which suits layers and parts aligned with the grid. `weighted` scales it by the "
+    "compliance, and is meant for the benchmark `inclusion 2d` only."};
+constexpr Entry load_quadrature{
+    "Load quadrature", "2", integer_in(1, 8),
+    "Gauss points per direction for the body force. With a benchmark the default is 1, as in the paper."};
+
+constexpr Entry preconditioner{
+    "Preconditioner", "multilevel", one_of("multilevel, two-grid, displacement only, amg, direct"),
+    "`multilevel` chooses its own settings. `two-grid` is the published method, and `displacement only` is "
+    "that without its kernel correction. `amg` and `direct` are baselines."};
+constexpr Entry operator_kind{"Operator", "matrix-free", one_of("matrix-free, assembled"),
+                              "How the operator is applied. Both give the same iterations."};
+constexpr Entry criterion{"Stopping criterion", "automatic", one_of("automatic, residual, energy"),
+                          "`automatic` bounds the relative error of the displacement by Tolerance, and that "
+                          "of the stress by 100 times as much. `residual` bounds the relative residual in "
+                          "the Euclidean norm, and `energy` in the norm of the preconditioner."};
+constexpr Entry tolerance{"Tolerance", "", number_between(0, 1),
+                          "By default 1e-6 for `automatic`, 1e-7 for `residual` and 1e-8 for `energy`."};
+constexpr Entry maximum_iterations{"Maximum iterations", "1000", integer_in(1, 1000000000),
+                                   "A solve that needs more has not converged."};
+constexpr Entry coarsening_ratio{"Coarsening ratio", "8", integer_in(2, 1 << 20),
+                                 "Fine cells per coarse cell and direction, for `two-grid` and `displacement "
+                                 "only`. It must divide the cell counts."};
+constexpr Entry patch_extent{"Patch extent", "", integer_in(2, 6),
+                             "Cells per direction in a smoothing patch of those two methods. By default 4 in "
+                             "two dimensions and 3 in three."};
+constexpr Entry damping{
+    "Damping", "", number_between(0, 2),
+    "The weight of their patch corrections. By default 1 in two dimensions and 0.24 in three."};
+
+} // namespace
+
+const Section &discretization_section() {
+  static const Section section{
+      "Discretization", SectionKind::single, "Choices within the scheme.", {&rotation, &load_quadrature}};
+  return section;
+}
+
+const Section &solver_section() {
+  static const Section section{"Solver",
+                               SectionKind::single,
+                               "The conjugate gradient solve.",
+                               {&preconditioner, &operator_kind, &criterion, &tolerance, &maximum_iterations,
+                                &coarsening_ratio, &patch_extent, &damping}};
+  return section;
+}
+
+void read_discretization(Draft &draft) {
+  Problem &problem = draft.result.problem;
+  const Values values = draft.values(discretization_section());
+  problem.rotation = values.choice<RotationSpace>(rotation);
+  if (problem.rotation == RotationSpace::weighted && problem.benchmark != Benchmark::inclusion_2d)
+    draft.warnings.push_back(describe(
+        values.origin(rotation),
+        R"("weighted" does not reproduce rigid rotations across material jumps; prefer "vertex" or "per material")"));
+  if (problem.benchmark != Benchmark::none && !values.given(load_quadrature)) {
+    problem.load_quadrature = 1;
+    values.note(load_quadrature, "1");
+  } else {
+    problem.load_quadrature = values.integer(load_quadrature);
+  }
+}
+
+void read_solver(Draft &draft) {
+  SolverSettings &solver = draft.result.solver;
+  const Values values = draft.values(solver_section());
+  solver.preconditioner = values.choice<PreconditionerKind>(preconditioner);
+  solver.operator_kind = values.choice<OperatorKind>(operator_kind);
+  solver.criterion = values.choice<StoppingCriterion>(criterion);
+  solver.maximum_iterations = values.integer(maximum_iterations);
+  solver.coarsening_ratio = values.integer(coarsening_ratio);
+  if (values.given(tolerance))
+    solver.tolerance = values.number(tolerance);
+  if (values.given(patch_extent))
+    solver.patch_extent = values.integer(patch_extent);
+  if (values.given(damping))
+    solver.damping = values.number(damping);
+  solver.preconditioner_origin = values.origin(preconditioner);
+  solver.coarsening_origin = values.origin(coarsening_ratio);
+}
+
+} // namespace isochor::parameters

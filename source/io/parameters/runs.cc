@@ -1,0 +1,96 @@
+// From a file and its overrides to the runs of its study.
+
+#include "isochor/io/parameters/printing.h"
+#include "isochor/io/parameters/sections.h"
+#include "isochor/io/parameters/study.h"
+#include "isochor/io/parameters/syntax.h"
+#include "isochor/io/parameters/text.h"
+
+namespace isochor::parameters {
+namespace {
+
+/// Bounds the nodes and the text of all runs together.
+constexpr std::size_t most_study_bytes = std::size_t{128} << 20U;
+
+StudyRun read_run(const std::string &file, const Document &document, const Sources &sources,
+                  std::vector<std::string> &warnings) {
+  Draft draft{document, sources, document};
+  draft.result.problem.file = file;
+  for (const auto read : {read_constants, read_dimension, read_homogenization, read_grid, read_materials,
+                          read_boundary_conditions, read_loads, read_exact_solution, read_benchmark,
+                          read_discretization, read_solver, read_output})
+    read(draft);
+  for (const std::string &warning : draft.warnings)
+    if (std::find(warnings.begin(), warnings.end(), warning) == warnings.end())
+      warnings.push_back(warning);
+  return {{}, std::move(draft.result), print_document(draft.resolved)};
+}
+
+/// Applies `overrides`, and returns the paths of their entries.
+std::set<std::string> apply_overrides(const std::vector<std::string> &overrides, Document &document,
+                                      std::vector<std::string> &warnings) {
+  const std::vector<Setting> &constants = document.find(constants_section())->settings;
+  const std::size_t from_file = constants.size();
+  std::set<std::string> paths;
+  for (const std::string &assignment : overrides)
+    paths.insert(apply_override(assignment, document));
+  for (std::size_t i = from_file; i < constants.size(); ++i)
+    warnings.push_back(
+        describe(constants[i].origin, "the file has no constant of this name, so it is added"));
+  return paths;
+}
+
+/// `sources`, with each image opened once for all runs.
+Sources with_shared_images(const Sources &sources) {
+  const auto images = std::make_shared<std::map<std::string, std::shared_ptr<const VoxelImage>>>();
+  return {sources.read_file, [images, open = sources.open_image](const std::string &path) {
+            auto &image = (*images)[path];
+            if (!image)
+              image = open(path);
+            return image;
+          }};
+}
+
+std::string describe_run(const std::vector<std::pair<std::string, std::string>> &varied) {
+  std::vector<std::string> parts;
+  parts.reserve(varied.size());
+  for (const auto &[entry, value] : varied)
+    parts.push_back(join({entry, value}, " = "));
+  return parts.empty() ? "" : " (in the run with " + join(parts, " and ") + ")";
+}
+
+std::size_t bytes_of(const StudyRun &run) {
+  std::size_t bytes = run.resolved.size();
+  for (const std::vector<double> &nodes : run.input.problem.nodes)
+    bytes += nodes.size() * sizeof(double);
+  return bytes;
+}
+
+} // namespace
+
+Input read_input(const std::string &file, const std::vector<std::string> &overrides, const Sources &sources) {
+  Input input;
+  input.original = sources.read_file(file, {});
+  Document document = parse_document(file, input.original, sources);
+  const Study study(document, apply_overrides(overrides, document, input.warnings));
+  const Sources shared = with_shared_images(sources);
+
+  std::size_t bytes = 0;
+  for (std::size_t run = 0; run < study.size(); ++run) {
+    auto varied = study.apply(run, document);
+    try {
+      input.runs.push_back(read_run(file, document, shared, input.warnings));
+    } catch (const InputError &error) {
+      throw InputError({}, error.what() + describe_run(varied));
+    }
+    input.runs.back().varied = std::move(varied);
+    bytes += bytes_of(input.runs.back());
+    if (bytes > most_study_bytes)
+      throw InputError({file, 0, "Study"}, "the nodes and parameters of all runs exceed " +
+                                               std::to_string(most_study_bytes >> 20U) +
+                                               " MiB; split the study");
+  }
+  return input;
+}
+
+} // namespace isochor::parameters

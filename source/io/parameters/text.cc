@@ -1,0 +1,152 @@
+#include "isochor/io/parameters/text.h"
+
+#include "isochor/io/parameters/encoding.h"
+
+#include <numeric>
+#include <utility>
+
+namespace isochor::parameters {
+namespace {
+
+constexpr std::size_t longest_quotation = 60;
+
+bool is_among(char32_t c, std::u32string_view characters) {
+  return characters.find(c) != std::u32string_view::npos;
+}
+
+std::size_t edit_distance(std::string_view a, std::string_view b) {
+  std::vector<std::size_t> row(b.size() + 1);
+  std::iota(row.begin(), row.end(), 0);
+  for (const char c : a) {
+    std::size_t diagonal = row[0]++;
+    for (std::size_t j = 1; j < row.size(); ++j)
+      diagonal =
+          std::exchange(row[j], std::min({row[j] + 1, row[j - 1] + 1, diagonal + (c == b[j - 1] ? 0 : 1)}));
+  }
+  return row.back();
+}
+
+} // namespace
+
+std::string trim(std::string_view text) {
+  const std::size_t first = text.find_first_not_of(' ');
+  return first == std::string_view::npos
+             ? ""
+             : std::string(text.substr(first, text.find_last_not_of(' ') + 1 - first));
+}
+
+std::string unquote(std::string_view text) {
+  std::string trimmed = trim(text);
+  const std::u32string characters = code_points(trimmed);
+  constexpr std::u32string_view quotes = U"\"'“”„‘’";
+  if (characters.size() < 2 || !is_among(characters.front(), quotes) || !is_among(characters.back(), quotes))
+    return trimmed;
+  std::string inner;
+  for (std::size_t i = 1; i + 1 < characters.size(); ++i)
+    append_utf8(characters[i], inner);
+  return inner;
+}
+
+std::string quote(std::string_view text) {
+  const std::u32string characters = code_points(text);
+  std::string quoted = "\"";
+  for (const char32_t c : characters.substr(0, longest_quotation))
+    append_utf8(c, quoted);
+  return quoted + (characters.size() > longest_quotation ? "...\"" : "\"");
+}
+
+std::vector<std::string> split(std::string_view text, char separator) {
+  std::vector<std::string> parts;
+  std::size_t start = 0;
+  int depth = 0;
+  for (std::size_t i = 0; i < text.size(); ++i)
+    if (text[i] == '(') {
+      ++depth;
+    } else if (text[i] == ')') {
+      --depth;
+    } else if (text[i] == separator && depth <= 0) {
+      parts.push_back(trim(text.substr(start, i - start)));
+      start = i + 1;
+    }
+  parts.push_back(trim(text.substr(start)));
+  return parts;
+}
+
+std::string join(const std::vector<std::string> &parts, std::string_view separator) {
+  std::string text;
+  for (std::size_t i = 0; i < parts.size(); ++i)
+    text.append(i == 0 ? "" : separator).append(parts[i]);
+  return text;
+}
+
+std::string replace_all(std::string_view text, std::string_view from, std::string_view to) {
+  std::string result;
+  for (std::size_t at = text.find(from); at != std::string_view::npos; at = text.find(from)) {
+    result.append(text.substr(0, at)).append(to);
+    text.remove_prefix(at + from.size());
+  }
+  return result.append(text);
+}
+
+std::string lower_case(std::string text) {
+  for (char &c : text)
+    if (c >= 'A' && c <= 'Z')
+      c = static_cast<char>(c - 'A' + 'a');
+  return text;
+}
+
+std::string plain_symbols(std::string_view text) {
+  constexpr std::array<std::pair<std::u32string_view, std::string_view>, 7> forms{{{U"‐‑‒–—−", "-"},
+                                                                                   {U"×·⋅", "*"},
+                                                                                   {U"≤", "<="},
+                                                                                   {U"≥", ">="},
+                                                                                   {U"π", "pi"},
+                                                                                   {U"‘’ʼ´`", "'"},
+                                                                                   {U"“”„", "\""}}};
+  std::string plain;
+  for (const char32_t c : code_points(text)) {
+    const auto *form =
+        std::find_if(forms.begin(), forms.end(), [c](const auto &f) { return is_among(c, f.first); });
+    if (form != forms.end())
+      plain += form->second;
+    else
+      append_utf8(c, plain);
+  }
+  return plain;
+}
+
+std::string name_key(std::string_view name) {
+  std::string key;
+  for (const char32_t c : code_points(lower_case(plain_symbols(name))))
+    if (!is_among(c, U" _-'\"\u0300\u0301"))
+      append_utf8(is_among(c, U"éÉèÈ") ? U'e' : c, key);
+  constexpr std::array<std::pair<std::string_view, std::string_view>, 6> spellings{{{"youngs", "young"},
+                                                                                    {"poissons", "poisson"},
+                                                                                    {"lames", "lame"},
+                                                                                    {"lamelambda", "lambda"},
+                                                                                    {"center", "centre"},
+                                                                                    {"isation", "ization"}}};
+  for (const auto &[from, to] : spellings)
+    key = replace_all(key, from, to);
+  return key;
+}
+
+std::string suggest(std::string_view name, const std::vector<std::string> &names) {
+  const std::string key = name_key(name).substr(0, longest_quotation);
+  std::size_t least = std::max<std::size_t>(2, key.size() / 3) + 1;
+  const std::string *nearest = nullptr;
+  for (const std::string &candidate : names) {
+    const std::string other = name_key(candidate).substr(0, longest_quotation);
+    const bool abbreviates = key.size() >= 4 && other.find(key) != std::string::npos;
+    const std::size_t distance = abbreviates ? 1 : edit_distance(key, other);
+    if (distance < least) {
+      least = distance;
+      nearest = &candidate;
+    }
+  }
+  if (nearest != nullptr)
+    return "did you mean " + quote(*nearest) + "?";
+  return names.empty() ? "there are none" : "the choices are " + join(names, ", ");
+}
+
+} // namespace isochor::parameters

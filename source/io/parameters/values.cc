@@ -1,0 +1,99 @@
+#include "isochor/io/parameters/values.h"
+
+#include "isochor/io/parameters/syntax.h"
+#include "isochor/io/parameters/text.h"
+
+#include <cmath>
+#include <filesystem>
+
+namespace isochor::parameters {
+
+bool Values::given(const Entry &entry) const {
+  const Setting *setting = block_.find(entry.name);
+  return setting != nullptr && !setting->value.empty();
+}
+
+Origin Values::origin(const Entry &entry) const {
+  const Setting *setting = block_.find(entry.name);
+  return setting != nullptr ? setting->origin
+                            : Origin{block_.origin.file, block_.origin.line, block_.path_of(entry.name)};
+}
+
+void Values::fail(const Entry &entry, const std::string &cause) const {
+  throw InputError(origin(entry), cause);
+}
+
+void Values::note(const Entry &entry, const std::string &value) const {
+  resolved_.assign({std::string(entry.name), value, origin(entry), "", 0});
+}
+
+std::string Values::text(const Entry &entry) const {
+  if (given(entry))
+    return plain_symbols(unquote(block_.find(entry.name)->value));
+  std::string value(entry.default_value);
+  if (value.empty())
+    fail(entry, "this entry is required; give " + explain(entry.pattern));
+  note(entry, value);
+  return value;
+}
+
+int Values::word_position(const Entry &entry, std::string_view word) const {
+  const std::vector<std::string> words = split(entry.pattern.words, ',');
+  const std::string key = name_key(word);
+  for (std::size_t i = 0; i < words.size(); ++i)
+    if (name_key(words[i]) == key)
+      return static_cast<int>(i);
+  fail(entry, "unknown value " + quote(word) + "; " + suggest(word, words));
+}
+
+bool Values::boolean(const Entry &entry) const {
+  const std::string word = lower_case(text(entry));
+  if (word == "true" || word == "yes" || word == "on" || word == "1")
+    return true;
+  if (word != "false" && word != "no" && word != "off" && word != "0")
+    fail(entry, quote(text(entry)) + " is not " + explain(entry.pattern));
+  return false;
+}
+
+double Values::evaluate(const Entry &entry, std::string_view part) const {
+  return evaluate_expression(part, scope_.constants, origin(entry));
+}
+
+int Values::to_integer(const Entry &entry, std::string_view part) const {
+  const double value = evaluate(entry, part);
+  const double nearest = std::round(value); // 0.3 / 0.1 is not quite 3
+  if (std::abs(value - nearest) > 1e-12 * std::abs(value) || nearest < entry.pattern.lower ||
+      nearest > entry.pattern.upper)
+    fail(entry, describe(value, 15) + " is not " + explain(entry.pattern));
+  return static_cast<int>(nearest);
+}
+
+int Values::integer(const Entry &entry) const {
+  return to_integer(entry, text(entry));
+}
+
+double Values::number(const Entry &entry) const {
+  const double value = evaluate(entry, text(entry));
+  if (value <= entry.pattern.lower || value >= entry.pattern.upper)
+    fail(entry, describe(value, 15) + " is not " + explain(entry.pattern));
+  return value;
+}
+
+ScalarField Values::field(const Entry &entry) const {
+  return field(entry, text(entry));
+}
+
+ScalarField Values::field(const Entry &entry, std::string_view part) const {
+  return parse_expression(part, scope_.dim, scope_.constants, origin(entry));
+}
+
+std::string Values::path(const Entry &entry) const {
+  const Setting &setting = *block_.find(entry.name);
+  if (unquote(setting.value).empty())
+    fail(entry, "the path is empty");
+  std::string path = resolve_path(setting.value, setting.directory);
+  note(entry, std::filesystem::absolute(path).string());
+  return path;
+}
+
+} // namespace isochor::parameters
