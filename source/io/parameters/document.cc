@@ -97,6 +97,8 @@ Block &Document::open(const Section &section, std::string_view name, const Origi
   Origin origin{where.file, where.line, std::string(section.name)};
   if (name.size() > longest_name)
     throw InputError(origin, "a name may have at most " + std::to_string(longest_name) + " bytes");
+  if (!name.empty() && name.back() == '\\')
+    throw InputError(origin, "a name cannot end in a backslash");
   if (blocks(section).size() == most_names)
     throw InputError(origin, "there may be at most " + std::to_string(most_names) + " subsections");
   origin.entry.append("/").append(name);

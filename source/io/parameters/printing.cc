@@ -9,10 +9,9 @@ namespace {
 
 constexpr std::size_t comment_width = 92;
 
-/// `text` in a form that reads back as itself at the end of a line.
+/// `text` in a form that starts no comment.
 std::string escaped(std::string_view text) {
-  const bool continues = !text.empty() && text.back() == '\\';
-  return replace_all(text, "#", "\\#") + (continues ? " # ends here" : "");
+  return replace_all(text, "#", "\\#");
 }
 
 std::string prefixed(std::string_view lines, const std::string &prefix) {

@@ -38,6 +38,9 @@ std::vector<Statement> statements_of(std::string_view text, const std::string &f
       continue;
     if (!continued)
       statements.push_back({"", number});
+    else if (lower_case(line.substr(0, 4)) == "set " && line.find('=') != std::string::npos)
+      throw InputError({file, statements.back().line, ""},
+                       R"(the "\" that ends this line would join the next entry to it)");
     continued = line.back() == '\\';
     statements.back().text.append(line, 0, line.size() - (continued ? 1 : 0));
   }
