@@ -1,5 +1,5 @@
 # isochor_add_kernels(TARGET SOURCE...) compiles the SIMD kernels once for each instruction set and adds the
-# objects to TARGET. The baseline comes first, so the linker keeps its copy of any shared inline function.
+# objects to TARGET.
 function(isochor_add_kernels target)
   if(NOT ARGN)
     return()

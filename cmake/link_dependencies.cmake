@@ -38,9 +38,17 @@ endfunction()
 
 set(isochor_MISSING "")
 
-find_package(deal.II 9.4 QUIET HINTS ${DEAL_II_DIR} $ENV{DEAL_II_DIR} ${isochor_DEAL_II_HINT})
+# A DEAL_II_DIR that holds no deal.II is an error, not a reason to take the system's.
+set(isochor_deal_ii_dir ${DEAL_II_DIR} $ENV{DEAL_II_DIR})
+if(isochor_deal_ii_dir)
+  find_package(deal.II 9.4 QUIET PATHS ${isochor_deal_ii_dir} NO_DEFAULT_PATH)
+  set(isochor_deal_ii_place "in DEAL_II_DIR=${isochor_deal_ii_dir}")
+else()
+  find_package(deal.II 9.4 QUIET HINTS ${isochor_DEAL_II_HINT})
+  set(isochor_deal_ii_place "(libdeal.ii-dev, or set DEAL_II_DIR)")
+endif()
 if(NOT deal.II_FOUND)
-  list(APPEND isochor_MISSING "deal.II 9.4 or later (libdeal.ii-dev, or set DEAL_II_DIR)")
+  list(APPEND isochor_MISSING "deal.II 9.4 or later ${isochor_deal_ii_place}")
 elseif(NOT (DEAL_II_WITH_MPI AND DEAL_II_WITH_P4EST AND DEAL_II_WITH_TRILINOS))
   list(APPEND isochor_MISSING "a deal.II with MPI, p4est and Trilinos: the one at ${DEAL_II_PATH} has \
 MPI=${DEAL_II_WITH_MPI}, p4est=${DEAL_II_WITH_P4EST}, Trilinos=${DEAL_II_WITH_TRILINOS}")

@@ -8,7 +8,7 @@ namespace isochor::images {
 
 namespace {
 
-constexpr std::size_t max_header_bytes = 1 << 20;
+constexpr std::uint64_t max_header_bytes = 1 << 20;
 
 /// "UTF-16LE" or "UTF-16BE", from a byte-order mark or a first ASCII character; otherwise null.
 const char *wide_encoding(const std::string &bytes) {
@@ -30,7 +30,8 @@ std::string plain_spaces(std::string text) {
 } // namespace
 
 MetaHeader::MetaHeader(std::string path) : path_(std::move(path)) {
-  std::string bytes = open_bytes(path_)->read_text(max_header_bytes);
+  const std::uint64_t length = file_length(path_);
+  std::string bytes = open_bytes(path_)->read_text(std::min(length, max_header_bytes));
   const char *encoding = wide_encoding(bytes);
   if (encoding != nullptr)
     bytes = to_utf8(bytes, encoding).value_or("");
@@ -46,7 +47,7 @@ MetaHeader::MetaHeader(std::string path) : path_(std::move(path)) {
   size_ = start;
   if (local_data_ && encoding != nullptr)
     reject("ElementDataFile", "LOCAL data cannot follow a header in UTF-16");
-  if (!local_data_ && file_length(path_) > max_header_bytes)
+  if (!local_data_ && length > max_header_bytes)
     refuse(path_, "the header is longer than 1 MiB");
 }
 

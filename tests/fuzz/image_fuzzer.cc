@@ -1,0 +1,60 @@
+// Feeds arbitrary bytes to the image readers, which may only succeed or throw InputError.
+
+#include "isochor/base/error.h"
+#include "isochor/io/image_file.h"
+
+#include <cstdint>
+#include <cstdlib>
+#include <filesystem>
+#include <fstream>
+
+namespace {
+
+/// A temporary folder that lasts as long as the process.
+class Folder {
+public:
+  Folder() : path_((std::filesystem::temp_directory_path() / "isochor-fuzz-XXXXXX").string()) {
+    if (mkdtemp(path_.data()) == nullptr)
+      std::abort();
+  }
+
+  ~Folder() { std::filesystem::remove_all(path_); }
+
+  const std::string &path() const { return path_; }
+
+private:
+  std::string path_;
+};
+
+/// The file name that the first bytes call for, so that ordinary images serve as seeds.
+const char *file_name(std::string_view bytes) {
+  if (bytes.substr(0, 1) == "\x93")
+    return "/image.npy";
+  if (bytes.substr(0, 2) == "II" || bytes.substr(0, 2) == "MM")
+    return "/image.tif";
+  const bool nifti = bytes.find_first_of(std::string_view("\x00\x1c\x1f\x5c", 4)) == 0;
+  return nifti ? "/image.nii" : "/image.mha";
+}
+
+} // namespace
+
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t *data, std::size_t size) {
+  using namespace isochor;
+  static const Folder folder;
+  const std::string_view bytes(reinterpret_cast<const char *>(data), size);
+  const std::string path = folder.path() + file_name(bytes);
+  std::ofstream(path, std::ios::binary) << bytes;
+
+  try {
+    const auto image = open_image(path);
+    const Box all{{}, image->extents()};
+    const Index corner{20, 20, 3};
+    for (const Box &box : {all.intersection({{}, corner}), all.intersection({all.upper - corner, all.upper})})
+      if (image->read(box).size() != box.size())
+        std::abort();
+  } catch (const InputError &error) {
+    if (std::string_view(error.what()).empty())
+      std::abort();
+  }
+  return 0;
+}
