@@ -1,0 +1,75 @@
+"""The installed program, the CMake package and the .deb, each used outside the checkout."""
+import os
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[2]
+BUILD = Path(os.environ.get("ISOCHOR_BUILD_DIR", ROOT / "build"))
+EXAMPLE = "share/isochor/prm/paper/smooth_2d.prm"
+FILES = ["bin/isochor", "bin/isochor-render", "include/isochor/isochor.h", EXAMPLE,
+         "share/doc/isochor/doc/install.md", "share/doc/isochor/LICENSE"]
+
+
+def run(*command, cwd=None):
+    done = subprocess.run(command, cwd=cwd, stdin=subprocess.DEVNULL, capture_output=True, text=True,
+                          errors="replace", timeout=600)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+def cached(name):
+    """The value of a variable in the build's CMake cache."""
+    lines = (BUILD / "CMakeCache.txt").read_text().splitlines()
+    return next(line.partition("=")[2] for line in lines if line.startswith(name + ":"))
+
+
+def assert_solves_example(prefix, isochor, monkeypatch):
+    monkeypatch.setenv("ISOCHOR", str(prefix / "bin/isochor"))
+    result = isochor(prefix / EXAMPLE, "--set", "Mesh/Cells=16").last
+    assert result["solver"]["converged"]
+    assert 0 < result["errors"]["stress"] < 0.5
+
+
+@pytest.fixture(scope="module")
+def prefix(tmp_path_factory):
+    """An installation that has been moved, to a path with a space."""
+    folder = tmp_path_factory.mktemp("install")
+    run("cmake", "--install", BUILD, "--prefix", folder / "first")
+    return (folder / "first").rename(folder / "my prefix")
+
+
+def test_installation_is_complete_and_apart_from_the_checkout(prefix):
+    assert [name for name in FILES if not (prefix / name).is_file()] == []
+    assert os.access(prefix / "bin/isochor-render", os.X_OK)
+    package = "".join(file.read_text() for file in prefix.rglob("*.cmake"))
+    assert "isochor::isochor" in package
+    assert f"{ROOT}/" not in package and f"{BUILD}/" not in package
+
+
+def test_installed_program_solves_an_installed_example(prefix, isochor, monkeypatch):
+    assert_solves_example(prefix, isochor, monkeypatch)
+
+
+def test_library_example_builds_against_the_package(prefix, tmp_path):
+    run("cmake", "-S", prefix / "share/isochor/examples/solver_cg", "-B", tmp_path,
+        f"-DCMAKE_PREFIX_PATH={prefix}", f"-DCMAKE_CXX_COMPILER={cached('CMAKE_CXX_COMPILER')}")
+    run("cmake", "--build", tmp_path)
+    run(tmp_path / "solver_cg", cwd=tmp_path)
+
+
+def test_debian_package_names_its_dependencies_and_runs(tmp_path, isochor, monkeypatch):
+    if not shutil.which("dpkg-shlibdeps") or cached("deal.II_DIR") != "/usr/share/cmake/deal.II":
+        pytest.skip("the .deb is built against Debian's deal.II")
+    run("cpack", "--config", BUILD / "CPackConfig.cmake", "-B", tmp_path)
+    [package] = tmp_path.glob("isochor_*.deb")
+
+    depends = run("dpkg-deb", "--field", package, "Depends")
+    needed = ["libdeal.ii", "libmuparser", "libtiff", "libnifti2", "openmpi-bin", "libopenblas0"]
+    assert [name for name in needed if name not in depends] == []
+
+    run("dpkg-deb", "--extract", package, tmp_path / "root")
+    assert [name for name in FILES if not (tmp_path / "root/usr" / name).is_file()] == []
+    assert_solves_example(tmp_path / "root/usr", isochor, monkeypatch)
