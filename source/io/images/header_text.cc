@@ -1,9 +1,5 @@
 #include "isochor/io/images/header_text.h"
 
-#include <iconv.h>
-
-#include <cstdint>
-
 namespace isochor::images {
 
 std::string_view trimmed(std::string_view text) {
@@ -29,23 +25,6 @@ std::string excerpt(std::string_view text) {
     if (c < ' ' || c > '~')
       c = '?';
   return '"' + shown + (text.size() > longest ? "...\"" : "\"");
-}
-
-std::optional<std::string> to_utf8(std::string text, const char *encoding) {
-  std::string converted(3 * text.size(), '\0');
-  iconv_t converter = iconv_open("UTF-8", encoding);
-  if (reinterpret_cast<std::intptr_t>(converter) == -1)
-    return std::nullopt;
-  char *from = text.data();
-  char *to = converted.data();
-  std::size_t unread = text.size();
-  std::size_t room = converted.size();
-  iconv(converter, &from, &unread, &to, &room);
-  iconv_close(converter);
-  if (unread > 0)
-    return std::nullopt;
-  converted.resize(converted.size() - room);
-  return converted;
 }
 
 } // namespace isochor::images

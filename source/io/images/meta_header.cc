@@ -3,6 +3,7 @@
 #include "isochor/io/images/byte_stream.h"
 #include "isochor/io/images/header_text.h"
 #include "isochor/io/images/stored_image.h"
+#include "isochor/io/parameters/encoding.h"
 
 namespace isochor::images {
 
@@ -10,13 +11,10 @@ namespace {
 
 constexpr std::uint64_t max_header_bytes = 1 << 20;
 
-/// "UTF-16LE" or "UTF-16BE", from a byte-order mark or a first ASCII character; otherwise null.
-const char *wide_encoding(const std::string &bytes) {
-  if (bytes.size() < 2)
-    return nullptr;
-  if (bytes.compare(0, 2, "\xff\xfe") == 0 || bytes[1] == '\0')
-    return "UTF-16LE";
-  return bytes.compare(0, 2, "\xfe\xff") == 0 || bytes[0] == '\0' ? "UTF-16BE" : nullptr;
+/// Whether `bytes` start as UTF-16 or UTF-32 does: with a byte-order mark or a padded ASCII character.
+bool is_wide(const std::string &bytes) {
+  const std::string start = bytes.substr(0, 2);
+  return start == "\xff\xfe" || start == "\xfe\xff" || start.find('\0') != std::string::npos;
 }
 
 /// `text` with spaces for tabs and for the non-breaking spaces of UTF-8 and Latin-1.
@@ -32,11 +30,10 @@ std::string plain_spaces(std::string text) {
 MetaHeader::MetaHeader(std::string path) : path_(std::move(path)) {
   const std::uint64_t length = file_length(path_);
   std::string bytes = open_bytes(path_)->read_text(std::min(length, max_header_bytes));
-  const char *encoding = wide_encoding(bytes);
-  if (encoding != nullptr)
-    bytes = to_utf8(bytes, encoding).value_or("");
-  if (bytes.empty())
-    refuse(path_, "this is not a MetaImage header");
+  // Only a wide header is decoded whole: any other may have the voxels after it.
+  const bool wide = is_wide(bytes);
+  if (wide)
+    bytes = parameters::decode_text(bytes, {path_, 0, {}});
 
   std::size_t start = bytes.compare(0, 3, "\xef\xbb\xbf") == 0 ? 3 : 0;
   for (int number = 1; start < bytes.size() && !local_data_; ++number) {
@@ -45,7 +42,7 @@ MetaHeader::MetaHeader(std::string path) : path_(std::move(path)) {
     start = end + (bytes.compare(end, 2, "\r\n") == 0 ? 2 : 1);
   }
   size_ = start;
-  if (local_data_ && encoding != nullptr)
+  if (local_data_ && wide)
     reject("ElementDataFile", "LOCAL data cannot follow a header in UTF-16");
   if (!local_data_ && length > max_header_bytes)
     refuse(path_, "the header is longer than 1 MiB");

@@ -2,6 +2,7 @@
 #include "isochor/io/images/header_text.h"
 #include "isochor/io/images/meta_header.h"
 #include "isochor/io/images/raw_image.h"
+#include "isochor/io/parameters/encoding.h"
 
 #include <filesystem>
 
@@ -67,11 +68,12 @@ std::string data_file(const std::string &path, const MetaHeader &header) {
   std::string name = header.text("ElementDataFile");
   if (name.size() >= 2 && name.front() == '"' && name.back() == '"')
     name = name.substr(1, name.size() - 2);
-  std::string portable = name;
-  std::replace(portable.begin(), portable.end(), '\\', '/');
+  std::string portable;
+  for (const char32_t c : parameters::code_points(name))
+    parameters::append_utf8(c == '\\' ? '/' : c, portable);
 
   const std::filesystem::path folder = std::filesystem::path(path).parent_path();
-  for (const std::string &candidate : {name, portable, to_utf8(portable, "CP1252").value_or(name)}) {
+  for (const std::string &candidate : {name, portable}) {
     std::error_code ignored;
     if (std::filesystem::is_regular_file(folder / candidate, ignored))
       return (folder / candidate).string();

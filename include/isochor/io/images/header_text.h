@@ -16,9 +16,6 @@ std::string lower_case(std::string_view text);
 /// The start of `text` in quotes, with only printable ASCII, for a message.
 std::string excerpt(std::string_view text);
 
-/// `text` converted from `encoding`, one of iconv's names, or nothing if it is not valid in that encoding.
-std::optional<std::string> to_utf8(std::string text, const char *encoding);
-
 /// The number that is all of `text`, whatever the locale.
 template <typename Number>
 std::optional<Number> to_number(std::string_view text) {
