@@ -70,6 +70,18 @@ struct Box {
     }
     return common.empty() ? Box{} : common;
   }
+
+  /// The smallest box that holds both.
+  Box hull(const Box &other) const {
+    if (empty() || other.empty())
+      return empty() ? other : *this;
+    Box both;
+    for (int j = 0; j < 3; ++j) {
+      both.lower[j] = std::min(lower[j], other.lower[j]);
+      both.upper[j] = std::max(upper[j], other.upper[j]);
+    }
+    return both;
+  }
 };
 
 /// Calls `visit(index)` for every index of `box`, in lexicographic order.
