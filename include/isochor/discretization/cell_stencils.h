@@ -1,0 +1,17 @@
+#pragma once
+
+#include "isochor/discretization/region_table.h"
+#include "isochor/discretization/stencil_matrix.h"
+
+namespace isochor {
+
+/// Which terms of the split form S + κ d dᵀ are assembled.
+enum class Terms { all, shear };
+
+/// Assembles the rows of A_h for this rank's cells and all but the last of its ghost layers.
+///
+/// The sum of both terms loses log10(λ/μ) digits of S, which is enough for a preconditioner but not for the
+/// operator.
+StencilMatrix assemble_cell_stencils(const RegionTable &regions, Terms terms = Terms::all);
+
+} // namespace isochor

@@ -1,0 +1,40 @@
+#pragma once
+
+#include "isochor/discretization/load.h"
+#include "isochor/discretization/operator.h"
+
+namespace isochor {
+
+/// The largest value of a field, and the root of the sum of its squares.
+struct Magnitude {
+  double largest = 0;
+  double norm = 0;
+};
+
+/// The condensed operator A_h, applied vertex by vertex in the split form.
+class MatrixFreeOperator : public Operator {
+public:
+  explicit MatrixFreeOperator(const RegionTable &regions);
+
+  const RegionTable &regions() const { return regions_; }
+
+  void apply(Field &x, Field &y) const override { multiply(nullptr, 1, x, y); }
+  void residual(const Field &b, Field &x, Field &r) const override { multiply(&b, -1, x, r); }
+
+  /// The force that `u` leaves unbalanced under `load`. Prescribed displacements enter through their jumps,
+  /// so no load vector of the size of λ is formed and cancelled.
+  void residual(const Load &load, Field &u, Field &r) const;
+
+  /// Of the subface stresses that `u` causes, with the displacements of `load` on the boundary, or zero.
+  Magnitude stress_magnitude(const Load *load, Field &u) const;
+
+  void update_ghosts(Field &u) const { ghosts_.copy(u, u); }
+
+private:
+  void multiply(const Field *start, double sign, Field &x, Field &y) const;
+
+  const RegionTable &regions_;
+  Exchange ghosts_;
+};
+
+} // namespace isochor

@@ -1,0 +1,194 @@
+#include "isochor/discretization/operator_kernel.h"
+
+#include "isochor/base/simd.h"
+#include "isochor/discretization/region_shape.h"
+
+namespace isochor {
+namespace {
+
+using simd::Mask;
+using simd::Vector;
+
+/// [direction][subface][component], each for as many consecutive vertices as there are lanes.
+template <int dim>
+struct Subfaces {
+  Vector values[dim][RegionShape<dim>::subfaces][dim];
+};
+
+template <int dim>
+[[gnu::always_inline]] inline void load_jumps(const VertexRow &row, int first, Subfaces<dim> &jumps) {
+  using Shape = RegionShape<dim>;
+#pragma GCC unroll 3
+  for (int i = 0; i < dim; ++i) {
+    Vector u[Shape::subcells];
+#pragma GCC unroll 8
+    for (int q = 0; q < Shape::subcells; ++q)
+      u[q] = simd::load(row.displacement[q >> 1] + i * row.component_step + first + (q & 1));
+#pragma GCC unroll 12
+    for (int e = 0; e < Shape::normals; ++e) {
+      const int j = e / Shape::subfaces;
+      const int below = subcell_below(e % Shape::subfaces, j);
+      jumps.values[j][e % Shape::subfaces][i] = u[below | 1 << j] - u[below];
+    }
+  }
+}
+
+template <int n>
+[[gnu::always_inline]] inline void multiply(const double *matrix, const Vector (&in)[n], Vector (&out)[n]) {
+#pragma GCC unroll 12
+  for (int r = 0; r < n; ++r)
+    out[r] = matrix[r] * in[0];
+#pragma GCC unroll 12
+  for (int c = 1; c < n; ++c)
+#pragma GCC unroll 12
+    for (int r = 0; r < n; ++r)
+      out[r] += matrix[c * n + r] * in[c];
+}
+
+/// Calls `put(direction, subface, component, force)` as if all lanes had the region `record`.
+template <int dim, typename Put>
+[[gnu::always_inline]] inline void for_each_force(const double *record, const Subfaces<dim> &jumps,
+                                                  const Put &put) {
+  using Shape = RegionShape<dim>;
+  constexpr int faces = Shape::subfaces;
+  Vector in[Shape::normals];
+  Vector out[Shape::normals];
+  Vector swelling[dim] = {};
+#pragma GCC unroll 12
+  for (int e = 0; e < Shape::normals; ++e) {
+    in[e] = jumps.values[e / faces][e % faces][e / faces];
+    swelling[e / faces] += record[Shape::areas + e] * in[e];
+  }
+  for (int j = 1; j < dim; ++j)
+    swelling[0] += swelling[j];
+  const Vector spherical = record[Shape::kappa] * swelling[0];
+  multiply(record + Shape::normal_matrix, in, out);
+#pragma GCC unroll 12
+  for (int e = 0; e < Shape::normals; ++e)
+    put(e / faces, e % faces, e / faces, out[e] + record[Shape::areas + e] * spherical);
+
+#pragma GCC unroll 3
+  for (int plane = 0; plane < Shape::planes; ++plane) {
+    Vector slip[Shape::shears];
+    Vector force[Shape::shears];
+#pragma GCC unroll 8
+    for (int e = 0; e < Shape::shears; ++e)
+      slip[e] = jumps.values[plane_direction(dim, plane, e / faces)][e % faces]
+                            [plane_direction(dim, plane, 1 - e / faces)];
+    multiply(record + Shape::shear_matrices + plane * Shape::shears * Shape::shears, slip, force);
+#pragma GCC unroll 8
+    for (int e = 0; e < Shape::shears; ++e)
+      put(plane_direction(dim, plane, e / faces), e % faces, plane_direction(dim, plane, 1 - e / faces),
+          force[e]);
+  }
+}
+
+/// Calls `visit(record, mask)` once for each distinct region with material among the lanes from `first` on.
+template <typename Visitor>
+[[gnu::always_inline]] inline void for_each_region(const VertexRow &row, int first, const Visitor &visit) {
+  const int count = row.vertices - first < simd::lanes ? row.vertices - first : simd::lanes;
+  Mask ids = {};
+  for (int l = 0; l < count; ++l)
+    ids[l] = row.ids[first + l];
+  for (int l = 0; l < count; ++l)
+    if (const std::int64_t id = ids[l]; id != 0) {
+      const Mask mask = ids == id;
+      visit(row.records[id], mask);
+      ids &= ~mask;
+    }
+}
+
+bool has_one_region(const VertexRow &row, int first) {
+  std::uint32_t difference = 0;
+  for (int l = 1; l < simd::lanes && first + l < row.vertices; ++l)
+    difference |= row.ids[first + l] ^ row.ids[first];
+  return difference == 0;
+}
+
+/// The share of A u that subcell `q` gives to component `i` of its cell.
+template <int dim>
+[[gnu::always_inline]] inline Vector net_force(const Subfaces<dim> &forces, int q, int i) {
+  Vector sum = (q & 1) != 0 ? forces.values[0][q >> 1][i] : -forces.values[0][q >> 1][i];
+#pragma GCC unroll 2
+  for (int j = 1; j < dim; ++j)
+    sum = (q >> j & 1) != 0 ? sum + forces.values[j][subface_of(q, j)][i]
+                            : sum - forces.values[j][subface_of(q, j)][i];
+  return sum;
+}
+
+} // namespace
+
+template <int dim, int lanes>
+void apply_vertex_row(const VertexRow &arguments) {
+  constexpr int rows = RegionShape<dim>::subfaces;
+  const VertexRow row = arguments; // a copy that the stores cannot alias
+  Vector carried[rows][dim] = {};
+  for (int first = 0; first < row.vertices; first += lanes) {
+    Subfaces<dim> jumps;
+    Subfaces<dim> forces;
+    load_jumps(row, first, jumps);
+    if (has_one_region(row, first)) {
+      for_each_force(row.records[row.ids[first]], jumps,
+                     [&](int j, int f, int i, const Vector &force) { forces.values[j][f][i] = force; });
+    } else {
+      forces = {};
+      for_each_region(row, first, [&](const double *record, const Mask &mask) {
+        for_each_force(record, jumps, [&](int j, int f, int i, const Vector &force) {
+          forces.values[j][f][i] = mask ? force : forces.values[j][f][i];
+        });
+      });
+    }
+
+    const Mask position = simd::lane_numbers() + first;
+    const Mask inside = (position > 0) & (position < row.vertices);
+#pragma GCC unroll 4
+    for (int r = 0; r < rows; ++r)
+#pragma GCC unroll 3
+      for (int i = 0; i < dim; ++i) {
+        if (row.result[r] == nullptr)
+          continue;
+        const std::ptrdiff_t offset = i * row.component_step + first;
+        const Vector above = net_force(forces, 2 * r + 1, i);
+        const Vector share = net_force(forces, 2 * r, i) + simd::shift_in(carried[r][i], above);
+        carried[r][i] = above;
+        const Vector old = simd::load(row.result[r] + offset);
+        const Vector base = r + 1 < rows           ? old
+                            : row.start != nullptr ? simd::load(row.start + offset)
+                                                   : Vector{};
+        simd::store(inside ? base + row.sign * share : old, row.result[r] + offset);
+      }
+  }
+}
+
+template <int dim, int lanes>
+void measure_vertex_row(const VertexRow &row, StressSums &sums) {
+  using Shape = RegionShape<dim>;
+  Vector largest = {};
+  Vector squares = {};
+  for (int first = 0; first < row.vertices; first += lanes) {
+    Subfaces<dim> jumps;
+    load_jumps(row, first, jumps);
+    for_each_region(row, first, [&](const double *record, const Mask &mask) {
+      double inverse_areas[Shape::normals];
+      for (int e = 0; e < Shape::normals; ++e)
+        inverse_areas[e] = record[Shape::areas + e] > 0 ? 1 / record[Shape::areas + e] : 0;
+      for_each_force(record, jumps, [&](int j, int f, int /*component*/, const Vector &force) {
+        const Vector stress = mask ? inverse_areas[j * Shape::subfaces + f] * force : Vector{};
+        const Vector square = stress * stress;
+        largest = square > largest ? square : largest;
+        squares += square;
+      });
+    });
+  }
+  for (int l = 0; l < lanes; ++l)
+    if (largest[l] > sums.largest * sums.largest)
+      sums.largest = __builtin_sqrt(largest[l]);
+  sums.squares += simd::sum(squares);
+}
+
+template void apply_vertex_row<2, simd::lanes>(const VertexRow &);
+template void apply_vertex_row<3, simd::lanes>(const VertexRow &);
+template void measure_vertex_row<2, simd::lanes>(const VertexRow &, StressSums &);
+template void measure_vertex_row<3, simd::lanes>(const VertexRow &, StressSums &);
+
+} // namespace isochor
