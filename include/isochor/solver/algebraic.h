@@ -1,0 +1,39 @@
+#pragma once
+
+#include "isochor/discretization/sparse_matrix.h"
+#include "isochor/mesh/mesh.h"
+#include "isochor/solver/preconditioner.h"
+
+namespace isochor {
+
+/// A solve, exact or not, on the owned part of a vector.
+using VectorSolver = std::function<std::vector<double>(const std::vector<double> &b)>;
+
+/// Factors `matrix` with Amesos: by KLU if it is tiny, and else by MUMPS where Trilinos has that. Collective.
+VectorSolver factorize(const SparseMatrix &matrix);
+
+/// A solver of vectors as a preconditioner of fields.
+class AlgebraicPreconditioner : public Preconditioner {
+public:
+  AlgebraicPreconditioner(Numbering numbering, VectorSolver solver)
+      : numbering_(std::move(numbering)), solver_(std::move(solver)) {}
+
+  void apply(const Field &b, Field &x) const override {
+    numbering_.scatter(solver_(numbering_.gather(b)), x);
+  }
+
+private:
+  Numbering numbering_;
+  VectorSolver solver_;
+};
+
+/// A direct solve. If one rank has the whole lattice, the others take no part.
+std::unique_ptr<Preconditioner> make_direct_solver(const StencilMatrix &matrix, const Layout &layout);
+
+/// The translations and rotations of the owned unknowns of `numbering`, one after the other.
+std::vector<std::vector<double>> rigid_body_modes(const Mesh &mesh, const Numbering &numbering);
+
+/// A V-cycle of Trilinos ML's smoothed aggregation, with the rigid-body modes as its near null space.
+std::unique_ptr<Preconditioner> make_amg(const StencilMatrix &matrix, const Mesh &mesh);
+
+} // namespace isochor

@@ -1,0 +1,15 @@
+#pragma once
+
+#include "isochor/base/log.h"
+#include "isochor/discretization/operator.h"
+#include "isochor/discretization/region_table.h"
+#include "isochor/solver/preconditioner.h"
+
+namespace isochor {
+
+/// The multilevel preconditioner: strided patches, and V-cycles on the spline and checkerboard spaces. It
+/// chooses its levels from the grid and the materials, and logs them. See doc/multilevel.md.
+std::unique_ptr<Preconditioner> make_multilevel(const RegionTable &regions, const Operator &op,
+                                                const Log &log);
+
+} // namespace isochor

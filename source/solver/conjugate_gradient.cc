@@ -1,0 +1,61 @@
+#include "isochor/solver/conjugate_gradient.h"
+
+#include <cmath>
+
+namespace isochor {
+
+ConjugateGradient::ConjugateGradient(const Layout &layout, const Operator &op,
+                                     const Preconditioner &preconditioner)
+    : layout_(layout), op_(op), preconditioner_(preconditioner), r_(layout.make_field()),
+      z_(layout.make_field()), p_(layout.make_field()) {}
+
+double ConjugateGradient::precondition() {
+  preconditioner_.apply(r_, z_);
+  return energy_ = layout_.dot(r_, z_);
+}
+
+bool ConjugateGradient::step(Field &u) {
+  const double beta = previous_energy_ > 0 ? energy_ / previous_energy_ : 0;
+  p_.scale_and_add(beta, z_);
+  op_.apply(p_, z_);
+  const double alpha = energy_ / layout_.dot(p_, z_);
+  if (!(energy_ > 0 && alpha > 0 && std::isfinite(alpha)))
+    return false;
+  u.add(alpha, p_);
+  r_.add(-alpha, z_);
+
+  diagonal_.push_back(1 / alpha + beta / previous_alpha_);
+  off_diagonal_squares_.push_back(beta / (previous_alpha_ * previous_alpha_));
+  previous_energy_ = energy_;
+  previous_alpha_ = alpha;
+  ++steps_;
+  return true;
+}
+
+std::pair<double, double> ConjugateGradient::spectrum() const {
+  if (steps_ == 0)
+    return {1, 1};
+  // Bisection on Sturm counts costs time linear in the steps, so it can run in every one.
+  const auto count_below = [&](double shift) {
+    int count = 0;
+    double pivot = 1;
+    for (int i = 0; i < steps_; ++i) {
+      pivot = diagonal_[i] - shift - off_diagonal_squares_[i] / pivot;
+      pivot = pivot == 0 ? -1e-300 : pivot;
+      count += pivot < 0 ? 1 : 0;
+    }
+    return count;
+  };
+  const auto eigenvalue = [&](int number) {
+    double upper = 3 * *std::max_element(diagonal_.begin(), diagonal_.end());
+    double lower = 1e-18 * upper;
+    while (upper > 1.0001 * lower) {
+      const double middle = std::sqrt(lower) * std::sqrt(upper);
+      (count_below(middle) >= number ? upper : lower) = middle;
+    }
+    return upper;
+  };
+  return {eigenvalue(1), eigenvalue(steps_)};
+}
+
+} // namespace isochor
