@@ -17,8 +17,8 @@ Pool<double> condense_all(const RegionTable &table) {
 
 } // namespace
 
-RegionTable::RegionTable(const Body &body, RotationSpace rotation)
-    : body_(body), rotation_(rotation), keys_((1 << mesh().dim()) + 2 * mesh().dim()),
+RegionTable::RegionTable(const Body &body, RotationSpace rotation, MaterialChange change)
+    : body_(body), rotation_(rotation), change_(std::move(change)), keys_((1 << mesh().dim()) + 2 * mesh().dim()),
       ids_(mesh().vertices_of(mesh().owned().grown(uniform_index(mesh().dim(), Mesh::ghost_layers - 1)))) {
   const int dim = mesh().dim();
   const Index &counts = mesh().cells().upper;
@@ -50,7 +50,8 @@ RegionDescription RegionTable::description(Id id) const {
   const Id *key = keys_.key(id);
   RegionDescription description;
   for (int q = 0; q < subcells; ++q)
-    description.cells[q] = body_.kind(key[q]);
+    if (CellKind &cell = description.cells[q] = body_.kind(key[q]); change_ && cell.is_solid())
+      cell.lame = change_(cell.lame);
   for (int j = 0; j < mesh().dim(); ++j)
     for (int side = 0; side < 2; ++side)
       description.widths[j][side] = mesh().width_of_class(j, key[subcells + 2 * j + side]);

@@ -65,6 +65,7 @@ SolverReport LinearSolver::solve(const Load &load, Field &u, Log &log) const {
   report = settings_.criterion == StoppingCriterion::automatic ? iterate_to_accuracy(iteration)
                                                                : iterate_to_residual(iteration);
   const auto [smallest, largest] = cg.spectrum();
+  if (getenv("SPEC")) log.info("spec " + describe(smallest) + " " + describe(largest));
   report.iterations = cg.steps();
   report.condition_estimate = largest / smallest;
   report.relative_residual = residual_norm() / load_norm;

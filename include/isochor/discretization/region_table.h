@@ -8,12 +8,16 @@ namespace isochor {
 /// id and one record of their condensed stiffness; id 0 is the region without material.
 class RegionTable {
 public:
-  /// Finds the distinct regions. condense() then computes their records.
-  RegionTable(const Body &body, RotationSpace rotation);
+  using MaterialChange = std::function<Lame(const Lame &)>;
+
+  /// Finds the distinct regions, for the body's materials after `change` if that is given. condense() then
+  /// computes their records.
+  RegionTable(const Body &body, RotationSpace rotation, MaterialChange change = {});
   void condense();
 
   const Body &body() const { return body_; }
   const Mesh &mesh() const { return body_.mesh(); }
+  RotationSpace rotation() const { return rotation_; }
   const LatticeArray<Id> &ids() const { return ids_; }
   std::size_t size() const { return keys_.size(); }
 
@@ -28,6 +32,7 @@ public:
 private:
   const Body &body_;
   RotationSpace rotation_;
+  MaterialChange change_;
   double rotation_spring_ = 0;
   Interner keys_; ///< the kinds of the subcells, then the width classes
   LatticeArray<Id> ids_;

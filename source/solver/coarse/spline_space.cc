@@ -104,6 +104,14 @@ SplineSpace SplineSpace::of_cells(int dim) {
   return space;
 }
 
+Index SplineSpace::extents(const Mesh &mesh) const {
+  Index nodes = mesh.cells().upper;
+  for (int j = 0; j < 3; ++j)
+    if (axes[j].is_spline())
+      nodes[j] = axes[j].intervals() + axes[j].degree;
+  return nodes;
+}
+
 TensorTransfer spline_transfer(const Mesh &mesh, const SplineSpace &fine, const SplineSpace &coarse) {
   std::vector<TensorTransfer::Component> components;
   for (const int direction : coarse.components) {

@@ -111,24 +111,23 @@ StridedSmoother::StridedSmoother(const Operator &op, std::shared_ptr<const Stenc
 void StridedSmoother::forward(const Field &b, Field &x, Field &r) const {
   x.set_zero();
   r.assign(b);
-  ghosts_.copy(r, r);
-  for (const Stage &stage : stages_) {
-    for (std::size_t group = stage.first_group; group < stage.end_group; ++group)
-      patches_->relax(group, true, r, x);
-    stage.exchange.copy(r, r);
-    stage.exchange.copy(x, x);
-  }
+  sweep(true, x, r);
 }
 
 void StridedSmoother::backward(const Field &b, Field &x, Field &scratch) const {
   op_.residual(b, x, scratch);
-  ghosts_.copy(scratch, scratch);
+  sweep(false, x, scratch);
+}
+
+void StridedSmoother::sweep(bool forward, Field &x, Field &r) const {
+  ghosts_.copy(r, r);
   ghosts_.copy(x, x);
-  for (auto stage = stages_.rbegin(); stage != stages_.rend(); ++stage) {
-    for (std::size_t group = stage->end_group; group > stage->first_group; --group)
-      patches_->relax(group - 1, true, scratch, x);
-    stage->exchange.copy(scratch, scratch);
-    stage->exchange.copy(x, x);
+  for (std::size_t s = 0; s < stages_.size(); ++s) {
+    const Stage &stage = stages_[forward ? s : stages_.size() - 1 - s];
+    for (std::size_t g = 0; g < stage.end_group - stage.first_group; ++g)
+      patches_->relax(forward ? stage.first_group + g : stage.end_group - 1 - g, true, r, x);
+    stage.exchange.copy(r, r);
+    stage.exchange.copy(x, x);
   }
 }
 

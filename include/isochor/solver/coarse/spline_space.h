@@ -26,6 +26,10 @@ struct Axis {
   /// Without every second knot. Its spaces lie in those of this axis.
   Axis halved() const;
 
+  bool operator==(const Axis &other) const {
+    return degree == other.degree && alternating == other.alternating && knots == other.knots;
+  }
+
   bool uses_derivative_space(bool own_direction) const { return own_direction == alternating; }
 };
 
@@ -36,6 +40,11 @@ struct SplineSpace {
 
   /// The fine space.
   static SplineSpace of_cells(int dim);
+
+  bool operator==(const SplineSpace &other) const { return axes == other.axes && components == other.components; }
+
+  /// The nodes of its lattice on `mesh`, per direction.
+  Index extents(const Mesh &mesh) const;
 };
 
 /// The prolongation from `coarse` to `fine`, which must contain it.

@@ -20,6 +20,10 @@ public:
   void forward(const Field &b, Field &x, Field &r) const override;
   void backward(const Field &b, Field &x, Field &scratch) const override;
 
+
+  /// Improves `x`, whose residual is `r`, and keeps that so.
+  void sweep(bool forward, Field &x, Field &r) const;
+
 private:
   /// Groups of patches that need no exchange between them, and the exchange after them.
   struct Stage {

@@ -1,0 +1,14 @@
+#pragma once
+
+#include "isochor/discretization/stencil_matrix.h"
+#include "isochor/solver/coarse/level_plan.h"
+#include "isochor/solver/preconditioner.h"
+
+namespace isochor {
+
+/// The corrections from the spaces just below that of `plan`, whose `layout` and `matrix` are given. Each is a
+/// Galerkin V-cycle, on as many ranks as its lattice can keep busy. Collective.
+Corrections make_corrections(const Mesh &mesh, const LevelPlan &plan, const Layout &layout,
+                             const StencilMatrix &matrix);
+
+} // namespace isochor
