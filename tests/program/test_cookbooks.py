@@ -1,0 +1,111 @@
+"""Each cookbook against the outside theory that its page in doc/cookbooks/ states."""
+import subprocess
+import sys
+import zlib
+from pathlib import Path
+
+import numpy as np
+import pytest
+from pytest import approx
+
+import elasticity_theory as theory
+
+ROOT = Path(__file__).resolve().parents[2]
+COOKBOOKS = ROOT / "prm" / "cookbooks"
+SHEAR, BULK = 1, 2000  # of the rubber in all cookbooks
+
+
+@pytest.fixture
+def cook(isochor):
+    def solve(name, *settings):
+        words = [word for setting in (*settings, "Output/Fields=none") for word in ("--set", setting)]
+        run = isochor(COOKBOOKS / f"{name}.prm", *words).last
+        assert not run["warnings"]
+        return run
+
+    return solve
+
+
+def extrapolate(coarse, fine):
+    """The limit of a quantity of second order, from two grids of which one halves the other."""
+    return fine + (fine - coarse) / 3
+
+
+@pytest.mark.parametrize("thickness, cells", [(10, (32, 8)), (5, (48, 8))])
+def test_bonded_block_has_the_modulus_of_gent_and_lindley(cook, thickness, cells):
+    def modulus(factor):
+        across, through = (factor * count for count in cells)
+        run = cook("bonded_block", f"Constants/t={thickness}", f"Mesh/Cells={across}, {across}, {through}")
+        return -run["boundaries"]["platen"]["force"][2] / (40**2 * 0.01)
+
+    # The theory assumes a parabolic bulge up to the free sides, which is worth a few per cent.
+    expected = theory.square_pad_modulus(40, thickness, SHEAR, BULK)
+    assert extrapolate(modulus(1), modulus(2)) == approx(expected, rel=0.03)
+
+
+def test_laminated_bearing_is_as_stiff_as_its_layers_in_series(cook):
+    coarse, fine = (np.array(cook("laminated_bearing", f"Constants/h={h}")["boundaries"]["top"]["force"])
+                    for h in (1, 0.5))
+    shear, compression = extrapolate(coarse, fine) / [4, -0.2]
+    area_by_height = 160 / (5 * 8)
+    # Free ends and flexible shims can only soften it. The end zones are t / w = 5% of a layer.
+    assert 0.95 < shear / (SHEAR * area_by_height) < 1
+    assert 0.95 < compression / (theory.strip_pad_modulus(160, 8, SHEAR, BULK) * area_by_height) < 1
+
+
+@pytest.mark.parametrize("poisson, stiffening", [(0.3, 0.015), (0.4999, 0.03)])
+def test_cantilever_bends_as_a_timoshenko_beam(cook, poisson, stiffening):
+    run = cook("cantilever", f"Materials/steel/Poisson ratio={poisson}")
+    # The clamp stops warping and lateral contraction, which the beam allows.
+    expected = sum(theory.timoshenko_deflection(1000, 100, 10, 20, 210e3, poisson))
+    assert 1 - stiffening < -run["boundaries"]["tip"]["mean_displacement"][2] / expected < 1
+    assert run["probes"][0]["stress"][0][0] == approx(1000 * 50 * 5 / (10 * 20**3 / 12), rel=0.01)
+    assert run["boundaries"]["root"]["force"][2] == approx(1000, rel=1e-4)  # the solver's stress tolerance
+
+
+def test_plate_with_hole_has_the_stress_of_kirsch(cook):
+    runs = [cook("plate_with_hole", f"Mesh/Cells={cells}") for cells in (128, 256)]
+    expected = theory.kirsch_hoop_stress(np.array([1, 1.1, 1.5, 2]))
+    coarse, fine = (np.array([probe["stress"][0][0] / 0.1 for probe in run["probes"]]) / expected - 1
+                    for run in runs)
+    # The steps misplace the edge by up to half a cell, or 0.8% of the radius.
+    assert np.all(abs(fine[1:]) < 0.01)
+    assert np.all(abs(fine) < 0.75 * abs(coarse))
+
+
+def test_the_composite_image_is_what_its_script_writes(tmp_path):
+    def content(file):
+        return zlib.decompress(file.read_bytes().partition(b"LOCAL\n")[2])
+
+    subprocess.run([sys.executable, COOKBOOKS / "particle_composite.py", tmp_path / "new.mha"], check=True)
+    assert content(tmp_path / "new.mha") == content(COOKBOOKS / "particle_composite.mha")
+
+
+def test_particle_composite_lies_within_the_bounds_of_hashin_and_shtrikman(cook):
+    def moduli(run):
+        c = np.array(run["effective_stiffness"])
+        bulk = c[:3, :3].sum() / 9
+        return np.array([(np.trace(c[:3, :3]) - 3 * bulk + 2 * np.trace(c[3:, 3:])) / 10, bulk])
+
+    runs = [cook("particle_composite", f"Homogenization/Boundary={kind}")
+            for kind in ("mixed uniform", "affine")]
+    mixed, affine = map(moduli, runs)
+    lower, upper = np.array(theory.hashin_shtrikman(runs[0]["materials"]["glass"]["volume"] / 100**3,
+                                                    theory.shear_and_bulk(3, 0.35),
+                                                    theory.shear_and_bulk(70, 0.2)))
+    assert np.all(lower < mixed) and np.all(mixed < affine) and np.all(affine < upper)
+    # For separate stiff spheres the lower bound is also the estimate of Mori and Tanaka.
+    assert mixed[0] == approx(lower[0], rel=0.1)
+    assert mixed[1] == approx(lower[1], rel=0.02)
+
+
+def test_solcx_converges_to_the_exact_flow_at_second_order(cook):
+    def errors(cells):
+        for probe in cook("solcx", f"Mesh/Cells={cells}")["probes"]:
+            velocity, pressure = theory.solcx(*probe["position"], jump=1e6)
+            yield np.linalg.norm(probe["displacement"] - velocity) / np.linalg.norm(velocity)
+            yield abs(-np.trace(probe["stress"]) / 2 / pressure - 1)
+
+    coarse, fine = (np.array(list(errors(cells))) for cells in (32, 64))
+    assert np.all(fine < 0.005)
+    assert np.log2(coarse / fine) == approx(2, abs=0.2)
