@@ -1,0 +1,138 @@
+#include "isochor/discretization/cell_stencils.h"
+#include "isochor/solver/algebraic.h"
+#include "isochor/solver/linear_solver.h"
+#include "support/system.h"
+
+namespace isochor::test {
+namespace {
+
+enum class Loading { rough_force, weight, pure_shear, lid, compression, end_shear };
+
+constexpr std::array<Loading, 6> loadings{Loading::rough_force, Loading::weight,      Loading::pure_shear,
+                                          Loading::lid,         Loading::compression, Loading::end_shear};
+
+Case loaded_case(const Index &cells, double lambda, Loading loading) {
+  Case input = box_case(cells, lambda);
+  Problem &problem = input.problem;
+  switch (loading) {
+  case Loading::rough_force:
+    clamp_all_sides(problem);
+    add_rough_load(problem);
+    break;
+  case Loading::weight: // pressure carries nearly all of it, and the displacement is of order 1/λ
+    add_condition(problem, {x_min, x_max, y_min, z_min, z_max}, "xyz");
+    problem.body_force[1] = ScalarField(-1.0);
+    break;
+  case Loading::pure_shear:
+    clamp_all_sides(problem).displacement = {ScalarField([](const Point &x) { return x[0]; }),
+                                             ScalarField([](const Point &x) { return -x[1]; }),
+                                             ScalarField()};
+    break;
+  case Loading::lid:
+    clamp_all_sides(problem);
+    add_condition(problem, {y_max}, "xyz").displacement[0] =
+        ScalarField([](const Point &x) { return x[0] * (1 - x[0]); });
+    break;
+  case Loading::compression:
+    add_condition(problem, {y_min}, "xyz");
+    add_condition(problem, {y_max}, "xyz").displacement[1] = ScalarField(-0.01);
+    break;
+  case Loading::end_shear:
+    add_condition(problem, {x_min}, "xyz");
+    add_condition(problem, {x_max}).traction[1] = ScalarField(1.0);
+    break;
+  }
+  return input;
+}
+
+/// The discrete solution, by a direct solve and iterative refinement, with no stopping criterion.
+Field refined_solution(const System &system, const Load &load) {
+  const MatrixFreeOperator op(system.regions);
+  const auto direct = make_direct_solver(assemble_cell_stencils(system.regions), system.mesh.layout());
+  Field u = system.zeros();
+  Field residual = system.zeros();
+  Field correction = system.zeros();
+  for (int round = 0; round < 6; ++round) {
+    op.residual(load, u, residual);
+    direct->apply(residual, correction);
+    u.add(1, correction);
+  }
+  EXPECT_LE(system.dot(correction, correction), 1e-14 * system.dot(u, u));
+  return u;
+}
+
+void expect_promised_accuracy(const Case &input) {
+  const System system(input.problem);
+  const Load load(system.regions, input.problem);
+  Log log;
+  Field u;
+  const SolverReport report = LinearSolver(system.regions, input.solver, log).solve(load, u, log);
+  EXPECT_TRUE(report.converged) << report.failure;
+
+  Field exact = refined_solution(system, load);
+  Field error = system.zeros();
+  error.assign(u);
+  error.add(-1, exact);
+  EXPECT_LE(world().max(error.local_max_norm()) / world().max(exact.local_max_norm()), 1e-6);
+  const MatrixFreeOperator op(system.regions);
+  EXPECT_LE(op.stress_magnitude(nullptr, error).largest / op.stress_magnitude(&load, exact).largest, 1e-4);
+}
+
+TEST(ParallelAutomaticCriterion, MeetsItsBoundsOnDisplacementAndStress) {
+  for (const Index &cells : {Index{48, 40, 0}, Index{10, 9, 8}})
+    for (const double lambda : {1.0, 1e4, 1e8})
+      for (const Loading loading : loadings) {
+        SCOPED_TRACE(testing::Message() << grid_name(cells) << ", lambda " << lambda << ", loading "
+                                        << static_cast<int>(loading));
+        expect_promised_accuracy(loaded_case(cells, lambda, loading));
+      }
+}
+
+/// At the highest porosity many parts hang on necks one cell thick.
+TEST(ParallelAutomaticCriterion, MeetsItsBoundsInPorousBodies) {
+  for (const double porosity : {0.05, 0.15, 0.3}) {
+    SCOPED_TRACE(porosity);
+    Case input = loaded_case({48, 48, 0}, 1, Loading::compression);
+    input.problem.materials.push_back(
+        hole([porosity](const Point &x) { return noise(x, 1) > std::cos(porosity * std::acos(-1.0)); }));
+    expect_promised_accuracy(input);
+  }
+}
+
+/// The solution at λ/μ = 1e8 is that of the incompressible limit to about eight digits.
+TEST(ParallelAutomaticCriterion, GetsThereOrSaysSoBeyondItsRange) {
+  for (const Loading loading :
+       {Loading::rough_force, Loading::pure_shear, Loading::lid, Loading::end_shear}) {
+    Case input = loaded_case({32, 32, 0}, 1e8, loading);
+    probe_every_cell(input);
+    const RunResult limit = solve(input);
+    input.solver.maximum_iterations = 200;
+    for (const double lambda : {1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e16}) {
+      SCOPED_TRACE(testing::Message() << "lambda " << lambda << ", loading " << static_cast<int>(loading));
+      input.problem.materials = {solid(lambda, 1)};
+      Log log;
+      const RunResult result = simulate(input, world(), log);
+      if (result.solver.converged)
+        expect_close(result.probes, limit.probes, two_solves);
+      else
+        EXPECT_NE(result.solver.failure, "");
+    }
+  }
+}
+
+TEST(ParallelStopping, TooFewIterationsAreAFailure) {
+  for (const auto criterion :
+       {StoppingCriterion::automatic, StoppingCriterion::residual, StoppingCriterion::energy}) {
+    Case input = loaded_case({48, 40, 0}, 1e4, Loading::rough_force);
+    input.solver.criterion = criterion;
+    input.solver.maximum_iterations = 2;
+    Log log;
+    const SolverReport report = simulate(input, world(), log).solver;
+    EXPECT_FALSE(report.converged);
+    EXPECT_EQ(report.iterations, 2);
+    EXPECT_NE(report.failure, "");
+  }
+}
+
+} // namespace
+} // namespace isochor::test
