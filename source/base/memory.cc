@@ -70,6 +70,10 @@ double peak_memory() {
   return 1024 * read_number("/proc/self/status", "VmHWM:").value_or(0);
 }
 
+double resident_memory() {
+  return 1024 * read_number("/proc/self/status", "RssAnon:").value_or(0);
+}
+
 double available_node_memory() {
   return std::min(1024 * read_number("/proc/meminfo", "MemAvailable:").value_or(unlimited),
                   control_group_room());

@@ -161,6 +161,7 @@ void InteractionRegion<dim>::eliminate_shear_stress(const RegionDescription &des
   Matrix<subcells> basis = rotation_basis<subcells>(description);
   block.has_rotation = drop_dependent_rotations<subcells, n>(
       basis.transpose().lazyProduct(asymmetry) * free.asDiagonal(), basis);
+  block.rank = static_cast<int>((basis.colwise().squaredNorm().array() > 0).count());
   const Matrix<subcells, n> constraints = basis.transpose().lazyProduct(asymmetry);
   Matrix<subcells> schur =
       (constraints * view<n>(block.stiffness).asDiagonal()).eval().lazyProduct(constraints.transpose());
@@ -169,6 +170,22 @@ void InteractionRegion<dim>::eliminate_shear_stress(const RegionDescription &des
         schur(k, k) > 0 ? schur(k, k) * (block.has_spring ? 1 + description.rotation_spring : 1) : 1;
   view<subcells, n>(block.rotation) =
       basis.lazyProduct(inverse<subcells>(schur)).eval().lazyProduct(constraints);
+}
+
+template <int dim>
+int InteractionRegion<dim>::stress_unknowns() const {
+  auto count = std::count(normal_is_free_.begin(), normal_is_free_.end(), true);
+  for (const ShearBlock &block : shear_)
+    count += Shape::shears - std::count(block.stiffness.begin(), block.stiffness.end(), 0.0);
+  return static_cast<int>(count);
+}
+
+template <int dim>
+int InteractionRegion<dim>::rotation_rank() const {
+  int rank = 0;
+  for (const ShearBlock &block : shear_)
+    rank += block.rank;
+  return rank;
 }
 
 template <int dim>

@@ -83,18 +83,20 @@ template <int dim, typename Put>
   }
 }
 
-/// Calls `visit(record, mask)` once for each distinct region with material among the lanes from `first` on.
+/// Calls `visit(record, mask)` once for each distinct region among the lanes from `first` on, but for
+/// `skipped`.
 template <typename Visitor>
-[[gnu::always_inline]] inline void for_each_region(const VertexRow &row, int first, const Visitor &visit) {
+[[gnu::always_inline]] inline void for_each_region(const VertexRow &row, int first, std::int64_t skipped,
+                                                   const Visitor &visit) {
   const int count = row.vertices - first < simd::lanes ? row.vertices - first : simd::lanes;
-  Mask ids = {};
+  Mask ids = Mask{} + skipped;
   for (int l = 0; l < count; ++l)
     ids[l] = row.ids[first + l];
   for (int l = 0; l < count; ++l)
-    if (const std::int64_t id = ids[l]; id != 0) {
+    if (const std::int64_t id = ids[l]; id != skipped) {
       const Mask mask = ids == id;
       visit(row.records[id], mask);
-      ids &= ~mask;
+      ids = mask ? skipped : ids;
     }
 }
 
@@ -122,22 +124,19 @@ template <int dim, int lanes>
 void apply_vertex_row(const VertexRow &arguments) {
   constexpr int rows = RegionShape<dim>::subfaces;
   const VertexRow row = arguments; // a copy that the stores cannot alias
-  Vector carried[rows][dim] = {};
+  Vector carried[rows][dim];
   for (int first = 0; first < row.vertices; first += lanes) {
     Subfaces<dim> jumps;
     Subfaces<dim> forces;
     load_jumps(row, first, jumps);
-    if (has_one_region(row, first)) {
-      for_each_force(row.records[row.ids[first]], jumps,
-                     [&](int j, int f, int i, const Vector &force) { forces.values[j][f][i] = force; });
-    } else {
-      forces = {};
-      for_each_region(row, first, [&](const double *record, const Mask &mask) {
+    for_each_force(row.records[row.ids[first]], jumps,
+                   [&](int j, int f, int i, const Vector &force) { forces.values[j][f][i] = force; });
+    if (!has_one_region(row, first))
+      for_each_region(row, first, row.ids[first], [&](const double *record, const Mask &mask) {
         for_each_force(record, jumps, [&](int j, int f, int i, const Vector &force) {
           forces.values[j][f][i] = mask ? force : forces.values[j][f][i];
         });
       });
-    }
 
     const Mask position = simd::lane_numbers() + first;
     const Mask inside = (position > 0) & (position < row.vertices);
@@ -148,8 +147,14 @@ void apply_vertex_row(const VertexRow &arguments) {
         if (row.result[r] == nullptr)
           continue;
         const std::ptrdiff_t offset = i * row.component_step + first;
+        // The same cells in the next row along y.
+        __builtin_prefetch(row.displacement[r] + offset + dim * row.component_step);
+        __builtin_prefetch(row.result[r] + offset + dim * row.component_step, 1);
+        if (r + 1 == rows && row.start != nullptr)
+          __builtin_prefetch(row.start + offset + dim * row.component_step);
         const Vector above = net_force(forces, 2 * r + 1, i);
-        const Vector share = net_force(forces, 2 * r, i) + simd::shift_in(carried[r][i], above);
+        const Vector share =
+            net_force(forces, 2 * r, i) + simd::shift_in(first > 0 ? carried[r][i] : above, above);
         carried[r][i] = above;
         const Vector old = simd::load(row.result[r] + offset);
         const Vector base = r + 1 < rows           ? old
@@ -168,7 +173,7 @@ void measure_vertex_row(const VertexRow &row, StressSums &sums) {
   for (int first = 0; first < row.vertices; first += lanes) {
     Subfaces<dim> jumps;
     load_jumps(row, first, jumps);
-    for_each_region(row, first, [&](const double *record, const Mask &mask) {
+    for_each_region(row, first, 0, [&](const double *record, const Mask &mask) {
       double inverse_areas[Shape::normals];
       for (int e = 0; e < Shape::normals; ++e)
         inverse_areas[e] = record[Shape::areas + e] > 0 ? 1 / record[Shape::areas + e] : 0;

@@ -1,8 +1,9 @@
 #include "isochor/discretization/supports.h"
 
-#include "isochor/discretization/pieces.h"
+#include "isochor/mesh/pieces.h"
 
 #include <bitset>
+#include <cmath>
 #include <map>
 
 namespace isochor {
@@ -126,7 +127,9 @@ void require_support(const Body &body, const Problem &problem, const std::map<do
 
 Islands find_islands(const Body &body, const Problem &problem) {
   const Mesh &mesh = body.mesh();
-  const std::optional<Pieces> pieces = body.has_void() ? std::optional<Pieces>(body) : std::nullopt;
+  std::optional<Pieces> pieces;
+  if (body.has_void())
+    pieces.emplace(mesh, [&](const Index &cell) { return body.is_solid(cell); });
   const std::map<double, Contact> contacts = gather_contacts(body, problem, pieces ? &*pieces : nullptr);
   require_support(body, problem, contacts);
   if (!pieces)
@@ -150,6 +153,23 @@ Islands find_islands(const Body &body, const Problem &problem) {
     mesh.layout().ghost_update(mesh.layout().ghost).copy(islands.floating, islands.floating);
   }
   return islands;
+}
+
+ThinCells find_thin_cells(const Body &body) {
+  const Mesh &mesh = body.mesh();
+  const auto is_free = [&](const Index &cell) { return body.kind_id(cell) == 0; };
+  double count = 0;
+  double first = HUGE_VAL;
+  for_each_index(mesh.owned(), [&](const Index &cell) {
+    bool thin = false;
+    for (int j = 0; j < mesh.dim() && body.is_solid(cell); ++j)
+      thin |= is_free(cell - corner_offset(1 << j)) && is_free(cell + corner_offset(1 << j));
+    if (thin && count++ == 0)
+      first = static_cast<double>(mesh.cells().offset(cell));
+  });
+  count = mesh.comm().sum(count);
+  first = mesh.comm().min(first);
+  return {static_cast<std::int64_t>(count), count > 0 ? first_cell_centre(mesh, first) : Point{}};
 }
 
 } // namespace isochor

@@ -37,6 +37,13 @@ void Field::assign(const Field &other) {
   for_each_run([&](std::ptrdiff_t first, int n) { std::copy_n(other.data() + first, n, data() + first); });
 }
 
+void Field::scale(double factor) {
+  for_each_run([factor, values = data()](std::ptrdiff_t first, int n) {
+    for (std::ptrdiff_t i = first; i < first + n; ++i)
+      values[i] *= factor;
+  });
+}
+
 void Field::add(double factor, const Field &other) {
   for_each_run([factor, to = data(), from = other.data()](std::ptrdiff_t first, int n) {
     for (std::ptrdiff_t i = first; i < first + n; ++i)

@@ -1,6 +1,7 @@
 #include "isochor/simulation/simulation.h"
 
 #include "isochor/base/stopwatch.h"
+#include "isochor/discretization/supports.h"
 #include "isochor/postprocess/errors.h"
 #include "isochor/postprocess/homogenization.h"
 #include "isochor/postprocess/integrals.h"
@@ -40,6 +41,10 @@ struct Model {
       log.warn("floating islands of material, which no support holds, are left out: " +
                std::to_string(body.island_count()) + " with " + std::to_string(body.island_cells()) +
                " cells in all");
+    if (const ThinCells thin = body.has_void() ? find_thin_cells(body) : ThinCells(); thin.count > 0)
+      log.warn(std::to_string(thin.count) + " cells, the first at " + describe(thin.first, mesh.dim()) +
+               ", are in parts one cell thick, which have no bending stiffness; what hangs on them alone may "
+               "have an undetermined displacement");
   }
 
   Body body;
@@ -131,11 +136,14 @@ private:
 
   void postprocess(const Solution &solution, const UnitStrain &load_case) {
     const Problem &problem = load_case.problem;
-    if (solution.load().has_force() && solution.spring_share() > 0.01)
-      throw InputError(
-          problem.mesh_origin,
-          "a load rests on a part or a neck one cell thick, which has no bending stiffness in this "
-          "scheme; use more cells, or Image/Subdivision = 2, so that it is two cells thick");
+    if (solution.load().has_force() && solution.spring_share() > 0.01) {
+      const ThinCells thin = find_thin_cells(solution.body());
+      throw InputError(problem.mesh_origin,
+                       "a load rests on a part or a neck one cell thick" +
+                           (thin.count > 0 ? ", such as that at " + describe(thin.first, mesh_.dim()) : "") +
+                           ", which has no bending stiffness in this "
+                           "scheme; use more cells, or Image/Subdivision = 2, so that it is two cells thick");
+    }
     integrate_volume(solution, problem, result_);
     result_.boundaries = integrate_boundaries(solution, problem);
     result_.probes = model_->probes.evaluate(solution);

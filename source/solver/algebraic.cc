@@ -122,15 +122,19 @@ std::vector<std::vector<double>> rigid_body_modes(const Mesh &mesh, const Number
   return modes;
 }
 
+VectorSolver smoothed_aggregation(const SparseMatrix &matrix, const Mesh &mesh, const Numbering &numbering) {
+  const auto state =
+      std::make_shared<SmoothedAggregation>(matrix, mesh.dim(), rigid_body_modes(mesh, numbering));
+  return [state](const std::vector<double> &b) {
+    return state->system.solve(b, [&](auto &x, const auto &rhs) { state->cycle.vmult(x, rhs); });
+  };
+}
+
 std::unique_ptr<Preconditioner> make_amg(const StencilMatrix &matrix, const Mesh &mesh) {
   Numbering numbering = number_rows(matrix, mesh.layout());
-  const auto state = std::make_shared<SmoothedAggregation>(
-      SparseMatrix(mesh.comm(), numbering.range(), numbering.range(), stencil_rows(matrix, numbering)),
-      mesh.dim(), rigid_body_modes(mesh, numbering));
-  return std::make_unique<AlgebraicPreconditioner>(
-      std::move(numbering), [state](const std::vector<double> &b) {
-        return state->system.solve(b, [&](auto &x, const auto &rhs) { state->cycle.vmult(x, rhs); });
-      });
+  VectorSolver cycle = smoothed_aggregation(
+      {mesh.comm(), numbering.range(), numbering.range(), stencil_rows(matrix, numbering)}, mesh, numbering);
+  return std::make_unique<AlgebraicPreconditioner>(std::move(numbering), std::move(cycle));
 }
 
 } // namespace isochor

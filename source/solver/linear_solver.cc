@@ -11,6 +11,14 @@
 
 namespace isochor {
 
+namespace {
+
+/// The iterations after which a direct solve takes over, and its largest size: a few minutes of work.
+constexpr int patience = 300;
+constexpr double largest_fallback_bytes = 10e9;
+
+} // namespace
+
 void LinearSolver::check(const Body &body, const SolverSettings &settings) {
   if (settings.preconditioner == PreconditionerKind::two_grid ||
       settings.preconditioner == PreconditionerKind::displacement_only)
@@ -25,7 +33,7 @@ LinearSolver::LinearSolver(const RegionTable &regions, SolverSettings settings, 
 
   switch (settings_.preconditioner) {
   case PreconditionerKind::multilevel:
-    preconditioner_ = make_multilevel(regions, system_operator(), log);
+    preconditioner_ = make_multilevel(regions, system_operator(), fit_multilevel(regions, settings_), log);
     break;
   case PreconditionerKind::two_grid:
   case PreconditionerKind::displacement_only:
@@ -45,7 +53,18 @@ void LinearSolver::apply(const Field &b, Field &x) const {
   matrix_free_.regions().body().clear_void(x);
 }
 
-SolverReport LinearSolver::solve(const Load &load, Field &u, Log &log) const {
+/// Whether a direct solve can take over from a multilevel iteration that turns out to be slow.
+bool LinearSolver::can_fall_back() const {
+  const Mesh &mesh = matrix_free_.regions().mesh();
+  SolverSettings direct = settings_;
+  direct.preconditioner = PreconditionerKind::direct;
+  return settings_.preconditioner == PreconditionerKind::multilevel &&
+         settings_.criterion == StoppingCriterion::automatic && settings_.maximum_iterations > patience &&
+         uniform_memory(mesh.dim(), mesh.cells().upper, mesh.comm().size(), direct) <
+             std::min(largest_fallback_bytes, 0.7 * available_memory(mesh.comm()));
+}
+
+SolverReport LinearSolver::iterate(const Load &load, int most_steps, Field &u, Log &log) const {
   const Layout &layout = matrix_free_.regions().mesh().layout();
   ConjugateGradient cg(layout, system_operator(), *this);
   const auto residual_norm = [&] {
@@ -61,14 +80,32 @@ SolverReport LinearSolver::solve(const Load &load, Field &u, Log &log) const {
     return report;
   }
 
-  const Iteration iteration{cg, matrix_free_, load, u, settings_, log};
+  SolverSettings settings = settings_;
+  settings.maximum_iterations = most_steps;
+  const Iteration iteration{cg, matrix_free_, load, u, settings, log};
   report = settings_.criterion == StoppingCriterion::automatic ? iterate_to_accuracy(iteration)
                                                                : iterate_to_residual(iteration);
   const auto [smallest, largest] = cg.spectrum();
-  if (getenv("SPEC")) log.info("spec " + describe(smallest) + " " + describe(largest));
   report.iterations = cg.steps();
   report.condition_estimate = largest / smallest;
   report.relative_residual = residual_norm() / load_norm;
+  return report;
+}
+
+SolverReport LinearSolver::solve(const Load &load, Field &u, Log &log) {
+  const RegionTable &regions = matrix_free_.regions();
+  const Layout &layout = regions.mesh().layout();
+  const bool has_fallback = can_fall_back();
+  SolverReport report = iterate(load, has_fallback ? patience : settings_.maximum_iterations, u, log);
+  if (has_fallback && !report.converged && report.iterations == patience) {
+    log.warn("the multilevel method has not converged in " + std::to_string(patience) +
+             " iterations, so a direct solve takes over");
+    settings_.preconditioner = PreconditionerKind::direct;
+    preconditioner_.reset();
+    preconditioner_ = make_direct_solver(assemble_cell_stencils(regions), layout);
+    report = iterate(load, settings_.maximum_iterations - patience, u, log);
+    report.iterations += patience;
+  }
   layout.ghost_update(layout.ghost).copy(u, u);
   if (report.converged && !std::isfinite(report.relative_residual)) {
     report.converged = false;

@@ -40,9 +40,10 @@ public:
         return report_;
       correction.add(-1, it_.u);
       const double excess = measure(correction, 1, true);
-      if (excess <= 1 || is_free_of_stress())
+      const bool stalls = !(excess < previous / 2);
+      if (excess <= 1 || ((stalls || *report_.stress_error >= 0.1) && is_free_of_stress()))
         break;
-      if (!(excess < previous / 2)) {
+      if (stalls) {
         report_.failure = "rounding errors keep the solution from the tolerance; it reached " + reached();
         return report_;
       }
@@ -99,7 +100,7 @@ private:
   /// small next to the stress of a deformation of the same size.
   bool is_free_of_stress() {
     const double scale = body_.range().largest_mu * displacement_.largest / body_.mesh().diameter();
-    if (it_.load.has_force() || !(*report_.displacement_error <= tolerance_ && *report_.stress_error >= 0.1 &&
+    if (it_.load.has_force() || !(*report_.displacement_error <= tolerance_ &&
                                   stress_.largest <= stress_allowance * tolerance_ * scale))
       return false;
     it_.log.info("        the stress is zero to within rounding");
@@ -129,7 +130,7 @@ private:
 
 bool Iteration::advance(SolverReport &report, const std::string &reached) const {
   if (cg.steps() >= settings.maximum_iterations)
-    report.failure = "no convergence within Solver/Maximum iterations = " + std::to_string(cg.steps());
+    report.failure = "no convergence within Solver/Maximum iterations";
   else if (!cg.step(u))
     report.failure = "the iteration broke down, as the problem is singular to working precision";
   else

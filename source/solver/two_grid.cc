@@ -143,10 +143,8 @@ std::unique_ptr<Preconditioner> make_two_grid(const RegionTable &regions, const 
     if (auto kernel = kernel_correction(regions, settings.coarsening_ratio))
       corrections.push_back(std::move(kernel));
 
-  const bool plane = mesh.dim() == 2;
-  auto smoother =
-      std::make_unique<VertexSmoother>(op, fine, mesh.layout(), settings.patch_extent.value_or(plane ? 4 : 3),
-                                       settings.damping.value_or(plane ? 1 : 0.24));
+  auto smoother = std::make_unique<VertexSmoother>(op, fine, mesh.layout(), settings.patch_cells(mesh.dim()),
+                                                   settings.damping.value_or(mesh.dim() == 2 ? 1 : 0.24));
   return std::make_unique<Cycle>(mesh.layout(), std::move(smoother), std::move(corrections));
 }
 

@@ -33,7 +33,13 @@ public:
 private:
   static constexpr Id vacant = ~Id{0};
 
-  bool matches(Id id, const Id *other) const { return std::equal(other, other + length_, key(id)); }
+  bool matches(Id id, const Id *other) const {
+    const Id *own = key(id);
+    Id difference = 0;
+    for (std::size_t i = 0; i < length_; ++i)
+      difference |= own[i] ^ other[i];
+    return difference == 0;
+  }
   std::size_t find_slot(const Id *key) const;
   Entry look_up(const Id *key);
 

@@ -70,6 +70,9 @@ private:
 /// The most memory that this process has held, in bytes.
 double peak_memory();
 
+/// The memory that this process holds now, without mapped files, in bytes.
+double resident_memory();
+
 /// The memory that processes on this node can still get, in bytes, within any control-group limit.
 double available_node_memory();
 

@@ -4,6 +4,7 @@
 // and those files call no inline function of ours with external linkage: the linker would keep one copy
 // of it, possibly the one with instructions that the processor lacks.
 
+#include <cstddef>
 #include <cstdint>
 #include <cstring>
 
@@ -17,6 +18,7 @@ constexpr int lanes = ISOCHOR_LANES;
 
 using Vector = double __attribute__((vector_size(8 * lanes)));
 using Mask = std::int64_t __attribute__((vector_size(8 * lanes)));
+using Pair = double __attribute__((vector_size(16)));
 using Floats = float __attribute__((vector_size(4 * lanes)));
 
 template <typename V = Vector, typename T>
@@ -58,6 +60,23 @@ static inline Vector shift_in(const Vector &previous, const Vector &next) {
   return __builtin_shufflevector(previous, next, 3, 4, 5, 6);
 #else
   return __builtin_shufflevector(previous, next, 1, 2);
+#endif
+}
+
+/// The two values at `offset` from each of rows[0], rows[2], ...
+static inline Vector join_pairs(double *const *rows, std::ptrdiff_t offset) {
+#if ISOCHOR_LANES == 2
+  return load(rows[0] + offset);
+#else
+  const auto join = [&](int l) {
+    return __builtin_shufflevector(load<Pair>(rows[l] + offset), load<Pair>(rows[l + 2] + offset), 0, 1, 2,
+                                   3);
+  };
+#if ISOCHOR_LANES == 8
+  return __builtin_shufflevector(join(0), join(4), 0, 1, 2, 3, 4, 5, 6, 7);
+#else
+  return join(0);
+#endif
 #endif
 }
 

@@ -49,6 +49,12 @@ public:
 
   explicit InteractionRegion(const RegionDescription &description);
 
+  /// The dimension of the local stress space, n_σ.
+  int stress_unknowns() const;
+
+  /// The rank of the symmetry constraints C_a.
+  int rotation_rank() const;
+
   /// Writes the Shape::record_size numbers of the condensed stiffness.
   void condense(double *record) const;
 
@@ -62,6 +68,7 @@ private:
     std::array<double, Shape::shears> stiffness{}; ///< the inverse of the compliance; zero if prescribed
     std::array<double, Shape::subcells * Shape::shears> asymmetry{}; ///< C, per subcell
     std::array<double, Shape::subcells * Shape::shears> rotation{};  ///< γ for the stress before rotation
+    int rank = 0;
     unsigned has_rotation = 0;
     bool has_spring = false;
   };

@@ -14,4 +14,13 @@ struct Islands {
 /// piece, or not the largest that they touch, or not one that is loaded. Collective.
 Islands find_islands(const Body &body, const Problem &problem);
 
+/// Cells with free faces on two opposite sides. The scheme gives them no bending stiffness.
+struct ThinCells {
+  std::int64_t count = 0;
+  Point first{};
+};
+
+/// Collective.
+ThinCells find_thin_cells(const Body &body);
+
 } // namespace isochor

@@ -76,6 +76,7 @@ public:
 
   // These act on the owned values of fields of the same shape.
   void assign(const Field &other);
+  void scale(double factor);
   void add(double factor, const Field &other);
   void scale_and_add(double factor, const Field &other);
   double local_dot(const Field &other) const;

@@ -28,6 +28,8 @@ struct SolverSettings {
 
   Origin preconditioner_origin;
   Origin coarsening_origin;
+
+  int patch_cells(int dim) const { return patch_extent.value_or(dim == 2 ? 4 : 3); }
 };
 
 enum class Homogenization { none, affine, mixed_uniform };

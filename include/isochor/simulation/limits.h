@@ -13,4 +13,7 @@ double check_size(const Case &input, const Communicator &comm);
 /// The same with what the materials and the grading add, once the distinct regions are known.
 double check_size(const Case &input, const RegionTable &regions);
 
+/// The same for a deal.II triangulation and numbering of all cells.
+void check_deal_ii_size(const Problem &problem, const Communicator &comm);
+
 } // namespace isochor

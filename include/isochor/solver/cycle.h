@@ -9,7 +9,7 @@ namespace isochor {
 /// definite for any corrections if the sweeps converge. With cycles inside its corrections it is a V-cycle.
 class Cycle : public Preconditioner {
 public:
-  Cycle(const Layout &layout, std::shared_ptr<const Smoother> smoother, Corrections corrections)
+  Cycle(const Layout &layout, std::unique_ptr<Smoother> smoother, Corrections corrections)
       : smoother_(std::move(smoother)), corrections_(std::move(corrections)), residual_(layout.make_field()) {
   }
 
@@ -21,7 +21,7 @@ public:
   }
 
 private:
-  std::shared_ptr<const Smoother> smoother_;
+  std::unique_ptr<Smoother> smoother_;
   Corrections corrections_;
   mutable Field residual_;
 };

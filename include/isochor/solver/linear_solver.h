@@ -21,10 +21,13 @@ public:
   /// The preconditioner; it leaves void cells at zero.
   void apply(const Field &b, Field &x) const override;
 
-  /// Solves from a zero start, and leaves `u` with current ghosts.
-  SolverReport solve(const Load &load, Field &u, Log &log) const;
+  /// Solves from a zero start, and leaves `u` with current ghosts. Under the automatic criterion a multilevel
+  /// iteration that is very slow gives way to a direct solve, if that is small enough.
+  SolverReport solve(const Load &load, Field &u, Log &log);
 
 private:
+  bool can_fall_back() const;
+  SolverReport iterate(const Load &load, int most_steps, Field &u, Log &log) const;
   SolverSettings settings_;
   MatrixFreeOperator matrix_free_;
   std::unique_ptr<const Operator> assembled_;

@@ -2,7 +2,7 @@
 
 #include "isochor/base/log.h"
 #include "isochor/discretization/operator.h"
-#include "isochor/discretization/region_table.h"
+#include "isochor/solver/memory_model.h"
 #include "isochor/solver/preconditioner.h"
 
 namespace isochor {
@@ -10,6 +10,6 @@ namespace isochor {
 /// The multilevel preconditioner: strided patches, and V-cycles on the spline and checkerboard spaces. It
 /// chooses its levels from the grid and the materials, and logs them. See doc/multilevel.md.
 std::unique_ptr<Preconditioner> make_multilevel(const RegionTable &regions, const Operator &op,
-                                                const Log &log);
+                                                const MultilevelSize &size, const Log &log);
 
 } // namespace isochor

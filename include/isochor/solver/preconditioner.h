@@ -38,6 +38,6 @@ public:
   virtual void add(const Field &r, Field &x) const = 0;
 };
 
-using Corrections = std::vector<std::shared_ptr<const Correction>>;
+using Corrections = std::vector<std::unique_ptr<Correction>>;
 
 } // namespace isochor

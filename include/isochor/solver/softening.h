@@ -4,17 +4,23 @@
 
 namespace isochor {
 
-/// A cap on the shear modulus for the coarse correction, and the rounds of smoothing that make up for it.
+/// How the multilevel method meets the jumps in a body's material.
 struct Softening {
-  double cap = 0;
-  int rounds = 0; ///< zero: the material stays as it is
+  /// The direction across which nearly all large jumps of μ lie, if there is one. It is not coarsened.
+  std::optional<int> layer_direction;
+
+  /// The material of the coarse correction, where the true one would lock the splines; see
+  /// StiffPhaseSmoother.
+  RegionTable::MaterialChange change;
+
+  /// Of smoothing, to make up for `change`; zero if there is none.
+  int rounds = 0;
+
+  std::string description;
 };
 
-/// What to try for the body, cheapest first. There is more than one only where the stiff material may be a
-/// connected frame that needs no softening, or the soft material mere pores. Collective.
-std::vector<Softening> softening_candidates(const RegionTable &regions);
-
-/// Caps μ. It scales λ alike, but keeps it as high as in the material that is not capped. Collective.
-RegionTable::MaterialChange soften(const Body &body, double cap);
+/// Looks for layers, for stiff parts that move in a soft matrix, and for pores that swell in an
+/// incompressible one. Collective.
+Softening choose_softening(const Body &body);
 
 } // namespace isochor

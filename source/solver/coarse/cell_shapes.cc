@@ -4,7 +4,6 @@
 #include <map>
 
 namespace isochor {
-double knob(const char *name, double value);
 namespace {
 
 /// Per shape, given by the logarithms to base 2 of its widths over the first, the number of cells.
@@ -49,8 +48,8 @@ double distance(const Point &a, const Point &b) {
   return most - least;
 }
 
-/// Picks, again and again, the shape that brings the most shapes within `radius`; of those, the one nearest to
-/// their cells. It gives up after one more than `limit`.
+/// Picks, again and again, the shape that brings the most shapes within `radius`; of those, the one nearest
+/// to their cells. It gives up after one more than `limit`.
 std::vector<Point> cover(const Census &census, double radius, std::size_t limit) {
   std::vector<Point> centres;
   for (Census left = census; !left.empty() && centres.size() <= limit;) {
@@ -75,12 +74,11 @@ std::vector<Point> cover(const Census &census, double radius, std::size_t limit)
 
 } // namespace
 
-std::vector<Point> typical_cell_shapes(const Mesh &mesh) {
-  // Each shape costs a chain of levels. A cell an octave from its shape converges as well as any.
-  const std::size_t limit = knob("LIMIT", mesh.dim() == 2 ? 6 : 7);
+std::vector<Point> typical_cell_shapes(const Mesh &mesh, std::size_t limit) {
+  // Each shape costs a chain of levels. Within these radii, that is more than the iterations it saves.
   const Census census = count_shapes(mesh);
   std::vector<Point> shapes;
-  for (int half_octaves = knob("RAD", 2); shapes.empty() || shapes.size() > limit; ++half_octaves)
+  for (int half_octaves = mesh.dim() == 2 ? 4 : 6; shapes.empty() || shapes.size() > limit; ++half_octaves)
     shapes = cover(census, half_octaves / 2.0, limit);
   for (Point &shape : shapes)
     for (double &size : shape)

@@ -2,8 +2,10 @@
 
 namespace isochor {
 
-CoarseSpace::CoarseSpace(const Layout &fine_layout, const StencilMatrix &fine_matrix, TensorTransfer transfer)
-    : transfer_(std::move(transfer)), share_(galerkin_share(fine_matrix, fine_layout.owned(), transfer_)),
+CoarseSpace::CoarseSpace(const Layout &fine_layout, const StencilMatrix &fine_matrix, TensorTransfer transfer,
+                         double weight)
+    : transfer_(std::move(transfer)), weight_(weight),
+      share_(galerkin_share(fine_matrix, fine_layout.owned(), transfer_)),
       layout_{fine_layout.comm, fine_layout.dim, lattice(), {}, share_->shape.components, {}} {
   for (const Box &box : fine_layout.boxes)
     footprints_.push_back(transfer_.footprint(box));
@@ -28,6 +30,7 @@ void CoarseSpace::add(const Field &r, Field &x) const {
   b_.set_zero();
   to_owners_->add(on_footprint_, b_);
   solver_->apply(b_, x_);
+  x_.scale(weight_);
   from_owners_->copy(x_, on_footprint_);
   transfer_.prolong_add(on_footprint_, x);
 }

@@ -9,11 +9,9 @@ namespace isochor {
 namespace {
 
 /// Along a spline axis a patch holds the curl of one potential: one function of V and two of W. Along an axis
-/// of cells it is like the fine patches. Across a checkerboard plane it takes the whole line, since the volume
-/// change vanishes for fields that alternate along that line too, which no shorter patch can hold.
+/// of cells it is like the fine patches, or takes the whole line.
 PatchPattern patch_pattern(const Mesh &mesh, const SplineSpace &space) {
   constexpr int cells_per_patch = 4;
-  const bool is_plane = static_cast<int>(space.components.size()) < mesh.dim();
   PatchPattern pattern;
   for (const int component : space.components) {
     Box &support = pattern.supports.emplace_back();
@@ -22,7 +20,7 @@ PatchPattern patch_pattern(const Mesh &mesh, const SplineSpace &space) {
       if (space.axes[j].is_spline()) {
         support.lower[j] = space.axes[j].uses_derivative_space(component == j) ? -1 : 0;
         support.upper[j] = 1;
-      } else if (is_plane || cells <= cells_per_patch) {
+      } else if (space.line_direction == j || cells <= cells_per_patch) {
         support.upper[j] = pattern.stride[j] = cells;
       } else {
         support.upper[j] = cells_per_patch;
@@ -46,17 +44,18 @@ std::unique_ptr<Preconditioner> make_solver(const Mesh &mesh, const LevelPlan &p
   const auto matrix = std::make_shared<const StencilMatrix>(
       space.distribute(deal_blocks(lattice, blocks, mesh.rank_order()), pattern.overhang(lattice)));
   Corrections below = make_corrections(mesh, plan, space.layout(), *matrix);
-  return std::make_unique<Cycle>(space.layout(), std::make_unique<CoarseSmoother>(matrix, space.layout(), pattern),
-                                 std::move(below));
+  return std::make_unique<Cycle>(
+      space.layout(), std::make_unique<CoarseSmoother>(matrix, space.layout(), pattern), std::move(below));
 }
 
 } // namespace
 
 Corrections make_corrections(const Mesh &mesh, const LevelPlan &plan, const Layout &layout,
-                             const StencilMatrix &matrix) {
+                             const StencilMatrix &matrix, double weight) {
   Corrections corrections;
   for (const LevelPlan &level : plan.below) {
-    auto space = std::make_unique<CoarseSpace>(layout, matrix, spline_transfer(mesh, plan.space, level.space));
+    auto space =
+        std::make_unique<CoarseSpace>(layout, matrix, spline_transfer(mesh, plan.space, level.space), weight);
     space->set_solver(make_solver(mesh, level, *space));
     corrections.push_back(std::move(space));
   }

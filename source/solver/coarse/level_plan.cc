@@ -3,7 +3,6 @@
 #include <cmath>
 
 namespace isochor {
-double knob(const char *name, double value);
 namespace {
 
 /// A level with no more unknowns than this is solved directly.
@@ -13,16 +12,26 @@ constexpr std::size_t coarsest_unknowns = 400;
 /// interval across it is solved directly too, up to this size.
 constexpr std::size_t slender_unknowns = 60000;
 
+/// Thin layers bend too, but what lies between them limits the harm.
+constexpr std::size_t layered_unknowns = 3000;
+
+/// Cells per interval on the first level. The checkerboard modes that the fine patches leave vary slowly.
+constexpr int spline_interval = 4;
+constexpr int checkerboard_interval = 8;
+
 /// One way from the fine space down to a coarsest one.
 struct Chain {
   std::vector<int> directions; ///< that are coarsened
   Point widths;                ///< of the fine cells, as this chain sees them
   bool alternating;
   std::array<bool, 3> can_bend; ///< per direction, whether the body is free on its two sides
+  std::optional<int> layer_direction;
+
+  int first_interval() const { return alternating ? checkerboard_interval : spline_interval; }
 };
 
-/// Coarsens the directions whose intervals, of `widths`, are well below `target`. Returns false if no direction
-/// can ever be coarsened further.
+/// Coarsens the directions whose intervals, of `widths`, are well below `target`. Returns false if no
+/// direction can ever be coarsened further.
 bool coarsen(const Mesh &mesh, const Chain &chain, double target, Point &widths, SplineSpace &space) {
   bool possible = false;
   for (const int j : chain.directions) {
@@ -34,22 +43,32 @@ bool coarsen(const Mesh &mesh, const Chain &chain, double target, Point &widths,
     const double ratio = target / widths[j];
     if (ratio < 1.45)
       continue;
-    const int factor = axis.is_spline() ? 2 : std::clamp(static_cast<int>(std::lround(ratio)), 2, 4);
-    axis = axis.is_spline() ? axis.halved() : Axis::uniform(cells, factor, chain.alternating ? 1 : 2, chain.alternating);
+    const int factor =
+        axis.is_spline() ? 2 : std::clamp(static_cast<int>(std::lround(ratio)), 2, chain.first_interval());
+    axis = axis.is_spline() ? axis.halved()
+                            : Axis::uniform(cells, factor, chain.alternating ? 1 : 2, chain.alternating);
     widths[j] *= factor;
   }
 
-  // A checkerboard in a plane leaves only the components in that plane free of the volume constraint.
-  if (chain.alternating && space.axes[chain.directions[0]].is_spline() && space.axes[chain.directions[1]].is_spline())
+  // A checkerboard in a plane frees only the components in that plane from the volume constraint. The volume
+  // change also vanishes for fields that alternate across the plane, which only whole lines can hold.
+  if (chain.alternating && space.axes[chain.directions[0]].is_spline() &&
+      space.axes[chain.directions[1]].is_spline()) {
     space.components = chain.directions;
+    space.line_direction = 3 - chain.directions[0] - chain.directions[1];
+  }
   return possible;
 }
 
 bool is_coarsest(const Mesh &mesh, const Chain &chain, const SplineSpace &space) {
   bool slender = false;
   for (const int j : chain.directions)
-    slender |= chain.can_bend[j] && (space.axes[j].is_spline() ? space.axes[j].intervals() == 1 : mesh.cells().upper[j] < 3);
-  return Box{{}, space.extents(mesh)}.size() * space.components.size() <= (slender ? knob("SLENDER", slender_unknowns) : knob("DIRECT", coarsest_unknowns)) && (!slender || true);
+    slender |= chain.can_bend[j] &&
+               (space.axes[j].is_spline() ? space.axes[j].intervals() == 1 : mesh.cells().upper[j] < 3);
+  return Box{{}, space.extents(mesh)}.size() * space.components.size() <= (slender ? slender_unknowns
+                                                                           : chain.layer_direction
+                                                                               ? layered_unknowns
+                                                                               : coarsest_unknowns);
 }
 
 /// Chains that begin alike share their first levels.
@@ -57,18 +76,26 @@ void add_chain(const Mesh &mesh, const Chain &chain, LevelPlan &root) {
   Point widths = chain.widths;
   double target = HUGE_VAL;
   for (const int j : chain.directions)
-    target = std::min(target, 4 * widths[j]);
+    target = std::min(target, chain.first_interval() * widths[j]);
 
   LevelPlan *level = &root;
-  for (SplineSpace space = root.space; coarsen(mesh, chain, target, widths, space); target *= 2) {
-    if (space == level->space)
-      continue;
+  const auto descend = [&](const SplineSpace &space) {
     const auto same = [&](const LevelPlan &other) { return other.space == space; };
     const auto found = std::find_if(level->below.begin(), level->below.end(), same);
     level = found != level->below.end() ? &*found : &level->below.emplace_back(LevelPlan{space, {}});
-    if (is_coarsest(mesh, chain, space))
-      break;
-  }
+  };
+
+  SplineSpace space = root.space;
+  space.line_direction = chain.layer_direction;
+  // The fine patches do not smooth along the layers if the cells are flat; lines on the same cells do.
+  if (chain.layer_direction && 2.5 * spline_interval * widths[*chain.layer_direction] < target)
+    descend(space);
+  for (SplineSpace finer = space; coarsen(mesh, chain, target, widths, space); finer = space, target *= 2)
+    if (!(space == finer)) {
+      descend(space);
+      if (is_coarsest(mesh, chain, space))
+        break;
+    }
 }
 
 /// Whether, per direction, some faces on its sides may move along it.
@@ -103,11 +130,15 @@ int LevelPlan::depth() const {
   return deepest + 1;
 }
 
-LevelPlan plan_spline_levels(const Body &body, const std::vector<Point> &shapes) {
+LevelPlan plan_spline_levels(const Body &body, const std::vector<Point> &shapes,
+                             std::optional<int> layer_direction) {
   LevelPlan root{SplineSpace::of_cells(body.mesh().dim()), {}};
+  std::vector<int> directions = root.space.components;
+  if (layer_direction)
+    directions.erase(directions.begin() + *layer_direction);
   const std::array<bool, 3> can_bend = free_directions(body);
   for (const Point &shape : shapes)
-    add_chain(body.mesh(), {root.space.components, shape, false, can_bend}, root);
+    add_chain(body.mesh(), {directions, shape, false, can_bend, layer_direction}, root);
   return root;
 }
 
@@ -116,7 +147,7 @@ LevelPlan plan_checkerboard_levels(const Mesh &mesh, const std::vector<Point> &s
   for (const Point &shape : shapes)
     for (int a = 0; a < mesh.dim(); ++a)
       for (int b = a + 1; b < mesh.dim(); ++b)
-        add_chain(mesh, {{a, b}, {1 / shape[0], 1 / shape[1], 1 / shape[2]}, true, {}}, root);
+        add_chain(mesh, {{a, b}, {1 / shape[0], 1 / shape[1], 1 / shape[2]}, true, {}, {}}, root);
   return root;
 }
 

@@ -139,8 +139,10 @@ void CellPatches::factor(const std::vector<Id> &types, PatchBatch &batch) {
 void CellPatches::relax(std::size_t group, bool update, Field &r, Field &x) const {
   const auto kernel =
       with_lanes([&](auto lanes) { return dim_ == 2 ? relax_patches<2, lanes> : relax_patches<3, lanes>; });
-  for (const PatchBatch &batch : batches_[group])
-    kernel(tables_, batch, update, r.data(), x.data(), scratch_.data());
+  const std::vector<PatchBatch> &batches = batches_[group];
+  for (std::size_t b = 0; b < batches.size(); ++b)
+    kernel(tables_, batches[b], batches[std::min(b + 1, batches.size() - 1)], update, r.data(), x.data(),
+           scratch_.data());
 }
 
 } // namespace isochor

@@ -5,29 +5,55 @@
 namespace isochor {
 namespace {
 
+using simd::Pair;
 using simd::Vector;
-using Pair = double __attribute__((vector_size(16)));
 using Quad = double __attribute__((vector_size(32)));
 
 constexpr int widest_tile = 8;
 
-/// Adds `values[i]` to the cell at `offset + i` of each patch, two cells at a time.
-[[gnu::always_inline]] inline void scatter_add(const PatchBatch &batch, const Vector *values, int length,
-                                               double *field) {
-  int i = 0;
-  for (; i + 1 < length; i += 2) {
-    const Vector pairs[2] = {simd::even_lanes(values[i], values[i + 1]),
-                             simd::odd_lanes(values[i], values[i + 1])};
+/// Where the patches of a batch lie in one field. Lanes without a patch repeat the last one.
+struct Anchors {
+  double *first[simd::lanes];
+  int count;
+
+  Anchors(const PatchBatch &batch, double *field) : first(), count(batch.count) {
+    for (int l = 0; l < simd::lanes; ++l)
+      first[l] = field + batch.anchors[l];
+  }
+
+  [[gnu::always_inline]] void prefetch(std::ptrdiff_t offset) const {
+#pragma GCC unroll 8
+    for (double *cell : first)
+      __builtin_prefetch(cell + offset, 1, 2);
+  }
+
+  /// The values at `offset` and at the next cell along x.
+  [[gnu::always_inline]] void gather_two(std::ptrdiff_t offset, Vector &left, Vector &right) const {
+    const Vector even = simd::join_pairs(first, offset);
+    const Vector odd = simd::join_pairs(first + 1, offset);
+    left = simd::even_lanes(even, odd);
+    right = simd::odd_lanes(even, odd);
+  }
+
+  [[gnu::always_inline]] void add_two(std::ptrdiff_t offset, const Vector &left, const Vector &right) const {
+    const Vector pairs[2] = {simd::even_lanes(left, right), simd::odd_lanes(left, right)};
 #pragma GCC unroll 8
     for (int l = 0; l < simd::lanes; ++l)
-      if (l < batch.count) {
-        double *cell = field + batch.anchors[l] + i;
-        simd::store(simd::load<Pair>(cell) + Pair{pairs[l & 1][l & ~1], pairs[l & 1][l | 1]}, cell);
-      }
+      if (l < count)
+        simd::store(simd::load<Pair>(first[l] + offset) + Pair{pairs[l & 1][l & ~1], pairs[l & 1][l | 1]},
+                    first[l] + offset);
   }
-  for (int l = 0; i < length && l < batch.count; ++l)
-    field[batch.anchors[l] + i] += values[i][l];
-}
+
+  /// Adds `value(i)` to the `length` cells from `offset` on.
+  template <typename Value>
+  [[gnu::always_inline]] void add_row(std::ptrdiff_t offset, int length, const Value &value) const {
+    int i = 0;
+    for (; i + 1 < length; i += 2)
+      add_two(offset + i, value(i), value(i + 1));
+    for (int l = 0; i < length && l < count; ++l)
+      first[l][offset + i] += value(i)[l];
+  }
+};
 
 /// The Walsh-Hadamard transform, which is its own inverse but for a factor.
 template <int n>
@@ -85,7 +111,7 @@ void apply_inverse(const SplitInverse &inverse, const Vector *r, Vector *delta, 
 /// layer around them needs a product.
 template <int dim>
 void update_equal_tiles(const PatchTables &tables, const PatchBatch &batch, const Vector *old,
-                        const Vector *delta, double *r) {
+                        const Vector *delta, const Anchors r, const Anchors &next) {
   const double *stencils[216];
   for (int cell = 0; cell < tables.skyline.size / dim; ++cell)
     stencils[cell] = tables.stencils[batch.keys[0][cell]];
@@ -111,8 +137,11 @@ void update_equal_tiles(const PatchTables &tables, const PatchBatch &batch, cons
       for (int c = 0; c < dim; ++c)
         change[c][i] = dim == 2 ? sums[0][c] + sums[1][c] : sums[0][c] + sums[1][c] + sums[dim - 1][c];
     }
-    for (int c = 0; c < dim; ++c)
-      scatter_add(batch, change[c], length, r + tables.tile_starts[row] + c * tables.component_step);
+    for (int c = 0; c < dim; ++c) {
+      const std::ptrdiff_t start = tables.tile_starts[row] + c * tables.component_step;
+      r.add_row(start, length, [&](int i) { return change[c][i]; });
+      next.prefetch(start + length - 1);
+    }
   }
 }
 
@@ -160,19 +189,20 @@ void factor_patches(const Skyline &skyline, double *values, float *lower, double
 }
 
 template <int dim, int lanes>
-void relax_patches(const PatchTables &tables, const PatchBatch &patches, bool update, double *r, double *x,
-                   double *scratch) {
-  const PatchBatch batch = patches; // a copy that the stores cannot alias
+void relax_patches(const PatchTables &tables, const PatchBatch &batch, const PatchBatch &next, bool update,
+                   double *r, double *x, double *scratch) {
+  const Anchors residuals(batch, r);
+  const Anchors corrections(batch, x);
+  const Anchors next_corrections(next, x);
   const int size = tables.skyline.size;
   auto *delta = reinterpret_cast<Vector *>(scratch);
   Vector *old = batch.inverse != nullptr ? delta + size : delta;
-  for (int u = 0; u < size; ++u) {
-    const double *first = r + tables.offsets[u];
-    Vector values = {};
-#pragma GCC unroll 8
-    for (int l = 0; l < lanes; ++l)
-      values[l] = first[batch.anchors[l]];
-    old[u] = values;
+  for (int row = 0; row < tables.rows; ++row) {
+    const int *unknowns = tables.row_unknowns + row * tables.width;
+    Vector unused;
+    for (int i = 0; i < tables.width; i += 2)
+      residuals.gather_two(tables.offsets[unknowns[i]], old[unknowns[i]],
+                           i + 1 < tables.width ? old[unknowns[i + 1]] : unused);
   }
 
   if (batch.inverse != nullptr) {
@@ -187,21 +217,20 @@ void relax_patches(const PatchTables &tables, const PatchBatch &patches, bool up
 
   for (int row = 0; row < tables.rows; ++row) {
     const int *unknowns = tables.row_unknowns + row * tables.width;
-    Vector values[widest_tile] = {};
-    for (int i = 0; i < tables.width; ++i)
-      values[i] = delta[unknowns[i]];
-    scatter_add(batch, values, tables.width, x + tables.offsets[unknowns[0]]);
+    const std::ptrdiff_t start = tables.offsets[unknowns[0]];
+    corrections.add_row(start, tables.width, [&](int i) { return delta[unknowns[i]]; });
+    next_corrections.prefetch(start + tables.width - 1);
   }
   if (update && batch.inverse != nullptr)
-    update_equal_tiles<dim>(tables, batch, old, delta, r);
+    update_equal_tiles<dim>(tables, batch, old, delta, residuals, Anchors(next, r));
   for (int l = 0; update && batch.inverse == nullptr && l < batch.count; ++l)
     update_tile<dim>(tables, batch, l, delta, r);
 }
 
 template void factor_patches<simd::lanes>(const Skyline &, double *, float *, double *);
-template void relax_patches<2, simd::lanes>(const PatchTables &, const PatchBatch &, bool, double *, double *,
-                                            double *);
-template void relax_patches<3, simd::lanes>(const PatchTables &, const PatchBatch &, bool, double *, double *,
-                                            double *);
+template void relax_patches<2, simd::lanes>(const PatchTables &, const PatchBatch &, const PatchBatch &, bool,
+                                            double *, double *, double *);
+template void relax_patches<3, simd::lanes>(const PatchTables &, const PatchBatch &, const PatchBatch &, bool,
+                                            double *, double *, double *);
 
 } // namespace isochor

@@ -75,13 +75,13 @@ void add_groups(const PatchLines &lines, const Box &colours, const Box &owned, i
 } // namespace
 
 StridedSmoother::StridedSmoother(const Operator &op, std::shared_ptr<const StencilMatrix> matrix,
-                                 const Layout &layout, const Index &extents)
+                                 const Layout &layout, int extent)
     : op_(op), matrix_(std::move(matrix)), ghosts_(layout.ghost_update(layout.ghost)) {
   const int slowest = layout.dim - 1;
   PatchLines lines{};
   int first_staged = slowest;
   for (int j = 2; j >= 0; --j) {
-    lines[j] = {layout.lattice.upper[j], std::min(extents[j], layout.lattice.upper[j])};
+    lines[j] = {layout.lattice.upper[j], std::min(extent, layout.lattice.upper[j])};
     for (const Box &box : layout.boxes)
       first_staged = box.lower[j] > 0 ? j : first_staged;
   }

@@ -11,8 +11,10 @@ namespace isochor {
 /// fewer ranks, or be cut in other directions, than the fine one.
 class CoarseSpace : public Correction {
 public:
-  /// Computes this rank's share of the Galerkin matrix. Then call distribute() and set_solver().
-  CoarseSpace(const Layout &fine_layout, const StencilMatrix &fine_matrix, TensorTransfer transfer);
+  /// Computes this rank's share of the Galerkin matrix. Then call distribute() and set_solver(). The
+  /// correction is scaled by `weight`.
+  CoarseSpace(const Layout &fine_layout, const StencilMatrix &fine_matrix, TensorTransfer transfer,
+              double weight = 1);
 
   Box lattice() const { return transfer_.coarse_lattice(); }
   Index stencil_reach() const { return share_->shape.reach(); }
@@ -28,6 +30,7 @@ public:
 
 private:
   TensorTransfer transfer_;
+  double weight_;
   std::vector<Box> footprints_;
   std::optional<StencilMatrix> share_;
   Layout layout_;

@@ -6,9 +6,9 @@
 
 namespace isochor {
 
-/// The corrections from the spaces just below that of `plan`, whose `layout` and `matrix` are given. Each is a
-/// Galerkin V-cycle, on as many ranks as its lattice can keep busy. Collective.
+/// The corrections from the spaces just below that of `plan`, whose `layout` and `matrix` are given. Each is
+/// a Galerkin V-cycle, on as many ranks as its lattice can keep busy, and is scaled by `weight`. Collective.
 Corrections make_corrections(const Mesh &mesh, const LevelPlan &plan, const Layout &layout,
-                             const StencilMatrix &matrix);
+                             const StencilMatrix &matrix, double weight = 1);
 
 } // namespace isochor

@@ -16,8 +16,10 @@ struct LevelPlan {
 };
 
 /// Under the fine space, for each cell shape, a chain of quadratic spline spaces. Directions are coarsened as
-/// the coarse cells grow to their widths, so flat cells become cubes first.
-LevelPlan plan_spline_levels(const Body &body, const std::vector<Point> &shapes);
+/// the coarse cells grow to their widths, so flat cells become cubes first. A `layer_direction` is not
+/// coarsened at all, so every level resolves the layers.
+LevelPlan plan_spline_levels(const Body &body, const std::vector<Point> &shapes,
+                             std::optional<int> layer_direction = std::nullopt);
 
 /// Likewise the checkerboard spaces of each coordinate plane. Near the checkerboard frequency the volume
 /// change weighs directions by the inverse widths, so here the wide directions are coarsened first.

@@ -3,6 +3,8 @@
 #include "isochor/mesh/mesh.h"
 #include "isochor/solver/coarse/tensor_transfer.h"
 
+#include <optional>
+
 namespace isochor {
 
 /// The functions of a coarse space along one direction.
@@ -38,10 +40,15 @@ struct SplineSpace {
   std::array<Axis, 3> axes;
   std::vector<int> components; ///< the directions of displacement that it has
 
+  /// A direction that is never coarsened, and along which a patch of the smoother takes the whole line.
+  std::optional<int> line_direction = std::nullopt;
+
   /// The fine space.
   static SplineSpace of_cells(int dim);
 
-  bool operator==(const SplineSpace &other) const { return axes == other.axes && components == other.components; }
+  bool operator==(const SplineSpace &other) const {
+    return axes == other.axes && components == other.components && line_direction == other.line_direction;
+  }
 
   /// The nodes of its lattice on `mesh`, per direction.
   Index extents(const Mesh &mesh) const;

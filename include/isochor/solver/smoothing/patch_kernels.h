@@ -61,10 +61,10 @@ struct PatchBatch {
 template <int lanes>
 void factor_patches(const Skyline &skyline, double *values, float *lower, double *inverse_pivots);
 
-/// Adds δ = A_i⁻¹ r to `x` for each patch, and with `update` also takes A δ from `r`. The `scratch` is
-/// aligned and has 4 (size + 64) vectors.
+/// Adds δ = A_i⁻¹ r to `x` for each patch, and with `update` also takes A δ from `r`. The cells of the `next`
+/// batch are fetched meanwhile. The `scratch` is aligned and has 4 (size + 64) vectors.
 template <int dim, int lanes>
-void relax_patches(const PatchTables &tables, const PatchBatch &batch, bool update, double *r, double *x,
-                   double *scratch);
+void relax_patches(const PatchTables &tables, const PatchBatch &batch, const PatchBatch &next, bool update,
+                   double *r, double *x, double *scratch);
 
 } // namespace isochor

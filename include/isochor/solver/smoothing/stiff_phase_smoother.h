@@ -4,19 +4,24 @@
 
 namespace isochor {
 
-/// A smoother that also removes strain from stiff inclusions: patch sweeps with Galerkin spline corrections
-/// between them.
+/// A smoother that also removes strain from stiff material: patch sweeps with Galerkin corrections between
+/// them.
 ///
-/// A spline cannot move an inclusion without straining it, so the Galerkin correction, which sees that strain,
-/// leaves such motions alone. A correction from a softened material makes them, strain and all. The Galerkin
-/// correction is good at taking that strain out again, and each round here does so by a constant factor.
+/// A spline cannot move a stiff inclusion without straining it, nor swell a pore without swelling the rubber
+/// around it. The Galerkin correction sees that strain and leaves such motions alone. A correction from a
+/// softened material makes them, strain and all, and each round here takes a constant factor of it out again.
 class StiffPhaseSmoother : public Smoother {
 public:
   /// `weight` times the largest eigenvalue of the summed `corrections` must be below two.
-  StiffPhaseSmoother(const Operator &op, const Layout &layout, std::shared_ptr<const StridedSmoother> sweeps,
-                     Corrections corrections, int rounds, double weight)
-      : op_(op), sweeps_(std::move(sweeps)), corrections_(std::move(corrections)), rounds_(rounds),
-        weight_(weight), change_(layout.make_field()) {}
+  struct Step {
+    Corrections corrections;
+    double weight;
+  };
+
+  StiffPhaseSmoother(const Operator &op, const Layout &layout, std::unique_ptr<StridedSmoother> sweeps,
+                     std::vector<Step> steps, int rounds)
+      : op_(op), sweeps_(std::move(sweeps)), steps_(std::move(steps)), rounds_(rounds),
+        change_(layout.make_field()) {}
 
   void forward(const Field &b, Field &x, Field &r) const override {
     sweeps_->forward(b, x, r);
@@ -31,20 +36,22 @@ public:
 private:
   void repeat(bool forward, const Field &b, Field &x, Field &r) const {
     for (int round = 0; round < rounds_; ++round) {
-      change_.set_zero();
-      for (const auto &correction : corrections_)
-        correction->add(r, change_);
-      x.add(weight_, change_);
-      op_.residual(b, x, r);
+      for (std::size_t s = 0; s < steps_.size(); ++s) {
+        const Step &step = steps_[forward ? s : steps_.size() - 1 - s];
+        change_.set_zero();
+        for (const auto &correction : step.corrections)
+          correction->add(r, change_);
+        x.add(step.weight, change_);
+        op_.residual(b, x, r);
+      }
       sweeps_->sweep(forward, x, r);
     }
   }
 
   const Operator &op_;
-  std::shared_ptr<const StridedSmoother> sweeps_;
-  Corrections corrections_;
+  std::unique_ptr<StridedSmoother> sweeps_;
+  std::vector<Step> steps_;
   int rounds_;
-  double weight_;
   mutable Field change_;
 };
 

@@ -15,11 +15,10 @@ namespace isochor {
 class StridedSmoother : public Smoother {
 public:
   StridedSmoother(const Operator &op, std::shared_ptr<const StencilMatrix> matrix, const Layout &layout,
-                  const Index &extents);
+                  int extent);
 
   void forward(const Field &b, Field &x, Field &r) const override;
   void backward(const Field &b, Field &x, Field &scratch) const override;
-
 
   /// Improves `x`, whose residual is `r`, and keeps that so.
   void sweep(bool forward, Field &x, Field &r) const;

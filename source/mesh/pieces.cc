@@ -1,16 +1,19 @@
-#include "isochor/discretization/pieces.h"
+#include "isochor/mesh/pieces.h"
+
+#include <map>
 
 namespace isochor {
 
-Pieces::Pieces(const Body &body) : parts_(body.mesh().owned()) {
-  find_parts(body);
+Pieces::Pieces(const Mesh &mesh, const Selector &is_member) : parts_(mesh.owned()) {
+  find_parts(mesh, is_member);
   labels_ = first_cells_;
-  join_parts(body);
+  join_parts(mesh, is_member);
+  tally(mesh.comm());
 }
 
 /// Union-find in which every cell points to an earlier one.
-void Pieces::find_parts(const Body &body) {
-  const Box &owned = body.mesh().owned();
+void Pieces::find_parts(const Mesh &mesh, const Selector &is_member) {
+  const Box &owned = mesh.owned();
   std::vector<Id> parent(owned.size());
   const auto root = [&](Id cell) {
     while (parent[cell] != cell)
@@ -20,9 +23,9 @@ void Pieces::find_parts(const Body &body) {
   for_each_index(owned, [&](const Index &cell) {
     const Id self = static_cast<Id>(owned.offset(cell));
     parent[self] = self;
-    for (int j = 0; j < 3 && body.is_solid(cell); ++j) {
+    for (int j = 0; j < 3 && is_member(cell); ++j) {
       const Index before = cell - corner_offset(1 << j);
-      if (cell[j] > owned.lower[j] && body.is_solid(before)) {
+      if (cell[j] > owned.lower[j] && is_member(before)) {
         const Id a = root(self);
         const Id b = root(static_cast<Id>(owned.offset(before)));
         parent[std::max(a, b)] = std::min(a, b);
@@ -31,12 +34,12 @@ void Pieces::find_parts(const Body &body) {
   });
 
   for_each_index(owned, [&](const Index &cell) {
-    if (!body.is_solid(cell))
+    if (!is_member(cell))
       return;
     const Id self = static_cast<Id>(owned.offset(cell));
     const Id first = root(self);
     if (first == self) {
-      first_cells_.push_back(static_cast<double>(body.mesh().cells().offset(cell)));
+      first_cells_.push_back(static_cast<double>(mesh.cells().offset(cell)));
       sizes_.push_back(0);
     }
     parts_[cell] = first == self ? static_cast<Id>(sizes_.size() - 1) : (&parts_[owned.lower])[first];
@@ -45,8 +48,7 @@ void Pieces::find_parts(const Body &body) {
 }
 
 /// Spreads the smallest label across the cuts until nothing changes.
-void Pieces::join_parts(const Body &body) {
-  const Mesh &mesh = body.mesh();
+void Pieces::join_parts(const Mesh &mesh, const Selector &is_member) {
   const Index one = uniform_index(mesh.dim(), 1);
   const Exchange update = mesh.layout().ghost_update(one);
 
@@ -56,7 +58,7 @@ void Pieces::join_parts(const Body &body) {
       if (overlap.rank != mesh.comm().rank())
         for_each_index(overlap.box, [&](const Index &other) {
           for (const Index &own : {other - corner_offset(1 << j), other + corner_offset(1 << j)})
-            if (mesh.owned().contains(own) && body.is_solid(own) && body.is_solid(other))
+            if (mesh.owned().contains(own) && is_member(own) && is_member(other))
               contacts.emplace_back(own, other);
         });
 
@@ -72,6 +74,22 @@ void Pieces::join_parts(const Body &body) {
         changed = true;
       }
   }
+}
+
+void Pieces::tally(const Communicator &comm) {
+  std::vector<double> largest_part{0, 0}; // label and size
+  for (Id part = 0; part < sizes_.size(); ++part) {
+    count_ += leads(part) ? 1 : 0;
+    cells_ += sizes_[part];
+    if (sizes_[part] > largest_part[1])
+      largest_part = {labels_[part], sizes_[part]};
+  }
+  count_ = comm.sum(count_);
+  cells_ = comm.sum(cells_);
+  const std::vector<double> parts = comm.concatenate(largest_part);
+  std::map<double, double> sizes;
+  for (std::size_t n = 0; n < parts.size(); n += 2)
+    largest_ = std::max(largest_, sizes[parts[n]] += parts[n + 1]);
 }
 
 } // namespace isochor
