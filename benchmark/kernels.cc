@@ -2,6 +2,7 @@
 
 #include "isochor/base/simd_dispatch.h"
 #include "isochor/base/stopwatch.h"
+#include "isochor/discretization/assembled_operator.h"
 #include "isochor/discretization/cell_stencils.h"
 #include "isochor/solver/coarse/spline_space.h"
 #include "isochor/solver/smoothing/strided_smoother.h"
@@ -72,14 +73,17 @@ nlohmann::json measure_kernels(const System &system) {
   Field x = system.right_hand_side();
   Field y = x;
   Field r = x;
-  // 36 jumps, a 12 x 12 and three 8 x 8 blocks, the volumetric term, and 24 net forces.
-  measure("matrix-free product", 36 + 2 * (144 + 3 * 64) + 48 + 84, 52, [&] { op.apply(x, y); });
+  // 36 jumps, a 12 x 12 block, three shear blocks, the volumetric term, and 24 net forces.
+  measure("matrix-free product", 36 + 2 * 144 + 3 * 40 + 48 + 84, 52, [&] { op.apply(x, y); });
 
   const auto stencils = std::make_shared<const StencilMatrix>(assemble_cell_stencils(system.regions));
   const Numbering numbering = number_rows(*stencils, mesh.layout());
   const SparseMatrix matrix(comm, numbering.range(), numbering.range(), stencil_rows(*stencils, numbering));
   const std::vector<double> values = numbering.gather(x);
-  measure("Trilinos product", 2 * 153, 12 * 153 + 60, [&] { matrix.times(values); });
+  measure("Trilinos product, one matrix", 2 * 153, 12 * 153 + 60, [&] { matrix.times(values); });
+  const AssembledOperator assembled(system.regions);
+  measure("Trilinos product, split form", 2 * (153 + 48), 12 * (153 + 48) + 60,
+          [&] { assembled.apply(x, y); });
 
   // A patch for every eighth cell: eight 24 x 24 blocks, two transforms, 728 3 x 3 links, and the scatter.
   const StridedSmoother smoother(op, stencils, mesh.layout(), 4);

@@ -29,11 +29,16 @@ void add_region(const double *record, int own, unsigned solid, Terms terms, cons
   for (int plane = 0; plane < Shape::planes; ++plane)
     for (int which = 0; which < 2; ++which) {
       const int j = plane_direction(dim, plane, which);
-      const int e = plane * Shape::shears + which * faces + subface_of(own, j);
-      for (int other = 0; other < Shape::shears; ++other)
+      const int e = which * faces + subface_of(own, j);
+      for (int other = 0; other < Shape::shears; ++other) {
+        double coupling = other == e ? record[Shape::shear_weights + plane * Shape::shears + e] : 0;
+        for (int k = 0; k < record[Shape::rotation_counts + plane]; ++k) {
+          const double *v = record + Shape::rotation_vectors + (k * Shape::planes + plane) * Shape::shears;
+          coupling -= v[e] * v[other];
+        }
         add(j, plane_direction(dim, plane, 1 - which), plane_direction(dim, plane, other / faces),
-            other % faces, plane_direction(dim, plane, 1 - other / faces),
-            record[Shape::shear_matrices + e * Shape::shears + other]);
+            other % faces, plane_direction(dim, plane, 1 - other / faces), coupling);
+      }
     }
 
   for (int q = 0; q < Shape::subcells; ++q)

@@ -168,8 +168,12 @@ void InteractionRegion<dim>::eliminate_shear_stress(const RegionDescription &des
   for (int k = 0; k < subcells; ++k)
     schur(k, k) =
         schur(k, k) > 0 ? schur(k, k) * (block.has_spring ? 1 + description.rotation_spring : 1) : 1;
-  view<subcells, n>(block.rotation) =
-      basis.lazyProduct(inverse<subcells>(schur)).eval().lazyProduct(constraints);
+  const Eigen::LLT<Matrix<subcells>> factor(schur);
+  for (int e = 0; e < n; ++e) {
+    const Matrix<subcells, 1> half = factor.matrixL().solve(constraints.col(e));
+    view<subcells, n>(block.constraints).col(e) = half;
+    view<subcells, n>(block.rotation).col(e) = basis.lazyProduct(factor.matrixU().solve(half).eval());
+  }
 }
 
 template <int dim>
@@ -206,12 +210,14 @@ void InteractionRegion<dim>::condense(double *record) const {
       area[e] =
           areas_[plane_direction(dim, plane, e / Shape::subfaces) * Shape::subfaces + e % Shape::subfaces];
     const Matrix<m, 1> weight = area.cwiseProduct(view<m>(block.stiffness));
-    const Matrix<m> relief = view<Shape::subcells, m>(block.asymmetry)
-                                 .transpose()
-                                 .lazyProduct(view<Shape::subcells, m>(block.rotation));
-    Eigen::Map<Matrix<m>> matrix(record + Shape::shear_matrices + plane * m * m);
-    matrix = -((relief + relief.transpose()) / 2).cwiseProduct(weight * weight.transpose());
-    matrix.diagonal() += area.cwiseProduct(weight);
+    Eigen::Map<Matrix<m, 1>>(record + Shape::shear_weights + plane * m) = area.cwiseProduct(weight);
+    int count = 0;
+    for (int k = 0; k < Shape::subcells; ++k)
+      if (const Matrix<m, 1> constraint = view<Shape::subcells, m>(block.constraints).row(k);
+          !constraint.isZero(0))
+        Eigen::Map<Matrix<m, 1>>(record + Shape::rotation_vectors + (count++ * Shape::planes + plane) * m) =
+            constraint.cwiseProduct(weight);
+    record[Shape::rotation_counts + plane] = count;
   }
 }
 

@@ -30,13 +30,16 @@ void MatrixFreeOperator::multiply(const Field *start, double sign, Field &x, Fie
   const int rows = 1 << (mesh.dim() - 1);
   const auto kernel = with_lanes(
       [&](auto lanes) { return mesh.dim() == 2 ? apply_vertex_row<2, lanes> : apply_vertex_row<3, lanes>; });
+  const std::vector<double> zeros(x.step({0, 1, 0}) + Field::slack);
+  std::vector<double> discarded = zeros;
   update_ghosts(x);
   for_each_row(mesh.vertices_of(mesh.owned()), [&](const Index &first) {
     VertexRow row = row_of(regions_, first, x);
     for (int r = 0; r < rows; ++r)
-      if (mesh.owned().contains(regions_.cell_at(first, 2 * r + 1)))
-        row.result[r] = &y(regions_.cell_at(first, 2 * r), 0);
-    row.start = start != nullptr ? &(*start)(regions_.cell_at(first, 2 * rows - 2), 0) : nullptr;
+      row.result[r] = mesh.owned().contains(regions_.cell_at(first, 2 * r + 1))
+                          ? &y(regions_.cell_at(first, 2 * r), 0)
+                          : discarded.data();
+    row.start = start != nullptr ? &(*start)(regions_.cell_at(first, 2 * rows - 2), 0) : zeros.data();
     row.sign = sign;
     kernel(row);
   });

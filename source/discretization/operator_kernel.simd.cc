@@ -45,6 +45,19 @@ template <int n>
       out[r] += matrix[c * n + r] * in[c];
 }
 
+/// force -= v (v · slip)
+template <int n>
+[[gnu::always_inline]] inline void relieve(const double *v, const Vector (&slip)[n], Vector (&force)[n]) {
+  Vector halves[2] = {v[0] * slip[0], v[1] * slip[1]};
+#pragma GCC unroll 8
+  for (int e = 2; e < n; ++e)
+    halves[e % 2] += v[e] * slip[e];
+  const Vector rotation = halves[0] + halves[1];
+#pragma GCC unroll 8
+  for (int e = 0; e < n; ++e)
+    force[e] -= v[e] * rotation;
+}
+
 /// Calls `put(direction, subface, component, force)` as if all lanes had the region `record`.
 template <int dim, typename Put>
 [[gnu::always_inline]] inline void for_each_force(const double *record, const Subfaces<dim> &jumps,
@@ -75,7 +88,13 @@ template <int dim, typename Put>
     for (int e = 0; e < Shape::shears; ++e)
       slip[e] = jumps.values[plane_direction(dim, plane, e / faces)][e % faces]
                             [plane_direction(dim, plane, 1 - e / faces)];
-    multiply(record + Shape::shear_matrices + plane * Shape::shears * Shape::shears, slip, force);
+#pragma GCC unroll 8
+    for (int e = 0; e < Shape::shears; ++e)
+      force[e] = record[Shape::shear_weights + plane * Shape::shears + e] * slip[e];
+    const double *v = record + Shape::rotation_vectors + plane * Shape::shears;
+    relieve(v, slip, force); // zero if there is no rotation
+    for (int k = 1; __builtin_expect(k < record[Shape::rotation_counts + plane], 0) != 0; ++k)
+      relieve(v + k * Shape::planes * Shape::shears, slip, force);
 #pragma GCC unroll 8
     for (int e = 0; e < Shape::shears; ++e)
       put(plane_direction(dim, plane, e / faces), e % faces, plane_direction(dim, plane, 1 - e / faces),
@@ -101,10 +120,7 @@ template <typename Visitor>
 }
 
 bool has_one_region(const VertexRow &row, int first) {
-  std::uint32_t difference = 0;
-  for (int l = 1; l < simd::lanes && first + l < row.vertices; ++l)
-    difference |= row.ids[first + l] ^ row.ids[first];
-  return difference == 0;
+  return std::memcmp(row.ids + first, row.ids + first + 1, (simd::lanes - 1) * sizeof *row.ids) == 0;
 }
 
 /// The share of A u that subcell `q` gives to component `i` of its cell.
@@ -118,6 +134,54 @@ template <int dim>
   return sum;
 }
 
+/// Gives each cell the shares of its two vertices in the row. That of the last lane is `carried` to the next
+/// call. Only at the ends of the row are there lanes that must stay as they are.
+template <int dim, bool at_end>
+[[gnu::always_inline]] inline void add_net_forces(const VertexRow &row, int first,
+                                                  const Subfaces<dim> &forces,
+                                                  Vector (&carried)[RegionShape<dim>::subfaces][dim]) {
+  constexpr int rows = RegionShape<dim>::subfaces;
+  const Mask position = simd::lane_numbers() + first;
+  const Mask inside = (position > 0) & (position < row.vertices);
+#pragma GCC unroll 3
+  for (int i = 0; i < dim; ++i) {
+    const std::ptrdiff_t offset = i * row.component_step + first;
+#pragma GCC unroll 4
+    for (int r = 0; r < rows; ++r) {
+      double *result = row.result[r] + offset;
+      const Vector above = net_force(forces, 2 * r + 1, i);
+      const Vector share = net_force(forces, 2 * r, i) + simd::shift_in(carried[r][i], above);
+      const Vector sum = simd::load(r + 1 < rows ? result : row.start + offset) + row.sign * share;
+      simd::store(at_end ? (inside ? sum : simd::load(result)) : sum, result);
+      carried[r][i] = above;
+    }
+    // The rows that the next row of vertices is the first to touch in this plane.
+    const std::ptrdiff_t ahead = offset + dim * row.component_step;
+    for (int r = 1; r < rows; r += 2) {
+      __builtin_prefetch(row.displacement[r] + ahead);
+      __builtin_prefetch(row.result[r] + ahead, 1);
+    }
+  }
+}
+
+/// One vector of vertices. In `general` they may have several regions, or lie at an end of the row.
+template <int dim, bool general>
+[[gnu::always_inline]] inline void apply_vertices(const VertexRow &row, int first,
+                                                  Vector (&carried)[RegionShape<dim>::subfaces][dim]) {
+  Subfaces<dim> jumps;
+  Subfaces<dim> forces;
+  load_jumps(row, first, jumps);
+  for_each_force(row.records[row.ids[first]], jumps,
+                 [&](int j, int f, int i, const Vector &force) { forces.values[j][f][i] = force; });
+  if (general && first + 1 < row.vertices)
+    for_each_region(row, first, row.ids[first], [&](const double *record, const Mask &mask) {
+      for_each_force(record, jumps, [&](int j, int f, int i, const Vector &force) {
+        forces.values[j][f][i] = mask ? force : forces.values[j][f][i];
+      });
+    });
+  add_net_forces<dim, general>(row, first, forces, carried);
+}
+
 } // namespace
 
 template <int dim, int lanes>
@@ -125,43 +189,16 @@ void apply_vertex_row(const VertexRow &arguments) {
   constexpr int rows = RegionShape<dim>::subfaces;
   const VertexRow row = arguments; // a copy that the stores cannot alias
   Vector carried[rows][dim];
+#pragma GCC unroll 12
+  for (int n = 0; n < rows * dim; ++n)
+    carried[n / dim][n % dim] =
+        simd::load(row.start); // any finite value: it falls on the lane before the row
   for (int first = 0; first < row.vertices; first += lanes) {
-    Subfaces<dim> jumps;
-    Subfaces<dim> forces;
-    load_jumps(row, first, jumps);
-    for_each_force(row.records[row.ids[first]], jumps,
-                   [&](int j, int f, int i, const Vector &force) { forces.values[j][f][i] = force; });
-    if (!has_one_region(row, first))
-      for_each_region(row, first, row.ids[first], [&](const double *record, const Mask &mask) {
-        for_each_force(record, jumps, [&](int j, int f, int i, const Vector &force) {
-          forces.values[j][f][i] = mask ? force : forces.values[j][f][i];
-        });
-      });
-
-    const Mask position = simd::lane_numbers() + first;
-    const Mask inside = (position > 0) & (position < row.vertices);
-#pragma GCC unroll 4
-    for (int r = 0; r < rows; ++r)
-#pragma GCC unroll 3
-      for (int i = 0; i < dim; ++i) {
-        if (row.result[r] == nullptr)
-          continue;
-        const std::ptrdiff_t offset = i * row.component_step + first;
-        // The same cells in the next row along y.
-        __builtin_prefetch(row.displacement[r] + offset + dim * row.component_step);
-        __builtin_prefetch(row.result[r] + offset + dim * row.component_step, 1);
-        if (r + 1 == rows && row.start != nullptr)
-          __builtin_prefetch(row.start + offset + dim * row.component_step);
-        const Vector above = net_force(forces, 2 * r + 1, i);
-        const Vector share =
-            net_force(forces, 2 * r, i) + simd::shift_in(first > 0 ? carried[r][i] : above, above);
-        carried[r][i] = above;
-        const Vector old = simd::load(row.result[r] + offset);
-        const Vector base = r + 1 < rows           ? old
-                            : row.start != nullptr ? simd::load(row.start + offset)
-                                                   : Vector{};
-        simd::store(inside ? base + row.sign * share : old, row.result[r] + offset);
-      }
+    // The common case stands apart, so that its values stay in registers.
+    if (first > 0 && first + lanes <= row.vertices && has_one_region(row, first))
+      apply_vertices<dim, false>(row, first, carried);
+    else
+      apply_vertices<dim, true>(row, first, carried);
   }
 }
 

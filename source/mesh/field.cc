@@ -5,9 +5,6 @@
 namespace isochor {
 namespace {
 
-/// Kernels load whole vectors, also at the end of the last row.
-constexpr std::size_t slack = 16;
-
 /// Folds `term(i)` over a run, with several partial results so that the loop vectorizes.
 template <typename Term, typename Combine>
 double fold(int length, const Term &term, const Combine &combine) {

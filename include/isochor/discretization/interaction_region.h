@@ -68,6 +68,8 @@ private:
     std::array<double, Shape::shears> stiffness{}; ///< the inverse of the compliance; zero if prescribed
     std::array<double, Shape::subcells * Shape::shears> asymmetry{}; ///< C, per subcell
     std::array<double, Shape::subcells * Shape::shears> rotation{};  ///< γ for the stress before rotation
+    std::array<double, Shape::subcells * Shape::shears>
+        constraints{}; ///< per rotation, orthonormal in stiffness
     int rank = 0;
     unsigned has_rotation = 0;
     bool has_spring = false;

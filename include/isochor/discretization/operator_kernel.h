@@ -14,8 +14,8 @@ struct VertexRow {
   std::ptrdiff_t component_step;
   const double *displacement[4];
 
-  /// The cells between the first and last vertex get `sign` times their share of A u added; a null row is
-  /// skipped. The last row, which no earlier row of vertices touches, starts from `start`, or from zero.
+  /// The cells between the first and last vertex get `sign` times their share of A u added. The last row,
+  /// which no earlier row of vertices touches, starts from `start` instead of its own values.
   double *result[4];
   const double *start;
   double sign;

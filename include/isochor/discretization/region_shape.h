@@ -34,12 +34,15 @@ struct RegionShape {
   static constexpr int shears = 2 * subfaces; ///< per plane
 
   // With g the jumps of displacement across the subfaces, the forces on them are S g + κ area (area · g) in
-  // the normal block and K g in each shear block. These are the positions in a record.
-  static constexpr int normal_matrix = 0;                                 ///< S
-  static constexpr int shear_matrices = normals * normals;                ///< K, per plane
-  static constexpr int areas = shear_matrices + planes * shears * shears; ///< per normal unknown
+  // the normal block. In a shear block they are w g, entry by entry, less v (v · g) for each of its
+  // rotations. These are the positions in a record.
+  static constexpr int normal_matrix = 0;                        ///< S
+  static constexpr int rotation_counts = normals * normals;      ///< per plane
+  static constexpr int shear_weights = rotation_counts + planes; ///< w, per plane
+  static constexpr int areas = shear_weights + planes * shears;  ///< per normal unknown
   static constexpr int kappa = areas + normals;
-  static constexpr int record_size = kappa + 1;
+  static constexpr int rotation_vectors = kappa + 1; ///< v, by rotation and then by plane
+  static constexpr int record_size = rotation_vectors + subcells * planes * shears;
 };
 
 } // namespace isochor

@@ -53,6 +53,9 @@ private:
 /// One rank's part of a vector on a lattice, with ghost layers. Ghosts outside the lattice stay zero.
 class Field : public FieldShape {
 public:
+  /// Kernels load whole vectors, also at the end of the last row.
+  static constexpr std::size_t slack = 16;
+
   Field() = default;
   explicit Field(const FieldShape &shape);
   Field(const Box &owned, const Index &ghost, int components) : Field(FieldShape(owned, ghost, components)) {}
