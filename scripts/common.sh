@@ -115,3 +115,10 @@ launch() {
     OMPI_MCA_rmaps_base_oversubscribe=1 PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe \
     "${launcher[@]}" -np "$ranks" "$@" </dev/null
 }
+
+# measure SCRIPT [ARGUMENT...] builds both programs and runs one of scripts/measure/.
+measure() {
+  install_packages python3 python3-matplotlib
+  build isochor isochor-benchmark
+  ISOCHOR_BUILD_DIR=$build_dir /usr/bin/python3 "$source_dir/scripts/measure/$1" "${@:2}"
+}

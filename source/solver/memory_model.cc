@@ -10,12 +10,12 @@ namespace isochor {
 namespace {
 
 /// The libraries, in each process.
-constexpr double process_bytes = 170e6;
+constexpr double process_bytes = 190e6;
 
 /// A sparse direct solve of `n` unknowns with `row_length` entries in a row.
 double factorization_bytes(int dim, double n, double row_length) {
-  return dim == 2 ? 0.4 * row_length * std::sqrt(row_length) * n * std::log2(n + 2) + 40 * row_length * n
-                  : 0.33 * row_length * std::sqrt(row_length) * std::pow(n, 4.0 / 3) + 40 * row_length * n;
+  return dim == 2 ? 1.7 * row_length * std::sqrt(row_length) * n * std::log2(n + 2) + 40 * row_length * n
+                  : 0.7 * row_length * std::sqrt(row_length) * std::pow(n, 4.0 / 3) + 40 * row_length * n;
 }
 
 /// How many different windows of `size` regions per direction start at every `stride`-th vertex. Collective.
@@ -118,13 +118,13 @@ double uniform_memory(int dim, const Index &cells, int ranks, const SolverSettin
     bytes += unknowns * (16 * row_length + 250);
   switch (settings.preconditioner) {
   case PreconditionerKind::multilevel:
-    return bytes + 12 * unknowns;
+    return bytes + 24 * unknowns;
   case PreconditionerKind::two_grid:
   case PreconditionerKind::displacement_only:
-    return bytes + 1.6 * factorization_bytes(dim, unknowns / std::pow(settings.coarsening_ratio, dim),
+    return bytes + 0.8 * factorization_bytes(dim, unknowns / std::pow(settings.coarsening_ratio, dim),
                                              dim * std::pow(5, dim));
   case PreconditionerKind::amg:
-    return bytes + unknowns * 36 * row_length;
+    return bytes + unknowns * 66 * row_length;
   case PreconditionerKind::direct:
     break;
   }
