@@ -7,6 +7,10 @@
 
 #include <iostream>
 
+#ifndef CASE_FILE
+#define CASE_FILE "stretch.prm"
+#endif
+
 namespace {
 
 using Elasticity = isochor::Elasticity<2>;

@@ -18,7 +18,8 @@ Pool<double> condense_all(const RegionTable &table) {
 } // namespace
 
 RegionTable::RegionTable(const Body &body, RotationSpace rotation, MaterialChange change)
-    : body_(body), rotation_(rotation), change_(std::move(change)), keys_((1 << mesh().dim()) + 2 * mesh().dim()),
+    : body_(body), rotation_(rotation), change_(std::move(change)),
+      keys_((1 << mesh().dim()) + 2 * mesh().dim()),
       ids_(mesh().vertices_of(mesh().owned().grown(uniform_index(mesh().dim(), Mesh::ghost_layers - 1)))) {
   const int dim = mesh().dim();
   const Index &counts = mesh().cells().upper;

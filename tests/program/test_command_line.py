@@ -37,6 +37,26 @@ def test_validate_writes_nothing(isochor):
     assert not outcome.output.exists()
 
 
+@pytest.mark.parametrize("dim, cells", [(2, 1024), (3, 96)])
+def test_validate_estimates_the_peak_memory(isochor, dim, cells):
+    case = tension(dim, cells)
+    estimate = re.search(r"Estimated memory: (\S+) GB", isochor(case, "--validate").stdout)
+    peak = isochor(case, "--set", "Output/Fields=none").last["peak_memory_mb"] * 2**20
+    assert 0.5 < float(estimate[1]) * 1e9 / peak < 2
+
+
+@pytest.mark.parametrize("cells, method, cause", [
+    (1200, "direct", "32-bit index"),
+    (100000, "multilevel", "32-bit index"),
+    (300, "direct", "GB are available"),
+])
+def test_a_problem_too_large_is_refused_with_its_estimate(isochor, cells, method, cause):
+    outcome = isochor(tension(3, cells), "--set", f"Solver/Preconditioner={method}", ranks=4)
+    assert outcome.status == 2 and outcome.stderr.count("Error: ") == 1
+    assert cause in outcome.stderr and re.search(r"case\.prm.*Mesh/Cells.*estimated \S+ GB", outcome.stderr)
+    assert not outcome.output.exists()
+
+
 def test_a_fault_found_by_the_solver_leaves_no_directory(isochor):
     outcome = isochor(tension().split("subsection Boundary conditions")[0])
     assert outcome.status == 2

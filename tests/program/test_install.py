@@ -57,7 +57,8 @@ def test_library_example_builds_against_the_package(prefix, tmp_path):
     run("cmake", "-S", prefix / "share/isochor/examples/solver_cg", "-B", tmp_path,
         f"-DCMAKE_PREFIX_PATH={prefix}", f"-DCMAKE_CXX_COMPILER={cached('CMAKE_CXX_COMPILER')}")
     run("cmake", "--build", tmp_path)
-    run(tmp_path / "solver_cg", cwd=tmp_path)
+    for launcher in [], [cached("ISOCHOR_MPIEXEC"), "-np", "3"]:
+        assert "3660 unknowns" in run(*launcher, tmp_path / "solver_cg", cwd=tmp_path)
 
 
 def test_debian_package_names_its_dependencies_and_runs(tmp_path, isochor, monkeypatch):

@@ -26,6 +26,13 @@ def read_grid(file):
     return sizes.GetOutput()
 
 
+def read_picture(file):
+    reader = vtkPNGReader()
+    reader.SetFileName(str(file))
+    reader.Update()
+    return vtk_to_numpy(reader.GetOutput().GetPointData().GetScalars()).reshape(300, 400, 3)
+
+
 def snapshot(directory):
     """The bytes of all files that are not hidden, by name."""
     return {name: file.read_bytes() for file in directory.rglob("*")
@@ -148,9 +155,16 @@ def test_render_draws_a_parallel_study(isochor):
     assert isochor(tension(3) + study("Mesh/Cells", 4, 8), ranks=2).status == 0
     options = ["--field", "displacement", "--component", "y", "--clip", "x", "--material", "0"]
     subprocess.run([RENDER, isochor.output, *options, "--size", "400", "300"], check=True, timeout=120)
-    reader = vtkPNGReader()
-    reader.SetFileName(str(isochor.output / "displacement.png"))
-    reader.Update()
-    pixels = vtk_to_numpy(reader.GetOutput().GetPointData().GetScalars()).reshape(300, 400, 3)
+    pixels = read_picture(isochor.output / "displacement.png")
     assert (pixels[-1, -1] == 255).all()
     assert (np.ptp(pixels[:, :320], axis=2) > 30).mean() > 0.1
+
+
+def test_render_shows_only_the_chosen_material(isochor):
+    second = ("subsection Materials\n  subsection insert\n    set Young modulus = 2\n"
+              "    set Poisson ratio = 0\n    set Region = x > 0.25\n  end\nend\n")
+    assert isochor(tension() + second).status == 0
+    subprocess.run([RENDER, isochor.output, "--field", "material", "--material", "0", "--warp", "0",
+                    "--size", "400", "300"], check=True, timeout=120)
+    rows, columns = np.nonzero(np.ptp(read_picture(isochor.output / "material.png")[:, :320], axis=2) > 30)
+    assert np.ptp(columns) / np.ptp(rows) == pytest.approx(0.25, abs=0.02)

@@ -35,6 +35,13 @@ Case filled_case(const Index &cells, double contrast) {
   return input;
 }
 
+Case layered_case(const Index &cells, double contrast) {
+  Case input = rough_case(cells, 1e4);
+  input.problem.materials.push_back(
+      solid(contrast, contrast, [](const Point &x) { return std::sin(30 * x[1]) > 0.7; }));
+  return input;
+}
+
 /// Tries random vectors, which B maps mostly to soft modes, and their products with A, which hold stiff ones.
 void expect_symmetric_and_positive(const Case &input, const std::string &name) {
   SCOPED_TRACE(name);
@@ -98,6 +105,7 @@ TEST(ParallelMultilevel, IsSymmetricAndPositiveOnHardProblems) {
     Case porous = rough_case(cells, 1e4);
     porous.problem.materials.push_back(hole(balls(porous.problem.dim)));
     expect_symmetric_and_positive(porous, "void");
+    expect_symmetric_and_positive(layered_case(cells, 1e4), "layers");
   }
 }
 
@@ -134,6 +142,22 @@ TEST(ParallelMultilevel, CopesWithStiffInclusions) {
     EXPECT_LE(solve(filled_case(cells, 1e2)).solver.iterations, 35) << grid_name(cells);
     EXPECT_LE(solve(filled_case(cells, 1e4)).solver.iterations, 60) << grid_name(cells);
   }
+}
+
+TEST(ParallelMultilevel, CopesWithThinLayers) {
+  for (const Index &cells : {Index{128, 128, 0}, Index{16, 32, 16}})
+    for (const double contrast : {1e-4, 1e4})
+      EXPECT_LE(solve(layered_case(cells, contrast)).solver.iterations, 60)
+          << grid_name(cells) << ", contrast " << contrast;
+}
+
+TEST(ParallelMultilevel, CopesWithPoresInRubber) {
+  for (const Index &cells : {Index{128, 128, 0}, Index{20, 20, 20}})
+    for (const double lambda : {1e4, 1e8}) {
+      Case input = rough_case(cells, lambda);
+      input.problem.materials.push_back(hole(balls(input.problem.dim)));
+      EXPECT_LE(solve(input).solver.iterations, 60) << grid_name(cells) << ", lambda " << lambda;
+    }
 }
 
 } // namespace

@@ -28,7 +28,7 @@ struct StressSums {
 };
 
 template <int dim, int lanes>
-void apply_vertex_row(const VertexRow &row);
+void apply_vertex_row(const VertexRow &arguments);
 
 template <int dim, int lanes>
 void measure_vertex_row(const VertexRow &row, StressSums &sums);

@@ -117,7 +117,7 @@ void TensorTransfer::prolong_add(const Field &coarse, Field &fine) const {
   const std::ptrdiff_t area = width * to.extent(1);
   row_.resize(width * from.extent(1) + slack);
   for (int c = 0; c < coarse.components(); ++c) {
-    const auto &[component, lines] = components_[c];
+    const std::array<LineTransfer, 3> &lines = components_[c].lines;
     const std::vector<ClippedRow> along_x = clipped_rows(lines[0].prolongation, to, from, 0);
     const std::vector<ClippedRow> along_z = clipped_rows(lines[2].prolongation, to, from, 2);
 
@@ -139,7 +139,7 @@ void TensorTransfer::prolong_add(const Field &coarse, Field &fine) const {
       }
     };
 
-    double *target = &fine(to.lower, component);
+    double *target = &fine(to.lower, components_[c].fine_component);
     for (const ClippedRow &z : along_z) {
       if (lines[2].is_identity) {
         prolong_plane(z.first, target, fine.step({0, 1, 0}), true);

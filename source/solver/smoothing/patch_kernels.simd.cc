@@ -88,10 +88,11 @@ void apply_inverse(const SplitInverse &inverse, const Vector *r, Vector *delta, 
   for (int s = 0; s < blocks; ++s)
     for (int first = 0; first < size; first += panel_rows) {
       Vector sums[panel_rows] = {};
-      for (int k = 0; k < size; ++k, entry += panel_rows)
+      for (int k = 0; k < size; ++k, entry += panel_rows) {
 #pragma GCC unroll 8
         for (int row = 0; row < panel_rows; ++row)
           sums[row] += entry[row] * in[s * size + k];
+      }
 #pragma GCC unroll 8
       for (int row = 0; row < panel_rows; ++row)
         out[s * padded + first + row] = sums[row];
