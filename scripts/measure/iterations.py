@@ -16,9 +16,10 @@ LIMIT = 500
 def spheres(dim: int) -> str:
     """Forty seeded discs or spheres that do not touch, as a Region."""
     generator = random.Random(1)
+    smallest, largest, gap = (0.03, 0.06, 0.01) if dim == 2 else (0.07, 0.12, 0.02)
     placed: list[tuple[list[float], float]] = []
     while len(placed) < 40:
-        radius, gap = (generator.uniform(0.03, 0.06), 0.01) if dim == 2 else (generator.uniform(0.07, 0.12), 0.02)
+        radius = generator.uniform(smallest, largest)
         centre = [generator.uniform(radius + gap, 1 - radius - gap) for _ in range(dim)]
         if all(math.dist(centre, other) > radius + size + gap for other, size in placed):
             placed.append((centre, radius))
@@ -28,19 +29,23 @@ def spheres(dim: int) -> str:
 
 def filler(region: str, modulus: float) -> Settings:
     constants: Settings = {"Materials/filler/Lambda": modulus, "Materials/filler/Shear modulus": modulus}
-    return {"Materials/filler/Region": region, **(constants if modulus else {"Materials/filler/Void": "true"})}
+    void: Settings = {"Materials/filler/Void": "true"}
+    return {"Materials/filler/Region": region, **(constants if modulus else void)}
 
 
 def hard_cases(dim: int) -> dict[str, Settings]:
     last = "xyz"[dim - 1]
+    nearly_incompressible: Settings = {"Constants/lame_ratio": 1e8}
+    sides = "1," * (dim - 1)
     return {
         "Stiff spheres, contrast 1e2": filler(spheres(dim), 1e2),
         "Stiff spheres, contrast 1e4": filler(spheres(dim), 1e4),
         "Spherical pores": filler(spheres(dim), 0),
+        "Spherical pores, λ/μ = 1e8": nearly_incompressible | filler(spheres(dim), 0),
         "Thin layers, contrast 1e4": filler(f"sin(30*{last}) > 0.8", 1e4),
         "Thin layers, contrast 1e-4": filler(f"sin(30*{last}) > 0.8", 1e-4),
-        "Flat cells, 16:1, λ/μ = 1e8": {"Mesh/Upper corner": "1," * (dim - 1) + "1/16", "Constants/lame_ratio": 1e8},
-        "Long cells, 16:1, λ/μ = 1e8": {"Mesh/Upper corner": "1," * (dim - 1) + "16", "Constants/lame_ratio": 1e8},
+        "Flat cells, 16:1, λ/μ = 1e8": nearly_incompressible | {"Mesh/Upper corner": sides + "1/16"},
+        "Long cells, 16:1, λ/μ = 1e8": nearly_incompressible | {"Mesh/Upper corner": sides + "16"},
     }
 
 
@@ -70,15 +75,18 @@ class Counts:
     def hard_table(self) -> str:
         plane, space = hard_cases(2), hard_cases(3)
         return table(["Problem", "256²", "64³"],
-                     [[name, self.count(2, 256, plane[name]), self.count(3, 64, space[name])] for name in plane])
+                     [[name, self.count(2, 256, plane[name]), self.count(3, 64, space[name])]
+                      for name in plane])
 
     def panels(self, dim: int) -> list[Panel]:
         cells = 128 if dim == 2 else 32
         by_grid: dict[str, Curve] = {
             method: {n: self.uniform(dim, n, 1e8, method)
-                     for n in (GRIDS if method == "multilevel" else BASELINE_GRIDS)[dim]} for method in METHODS}
+                     for n in (GRIDS if method == "multilevel" else BASELINE_GRIDS)[dim]}
+            for method in METHODS}
         by_ratio: dict[str, Curve] = {
-            method: {ratio: self.uniform(dim, cells, ratio, method) for ratio in RATIOS} for method in METHODS}
+            method: {ratio: self.uniform(dim, cells, ratio, method) for ratio in RATIOS}
+            for method in METHODS}
         label = f"iterations, stopped at {LIMIT}"
         return [Panel(f"{dim}D, λ/μ = 1e8", "cells per direction", label, by_grid),
                 Panel(grid(cells, dim), "λ/μ", label, by_ratio)]

@@ -33,7 +33,8 @@ class Reproduction:
             for field, value in zip(FIELDS, published):
                 error = self.run(problem, cells, 1e8)["errors"][field]
                 curve = panel.curves.setdefault(field, {})
-                row += [self.compare(f"{problem.name}, {field} on {row[0]}", error, value, value / 200, ".2e"),
+                where = f"{problem.name}, {field} on {row[0]}"
+                row += [self.compare(where, error, value, value / 200, ".2e"),
                         f"{math.log2(curve[cells // 2] / error):.1f}" if curve else ""]
                 curve[cells] = error
                 panel.published.setdefault(field, {})[cells] = value
@@ -59,9 +60,10 @@ class Reproduction:
         return self.store.task("stability", "benchmark/rough_3d.prm", settings, ranks=1)
 
     def stability_tables(self) -> str:
+        found = self.stability(4)["regions"]
         regions = [[name, *(self.compare(f"{name} region, {key}", ours[key], value, 0, "d")
                             for key, value in zip(["cells", "stress_unknowns", "rank"], published))]
-                   for (name, published), ours in zip(REFERENCE_REGIONS.items(), self.stability(4)["regions"])]
+                   for (name, published), ours in zip(REFERENCE_REGIONS.items(), found)]
         values = [self.compare(f"eigenvalue on {cells}³", self.stability(cells)["eigenvalue"], value,
                                value / 200, ".3f") for cells, value in SHEAR_EIGENVALUES.items()]
         return (table(["Vertex", "Incident cells", "Stress unknowns", "Rank of C"], regions) + "\n\n"

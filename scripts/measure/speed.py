@@ -14,6 +14,7 @@ from runs import ROOT, Result, Settings, Store, assignments, fill_in, start, tab
 RANKS = 2
 ROUGH = "benchmark/rough_3d.prm"
 PEERS = {"ml": "Trilinos ML", "gamg": "PETSc GAMG", "boomeramg": "hypre BoomerAMG", "mumps": "MUMPS Cholesky"}
+PHASES = ["mesh", "setup", "solve", "output", "total"]
 SAME_ACCURACY: Settings = {"Solver/Stopping criterion": "residual", "Solver/Tolerance": 1e-8,
                            "Solver/Maximum iterations": 100000}
 
@@ -34,7 +35,8 @@ def limit_memory() -> None:
 
 def run_peer(peer: str, case: str, settings: Settings, limit: float) -> Result:
     """The clock starts once the peer has its matrix."""
-    process = start("isochor-benchmark", [peer, ROOT / "prm" / case, *assignments(settings)], RANKS, limit_memory)
+    process = start("isochor-benchmark", [peer, ROOT / "prm" / case, *assignments(settings)], RANKS,
+                    limit_memory)
     assert process.stdout
     process.stdout.readline()
     try:
@@ -63,18 +65,20 @@ class Benchmark:
         settings = SAME_ACCURACY | settings
         run = self.solve(case, settings)
         ours = seconds(run)
-        rows: list[list[object]] = [[title, "**isochor**", run["solver"]["iterations"],
-                                     f"{run['solver']['relative_residual']:.0e}", f"{ours:.2f}", gigabytes(run), 1]]
+        rows: list[list[object]] = [[
+            title, "**isochor**", run["solver"]["iterations"], f"{run['solver']['relative_residual']:.0e}",
+            f"{ours:.2f}", gigabytes(run), 1]]
         for peer, name in PEERS.items():
             result = self.store.get([peer, title], lambda: run_peer(peer, case, settings, bound * ours))
             if "stopped" in result:
-                rows.append(["", name, "", "", f"> {result['stopped']:.1f}", "", f"> {result['stopped'] / ours:.0f}"])
+                time = result["stopped"]
+                rows.append(["", name, "", "", f"> {time:.1f}", "", f"> {time / ours:.0f}"])
             elif "failed" in result or not (result["relative_residual"] or 1) < 1e-7:
                 rows.append(["", name, "", "", "failed", "", ""])
             else:
                 time = result["setup"] + result["solve"]
-                rows.append(["", name, result["iterations"], f"{result['relative_residual']:.0e}", f"{time:.2f}",
-                             gigabytes(result), f"{time / ours:.1f}"])
+                rows.append(["", name, result["iterations"], f"{result['relative_residual']:.0e}",
+                             f"{time:.2f}", gigabytes(result), f"{time / ours:.1f}"])
         return rows
 
     def peers(self, image: Path | None) -> str:
@@ -91,7 +95,8 @@ class Benchmark:
         rows = []
         for cells, variants in [
             (32, [("two-grid", "matrix-free", 2), ("direct", "matrix-free", 2)]),
-            (64, [("two-grid", "matrix-free", 2), ("two-grid", "assembled", 2), ("multilevel", "assembled", 2)]),
+            (64, [("two-grid", "matrix-free", 2), ("two-grid", "assembled", 2),
+                  ("multilevel", "assembled", 2)]),
             (128, [("two-grid", "matrix-free", 2), ("multilevel", "matrix-free", 1)]),
         ]:
             times = []
@@ -102,7 +107,8 @@ class Benchmark:
                 times.append(seconds(run))
                 rows.append([f"{cells}³", f"`{method}`", f"`{operator}`", ranks, run["solver"]["iterations"],
                              f"{times[-1]:.2f}", gigabytes(run), f"{times[-1] / times[0]:.2f}"])
-        return table(["Grid", "Preconditioner", "Operator", "Ranks", "Iterations", "Seconds", "Peak GB", "Ratio"], rows)
+        return table(["Grid", "Preconditioner", "Operator", "Ranks", "Iterations", "Seconds", "Peak GB",
+                      "Ratio"], rows)
 
     def sizes(self) -> str:
         rows = []
@@ -110,26 +116,29 @@ class Benchmark:
             run = self.solve("paper/oscillatory_3d.prm", {
                 "Mesh/Cells": cells, "Solver/Preconditioner": "multilevel", "Output/Fields": "all"})
             rows.append([f"{cells}³", f"{run['unknowns']:,}", run["solver"]["iterations"],
-                         *(f"{run['time'][phase]:.2f}" for phase in ("mesh", "setup", "solve", "output", "total")),
+                         *(f"{run['time'][phase]:.2f}" for phase in PHASES),
                          f"{1e6 * seconds(run) / run['unknowns']:.2f}", gigabytes(run)])
-        errors = [f"{field} {run['errors'][field]:.2e} ({value:.2e})" for field, value in zip(FIELDS, OSCILLATORY_256)]
+        errors = [f"{field} {run['errors'][field]:.2e} ({value:.2e})"
+                  for field, value in zip(FIELDS, OSCILLATORY_256)]
         plain = self.solve(ROUGH, {"Mesh/Cells": 128, "Output/Fields": "all"})
         return (table(["Grid", "Unknowns", "Iterations", "Mesh", "Set-up", "Solve", "Output", "Total",
                        "µs per unknown", "Peak GB"], rows)
                 + "\n\nErrors on 256³, with the paper's in brackets: " + ", ".join(errors) + ".\n\n"
-                + f"Without an exact solution, on 128³ under the rough load, results and the default VTU take "
-                  f"{plain['time']['output']:.1f} s after {seconds(plain):.1f} s of set-up and solve.")
+                + "Without an exact solution, on 128³ under the rough load, results and the default VTU\n"
+                + f"take {plain['time']['output']:.1f} s after {seconds(plain):.1f} s of set-up and solve.")
 
     def kernels(self) -> str:
         result = self.store.task("kernels", ROUGH, {}, RANKS)
         first = result["kernels"][0]["seconds"]
         rows = [[kernel["name"], f"{1e3 * kernel['seconds']:.2f}", f"{kernel['seconds'] / first:.1f}",
                  f"{kernel['operations'] / kernel['seconds'] / result['gemm_rate']:.0%}",
-                 f"{kernel['bytes'] / kernel['seconds'] / result['bandwidth']:.0%}"] for kernel in result["kernels"]]
+                 f"{kernel['bytes'] / kernel['seconds'] / result['bandwidth']:.0%}"]
+                for kernel in result["kernels"]]
         model = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
-        return (f"{model[1] if model else 'This processor'}, {RANKS} ranks, {result['lanes']} doubles to a vector: "
-                f"GEMM at {result['gemm_rate'] / 1e9:.0f} GFlop/s, memory at {result['bandwidth'] / 1e9:.0f} GB/s.\n\n"
-                + table(["Kernel, on 64³", "Milliseconds", "Ratio", "Share of GEMM", "Share of bandwidth"], rows))
+        head = ["Kernel, on 64³", "Milliseconds", "Ratio", "Share of GEMM", "Share of bandwidth"]
+        return (f"{model[1] if model else 'This processor'}, {RANKS} ranks, {result['lanes']} doubles to a "
+                f"vector: GEMM at {result['gemm_rate'] / 1e9:.0f} GFlop/s, "
+                f"memory at {result['bandwidth'] / 1e9:.0f} GB/s.\n\n" + table(head, rows))
 
 
 def main() -> None:
