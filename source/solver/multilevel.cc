@@ -64,9 +64,11 @@ std::unique_ptr<Preconditioner> make_multilevel(const RegionTable &regions, cons
   if (softening.rounds > 0) {
     std::vector<StiffPhaseSmoother::Step> steps;
     steps.push_back({std::move(galerkin.splines), relaxation(1.2, splines.ends())});
-    if (checkered)
-      steps.push_back(
-          {std::move(galerkin.checkerboards), relaxation(1.5, checkerboard_weight * checkerboards.ends())});
+    // One after the other, the checkerboard spaces can each correct in full.
+    for (std::size_t c = 0; c < galerkin.checkerboards.size(); ++c) {
+      steps.push_back({{}, relaxation(1.4, checkerboards.below[c].ends()) / checkerboard_weight});
+      steps.back().corrections.push_back(std::move(galerkin.checkerboards[c]));
+    }
     smoother = std::make_unique<StiffPhaseSmoother>(op, layout, std::move(sweeps), std::move(steps),
                                                     softening.rounds);
   } else {

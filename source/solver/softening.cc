@@ -69,8 +69,11 @@ bool is_frame(const Body &body, double mu) {
 }
 
 /// Each pore brings one slow mode, and CG takes a few in its stride. A network of pores shows in its surface.
-bool has_many_pores(const Body &body, const Jumps &jumps) {
+/// In 3D each slice of a pore brings a checkerboard mode too, so from some λ/μ on a single pore is too many.
+bool has_harmful_pores(const Body &body, const Jumps &jumps) {
   const Mesh &mesh = body.mesh();
+  if (mesh.dim() == 3 && jumps.largest_lame_ratio > 5e4)
+    return true;
   const Index &counts = mesh.cells().upper;
   const int thinnest = *std::min_element(counts.begin(), counts.begin() + mesh.dim());
   if (jumps.bulk_faces * thinnest > 2 * mesh.dim() * static_cast<double>(mesh.cells().size()))
@@ -123,11 +126,13 @@ Softening choose_softening(const Body &body) {
   }
   constexpr double mild_lame_ratio = 30;
   double lambda_cap = HUGE_VAL;
-  if (has_many_pores(body, jumps)) {
+  if (has_harmful_pores(body, jumps)) {
     lambda_cap = 3 * jumps.softest_bulk;
     const double excess =
         std::min(jumps.largest_lame_ratio / mild_lame_ratio, jumps.largest_lambda / lambda_cap);
-    result.rounds = std::max(result.rounds, rounds_for(excess));
+    // Checkerboard pressures, which only the pores relieve, fade more slowly.
+    const int extra_rounds = body.mesh().dim() == 3 && excess > 1e6 ? 2 : 0;
+    result.rounds = std::max(result.rounds, rounds_for(excess) + extra_rounds);
     result.description += ", lambda capped";
   }
   if (result.rounds == 0)

@@ -160,5 +160,15 @@ TEST(ParallelMultilevel, CopesWithPoresInRubber) {
     }
 }
 
+TEST(ParallelMultilevel, CopesWithOneHoleThroughRubber) {
+  for (const double lambda : {1e6, 1e8}) {
+    Case input = rough_case({24, 24, 24}, lambda);
+    input.problem.boundary_conditions[0].sides = {false, false, false, false, true, true};
+    input.problem.materials.push_back(
+        hole([](const Point &x) { return std::hypot(x[0] - 0.5, x[1] - 0.5) < 0.2; }));
+    EXPECT_LE(solve(input).solver.iterations, 30) << "lambda " << lambda;
+  }
+}
+
 } // namespace
 } // namespace isochor::test

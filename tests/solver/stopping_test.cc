@@ -139,6 +139,20 @@ TEST(ParallelAutomaticCriterion, GetsThereOrSaysSoBeyondItsRange) {
   }
 }
 
+/// Both moduli jump by up to twelve decades from cell to cell, which no coarse space follows.
+TEST(ParallelAutomaticCriterion, ADirectSolveTakesOverFromASlowIteration) {
+  Case input = loaded_case({48, 48, 0}, 1, Loading::rough_force);
+  input.problem.materials[0].lame = [](const Point &x) {
+    return Lame{std::pow(1e6, noise({x[1], x[0], 0}, 2)), std::pow(1e6, noise(x, 1))};
+  };
+  probe_every_cell(input);
+  const RunResult result = solve(input);
+  ASSERT_FALSE(result.warnings.empty());
+  EXPECT_NE(result.warnings.back().find("a direct solve takes over"), std::string::npos);
+  input.solver.preconditioner = PreconditionerKind::direct;
+  expect_close(result.probes, solve(input).probes, two_solves);
+}
+
 TEST(ParallelStopping, TooFewIterationsAreAFailure) {
   for (const auto criterion :
        {StoppingCriterion::automatic, StoppingCriterion::residual, StoppingCriterion::energy}) {
