@@ -48,8 +48,8 @@ class Store:
         result: Result = json.loads(file.read_text())
         return result
 
-    def solve(self, case: str, settings: Settings, ranks: int | None = None) -> Result:
-        """The summary of one run of a file in prm/, converged or not."""
+    def solve(self, case: str, settings: Settings, ranks: int | None = None, repeat: int = 0) -> Result:
+        """The summary of one run of a file in prm/, converged or not. Each `repeat` is a run of its own."""
         def measure() -> Result:
             with tempfile.TemporaryDirectory(dir=self.directory) as output:
                 words = [word for item in assignments({"Output/Fields": "none"} | settings)
@@ -60,7 +60,7 @@ class Store:
                     raise SystemExit(errors)
                 run: Result = json.loads(Path(output, "summary.json").read_text())["runs"][-1]
                 return run
-        return self.get([case, *assignments(settings), f"ranks={ranks or 'all'}"], measure)
+        return self.get([case, *assignments(settings), f"ranks={ranks or 'all'}", f"run={repeat}"], measure)
 
     def task(self, name: str, case: str, settings: Settings, ranks: int | None = None) -> Result:
         """The result of a task of isochor-benchmark."""

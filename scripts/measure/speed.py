@@ -5,6 +5,7 @@ import os
 import re
 import resource
 import signal
+import statistics
 import subprocess
 from pathlib import Path
 
@@ -12,6 +13,7 @@ from published import FIELDS, OSCILLATORY_256
 from runs import ROOT, Result, Settings, Store, assignments, fill_in, start, table
 
 RANKS = 2
+REPEATS = 7
 ROUGH = "benchmark/rough_3d.prm"
 PEERS = {"ml": "Trilinos ML", "gamg": "PETSc GAMG", "boomeramg": "hypre BoomerAMG", "mumps": "MUMPS Cholesky"}
 PHASES = ["mesh", "setup", "solve", "output", "total"]
@@ -54,8 +56,8 @@ class Benchmark:
     def __init__(self, store: Store) -> None:
         self.store = store
 
-    def solve(self, case: str, settings: Settings, ranks: int = RANKS) -> Result:
-        run = self.store.solve(case, settings, ranks)
+    def solve(self, case: str, settings: Settings, ranks: int = RANKS, repeat: int = 0) -> Result:
+        run = self.store.solve(case, settings, ranks, repeat)
         if not run["solver"]["converged"]:
             raise SystemExit(f"{case} did not converge with {settings}")
         return run
@@ -94,21 +96,34 @@ class Benchmark:
     def variants(self) -> str:
         rows = []
         for cells, variants in [
-            (32, [("two-grid", "matrix-free", 2), ("direct", "matrix-free", 2)]),
-            (64, [("two-grid", "matrix-free", 2), ("two-grid", "assembled", 2),
-                  ("multilevel", "assembled", 2)]),
-            (128, [("two-grid", "matrix-free", 2), ("multilevel", "matrix-free", 1)]),
+            (32, [("two-grid", "matrix-free"), ("direct", "matrix-free")]),
+            (64, [("two-grid", "matrix-free"), ("two-grid", "assembled"), ("multilevel", "assembled")]),
+            (128, [("two-grid", "matrix-free")]),
         ]:
             times = []
-            for method, operator, ranks in [("multilevel", "matrix-free", 2), *variants]:
+            for method, operator in [("multilevel", "matrix-free"), *variants]:
                 run = self.solve("paper/oscillatory_3d.prm", {
                     "Mesh/Cells": cells, "Benchmark/Lame ratio": 1e4, "Solver/Preconditioner": method,
-                    "Solver/Operator": operator}, ranks)
+                    "Solver/Operator": operator})
                 times.append(seconds(run))
-                rows.append([f"{cells}³", f"`{method}`", f"`{operator}`", ranks, run["solver"]["iterations"],
+                rows.append([f"{cells}³", f"`{method}`", f"`{operator}`", run["solver"]["iterations"],
                              f"{times[-1]:.2f}", gigabytes(run), f"{times[-1] / times[0]:.2f}"])
-        return table(["Grid", "Preconditioner", "Operator", "Ranks", "Iterations", "Seconds", "Peak GB",
-                      "Ratio"], rows)
+        return table(["Grid", "Preconditioner", "Operator", "Iterations", "Seconds", "Peak GB", "Ratio"],
+                     rows)
+
+    def ranks(self) -> str:
+        """The runs alternate, so that a drift in the machine's speed meets both rank counts."""
+        settings: Settings = {"Mesh/Cells": 128, "Benchmark/Lame ratio": 1e4,
+                              "Solver/Preconditioner": "multilevel"}
+        times: dict[int, list[float]] = {1: [], RANKS: []}
+        for repeat in range(REPEATS):
+            for ranks, found in times.items():
+                found.append(seconds(self.solve("paper/oscillatory_3d.prm", settings, ranks, repeat)))
+        one, both = ([min(found), statistics.median(found), max(found)] for found in times.values())
+        return table([f"Seconds, of {REPEATS} runs", "Fastest", "Median", "Slowest"], [
+            ["1 rank", *(f"{time:.2f}" for time in one)],
+            [f"{RANKS} ranks", *(f"{time:.2f}" for time in both)],
+            ["Ratio", *(f"{a / b:.2f}" for a, b in zip(one, both))]])
 
     def sizes(self) -> str:
         rows = []
@@ -148,7 +163,8 @@ def main() -> None:
     arguments = parser.parse_args()
     benchmark = Benchmark(Store("benchmark", arguments.resume))
     fill_in("performance.md", {"kernels": benchmark.kernels(), "sizes": benchmark.sizes(),
-                               "variants": benchmark.variants(), "peers": benchmark.peers(arguments.image)})
+                               "ranks": benchmark.ranks(), "variants": benchmark.variants(),
+                               "peers": benchmark.peers(arguments.image)})
 
 
 if __name__ == "__main__":

@@ -12,16 +12,15 @@ Box hull_of(const std::vector<Box> &boxes) {
   return hull;
 }
 
-/// The anchors, in strides, of the rank with `owned` that lie next to its upper cut in just the directions
-/// whose bit is set in `stage`.
-Box stage_anchors(const Box &owned, const Box &lattice, const Index &stride, const Index &separation,
-                  int stage) {
+/// The anchors, in strides, of the rank with `owned` that lie in its upper half in just the directions
+/// whose bit is set in `stage`. Only directions in which the lattice is cut have an upper half.
+Box stage_anchors(const Box &owned, const Box &lattice, const Index &stride, int stage) {
   Box anchors;
   for (int j = 0; j < 3; ++j) {
-    const int split = owned.upper[j] - (owned.upper[j] < lattice.upper[j] ? separation[j] : 0);
-    const bool next_to_cut = (stage >> j & 1) != 0;
-    anchors.lower[j] = ((next_to_cut ? split : owned.lower[j]) + stride[j] - 1) / stride[j];
-    anchors.upper[j] = ((next_to_cut ? owned.upper[j] : split) + stride[j] - 1) / stride[j];
+    const int split = owned.upper[j] - (owned.extent(j) < lattice.extent(j) ? owned.extent(j) / 2 : 0);
+    const bool upper_half = (stage >> j & 1) != 0;
+    anchors.lower[j] = ((upper_half ? split : owned.lower[j]) + stride[j] - 1) / stride[j];
+    anchors.upper[j] = ((upper_half ? owned.upper[j] : split) + stride[j] - 1) / stride[j];
   }
   return owned.empty() ? Box{} : anchors;
 }
@@ -47,19 +46,18 @@ CoarseSmoother::CoarseSmoother(std::shared_ptr<const StencilMatrix> matrix, cons
       ghosts_(layout.ghost_update(layout.ghost)), factors_(shape_.skyline_entries()), b_(layout.make_field()),
       scratch_(shape_.unknowns().size()) {
   tabulate(b_);
-  const Index separation = pattern.separation(matrix_->shape.reach());
   Interner types(shape_.nodes().size());
   for (int stage = 0; stage < 8; ++stage) {
     std::vector<Box> changed;
     for (const Box &owned : layout.boxes) {
-      const Box anchors = stage_anchors(owned, layout.lattice, stride_, separation, stage);
+      const Box anchors = stage_anchors(owned, layout.lattice, stride_, stage);
       const Box nodes{anchor(anchors.lower) + shape_.hull().lower,
                       anchor(anchors.upper - Index{1, 1, 1}) + shape_.hull().upper};
       changed.push_back(anchors.empty() ? Box{} : nodes.intersection(layout.lattice));
     }
     if (hull_of(changed).empty())
       continue;
-    stages_.push_back({stage_anchors(layout.owned(), layout.lattice, stride_, separation, stage),
+    stages_.push_back({stage_anchors(layout.owned(), layout.lattice, stride_, stage),
                        {layout.comm, changed, layout.grown_boxes(layout.ghost)},
                        {}});
     factor(stages_.back(), types);

@@ -25,9 +25,9 @@ struct PatchPattern {
 
 /// Block Gauss-Seidel sweeps on a level with stored stencils.
 ///
-/// Each rank goes through its patches in lexicographic order, but leaves those next to its upper cuts to
-/// later stages. Patches on different ranks then never interact within a stage, if blocks are twice as thick
-/// as the pattern's separation, and the sweep is exactly multiplicative.
+/// Each block is halved in every direction in which the lattice is cut, and a stage takes the same part of
+/// every block, in lexicographic order. Patches on different ranks then never interact within a stage, if
+/// blocks are twice as thick as the pattern's separation, and the sweep is exactly multiplicative.
 class CoarseSmoother : public Smoother {
 public:
   /// `matrix` has the rows of the owned nodes and the overhang; the layout's ghosts cover their columns.
