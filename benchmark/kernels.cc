@@ -73,8 +73,8 @@ nlohmann::json measure_kernels(const System &system) {
   Field x = system.right_hand_side();
   Field y = x;
   Field r = x;
-  // 36 jumps, a 12 x 12 block, three shear blocks, the volumetric term, and 24 net forces.
-  measure("matrix-free product", 36 + 2 * 144 + 3 * 40 + 48 + 84, 52, [&] { op.apply(x, y); });
+  // Two transforms, the parity blocks, the volumetric term, and the sums into the result.
+  measure("matrix-free product", 2 * 72 + 2 * 57 + 13 + 36, 52, [&] { op.apply(x, y); });
 
   const auto stencils = std::make_shared<const StencilMatrix>(assemble_cell_stencils(system.regions));
   const Numbering numbering = number_rows(*stencils, mesh.layout());

@@ -3,14 +3,11 @@
 namespace isochor {
 namespace {
 
-/// Adds the rows that the cell in subcell `own` of the region `record` gets from it, but for the columns of
-/// cells without material.
 template <int dim>
-void add_region(const double *record, int own, unsigned solid, Terms terms, const StencilShape &shape,
-                double *stencil) {
+std::array<Tensor, 8> stiffness_rows(const double *record, int own, Terms terms) {
   using Shape = RegionShape<dim>;
   constexpr int faces = Shape::subfaces;
-  std::array<Tensor, Shape::subcells> entries{};
+  std::array<Tensor, 8> entries{};
 
   // `coupling` links the force on the cell's own subface normal to `j` to the jump across another subface.
   const auto add = [&](int j, int row, int other_j, int other_face, int column, double coupling) {
@@ -40,8 +37,16 @@ void add_region(const double *record, int own, unsigned solid, Terms terms, cons
             other % faces, plane_direction(dim, plane, 1 - other / faces), coupling);
       }
     }
+  return entries;
+}
 
-  for (int q = 0; q < Shape::subcells; ++q)
+/// Adds the rows that the cell in subcell `own` of the region `record` gets from it, but for the columns of
+/// cells without material.
+template <int dim>
+void add_region(const double *record, int own, unsigned solid, Terms terms, const StencilShape &shape,
+                double *stencil) {
+  const std::array<Tensor, 8> entries = stiffness_rows<dim>(record, own, terms);
+  for (int q = 0; q < RegionShape<dim>::subcells; ++q)
     for (int row = 0; row < dim && (solid >> q & 1U) != 0; ++row)
       for (int column = 0; column < dim; ++column)
         stencil[shape.block(row, column).position(corner_offset(q) - corner_offset(own))] +=
@@ -78,6 +83,10 @@ StencilMatrix assemble(const RegionTable &regions, Terms terms) {
 }
 
 } // namespace
+
+std::array<Tensor, 8> subcell_stiffness(int dim, const double *record, int own, Terms terms) {
+  return dim == 2 ? stiffness_rows<2>(record, own, terms) : stiffness_rows<3>(record, own, terms);
+}
 
 StencilMatrix assemble_cell_stencils(const RegionTable &regions, Terms terms) {
   return regions.mesh().dim() == 2 ? assemble<2>(regions, terms) : assemble<3>(regions, terms);

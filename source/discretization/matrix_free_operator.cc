@@ -22,7 +22,7 @@ VertexRow row_of(const RegionTable &regions, const Index &first, const Field &u)
 } // namespace
 
 MatrixFreeOperator::MatrixFreeOperator(const RegionTable &regions)
-    : regions_(regions),
+    : regions_(regions), parity_blocks_(regions),
       ghosts_(regions.mesh().layout().ghost_update(uniform_index(regions.mesh().dim(), 1))) {}
 
 void MatrixFreeOperator::multiply(const Field *start, double sign, Field &x, Field &y) const {
@@ -41,6 +41,7 @@ void MatrixFreeOperator::multiply(const Field *start, double sign, Field &x, Fie
                           : discarded.data();
     row.start = start != nullptr ? &(*start)(regions_.cell_at(first, 2 * rows - 2), 0) : zeros.data();
     row.sign = sign;
+    row.parity_blocks = parity_blocks_.by_region();
     kernel(row);
   });
 }

@@ -136,9 +136,9 @@ template <int dim>
 
 /// Gives each cell the shares of its two vertices in the row. That of the last lane is `carried` to the next
 /// call. Only at the ends of the row are there lanes that must stay as they are.
-template <int dim, bool at_end>
-[[gnu::always_inline]] inline void add_net_forces(const VertexRow &row, int first,
-                                                  const Subfaces<dim> &forces,
+/// `find_shares(i, shares)` sets those of component i for all subcells.
+template <int dim, bool at_end, typename Shares>
+[[gnu::always_inline]] inline void add_net_forces(const VertexRow &row, int first, const Shares &find_shares,
                                                   Vector (&carried)[RegionShape<dim>::subfaces][dim]) {
   constexpr int rows = RegionShape<dim>::subfaces;
   const Mask position = simd::lane_numbers() + first;
@@ -146,11 +146,13 @@ template <int dim, bool at_end>
 #pragma GCC unroll 3
   for (int i = 0; i < dim; ++i) {
     const std::ptrdiff_t offset = i * row.component_step + first;
+    Vector shares[2 * rows];
+    find_shares(i, shares);
 #pragma GCC unroll 4
     for (int r = 0; r < rows; ++r) {
       double *result = row.result[r] + offset;
-      const Vector above = net_force(forces, 2 * r + 1, i);
-      const Vector share = net_force(forces, 2 * r, i) + simd::shift_in(carried[r][i], above);
+      const Vector above = shares[2 * r + 1];
+      const Vector share = shares[2 * r] + simd::shift_in(carried[r][i], above);
       const Vector sum = simd::load(r + 1 < rows ? result : row.start + offset) + row.sign * share;
       simd::store(at_end ? (inside ? sum : simd::load(result)) : sum, result);
       carried[r][i] = above;
@@ -179,7 +181,68 @@ template <int dim, bool general>
         forces.values[j][f][i] = mask ? force : forces.values[j][f][i];
       });
     });
-  add_net_forces<dim, general>(row, first, forces, carried);
+  const auto find_shares = [&](int i, Vector(&shares)[1 << dim]) __attribute__((always_inline)) {
+#pragma GCC unroll 8
+    for (int q = 0; q < 1 << dim; ++q)
+      shares[q] = net_force(forces, q, i);
+  };
+  add_net_forces<dim, general>(row, first, find_shares, carried);
+}
+
+/// Turns the values of the subcells into those of the patterns of ParityBlocks, or applies the transpose. The
+/// direction `start` comes first, so that the volume change is a sum of jumps, as it is for other regions.
+template <int dim, bool transposed>
+[[gnu::always_inline]] inline void take_parities(int start, Vector (&values)[1 << dim]) {
+#pragma GCC unroll 3
+  for (int step = 0; step < dim; ++step) {
+    const int j = (start + (transposed ? dim - 1 - step : step)) % dim;
+#pragma GCC unroll 4
+    for (int f = 0; f < RegionShape<dim>::subfaces; ++f) {
+      Vector &lower = values[subcell_below(f, j)];
+      Vector &upper = values[subcell_below(f, j) | 1 << j];
+      const Vector sum = lower + upper;
+      const Vector difference = transposed ? lower - upper : upper - lower;
+      lower = transposed ? difference : sum;
+      upper = transposed ? sum : difference;
+    }
+  }
+}
+
+/// One vector of vertices inside the row, whose one region has parity blocks.
+template <int dim>
+[[gnu::always_inline]] inline void apply_by_parity(const VertexRow &row, int first,
+                                                   Vector (&carried)[RegionShape<dim>::subfaces][dim]) {
+  using Shape = RegionShape<dim>;
+  const double *record = row.records[row.ids[first]];
+  const double *blocks = row.parity_blocks[row.ids[first]];
+  Vector u[dim][Shape::subcells];
+  Vector swelling = {};
+#pragma GCC unroll 3
+  for (int i = 0; i < dim; ++i) {
+#pragma GCC unroll 8
+    for (int q = 0; q < Shape::subcells; ++q)
+      u[i][q] = simd::load(row.displacement[q >> 1] + i * row.component_step + first + (q & 1));
+    take_parities<dim, false>(i, u[i]);
+    swelling += record[Shape::areas + i * Shape::subfaces] * u[i][1 << i];
+  }
+  const Vector spherical = record[Shape::kappa] * swelling;
+
+  const auto find_shares = [&](int i, Vector(&shares)[1 << dim]) __attribute__((always_inline)) {
+    shares[0] = Vector{}; // pattern 0 is a translation
+#pragma GCC unroll 8
+    for (int pattern = 1; pattern < Shape::subcells; ++pattern) {
+      const int parities = pattern ^ 1 << i;
+      const double *entries = blocks + (parities * dim + i) * dim;
+      shares[pattern] = entries[i] * u[i][pattern];
+#pragma GCC unroll 3
+      for (int k = 0; k < dim; ++k)
+        if (k != i && parities != 1 << k)
+          shares[pattern] += entries[k] * u[k][parities ^ 1 << k];
+    }
+    shares[1 << i] += record[Shape::areas + i * Shape::subfaces] * spherical;
+    take_parities<dim, true>(i, shares);
+  };
+  add_net_forces<dim, false>(row, first, find_shares, carried);
 }
 
 } // namespace
@@ -194,11 +257,13 @@ void apply_vertex_row(const VertexRow &arguments) {
     carried[n / dim][n % dim] =
         simd::load(row.start); // any finite value: it falls on the lane before the row
   for (int first = 0; first < row.vertices; first += lanes) {
-    // The common case stands apart, so that its values stay in registers.
-    if (first > 0 && first + lanes <= row.vertices && has_one_region(row, first))
-      apply_vertices<dim, false>(row, first, carried);
-    else
+    // The common cases stand apart, so that their values stay in registers.
+    if (first == 0 || first + lanes > row.vertices || !has_one_region(row, first))
       apply_vertices<dim, true>(row, first, carried);
+    else if (row.parity_blocks[row.ids[first]] != nullptr)
+      apply_by_parity<dim>(row, first, carried);
+    else
+      apply_vertices<dim, false>(row, first, carried);
   }
 }
 

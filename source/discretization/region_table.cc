@@ -46,6 +46,15 @@ void RegionTable::condense() {
   records_ = mesh().dim() == 2 ? condense_all<2>(*this) : condense_all<3>(*this);
 }
 
+bool RegionTable::is_uniform(Id id) const {
+  const int subcells = 1 << mesh().dim();
+  const Id *key = keys_.key(id);
+  bool uniform = std::equal(key + 1, key + subcells, key);
+  for (int j = 0; j < mesh().dim(); ++j)
+    uniform &= key[subcells + 2 * j] == key[subcells + 2 * j + 1];
+  return uniform;
+}
+
 RegionDescription RegionTable::description(Id id) const {
   const int subcells = 1 << mesh().dim();
   const Id *key = keys_.key(id);

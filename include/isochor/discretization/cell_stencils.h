@@ -8,6 +8,9 @@ namespace isochor {
 /// Which terms of the split form S + κ d dᵀ are assembled.
 enum class Terms { all, shear };
 
+/// The rows of the region `record` for its subcell `own`, as one block for each subcell.
+std::array<Tensor, 8> subcell_stiffness(int dim, const double *record, int own, Terms terms);
+
 /// Assembles the rows of A_h for this rank's cells and all but the last of its ghost layers.
 ///
 /// The sum of both terms loses log10(λ/μ) digits of S, which is enough for a preconditioner but not for the

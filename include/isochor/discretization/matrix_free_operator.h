@@ -2,6 +2,7 @@
 
 #include "isochor/discretization/load.h"
 #include "isochor/discretization/operator.h"
+#include "isochor/discretization/parity_blocks.h"
 
 namespace isochor {
 
@@ -34,6 +35,7 @@ private:
   void multiply(const Field *start, double sign, Field &x, Field &y) const;
 
   const RegionTable &regions_;
+  ParityBlocks parity_blocks_;
   Exchange ghosts_;
 };
 

@@ -10,7 +10,8 @@ namespace isochor {
 struct VertexRow {
   int vertices;
   const std::uint32_t *ids;
-  const double *const *records; ///< by id, in the form of RegionShape
+  const double *const *records;       ///< by id, in the form of RegionShape
+  const double *const *parity_blocks; ///< by id, in the form of ParityBlocks
   std::ptrdiff_t component_step;
   const double *displacement[4];
 

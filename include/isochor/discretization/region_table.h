@@ -26,6 +26,9 @@ public:
 
   RegionDescription description(Id id) const;
 
+  /// Whether all subcells have the same material and the same shape.
+  bool is_uniform(Id id) const;
+
   /// The cell of subcell `q` at vertex `v`.
   Index cell_at(const Index &v, int q) const { return v - uniform_index(mesh().dim(), 1) + corner_offset(q); }
 
