@@ -1,0 +1,10 @@
+#pragma once
+
+#include "isochor/problem/element_mesh.h"
+
+namespace isochor {
+
+/// Reads a Gmsh, Abaqus or VTK file. Throws InputError, which names the file, the place and the cause.
+ElementMesh read_mesh(const std::string &path);
+
+} // namespace isochor

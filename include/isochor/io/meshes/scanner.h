@@ -1,0 +1,70 @@
+#pragma once
+
+#include "isochor/io/images/sample_type.h"
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+
+/// The readers of mesh files. Each turns its format into a RawMesh.
+namespace isochor::meshes {
+
+/// The bytes of a file without a byte-order mark. UTF-16 and UTF-32 become UTF-8.
+std::string load_file(const std::string &path);
+
+/// `bytes` in UTF-8. Those that are not are taken for Windows-1252.
+std::string to_utf8(std::string_view bytes);
+
+/// Reads the words, lines and binary numbers of a file in order. Faults are InputErrors with the line, or
+/// with the byte once there has been binary data.
+class Scanner {
+public:
+  /// `bytes` must outlive the scanner.
+  Scanner(std::string path, std::string_view bytes) : path_(std::move(path)), bytes_(bytes) {}
+
+  const std::string &path() const { return path_; }
+  std::size_t remaining() const { return bytes_.size() - position_; }
+
+  /// The next word, which stays unread. It is empty at the end of the file.
+  std::string_view peek() const;
+
+  std::string_view word();
+  void expect(std::string_view wanted);
+  std::int64_t integer() { return to_integer(word()); }
+
+  /// May be infinite or not a number.
+  double real() { return to_real(word()); }
+
+  /// The rest of the line without outer blanks. The line end is passed.
+  std::string_view line();
+
+  std::string_view bytes(std::size_t count);
+  double binary(const images::SampleType &type);
+
+  /// Moves behind the next `text`.
+  void skip_past(std::string_view text);
+
+  std::int64_t to_integer(std::string_view text) const;
+  double to_real(std::string_view text) const;
+
+  /// `count`, if the rest of the file has a byte for each of that many items of `width` values.
+  std::size_t checked_count(std::int64_t count, std::size_t width = 1) const;
+
+  /// Throws for the place of what was read last.
+  [[noreturn]] void fail(const std::string &cause) const;
+
+private:
+  [[noreturn]] void fail_at_end();
+
+  std::string path_;
+  std::string_view bytes_;
+  std::size_t position_ = 0;
+  std::size_t last_ = 0; ///< where the last item starts
+  bool binary_ = false;
+};
+
+/// `value`, if it is an integer that a double holds exactly.
+std::optional<std::int64_t> exact_integer(double value);
+
+} // namespace isochor::meshes

@@ -1,0 +1,39 @@
+#pragma once
+
+#include "isochor/base/geometry.h"
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace isochor {
+
+enum class ElementShape { triangle, quadrilateral, tetrahedron, wedge, hexahedron };
+
+/// An element of first or second order.
+struct Element {
+  ElementShape shape = ElementShape::triangle;
+  std::vector<int> nodes;  ///< positions in ElementMesh::nodes, in Gmsh's order, which has the corners first
+  std::int64_t number = 0; ///< the file's own, for messages
+};
+
+/// Elements or faces that the file gives a number, a name or both. Groups may overlap.
+struct MeshGroup {
+  std::optional<std::int64_t> number;
+  std::string name;
+  std::vector<int> members; ///< positions in ElementMesh::elements, or in ElementMesh::faces
+};
+
+/// A mesh as its file describes it. Elements may have either orientation, and nodes may be unused.
+struct ElementMesh {
+  std::string file;
+  int dim = 2;
+  std::vector<Point> nodes;            ///< in two dimensions the last coordinate is zero
+  std::vector<Element> elements;       ///< those of dimension `dim`
+  std::vector<std::vector<int>> faces; ///< the corner nodes of each face that is in a group, inner ones too
+  std::vector<MeshGroup> element_groups;
+  std::vector<MeshGroup> face_groups;
+};
+
+} // namespace isochor

@@ -1,0 +1,133 @@
+#include "isochor/io/meshes/scanner.h"
+
+#include "isochor/io/images/byte_stream.h"
+#include "isochor/io/images/header_text.h"
+#include "isochor/io/parameters/encoding.h"
+
+#include <cmath>
+
+namespace isochor::meshes {
+namespace {
+
+bool is_space(char c) {
+  return c == ' ' || (c >= '\t' && c <= '\r');
+}
+
+} // namespace
+
+std::string load_file(const std::string &path) {
+  std::string bytes = images::open_bytes(path)->read_text(images::file_length(path));
+  // Every format starts with ASCII, so a wide encoding shows in the first two bytes.
+  const std::string_view start = std::string_view(bytes).substr(0, 2);
+  if (start == "\xFF\xFE" || start == "\xFE\xFF" || start.find('\0') != std::string_view::npos)
+    return parameters::decode_text(bytes, {path, 1, {}});
+  while (bytes.compare(0, 3, "\xEF\xBB\xBF") == 0)
+    bytes.erase(0, 3);
+  if (bytes.find('\n') == std::string::npos)
+    std::replace(bytes.begin(), bytes.end(), '\r', '\n');
+  return bytes;
+}
+
+std::string to_utf8(std::string_view bytes) {
+  std::string text;
+  for (const char32_t c : parameters::code_points(bytes))
+    parameters::append_utf8(c, text);
+  return text;
+}
+
+std::string_view Scanner::peek() const {
+  std::size_t first = position_;
+  while (first < bytes_.size() && is_space(bytes_[first]))
+    ++first;
+  std::size_t last = first;
+  while (last < bytes_.size() && !is_space(bytes_[last]))
+    ++last;
+  return bytes_.substr(first, last - first);
+}
+
+std::string_view Scanner::word() {
+  const std::string_view next = peek();
+  if (next.empty())
+    fail_at_end();
+  last_ = next.data() - bytes_.data();
+  position_ = last_ + next.size();
+  return next;
+}
+
+void Scanner::expect(std::string_view wanted) {
+  if (const std::string_view found = word(); images::lower_case(found) != images::lower_case(wanted))
+    fail("expected " + std::string(wanted) + ", but found " + images::excerpt(found));
+}
+
+std::string_view Scanner::line() {
+  last_ = position_;
+  const std::size_t end = std::min(bytes_.find('\n', position_), bytes_.size());
+  position_ = std::min(end + 1, bytes_.size());
+  return images::trimmed(bytes_.substr(last_, end - last_));
+}
+
+std::string_view Scanner::bytes(std::size_t count) {
+  binary_ = true;
+  if (count > remaining())
+    fail_at_end();
+  last_ = position_;
+  position_ += count;
+  return bytes_.substr(last_, count);
+}
+
+double Scanner::binary(const images::SampleType &type) {
+  return type.decode(reinterpret_cast<const unsigned char *>(bytes(type.bytes).data()));
+}
+
+void Scanner::skip_past(std::string_view text) {
+  const std::size_t found = bytes_.find(text, position_);
+  if (found == std::string_view::npos)
+    fail("the file ends without " + images::excerpt(text) + "; it is cut short or damaged");
+  last_ = found;
+  position_ = found + text.size();
+}
+
+std::int64_t Scanner::to_integer(std::string_view text) const {
+  const auto value = images::to_number<std::int64_t>(text);
+  if (!value || !exact_integer(static_cast<double>(*value)))
+    fail("expected an integer of at most 15 digits, but found " + images::excerpt(text));
+  return *value;
+}
+
+double Scanner::to_real(std::string_view text) const {
+  auto value = images::to_number<double>(text);
+  if (const std::size_t letter = value ? std::string_view::npos : text.find_first_of("dD");
+      letter != std::string_view::npos) // Fortran's exponent
+    value = images::to_number<double>(std::string(text).replace(letter, 1, "e"));
+  if (!value)
+    fail("expected a number, but found " + images::excerpt(text));
+  return *value;
+}
+
+std::size_t Scanner::checked_count(std::int64_t count, std::size_t width) const {
+  if (count < 0 || static_cast<std::size_t>(count) > remaining() / std::max<std::size_t>(width, 1))
+    fail("the count " + std::to_string(count) +
+         " does not fit the rest of the file, which is cut short or damaged");
+  return count;
+}
+
+void Scanner::fail(const std::string &cause) const {
+  if (binary_)
+    throw InputError({path_, 0, "byte " + std::to_string(last_)}, cause);
+  const auto line = static_cast<int>(std::count(bytes_.begin(), bytes_.begin() + last_, '\n')) + 1;
+  throw InputError({path_, line, {}}, cause);
+}
+
+void Scanner::fail_at_end() {
+  last_ = position_;
+  fail("the file ends too early; it is cut short or damaged");
+}
+
+std::optional<std::int64_t> exact_integer(double value) {
+  constexpr double limit = 0x1p53;
+  if (std::abs(value) < limit && value == std::trunc(value))
+    return static_cast<std::int64_t>(value);
+  return std::nullopt;
+}
+
+} // namespace isochor::meshes
