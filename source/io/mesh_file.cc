@@ -15,7 +15,10 @@ struct Format {
   meshes::RawMesh (*read)(const std::string &path, std::string_view bytes);
 };
 
-constexpr std::array<Format, 1> formats{{{".msh", meshes::read_gmsh}}};
+constexpr std::array<Format, 4> formats{{{".msh", meshes::read_gmsh},
+                                         {".inp", meshes::read_abaqus},
+                                         {".vtk", meshes::read_legacy_vtk},
+                                         {".vtu", meshes::read_vtu}}};
 
 } // namespace
 

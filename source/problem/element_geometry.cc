@@ -120,6 +120,22 @@ const ReferenceElement &reference_element(ElementShape shape) {
   return references[static_cast<std::size_t>(shape)];
 }
 
+NodeSet node_set(const std::vector<int> &nodes) {
+  assert(nodes.size() <= 4);
+  NodeSet set{-1, -1, -1, -1};
+  std::copy(nodes.begin(), nodes.end(), set.begin());
+  std::sort(set.rbegin(), set.rend());
+  return set;
+}
+
+NodeSet node_set(const Element &element, const std::vector<int> &corners) {
+  assert(corners.size() <= 4);
+  NodeSet set{-1, -1, -1, -1};
+  std::transform(corners.begin(), corners.end(), set.begin(), [&](int c) { return element.nodes[c]; });
+  std::sort(set.rbegin(), set.rend());
+  return set;
+}
+
 Point element_point(const ElementMesh &mesh, const Element &element, const Point &reference) {
   const Basis &basis = basis_of(element);
   const auto size = static_cast<int>(element.nodes.size());

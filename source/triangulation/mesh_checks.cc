@@ -68,22 +68,6 @@ bool is_flat(const ElementMesh &mesh, const NodeSet &nodes) {
 
 } // namespace
 
-NodeSet node_set(const std::vector<int> &nodes) {
-  assert(nodes.size() <= 4);
-  NodeSet set{-1, -1, -1, -1};
-  std::copy(nodes.begin(), nodes.end(), set.begin());
-  std::sort(set.rbegin(), set.rend());
-  return set;
-}
-
-NodeSet node_set(const Element &element, const std::vector<int> &corners) {
-  assert(corners.size() <= 4);
-  NodeSet set{-1, -1, -1, -1};
-  std::transform(corners.begin(), corners.end(), set.begin(), [&](int c) { return element.nodes[c]; });
-  std::sort(set.rbegin(), set.rend());
-  return set;
-}
-
 std::string describe_element(const ElementMesh &mesh, int element) {
   const Element &described = mesh.elements[element];
   const int corners = reference_element(described.shape).corners;

@@ -24,6 +24,14 @@ struct ReferenceElement {
 
 const ReferenceElement &reference_element(ElementShape shape);
 
+/// Up to four nodes in descending order, followed by -1. It identifies a vertex, an edge or a face.
+using NodeSet = std::array<int, 4>;
+
+NodeSet node_set(const std::vector<int> &nodes);
+
+/// The set of the nodes at some `corners` of an element.
+NodeSet node_set(const Element &element, const std::vector<int> &corners);
+
 /// The point of `element` at the coordinates `reference` of its reference element. It follows the curved
 /// edges and faces of an element of second order.
 Point element_point(const ElementMesh &mesh, const Element &element, const Point &reference);

@@ -1,16 +1,8 @@
 #pragma once
 
-#include "isochor/problem/element_mesh.h"
+#include "isochor/problem/element_geometry.h"
 
 namespace isochor::triangulation {
-
-/// Up to four nodes in descending order, followed by -1. It identifies a vertex, an edge or a face.
-using NodeSet = std::array<int, 4>;
-
-NodeSet node_set(const std::vector<int> &nodes);
-
-/// The set of the nodes at some `corners` of an element.
-NodeSet node_set(const Element &element, const std::vector<int> &corners);
 
 /// A face of an element.
 struct ElementFace {

@@ -58,6 +58,14 @@ int RawMesh::dim() const {
   return largest;
 }
 
+Cell face_cell(const Cell &cell, const std::vector<int> &corners) {
+  const ElementShape shape = corners.size() == 4 ? ElementShape::quadrilateral : ElementShape::triangle;
+  Cell face{cell.dim - 1, {shape, corners, cell.element.number}};
+  for (int &node : face.element.nodes)
+    node = cell.element.nodes[node];
+  return face;
+}
+
 void reorder_from_vtk(Cell &cell) {
   // For each of Gmsh's nodes, these give VTK's.
   static const std::vector<int> tetrahedron{0, 1, 2, 3, 4, 5, 6, 7, 9, 8};

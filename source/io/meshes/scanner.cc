@@ -95,10 +95,7 @@ std::int64_t Scanner::to_integer(std::string_view text) const {
 }
 
 double Scanner::to_real(std::string_view text) const {
-  auto value = images::to_number<double>(text);
-  if (const std::size_t letter = value ? std::string_view::npos : text.find_first_of("dD");
-      letter != std::string_view::npos) // Fortran's exponent
-    value = images::to_number<double>(std::string(text).replace(letter, 1, "e"));
+  const std::optional<double> value = parse_real(text);
   if (!value)
     fail("expected a number, but found " + images::excerpt(text));
   return *value;
@@ -111,16 +108,26 @@ std::size_t Scanner::checked_count(std::int64_t count, std::size_t width) const 
   return count;
 }
 
+int Scanner::line_number() const {
+  return binary_ ? 0 : static_cast<int>(std::count(bytes_.begin(), bytes_.begin() + last_, '\n')) + 1;
+}
+
 void Scanner::fail(const std::string &cause) const {
-  if (binary_)
-    throw InputError({path_, 0, "byte " + std::to_string(last_)}, cause);
-  const auto line = static_cast<int>(std::count(bytes_.begin(), bytes_.begin() + last_, '\n')) + 1;
-  throw InputError({path_, line, {}}, cause);
+  throw InputError({path_, line_number(), binary_ ? "byte " + std::to_string(last_) : ""}, cause);
 }
 
 void Scanner::fail_at_end() {
   last_ = position_;
   fail("the file ends too early; it is cut short or damaged");
+}
+
+std::optional<double> parse_real(std::string_view text) {
+  if (const auto value = images::to_number<double>(text))
+    return value;
+  const std::size_t letter = text.find_first_of("dD");
+  if (letter == std::string_view::npos)
+    return std::nullopt;
+  return images::to_number<double>(std::string(text).replace(letter, 1, "e"));
 }
 
 std::optional<std::int64_t> exact_integer(double value) {

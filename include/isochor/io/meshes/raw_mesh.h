@@ -31,6 +31,9 @@ struct RawMesh {
   int dim() const;
 };
 
+/// The face of first order with those `corners` of `cell`.
+Cell face_cell(const Cell &cell, const std::vector<int> &corners);
+
 /// Puts nodes from VTK's order into Gmsh's. Abaqus has VTK's order too, up to the nodes of the edges.
 void reorder_from_vtk(Cell &cell);
 

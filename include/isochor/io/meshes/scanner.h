@@ -51,6 +51,9 @@ public:
   /// `count`, if the rest of the file has a byte for each of that many items of `width` values.
   std::size_t checked_count(std::int64_t count, std::size_t width = 1) const;
 
+  /// The line of what was read last, or zero once there has been binary data. It takes a pass over the file.
+  int line_number() const;
+
   /// Throws for the place of what was read last.
   [[noreturn]] void fail(const std::string &cause) const;
 
@@ -63,6 +66,9 @@ private:
   std::size_t last_ = 0; ///< where the last item starts
   bool binary_ = false;
 };
+
+/// The number that is all of `text`. The exponent may have Fortran's letter D.
+std::optional<double> parse_real(std::string_view text);
 
 /// `value`, if it is an integer that a double holds exactly.
 std::optional<std::int64_t> exact_integer(double value);

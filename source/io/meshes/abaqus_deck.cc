@@ -1,0 +1,141 @@
+#include "isochor/io/meshes/abaqus_deck.h"
+
+#include "isochor/base/error.h"
+#include "isochor/io/images/header_text.h"
+#include "isochor/io/meshes/scanner.h"
+
+#include <cmath>
+#include <filesystem>
+
+namespace isochor::meshes {
+namespace {
+
+std::string_view unquoted(std::string_view text) {
+  text = images::trimmed(text);
+  const bool quoted = text.size() >= 2 && text.front() == '"' && text.find('"', 1) == text.size() - 1;
+  return quoted ? text.substr(1, text.size() - 2) : text;
+}
+
+std::string key_of(std::string_view text) {
+  std::string key = images::lower_case(text);
+  key.erase(std::remove_if(key.begin(), key.end(), [](char c) { return c == ' ' || c == '\t'; }), key.end());
+  return key;
+}
+
+void add_parameters(const DeckLine &line, DeckBlock &block) {
+  for (const std::string_view field : line.fields()) {
+    const std::size_t equals = std::min(field.find('='), field.size());
+    block.parameters[key_of(field.substr(0, equals))] =
+        to_utf8(unquoted(field.substr(std::min(equals + 1, field.size()))));
+  }
+}
+
+/// Some writers end a keyword line with a comma although data follows.
+bool holds_parameters(std::string_view text) {
+  const std::string first = key_of(text.substr(0, text.find(',')));
+  return text[0] != '*' && (text.find('=') != std::string_view::npos || first == "generate" ||
+                            first == "internal" || first == "unsorted");
+}
+
+bool is_mesh_data(const std::string &keyword) {
+  return keyword == "node" || keyword == "element" || keyword == "nset" || keyword == "elset" ||
+         keyword == "surface";
+}
+
+} // namespace
+
+std::vector<std::string_view> DeckLine::fields() const {
+  std::vector<std::string_view> parts;
+  parts.reserve(std::count(text.begin(), text.end(), ',') + 1);
+  bool quoted = false;
+  for (std::size_t i = 0, start = 0; i <= text.size(); ++i)
+    if (i == text.size() || (text[i] == ',' && !quoted)) {
+      parts.push_back(unquoted(text.substr(start, i - start)));
+      start = i + 1;
+    } else if (text[i] == '"') {
+      quoted = !quoted;
+    }
+  while (!parts.empty() && parts.back().empty())
+    parts.pop_back();
+  return parts;
+}
+
+std::int64_t DeckLine::integer(std::string_view field) const {
+  const auto value = images::to_number<std::int64_t>(field);
+  if (!value || *value < 0)
+    fail("expected the number of a node or an element, but found " + images::excerpt(field));
+  return *value;
+}
+
+double DeckLine::real(std::string_view field) const {
+  const std::optional<double> value = field.empty() ? 0.0 : parse_real(field);
+  if (!value || !std::isfinite(*value))
+    fail("expected a finite number, but found " + images::excerpt(field));
+  return *value;
+}
+
+void DeckLine::fail(const std::string &cause) const {
+  throw InputError({*file, number, {}}, cause);
+}
+
+const std::string &DeckBlock::value(const std::string &name) const {
+  const auto found = parameters.find(name);
+  if (found == parameters.end() || found->second.empty())
+    line.fail("this keyword needs a value for its parameter \"" + name + "\"");
+  return found->second;
+}
+
+void Deck::add_file(const std::string &path, std::string_view bytes) {
+  open_files_.push_back(path);
+  Scanner in(path, bytes);
+  DeckLine line{{}, &texts_.emplace_back(path), 0};
+  const auto advance = [&] {
+    do {
+      line.text = in.line();
+      ++line.number;
+    } while ((line.text.empty() || line.text.substr(0, 2) == "**") && in.remaining() > 0);
+    return !line.text.empty() && line.text.substr(0, 2) != "**";
+  };
+
+  for (bool more = advance(); more;) {
+    if (line.text[0] != '*') {
+      if (blocks_.empty())
+        line.fail("expected a keyword of an Abaqus file, such as *NODE, but found " +
+                  images::excerpt(line.text));
+      blocks_.back().data.push_back(line);
+      more = advance();
+      continue;
+    }
+    DeckBlock block{line, key_of(line.text.substr(1, line.text.find(',') - 1)), {}, {}};
+    for (bool continued = true; continued;) {
+      add_parameters(line, block);
+      continued = line.text.back() == ',';
+      more = advance();
+      continued = continued && more && holds_parameters(line.text);
+    }
+    if (block.keyword != "include")
+      blocks_.push_back(block);
+    if (block.keyword == "include" || (is_mesh_data(block.keyword) && block.has("input")))
+      include(block.line, block.value("input"));
+  }
+  open_files_.pop_back();
+}
+
+void Deck::include(const DeckLine &line, const std::string &name) {
+  namespace fs = std::filesystem;
+  std::string portable = name;
+  std::replace(portable.begin(), portable.end(), '\\', '/');
+  // Abaqus looks in the folder of the job. The folder of the including file is the other natural place.
+  std::error_code error;
+  fs::path path = fs::path(open_files_.front()).parent_path() / portable;
+  if (!fs::exists(path, error))
+    path = fs::path(open_files_.back()).parent_path() / portable;
+  if (!fs::is_regular_file(path, error))
+    line.fail("cannot find the included file " + path.string());
+  for (const std::string &open : open_files_)
+    if (fs::equivalent(open, path, error))
+      line.fail("the file " + path.string() + " includes itself");
+  add_file(path.string(), texts_.emplace_back(load_file(path.string())));
+}
+
+} // namespace isochor::meshes

@@ -1,0 +1,146 @@
+#include "isochor/io/meshes/vtk_grid.h"
+
+#include "isochor/io/images/header_text.h"
+#include "isochor/io/meshes/scanner.h"
+
+#include <map>
+
+namespace isochor::meshes {
+namespace {
+
+struct CellType {
+  int number;
+  int dim;
+  int nodes;
+};
+
+constexpr int poly_vertex = 2;
+constexpr int pixel = 8;
+constexpr int voxel = 11;
+
+// Polygons, and Lagrange cells from 68 on, are listed where they equal one of the other types.
+// clang-format off
+constexpr std::array<CellType, 31> cell_types{{
+    {1, 0, 1}, {3, 1, 2}, {4, 1, 2}, {5, 2, 3}, {7, 2, 3}, {7, 2, 4}, {pixel, 2, 4}, {9, 2, 4}, {10, 3, 4},
+    {voxel, 3, 8}, {12, 3, 8}, {13, 3, 6}, {21, 1, 3}, {22, 2, 6}, {23, 2, 8}, {24, 3, 10}, {25, 3, 20},
+    {26, 3, 15}, {28, 2, 9}, {29, 3, 27}, {32, 3, 18}, {68, 1, 2}, {68, 1, 3}, {69, 2, 3}, {69, 2, 6},
+    {70, 2, 4}, {70, 2, 9}, {71, 3, 4}, {71, 3, 10}, {72, 3, 8}, {73, 3, 6}}};
+// clang-format on
+
+/// The names of the arrays that hold groups, as name_key() gives them, from the most to the least preferred.
+constexpr std::array<std::string_view, 16> group_arrays{
+    "gmshphysical",    "materialid", "materialids", "cellentityids",  "material", "matid",
+    "meditref",        "celltags",   "attribute",   "region",         "regionid", "blockid",
+    "elementblockids", "objectid",   "subdomains",  "gmshgeometrical"};
+
+std::string name_key(const VtkArray &array) {
+  std::string key = images::lower_case(array.origin.entry);
+  key.erase(std::remove_if(key.begin(), key.end(), [](char c) { return c == ' ' || c == '_' || c == ':'; }),
+            key.end());
+  return key;
+}
+
+Cell make_cell(const VtkGrid &grid, std::size_t c, std::int64_t first, std::int64_t end) {
+  const std::int64_t type = grid.types.integer(c);
+  const auto name = [&] { return "cell " + std::to_string(c); };
+  if (type == 0 || type == poly_vertex)
+    return {};
+  const auto *known = std::find_if(cell_types.begin(), cell_types.end(), [&](const CellType &t) {
+    return t.number == type && t.nodes == end - first;
+  });
+  const auto kind = known == cell_types.end() ? std::nullopt : cell_kind(known->dim, known->nodes);
+  if (!kind)
+    grid.types.fail(name() + " has the type " + std::to_string(type) + " and " + std::to_string(end - first) +
+                    " nodes; " + std::string(type == 14 || type == 27 ? pyramid_advice : element_advice));
+  Cell cell{kind->dim, {kind->shape, std::vector<int>(kind->nodes), static_cast<std::int64_t>(c)}};
+  std::vector<int> &nodes = cell.element.nodes;
+  for (int k = 0; k < kind->nodes; ++k) {
+    const std::int64_t node = grid.connectivity.integer(first + k);
+    if (node < 0 || node >= static_cast<std::int64_t>(grid.points.values.size() / 3))
+      grid.connectivity.fail(name() + " has the unknown node " + std::to_string(node));
+    nodes[k] = static_cast<int>(node);
+  }
+  if (type == pixel || type == voxel)
+    for (int k = 2; k < kind->nodes; k += 4)
+      std::swap(nodes[k], nodes[k + 1]);
+  reorder_from_vtk(cell);
+  return cell;
+}
+
+std::vector<const VtkArray *> candidate_arrays(const VtkGrid &grid) {
+  std::vector<const VtkArray *> found;
+  for (const std::string_view name : group_arrays)
+    for (const VtkArray &array : grid.cell_data)
+      if (name_key(array) == name)
+        found.push_back(&array);
+  if (!found.empty())
+    return found;
+  for (const VtkArray &array : grid.cell_data)
+    if (array.integral && name_key(array).compare(0, 3, "vtk") != 0) // VTK's own arrays only keep books.
+      found.push_back(&array);
+  return found.size() == 1 ? found : std::vector<const VtkArray *>{};
+}
+
+/// Returns whether `array` puts any cell of that dimension in a group.
+bool add_groups(const VtkGrid &grid, const VtkArray &array, int dim, RawMesh &mesh) {
+  if (array.values.size() != mesh.cells.size())
+    array.fail("the array does not have one value for each cell");
+  const std::string key = name_key(array);
+  const std::int64_t no_group = key.compare(0, 4, "gmsh") == 0 ? 0 : -1;
+  std::map<std::int64_t, MeshGroup> groups;
+  for (std::size_t c = 0; c < mesh.cells.size(); ++c)
+    if (mesh.cells[c].dim == dim && array.integer(c) != no_group)
+      groups[array.integer(c)].members.push_back(static_cast<int>(c));
+  for (auto &[number, group] : groups) {
+    group.number = number;
+    // meshio keeps each physical name of Gmsh as an array of its number and its dimension.
+    for (const VtkArray &field : grid.field_data)
+      if (key != "gmshgeometrical" && field.integral &&
+          field.values == std::vector{static_cast<double>(number), static_cast<double>(dim)})
+        group.name = field.origin.entry;
+    mesh.groups.push_back(std::move(group));
+  }
+  return !groups.empty();
+}
+
+} // namespace
+
+std::int64_t VtkArray::integer(std::size_t i) const {
+  const std::optional<std::int64_t> value = exact_integer(values[i]);
+  if (!value)
+    fail("value " + std::to_string(i) + " is " + describe(values[i]) +
+         ", not an integer of at most 15 digits");
+  return *value;
+}
+
+RawMesh to_raw_mesh(const VtkGrid &grid) {
+  RawMesh mesh;
+  const std::vector<double> &x = grid.points.values;
+  for (std::size_t i = 0; i + 2 < x.size(); i += 3) {
+    mesh.nodes.push_back({x[i], x[i + 1], x[i + 2]});
+    if (!is_finite(mesh.nodes.back()))
+      grid.points.fail("a coordinate of point " + std::to_string(i / 3) + " is not finite");
+  }
+
+  const std::size_t count = grid.ends.values.size();
+  if (grid.types.values.size() != count)
+    grid.types.fail("there are " + std::to_string(count) + " cells, but " +
+                    std::to_string(grid.types.values.size()) + " cell types");
+  mesh.cells.reserve(count);
+  for (std::size_t c = 0; c < count; ++c) {
+    const std::int64_t first = c == 0 ? 0 : grid.ends.integer(c - 1);
+    const std::int64_t end = grid.ends.integer(c);
+    if (end < first || end > static_cast<std::int64_t>(grid.connectivity.values.size()))
+      grid.ends.fail("the offset of cell " + std::to_string(c) + " does not fit the connectivity");
+    mesh.cells.push_back(make_cell(grid, c, first, end));
+  }
+
+  const std::vector<const VtkArray *> arrays = candidate_arrays(grid);
+  for (const int dim : {mesh.dim(), mesh.dim() - 1})
+    for (const VtkArray *array : arrays)
+      if (add_groups(grid, *array, dim, mesh))
+        break;
+  return mesh;
+}
+
+} // namespace isochor::meshes
