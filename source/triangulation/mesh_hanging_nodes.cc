@@ -190,12 +190,20 @@ private:
     }
   }
 
-  /// Looks for a node that opposed faces join to every corner.
+  /// Looks for a node over the face that opposed faces join to every corner.
   void check_middle(const Facet &facet) const {
+    const std::size_t count = facet.nodes.size();
     for (const int node : opposed_neighbours(facet, facet.nodes[0])) {
       const std::set<int> neighbours = opposed_neighbours(facet, node);
-      if (is_across(facet, node) && std::all_of(facet.nodes.begin(), facet.nodes.end(),
-                                                [&](int corner) { return neighbours.count(corner) > 0; }))
+      std::size_t joined = 0;
+      std::size_t left_turns = 0;
+      for (std::size_t k = 0; k < count; ++k) {
+        joined += neighbours.count(facet.nodes[k]);
+        const Vector turn =
+            (at(facet.nodes[k]) - at(node)).cross(at(facet.nodes[(k + 1) % count]) - at(node));
+        left_turns += turn.dot(facet.normal) > 0 ? 1 : 0;
+      }
+      if (joined == count && left_turns % count == 0 && is_across(facet, node))
         refuse(facet, node);
     }
   }

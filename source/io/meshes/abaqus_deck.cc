@@ -99,10 +99,11 @@ void Deck::add_file(const std::string &path, std::string_view bytes) {
 
   for (bool more = advance(); more;) {
     if (line.text[0] != '*') {
-      if (blocks_.empty())
+      if (!blocks_.empty())
+        blocks_.back().data.push_back(line);
+      else if (line.text.find("**") == std::string_view::npos) // CalculiX passes a comment with a stray mark.
         line.fail("expected a keyword of an Abaqus file, such as *NODE, but found " +
                   images::excerpt(line.text));
-      blocks_.back().data.push_back(line);
       more = advance();
       continue;
     }

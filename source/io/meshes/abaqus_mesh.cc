@@ -94,7 +94,7 @@ void read_nodes(const DeckBlock &block, const Eigen::Isometry3d &motion, AbaqusS
   const auto first = static_cast<int>(mesh.nodes.size());
   for (const DeckLine &line : block.data) {
     const std::vector<std::string_view> fields = line.fields();
-    if (fields.size() < 2)
+    if (fields.empty() || fields[0].find_first_of(" \t") != std::string_view::npos)
       line.fail("expected the number of a node and its coordinates, separated by commas");
     if (!scope.nodes.emplace(line.integer(fields[0]), static_cast<int>(mesh.nodes.size())).second)
       line.fail("node " + std::string(fields[0]) + " is defined twice");
@@ -110,7 +110,10 @@ void read_nodes(const DeckBlock &block, const Eigen::Isometry3d &motion, AbaqusS
 }
 
 void read_elements(const DeckBlock &block, AbaqusScope &scope, RawMesh &mesh) {
-  const CellKind kind = abaqus_kind(block);
+  // Gmsh writes a wedge of 18 nodes as C3D6, in its own order, and fills the first line with 16 numbers.
+  const bool gmsh_wedge = block.value("type") == "C3D6" && !block.data.empty() &&
+                          block.data[0].fields().size() == 16 && block.data[0].text.back() == ',';
+  const CellKind kind = gmsh_wedge ? CellKind{3, 18, ElementShape::wedge} : abaqus_kind(block);
   const std::size_t wanted = kind.dim == 0 ? 1 : kind.nodes + 1;
   const auto first = static_cast<int>(mesh.cells.size());
   for (auto line = block.data.begin(); line != block.data.end(); ++line) {
@@ -130,7 +133,8 @@ void read_elements(const DeckBlock &block, AbaqusScope &scope, RawMesh &mesh) {
         start.fail("element " + std::string(fields[0]) + " has the unknown node " + std::string(fields[k]));
       cell.element.nodes[k - 1] = found->second;
     }
-    reorder_from_abaqus(cell);
+    if (!gmsh_wedge)
+      reorder_from_abaqus(cell);
     if (!scope.cells.emplace(cell.element.number, static_cast<int>(mesh.cells.size())).second)
       start.fail("element " + std::string(fields[0]) + " is defined twice");
     mesh.cells.push_back(std::move(cell));
