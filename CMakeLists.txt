@@ -12,6 +12,7 @@ include(GNUInstallDirs)
 include(cmake/compiler.cmake)
 include(cmake/dependencies.cmake)
 include(cmake/kernels.cmake)
+include(cmake/precompiled_headers.cmake)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS source/*.cc)
 set(kernels ${sources})
@@ -30,6 +31,7 @@ target_link_libraries(isochor_core
   PUBLIC isochor::deal_ii $<BUILD_INTERFACE:Eigen3::Eigen> $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>
   PRIVATE isochor::file_formats ${CMAKE_DL_LIBS})
 isochor_add_kernels(isochor_core ${kernels})
+isochor_precompile_deal_ii(isochor_core ${sources})
 
 file(GLOB app_sources CONFIGURE_DEPENDS app/*.cc)
 add_executable(isochor ${app_sources})

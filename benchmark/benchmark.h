@@ -1,16 +1,18 @@
 #pragma once
 
-#include "isochor/discretization/matrix_free_operator.h"
-#include "isochor/discretization/sparse_matrix.h"
+#include "isochor/grid/discretization/matrix_free_operator.h"
+#include "isochor/grid/discretization/sparse_matrix.h"
 #include "isochor/problem/case.h"
 
 #include <nlohmann/json_fwd.hpp>
 
 namespace isochor::benchmark {
 
+using namespace grid;
+
 /// The discrete problem of a case, on all ranks.
-struct System {
-  explicit System(const Case &from);
+struct GridSystem {
+  explicit GridSystem(const Case &from);
 
   /// b
   Field right_hand_side() const;
@@ -33,16 +35,16 @@ struct PeerSolve {
 void announce_start(const Communicator &comm);
 
 /// `peer` is "gamg", "boomeramg" or "mumps", through PETSc.
-PeerSolve solve_with_petsc(const std::string &peer, const System &system, const Numbering &numbering,
+PeerSolve solve_with_petsc(const std::string &peer, const GridSystem &system, const Numbering &numbering,
                            const RowSource &rows, const std::vector<double> &b);
 
 /// Solves with a `peer`, which may also be "ml", to the case's relative residual.
-nlohmann::json run_peer(const std::string &peer, const System &system);
+nlohmann::json run_peer(const std::string &peer, const GridSystem &system);
 
 /// The rates of the hot kernels on the case's grid, and of this machine.
-nlohmann::json measure_kernels(const System &system);
+nlohmann::json measure_kernels(const GridSystem &system);
 
 /// The paper's table of reference regions, and its shear eigenvalue for the case's grid and material.
-nlohmann::json check_stability(const System &system);
+nlohmann::json check_stability(const GridSystem &system);
 
 } // namespace isochor::benchmark

@@ -2,10 +2,10 @@
 
 #include "isochor/base/simd_dispatch.h"
 #include "isochor/base/stopwatch.h"
-#include "isochor/discretization/assembled_operator.h"
-#include "isochor/discretization/cell_stencils.h"
-#include "isochor/solver/coarse/spline_space.h"
-#include "isochor/solver/smoothing/strided_smoother.h"
+#include "isochor/grid/discretization/assembled_operator.h"
+#include "isochor/grid/discretization/cell_stencils.h"
+#include "isochor/grid/solver/coarse/spline_space.h"
+#include "isochor/grid/solver/smoothing/strided_smoother.h"
 
 #include <nlohmann/json.hpp>
 
@@ -51,7 +51,7 @@ double memory_bandwidth(const Communicator &comm) {
 
 } // namespace
 
-nlohmann::json measure_kernels(const System &system) {
+nlohmann::json measure_kernels(const GridSystem &system) {
   const Mesh &mesh = system.mesh;
   const Communicator &comm = mesh.comm();
   if (mesh.dim() != 3)

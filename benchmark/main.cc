@@ -12,13 +12,13 @@
 
 namespace isochor::benchmark {
 
-System::System(const Case &from)
+GridSystem::GridSystem(const Case &from)
     : input(from), mesh(Communicator(MPI_COMM_WORLD), from.problem.dim, from.problem.nodes),
       body(mesh, from.problem), regions(body, from.problem.rotation) {
   regions.condense();
 }
 
-Field System::right_hand_side() const {
+Field GridSystem::right_hand_side() const {
   Field zero = mesh.layout().make_field();
   Field b = zero;
   MatrixFreeOperator(regions).residual(Load(regions, input.problem), zero, b);
@@ -38,7 +38,7 @@ int main(int argc, char **argv) {
   try {
     const std::string task = argv[1];
     const isochor::Case input = isochor::read_input(argv[2], {argv + 3, argv + argc}).runs.front().input;
-    const System system(input);
+    const GridSystem system(input);
     const nlohmann::json result = task == "kernels"     ? measure_kernels(system)
                                   : task == "stability" ? check_stability(system)
                                                         : run_peer(task, system);

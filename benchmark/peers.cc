@@ -1,8 +1,9 @@
 #include "benchmark.h"
 
 #include "isochor/base/stopwatch.h"
-#include "isochor/discretization/cell_stencils.h"
-#include "isochor/solver/algebraic.h"
+#include "isochor/grid/discretization/cell_stencils.h"
+#include "isochor/grid/solver/algebraic.h"
+#include "isochor/grid/solver/field_system.h"
 #include "isochor/solver/stopping.h"
 
 #include <nlohmann/json.hpp>
@@ -13,8 +14,7 @@ namespace isochor::benchmark {
 namespace {
 
 /// ML gets our CG and our matrix-free product, which is faster than its own.
-PeerSolve solve_with_ml(const System &system, const Numbering &numbering, const RowSource &rows,
-                        const Field &b) {
+PeerSolve solve_with_ml(const GridSystem &system, const Numbering &numbering, const RowSource &rows) {
   const Communicator &comm = system.mesh.comm();
   const SparseMatrix matrix(comm, numbering.range(), numbering.range(), rows);
   const Load load(system.regions, system.input.problem);
@@ -25,14 +25,10 @@ PeerSolve solve_with_ml(const System &system, const Numbering &numbering, const 
   const AlgebraicPreconditioner cycle(numbering, smoothed_aggregation(matrix, system.mesh, numbering));
   result.setup_seconds = watch.lap();
   const MatrixFreeOperator op(system.regions);
-  ConjugateGradient cg(system.mesh.layout(), op, cycle);
-  cg.residual().assign(b);
-  Field u = system.mesh.layout().make_field();
-  Log quiet;
-  iterate_to_residual({cg, op, load, u, system.input.solver, quiet});
+  FieldSystem equations(op, op, cycle, load);
+  result.iterations = iterate(equations, system.input.solver, Log()).iterations;
   result.solve_seconds = watch.lap();
-  result.iterations = cg.steps();
-  result.x = numbering.gather(u);
+  result.x = numbering.gather(equations[Slot::solution]);
   return result;
 }
 
@@ -44,7 +40,7 @@ void announce_start(const Communicator &comm) {
     std::cout << "start" << std::endl;
 }
 
-nlohmann::json run_peer(const std::string &peer, const System &system) {
+nlohmann::json run_peer(const std::string &peer, const GridSystem &system) {
   if (system.input.solver.criterion != StoppingCriterion::residual || !system.input.solver.tolerance)
     throw InputError({system.input.problem.file, 0, "Solver"},
                      "peers need Stopping criterion = residual and a Tolerance, which mean the same to all");
@@ -53,7 +49,7 @@ nlohmann::json run_peer(const std::string &peer, const System &system) {
   const Numbering numbering = number_rows(stencils, layout);
   const RowSource rows = stencil_rows(stencils, numbering);
   const Field b = system.right_hand_side();
-  const PeerSolve solve = peer == "ml" ? solve_with_ml(system, numbering, rows, b)
+  const PeerSolve solve = peer == "ml" ? solve_with_ml(system, numbering, rows)
                                        : solve_with_petsc(peer, system, numbering, rows, numbering.gather(b));
 
   Field u = layout.make_field();

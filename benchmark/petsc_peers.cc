@@ -1,7 +1,7 @@
 #include "benchmark.h"
 
 #include "isochor/base/stopwatch.h"
-#include "isochor/solver/algebraic.h"
+#include "isochor/grid/solver/algebraic.h"
 
 #include <petscksp.h>
 
@@ -42,7 +42,7 @@ const std::map<std::string, std::string> &peer_options() {
   return options;
 }
 
-void assemble(const System &system, const IndexRange &range, const RowSource &rows, Mat &matrix) {
+void assemble(const GridSystem &system, const IndexRange &range, const RowSource &rows, Mat &matrix) {
   std::vector<PetscInt> starts{0};
   std::vector<PetscInt> columns;
   std::vector<double> values;
@@ -63,7 +63,7 @@ void assemble(const System &system, const IndexRange &range, const RowSource &ro
   check(MatSetOption(matrix, MAT_SPD, PETSC_TRUE));
 }
 
-void view(const System &system, const std::vector<double> &values, Vector &vector) {
+void view(const GridSystem &system, const std::vector<double> &values, Vector &vector) {
   check(VecCreateMPIWithArray(system.mesh.comm().handle(), system.mesh.dim(),
                               static_cast<PetscInt>(values.size()), PETSC_DETERMINE, values.data(),
                               &vector.object));
@@ -71,7 +71,7 @@ void view(const System &system, const std::vector<double> &values, Vector &vecto
 
 } // namespace
 
-PeerSolve solve_with_petsc(const std::string &peer, const System &system, const Numbering &numbering,
+PeerSolve solve_with_petsc(const std::string &peer, const GridSystem &system, const Numbering &numbering,
                            const RowSource &rows, const std::vector<double> &b) {
   if (peer_options().count(peer) == 0)
     throw InputError({}, "unknown task or peer '" + peer + "'");

@@ -1,7 +1,8 @@
 #include "benchmark.h"
 
-#include "isochor/discretization/cell_stencils.h"
-#include "isochor/solver/algebraic.h"
+#include "isochor/grid/discretization/cell_stencils.h"
+#include "isochor/grid/solver/algebraic.h"
+#include "isochor/grid/solver/field_system.h"
 #include "isochor/solver/conjugate_gradient.h"
 
 #include <nlohmann/json.hpp>
@@ -43,26 +44,28 @@ private:
 };
 
 /// The smallest eigenvalue of A v = ϑ μ J v, as the inverse of the largest Ritz value of A⁻¹ μ J.
-double shear_eigenvalue(const System &system) {
+double shear_eigenvalue(const GridSystem &system) {
   const Mesh &mesh = system.mesh;
   const JumpNorm jumps(mesh, system.body.range().largest_mu);
   const auto inverse = make_direct_solver(assemble_cell_stencils(system.regions), mesh.layout());
-  ConjugateGradient lanczos(mesh.layout(), jumps, *inverse);
+  const MatrixFreeOperator op(system.regions);
+  const Load load(system.regions, system.input.problem);
+  FieldSystem pencil(op, jumps, *inverse, load);
+  ConjugateGradient lanczos(pencil);
   std::mt19937 random(1);
   for_each_index(mesh.owned(), [&](const Index &cell) {
     for (int c = 0; c < 3; ++c)
-      lanczos.residual()(cell, c) = std::normal_distribution<double>()(random);
+      pencil[Slot::residual](cell, c) = std::normal_distribution<double>()(random);
   });
-  Field unused = mesh.layout().make_field();
   do
     lanczos.precondition();
-  while (lanczos.step(unused) && lanczos.steps() < 120);
+  while (lanczos.step() && lanczos.steps() < 120);
   return 1 / lanczos.spectrum().second;
 }
 
 } // namespace
 
-nlohmann::json check_stability(const System &system) {
+nlohmann::json check_stability(const GridSystem &system) {
   const Mesh &mesh = system.mesh;
   if (mesh.dim() != 3 || mesh.comm().size() != 1)
     throw InputError({system.input.problem.file, 0, ""}, "the stability check is for 3D, on one rank");
@@ -70,7 +73,7 @@ nlohmann::json check_stability(const System &system) {
   nlohmann::json result{{"eigenvalue", shear_eigenvalue(system)}};
   for (const Index &vertex : {Index{1, 1, 1}, Index{0, 1, 1}, Index{0, 0, 1}, Index{0, 0, 0}}) {
     const RegionDescription description = system.regions.description(system.regions.ids()[vertex]);
-    const InteractionRegion<3> region(description);
+    const BoxRegion<3> region(description);
     result["regions"].push_back(
         {{"cells", std::count_if(description.cells.begin(), description.cells.end(),
                                  [](const CellKind &cell) { return cell.is_solid(); })},

@@ -29,6 +29,17 @@ void Communicator::sum(std::vector<double> &values) const {
   MPI_Allreduce(MPI_IN_PLACE, values.data(), static_cast<int>(values.size()), MPI_DOUBLE, MPI_SUM, handle_);
 }
 
+void Communicator::sum(const std::vector<Point *> &vectors) const {
+  std::vector<double> values;
+  for (const Point *vector : vectors)
+    values.insert(values.end(), vector->begin(), vector->end());
+  sum(values);
+  auto next = values.begin();
+  for (Point *vector : vectors)
+    for (double &entry : *vector)
+      entry = *next++;
+}
+
 std::vector<double> Communicator::concatenate(const std::vector<double> &values) const {
   const int count = static_cast<int>(values.size());
   std::vector<int> counts(size_);

@@ -53,11 +53,8 @@ public:
   ScalarField body_force(int i) const { return field(-1 * divergence_[i]); }
 
   LineEvaluator along_x(ExactField field, const std::vector<double> &x) const override {
-    const bool kinematic = field == ExactField::displacement || field == ExactField::rotation;
-    const std::vector<Wave> &waves = field == ExactField::stress         ? stress_
-                                     : field == ExactField::divergence   ? divergence_
-                                     : field == ExactField::displacement ? displacement_
-                                                                         : rotation_;
+    const bool kinematic = is_kinematic(field);
+    const std::vector<Wave> &waves = waves_of(field);
     // Sines and cosines for the lines that miss the inclusion, and for those that cross it.
     std::array<std::vector<double>, 4> tables;
     for (const double position : x)
@@ -79,7 +76,30 @@ public:
     };
   }
 
+  void at(ExactField field, const Point &x, std::vector<double> &values) const override {
+    const double scale = is_kinematic(field) && in_inclusion(x[0], x[1]) ? 1 / contrast_ : 1;
+    const std::array<double, 4> across = transverse_factors(dim_, k_, x[1], x[2]);
+    const double sin_x = scale * std::sin(k_ * x[0]);
+    const double cos_x = scale * std::cos(k_ * x[0]);
+    values.clear();
+    for (const Wave &wave : waves_of(field)) {
+      const auto [sine, cosine] = amplitudes(wave, across);
+      values.push_back(sine * sin_x + cosine * cos_x);
+    }
+  }
+
 private:
+  static bool is_kinematic(ExactField field) {
+    return field == ExactField::displacement || field == ExactField::rotation;
+  }
+
+  const std::vector<Wave> &waves_of(ExactField field) const {
+    return field == ExactField::stress         ? stress_
+           : field == ExactField::divergence   ? divergence_
+           : field == ExactField::displacement ? displacement_
+                                               : rotation_;
+  }
+
   Wave derivative(const Wave &wave, int j) const {
     Wave result{};
     for (int m = 0; m < 8; ++m)
@@ -163,6 +183,7 @@ void apply_benchmark(Benchmark benchmark, double lame_ratio, Problem &problem) {
 
   BoundaryCondition walls;
   walls.name = "walls";
+  walls.whole_boundary = true;
   for (int i = 0; i < dim; ++i) {
     walls.sides[2 * i] = walls.sides[2 * i + 1] = true;
     walls.displacement[i] = benchmark == Benchmark::boundary_3d ? solution->displacement(i) : ScalarField();

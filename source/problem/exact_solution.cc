@@ -55,6 +55,12 @@ public:
     };
   }
 
+  void at(ExactField field, const Point &x, std::vector<double> &values) const override {
+    values.clear();
+    for (const auto &component : components_[static_cast<std::size_t>(field)])
+      values.push_back(component(x));
+  }
+
 private:
   std::array<std::vector<ScalarField::Function>, 4> components_;
 };

@@ -65,8 +65,8 @@ RunResult solve_run(const Input &input, std::size_t run, const Communicator &com
   const Case &run_input = input.runs[run].input;
   FieldWriter write;
   if (!run_input.output.fields.empty())
-    write = [&](const FieldPiece &piece, const std::string &load_case) {
-      return store.stage_fields(piece, load_case);
+    write = [&](const FieldSource &fields, const std::string &load_case) {
+      return store.stage_fields(fields, load_case);
     };
   RunResult result = simulate(run_input, comm, log, write);
   const std::vector<std::string> later = log.take_warnings();

@@ -1,28 +1,25 @@
 #include "isochor/solver/conjugate_gradient.h"
 
+#include <algorithm>
 #include <cmath>
 
 namespace isochor {
 
-ConjugateGradient::ConjugateGradient(const Layout &layout, const Operator &op,
-                                     const Preconditioner &preconditioner)
-    : layout_(layout), op_(op), preconditioner_(preconditioner), r_(layout.make_field()),
-      z_(layout.make_field()), p_(layout.make_field()) {}
-
 double ConjugateGradient::precondition() {
-  preconditioner_.apply(r_, z_);
-  return energy_ = layout_.dot(r_, z_);
+  system_.precondition(Slot::residual, Slot::preconditioned);
+  return energy_ = system_.dot(Slot::residual, Slot::preconditioned);
 }
 
-bool ConjugateGradient::step(Field &u) {
+bool ConjugateGradient::step() {
+  constexpr Slot product = Slot::preconditioned; // z has served once the direction is known
   const double beta = previous_energy_ > 0 ? energy_ / previous_energy_ : 0;
-  p_.scale_and_add(beta, z_);
-  op_.apply(p_, z_);
-  const double alpha = energy_ / layout_.dot(p_, z_);
+  system_.scale_and_add(Slot::direction, beta, Slot::preconditioned);
+  system_.apply(Slot::direction, product);
+  const double alpha = energy_ / system_.dot(Slot::direction, product);
   if (!(energy_ > 0 && alpha > 0 && std::isfinite(alpha)))
     return false;
-  u.add(alpha, p_);
-  r_.add(-alpha, z_);
+  system_.add(Slot::solution, alpha, Slot::direction);
+  system_.add(Slot::residual, -alpha, product);
 
   diagonal_.push_back(1 / alpha + beta / previous_alpha_);
   off_diagonal_squares_.push_back(beta / (previous_alpha_ * previous_alpha_));

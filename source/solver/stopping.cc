@@ -1,9 +1,33 @@
 #include "isochor/solver/stopping.h"
 
+#include "isochor/solver/conjugate_gradient.h"
+
 #include <cmath>
 
 namespace isochor {
 namespace {
+
+/// A solve in progress.
+struct Iteration {
+  LinearSystem &system;
+  ConjugateGradient &cg;
+  const SolverSettings &settings;
+  const Log &log;
+
+  /// Takes a step, or else returns false and says why in `report`, with what was `reached`.
+  bool advance(SolverReport &report, const std::string &reached) const {
+    if (cg.steps() >= settings.maximum_iterations)
+      report.failure = "no convergence within Solver/Maximum iterations";
+    else if (!cg.step())
+      report.failure = "the iteration broke down, as the problem is singular to working precision";
+    else
+      return true;
+    report.failure += "; it reached " + reached;
+    return false;
+  }
+
+  double norm(Slot x) const { return std::sqrt(system.dot(x, x)); }
+};
 
 std::string progress(const Iteration &iteration, const std::string &figures) {
   const std::string number = std::to_string(iteration.cg.steps());
@@ -27,19 +51,18 @@ double ratio(const Magnitude &error, const Magnitude &size) {
 class AccuracyControl {
 public:
   explicit AccuracyControl(const Iteration &iteration)
-      : it_(iteration), body_(iteration.op.regions().body()),
-        tolerance_(iteration.settings.tolerance.value_or(1e-6)) {}
+      : it_(iteration), tolerance_(iteration.settings.tolerance.value_or(1e-6)) {}
 
   SolverReport run() {
     it_.cg.precondition();
     if (!run_pass())
       return report_;
     for (double previous = HUGE_VAL; !check_true_residual();) {
-      Field correction = it_.u;
+      it_.system.assign(Slot::correction, Slot::solution);
       if (!run_pass())
         return report_;
-      correction.add(-1, it_.u);
-      const double excess = measure(correction, 1, true);
+      it_.system.add(Slot::correction, -1, Slot::solution);
+      const double excess = measure(Slot::correction, 1, true);
       const bool stalls = !(excess < previous / 2);
       if (excess <= 1 || ((stalls || *report_.stress_error >= 0.1) && is_free_of_stress()))
         break;
@@ -68,7 +91,7 @@ private:
   }
 
   bool check_true_residual() {
-    it_.op.residual(it_.load, it_.u, it_.cg.residual());
+    it_.system.recompute_residual();
     it_.cg.restart();
     it_.cg.precondition();
     return estimate(" (residual recomputed)") <= 1;
@@ -76,21 +99,21 @@ private:
 
   double estimate(const std::string &remark) {
     const double excess =
-        measure(it_.cg.preconditioned(), safety / std::min(1.0, it_.cg.spectrum().first), false);
+        measure(Slot::preconditioned, safety / std::min(1.0, it_.cg.spectrum().first), false);
     it_.log.info(progress(it_, reached() + remark));
     return excess;
   }
 
   /// Records `factor` times `error` in the report, and returns it as a multiple of the tolerance. The stress
   /// costs two products, so unless it is `needed` it waits for the displacement.
-  double measure(Field &error, double factor, bool needed) {
-    displacement_ = magnitude(it_.u);
+  double measure(Slot error, double factor, bool needed) {
+    displacement_ = magnitude(Slot::solution);
     report_.displacement_error = factor * ratio(magnitude(error), displacement_);
     report_.stress_error.reset();
     double excess = *report_.displacement_error / tolerance_;
     if (excess <= 1 || needed) {
-      stress_ = it_.op.stress_magnitude(&it_.load, it_.u);
-      report_.stress_error = factor * ratio(it_.op.stress_magnitude(nullptr, error), stress_);
+      stress_ = it_.system.stress_magnitude(Slot::solution);
+      report_.stress_error = factor * ratio(it_.system.stress_magnitude(error), stress_);
       excess = std::max(excess, *report_.stress_error / (stress_allowance * tolerance_));
     }
     return std::isnan(excess) ? HUGE_VAL : excess;
@@ -99,8 +122,8 @@ private:
   /// A rigid motion has no stress to measure an error against: all of it is rounding. It is accepted if it is
   /// small next to the stress of a deformation of the same size.
   bool is_free_of_stress() {
-    const double scale = body_.range().largest_mu * displacement_.largest / body_.mesh().diameter();
-    if (it_.load.has_force() || !(*report_.displacement_error <= tolerance_ &&
+    const double scale = it_.system.stress_per_displacement() * displacement_.largest;
+    if (it_.system.has_force() || !(*report_.displacement_error <= tolerance_ &&
                                   stress_.largest <= stress_allowance * tolerance_ * scale))
       return false;
     it_.log.info("        the stress is zero to within rounding");
@@ -108,10 +131,7 @@ private:
     return true;
   }
 
-  Magnitude magnitude(const Field &field) const {
-    const Layout &layout = body_.mesh().layout();
-    return {layout.comm.max(field.local_max_norm()), std::sqrt(layout.dot(field, field))};
-  }
+  Magnitude magnitude(Slot x) const { return {it_.system.max_norm(x), it_.norm(x)}; }
 
   std::string reached() const {
     return "relative error " + describe(report_.displacement_error.value_or(1), 2) + " in displacement" +
@@ -119,33 +139,18 @@ private:
   }
 
   const Iteration &it_;
-  const Body &body_;
   double tolerance_;
   Magnitude displacement_;
   Magnitude stress_;
   SolverReport report_;
 };
 
-} // namespace
-
-bool Iteration::advance(SolverReport &report, const std::string &reached) const {
-  if (cg.steps() >= settings.maximum_iterations)
-    report.failure = "no convergence within Solver/Maximum iterations";
-  else if (!cg.step(u))
-    report.failure = "the iteration broke down, as the problem is singular to working precision";
-  else
-    return true;
-  report.failure += "; it reached " + reached;
-  return false;
-}
-
 SolverReport iterate_to_residual(const Iteration &iteration) {
   ConjugateGradient &cg = iteration.cg;
-  const Layout &layout = iteration.op.regions().mesh().layout();
   const bool energy = iteration.settings.criterion == StoppingCriterion::energy;
   const double tolerance = iteration.settings.tolerance.value_or(energy ? 1e-8 : 1e-7);
   const auto size = [&] {
-    return std::sqrt(energy ? cg.precondition() : layout.dot(cg.residual(), cg.residual()));
+    return energy ? std::sqrt(cg.precondition()) : iteration.norm(Slot::residual);
   };
   const auto figure = [&](double value) { return (energy ? "energy " : "residual ") + describe(value, 3); };
 
@@ -163,8 +168,51 @@ SolverReport iterate_to_residual(const Iteration &iteration) {
   return report;
 }
 
-SolverReport iterate_to_accuracy(const Iteration &iteration) {
-  return AccuracyControl(iteration).run();
+} // namespace
+
+SolverReport iterate(LinearSystem &system, const SolverSettings &settings, const Log &log) {
+  ConjugateGradient cg(system);
+  const Iteration iteration{system, cg, settings, log};
+  SolverReport report;
+  system.recompute_residual();
+  const double load_norm = iteration.norm(Slot::residual);
+  if (system.max_norm(Slot::residual) == 0) {
+    report.converged = true;
+    return report;
+  }
+
+  report = settings.criterion == StoppingCriterion::automatic ? AccuracyControl(iteration).run()
+                                                              : iterate_to_residual(iteration);
+  const auto [smallest, largest] = cg.spectrum();
+  report.iterations = cg.steps();
+  report.condition_estimate = largest / smallest;
+  system.recompute_residual();
+  report.relative_residual = iteration.norm(Slot::residual) / load_norm;
+  if (report.converged && !std::isfinite(report.relative_residual)) {
+    report.converged = false;
+    report.failure = "the forces are beyond the range of floating-point numbers; choose other units";
+  }
+  return report;
+}
+
+SolverReport iterate_or_factor(const SolverSettings &settings, Log &log,
+                               const std::function<SolverReport(const SolverSettings &)> &attempt,
+                               const std::function<void()> &factor) {
+  constexpr int patience = 300;
+  if (settings.criterion != StoppingCriterion::automatic || settings.maximum_iterations <= patience)
+    return attempt(settings);
+  SolverSettings limited = settings;
+  limited.maximum_iterations = patience;
+  SolverReport report = attempt(limited);
+  if (report.converged || report.iterations < patience)
+    return report;
+
+  log.warn("the iteration has not converged in " + std::to_string(patience) + " steps, so a direct solve takes over");
+  factor();
+  limited.maximum_iterations = settings.maximum_iterations - patience;
+  report = attempt(limited);
+  report.iterations += patience;
+  return report;
 }
 
 } // namespace isochor

@@ -51,7 +51,7 @@ FieldPiece notched_piece() {
 
 RunRecord record(int cells, const std::string &ratio, double error) {
   RunRecord run{{{"Mesh/Cells", std::to_string(cells)}, {"Benchmark/Lame ratio", ratio}}, {}, ""};
-  run.result.cells = {cells, cells, 1};
+  run.result.cells = {cells, cells};
   run.result.solver.converged = true;
   run.result.errors["stress"] = error;
   return run;
@@ -194,7 +194,7 @@ TEST_F(Output, ADirectoryServesOneRunAtATime) {
 
 TEST_F(ParallelOutput, RanksWithoutCellsWriteNoPiece) {
   const bool last = comm.rank() == comm.size() - 1;
-  const std::vector<std::string> files = write_fields(path, "s", last ? notched_piece() : FieldPiece{}, comm);
+  const std::vector<std::string> files = write_fields(path, "s", field_source(last ? notched_piece() : FieldPiece{}, comm), comm);
   ASSERT_EQ(files.size(), comm.size() == 1 ? 1U : 2U);
   EXPECT_EQ(vtu_array<std::int32_t>(contents(path / files.front()), "number").size(), 3U);
   EXPECT_NE(contents(path / files.back()).find("Name=\"number\""), std::string::npos);
@@ -207,7 +207,7 @@ TEST_F(ParallelOutput, AFailureOnOneRankReachesAllAndPublishesNothing) {
     piece.cell_arrays[0].row = [](int, int, double *) { throw std::runtime_error("no row"); };
   {
     ResultStore store(path / "out", {}, input, comm);
-    EXPECT_THROW(store.stage_fields(piece, ""), CollectiveError);
+    EXPECT_THROW(store.stage_fields(field_source(piece, comm), ""), CollectiveError);
     store.remove_live_log();
   }
   comm.barrier();

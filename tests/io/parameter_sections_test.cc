@@ -45,7 +45,7 @@ TEST(ParameterSections, DefaultsAreThoseOfTheStructures) {
   EXPECT_EQ(read.solver.operator_kind, plain.solver.operator_kind);
   EXPECT_EQ(read.solver.criterion, plain.solver.criterion);
   EXPECT_EQ(read.solver.maximum_iterations, plain.solver.maximum_iterations);
-  EXPECT_EQ(read.solver.coarsening_ratio, plain.solver.coarsening_ratio);
+  EXPECT_EQ(read.solver.coarsening_ratio(), plain.solver.coarsening_ratio());
   EXPECT_FALSE(read.solver.tolerance || read.solver.patch_extent || read.solver.damping ||
                read.problem.exact);
   EXPECT_EQ(read.output.fields.size(), 8U);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "isochor/base/vectors.h"
 #include "isochor/simulation/simulation.h"
 
 #include <gtest/gtest.h>
@@ -36,10 +37,6 @@ public:
 private:
   std::mt19937 engine_;
 };
-
-inline double dot(const Point &a, const Point &b) {
-  return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
-}
 
 inline Point cross_product(const Point &a, const Point &b) {
   return {a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]};

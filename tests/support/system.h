@@ -1,14 +1,16 @@
 #pragma once
 
-#include "isochor/discretization/load.h"
-#include "isochor/discretization/stencil_matrix.h"
+#include "isochor/grid/discretization/load.h"
+#include "isochor/grid/discretization/stencil_matrix.h"
 #include "support/cases.h"
 
 namespace isochor::test {
 
+using namespace grid;
+
 /// A discretized problem.
-struct System {
-  explicit System(const Problem &problem, const Communicator &comm = world())
+struct GridSystem {
+  explicit GridSystem(const Problem &problem, const Communicator &comm = world())
       : mesh(comm, problem.dim, problem.nodes), body(mesh, problem), regions(body, problem.rotation) {
     regions.condense();
   }

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "isochor/base/geometry.h"
+
 #include <mpi.h>
 
 #include <functional>
@@ -25,6 +27,7 @@ public:
 
   /// Replaces each entry by its sum over the ranks.
   void sum(std::vector<double> &values) const;
+  void sum(const std::vector<Point *> &vectors) const;
 
   /// The values of all ranks, one rank after the other.
   std::vector<double> concatenate(const std::vector<double> &values) const;

@@ -1,6 +1,8 @@
 #pragma once
 
-#include "isochor/base/geometry.h"
+#include "isochor/problem/case.h"
+#include "isochor/scheme/discrete_solution.h"
+#include "isochor/scheme/supports.h"
 #include "isochor/solver/solver_report.h"
 
 #include <cstdint>
@@ -29,18 +31,6 @@ struct MaterialResult {
   Tensor mean_strain{};
 };
 
-struct ProbeResult {
-  Point position{};
-  Point displacement{};
-  Tensor stress{};
-};
-
-/// Pieces of material that nothing holds. They are left out of the solve.
-struct FloatingIslands {
-  std::int64_t count = 0;
-  std::int64_t cells = 0;
-};
-
 /// Wall seconds.
 struct PhaseTimes {
   double mesh = 0;
@@ -60,7 +50,10 @@ struct LoadCaseResult {
 /// among the load cases, and the fields are those of the last one.
 struct RunResult {
   int dim = 2;
-  Index cells{};
+  Engine engine = Engine::grid;
+  std::vector<std::int64_t> cells; ///< per direction in a box, and else their total alone
+  std::optional<Point> voxel_size;
+  std::optional<double> distortion; ///< of a mesh that is no box
   std::int64_t unknowns = 0;
   SolverReport solver;
   PhaseTimes time;

@@ -7,12 +7,14 @@
 
 namespace isochor {
 
-enum class PreconditionerKind { multilevel, two_grid, displacement_only, amg, direct };
+enum class Engine { triangulation, grid };
+
+enum class PreconditionerKind { automatic, multilevel, two_grid, displacement_only, amg, direct };
 enum class OperatorKind { matrix_free, assembled };
 enum class StoppingCriterion { automatic, residual, energy };
 
 struct SolverSettings {
-  PreconditionerKind preconditioner = PreconditionerKind::multilevel;
+  PreconditionerKind preconditioner = PreconditionerKind::automatic;
   OperatorKind operator_kind = OperatorKind::matrix_free;
   StoppingCriterion criterion = StoppingCriterion::automatic;
 
@@ -22,13 +24,18 @@ struct SolverSettings {
   int maximum_iterations = 1000;
 
   // These three concern `two-grid` and `displacement only`.
-  int coarsening_ratio = 8;        ///< H/h
+  std::optional<int> coarsening;   ///< H/h; if absent 8 in a box, and chosen for any other mesh
   std::optional<int> patch_extent; ///< cells per direction, 2 to 6; if absent 4 in 2D and 3 in 3D
   std::optional<double> damping;   ///< ω_s; if absent 1 in 2D and 0.24 in 3D
 
   Origin preconditioner_origin;
   Origin coarsening_origin;
 
+  bool is_multilevel() const {
+    return preconditioner == PreconditionerKind::automatic || preconditioner == PreconditionerKind::multilevel;
+  }
+  int coarsening_ratio() const { return coarsening.value_or(8); }
+  double patch_damping(int dim) const { return damping.value_or(dim == 2 ? 1 : 0.24); }
   int patch_cells(int dim) const { return patch_extent.value_or(dim == 2 ? 4 : 3); }
 };
 
@@ -56,6 +63,7 @@ struct OutputSettings {
 /// Everything that one run needs.
 struct Case {
   Problem problem;
+  Engine engine = Engine::grid;
   SolverSettings solver;
   Homogenization homogenization = Homogenization::none;
   OutputSettings output;

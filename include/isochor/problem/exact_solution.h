@@ -22,6 +22,9 @@ public:
   /// An evaluator of `field` at the abscissae `x`, or an empty function if the field is unknown. Stress has
   /// dim * dim components by rows; rotation has the components of curl u / 2, only the last in 2D.
   virtual LineEvaluator along_x(ExactField field, const std::vector<double> &x) const = 0;
+
+  /// Sets `values` to the same components at one point, or empties it if the field is unknown.
+  virtual void at(ExactField field, const Point &x, std::vector<double> &values) const = 0;
 };
 
 /// An exact solution from the user's functions. Rotation comes from differences of the displacement over

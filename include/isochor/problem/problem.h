@@ -1,5 +1,6 @@
 #pragma once
 
+#include "isochor/problem/element_mesh.h"
 #include "isochor/problem/exact_solution.h"
 #include "isochor/problem/scalar_field.h"
 #include "isochor/problem/voxel_image.h"
@@ -23,7 +24,14 @@ struct ValueRange {
   double upper = 0;
 };
 
-/// A named material and the cells that it fills: those in `region` whose voxel is among `image_values`.
+/// Parts of a mesh, each by its number or by the name that the mesh file has for it.
+struct MeshParts {
+  std::vector<std::string> words;
+  Origin origin;
+};
+
+/// A named material and the cells that it fills: those in `region` whose voxel is among `image_values`, and
+/// that belong to `parts`.
 struct Material {
   std::string name;
   Origin origin;
@@ -32,20 +40,28 @@ struct Material {
   ScalarField density;
   std::optional<ScalarField> region;    ///< selects cells where it is not zero; all if absent
   std::vector<ValueRange> image_values; ///< all if empty
+  std::optional<MeshParts> parts;       ///< all if absent
 
   bool is_void() const { return !lame; }
 };
 
-/// A named support or load on the faces of `sides` whose centre lies in `region`.
+/// A named support or load on the faces of `sides` or `parts` whose centre lies in `region`.
 struct BoundaryCondition {
   std::string name;
   Origin origin;
   std::array<bool, 6> sides{}; ///< x min, x max, y min, y max, z min, z max
+  bool whole_boundary = false; ///< which on a mesh is more than its six sides
+  std::optional<MeshParts> parts;
   std::optional<ScalarField> region;
   std::array<std::optional<ScalarField>, 3> displacement; ///< a component without a value is free
   VectorField traction;                                   ///< acts on the free components
   ScalarField pressure;                                   ///< adds the traction -p n
   Point moment_centre{};
+
+  /// Bit i is set if it prescribes displacement component i.
+  unsigned fixed_components() const {
+    return (displacement[0] ? 1U : 0U) | (displacement[1] ? 2U : 0U) | (displacement[2] ? 4U : 0U);
+  }
 };
 
 enum class RotationSpace { vertex, weighted, per_material };
@@ -53,13 +69,23 @@ enum class RotationSpace { vertex, weighted, per_material };
 /// Fu and Zhong's four problems.
 enum class Benchmark { none, smooth_2d, inclusion_2d, oscillatory_3d, boundary_3d };
 
-/// A boundary value problem of linear elasticity on a box, and its discretization.
+/// A mesh that is no box: that of a file, or else that of one of deal.II's generators.
+struct MeshSource {
+  std::shared_ptr<const ElementMesh> file;
+  std::string generator;
+  std::string arguments;
+  int refinements = 0;
+};
+
+/// A boundary value problem of linear elasticity, and its discretization.
 struct Problem {
   std::string file; ///< the parameter file, for messages
   int dim = 2;
 
-  /// Increasing vertex coordinates per direction. In two dimensions the last is {0, 1}.
+  /// Increasing vertex coordinates per direction. In two dimensions the last is {0, 1}. With a `mesh` they
+  /// are the two ends of the box around it.
   std::array<std::vector<double>, 3> nodes;
+  std::optional<MeshSource> mesh;
   Origin mesh_origin;
 
   /// If present, cell (i, j, k) lies in voxel (i, j, k) / subdivision; k is not divided in two dimensions.
@@ -76,6 +102,10 @@ struct Problem {
 
   Benchmark benchmark = Benchmark::none;
   std::shared_ptr<const ExactSolution> exact;
+
+  bool has_body_force() const {
+    return gravity != Point{} || !body_force[0].is_zero() || !body_force[1].is_zero() || !body_force[2].is_zero();
+  }
 };
 
 } // namespace isochor

@@ -1,8 +1,9 @@
 #pragma once
 
-#include "isochor/discretization/operator.h"
-#include "isochor/mesh/layout.h"
-#include "isochor/solver/preconditioner.h"
+#include "isochor/solver/linear_system.h"
+
+#include <utility>
+#include <vector>
 
 namespace isochor {
 
@@ -10,10 +11,8 @@ namespace isochor {
 /// preconditioned residual for that, which deal.II's SolverCG does not show.
 class ConjugateGradient {
 public:
-  ConjugateGradient(const Layout &layout, const Operator &op, const Preconditioner &preconditioner);
-
-  /// Set it before the first step and before a restart.
-  Field &residual() { return r_; }
+  /// The residual of `system` must be set before the first step and before a restart.
+  explicit ConjugateGradient(LinearSystem &system) : system_(system) {}
 
   /// Forgets the search direction.
   void restart() { previous_energy_ = 0; }
@@ -21,12 +20,9 @@ public:
   /// Computes z = B r and returns rᵀ B r.
   double precondition();
 
-  /// z, between precondition() and step().
-  Field &preconditioned() { return z_; }
-
-  /// Improves `u` after precondition(). Returns false, and changes nothing, if rounding has made the operator
-  /// or the preconditioner look indefinite.
-  bool step(Field &u);
+  /// Improves the solution after precondition(), and overwrites z. Returns false, and leaves the solution as
+  /// it is, if rounding has made the operator or the preconditioner look indefinite.
+  bool step();
 
   int steps() const { return steps_; }
 
@@ -34,12 +30,7 @@ public:
   std::pair<double, double> spectrum() const;
 
 private:
-  const Layout &layout_;
-  const Operator &op_;
-  const Preconditioner &preconditioner_;
-  Field r_;
-  Field z_; ///< also holds A p
-  Field p_;
+  LinearSystem &system_;
   double energy_ = 0;
   double previous_energy_ = 0;
   double previous_alpha_ = 1;

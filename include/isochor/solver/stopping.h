@@ -1,30 +1,22 @@
 #pragma once
 
 #include "isochor/base/log.h"
-#include "isochor/discretization/matrix_free_operator.h"
 #include "isochor/problem/case.h"
-#include "isochor/solver/conjugate_gradient.h"
+#include "isochor/solver/linear_system.h"
 #include "isochor/solver/solver_report.h"
 
 namespace isochor {
 
-/// A solve in progress. The residual of `cg` is that of `u`.
-struct Iteration {
-  ConjugateGradient &cg;
-  const MatrixFreeOperator &op;
-  const Load &load;
-  Field &u;
-  const SolverSettings &settings;
-  Log &log;
+/// Solves `system` by CG from its zero start, until the stopping criterion of `settings` is met.
+///
+/// `residual` and `energy` ask that ‖r‖ / ‖b‖ or √(rᵀBr / bᵀBb) is small, for the residual that the recurrence
+/// carries. `automatic` asks that the errors of displacement and stress are small next to the solution.
+SolverReport iterate(LinearSystem &system, const SolverSettings &settings, const Log &log);
 
-  /// Takes a step, or else returns false and says why in `report`, with what was `reached`.
-  bool advance(SolverReport &report, const std::string &reached) const;
-};
-
-/// Iterates until ‖r‖ / ‖b‖ or √(rᵀBr / bᵀBb), for the residual that the recurrence carries, is small.
-SolverReport iterate_to_residual(const Iteration &iteration);
-
-/// Iterates until the errors of displacement and stress are small next to the solution itself.
-SolverReport iterate_to_accuracy(const Iteration &iteration);
+/// Solves by `attempt`. If that is very slow under the automatic criterion, it calls `factor`, which is to make
+/// the preconditioner a direct solve, and starts again with a warning.
+SolverReport iterate_or_factor(const SolverSettings &settings, Log &log,
+                               const std::function<SolverReport(const SolverSettings &)> &attempt,
+                               const std::function<void()> &factor);
 
 } // namespace isochor

@@ -10,9 +10,9 @@ namespace isochor {
 namespace {
 
 /// The ranks that have material, in order; the first rank if none has.
-std::vector<int> writing_ranks(const FieldPiece &piece, const Communicator &comm) {
+std::vector<int> writing_ranks(const FieldSource &fields, const Communicator &comm) {
   std::vector<double> own;
-  if (std::any_of(piece.solid.begin(), piece.solid.end(), [](std::uint8_t solid) { return solid != 0; }))
+  if (fields.has_cells)
     own.push_back(comm.rank());
   std::vector<int> ranks;
   for (const double rank : comm.concatenate(own))
@@ -21,6 +21,16 @@ std::vector<int> writing_ranks(const FieldPiece &piece, const Communicator &comm
 }
 
 } // namespace
+
+FieldSource field_source(FieldPiece piece, const Communicator &comm) {
+  const PointPrecision precision = comm.any(needed_precision(piece) == PointPrecision::float64)
+                                       ? PointPrecision::float64
+                                       : PointPrecision::float32;
+  const auto kept = std::make_shared<const FieldPiece>(std::move(piece));
+  return {std::any_of(kept->solid.begin(), kept->solid.end(), [](std::uint8_t solid) { return solid != 0; }),
+          [kept, precision](const std::filesystem::path &path) { write_vtu(path, *kept, precision); },
+          [kept, precision](const std::vector<std::string> &files) { return pvtu_text(*kept, precision, files); }};
+}
 
 std::vector<std::string> field_file_names(const std::string &stem, int ranks) {
   if (ranks == 1)
@@ -34,11 +44,8 @@ std::vector<std::string> field_file_names(const std::string &stem, int ranks) {
 }
 
 std::vector<std::string> write_fields(const std::filesystem::path &directory, const std::string &stem,
-                                      const FieldPiece &piece, const Communicator &comm) {
-  const PointPrecision precision = comm.any(needed_precision(piece) == PointPrecision::float64)
-                                       ? PointPrecision::float64
-                                       : PointPrecision::float32;
-  const std::vector<int> writers = writing_ranks(piece, comm);
+                                      const FieldSource &fields, const Communicator &comm) {
+  const std::vector<int> writers = writing_ranks(fields, comm);
   const std::vector<std::string> names = field_file_names(stem, comm.size());
   std::vector<std::string> files(writers.size());
   std::transform(writers.begin(), writers.end(), files.begin(), [&](int rank) { return names[rank]; });
@@ -48,10 +55,10 @@ std::vector<std::string> write_fields(const std::filesystem::path &directory, co
       return;
     const std::filesystem::path path = directory / names[comm.rank()];
     std::filesystem::create_directories(path.parent_path());
-    write_vtu(path, piece, precision);
+    fields.write_piece(path);
     // A rank without cells need not know the arrays, so the root may be unable to describe them.
     if (comm.size() > 1 && comm.rank() == writers.front())
-      write_file(directory / names.back(), pvtu_text(piece, precision, files));
+      write_file(directory / names.back(), fields.index(files));
   });
   if (comm.size() > 1)
     files.push_back(names.back());

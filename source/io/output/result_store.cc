@@ -1,7 +1,6 @@
 #include "isochor/io/output/result_store.h"
 
 #include "isochor/io/command_line.h"
-#include "isochor/io/output/field_files.h"
 #include "isochor/io/output/summary.h"
 
 #include <system_error>
@@ -78,10 +77,10 @@ void ResultStore::log(const std::string &line) {
   live_log_ << line << '\n' << std::flush;
 }
 
-std::string ResultStore::stage_fields(const FieldPiece &piece, const std::string &load_case) {
+std::string ResultStore::stage_fields(const FieldSource &fields, const std::string &load_case) {
   const std::size_t run = study_.runs.size();
   const std::vector<std::string> files = write_fields(
-      OutputDirectory::staging(path_), join(run_stem("solution", run), "-", load_case), piece, comm_);
+      OutputDirectory::staging(path_), join(run_stem("solution", run), "-", load_case), fields, comm_);
   staged_.insert(staged_.end(), files.begin(), files.end());
   collection_.push_back({files.back(), join(describe(input_.runs.at(run).varied), "; ", load_case)});
   return files.back();

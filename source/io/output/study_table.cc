@@ -19,15 +19,15 @@ struct Columns {
 
 bool is_grid_entry(const std::string &entry) {
   static const std::set<std::string> entries{"Mesh/Cells", "Mesh/X nodes", "Mesh/Y nodes", "Mesh/Z nodes",
-                                             "Image/Subdivision"};
+                                             "Mesh/Refinements", "Mesh/File", "Image/Subdivision"};
   return entries.count(entry) > 0;
 }
 
-/// log(1/h), up to a constant of the box.
+/// log(1/h), up to a constant of the body.
 double refinement(const RunResult &result) {
   double cells = 1;
-  for (int j = 0; j < result.dim; ++j)
-    cells *= result.cells[j];
+  for (const std::int64_t count : result.cells)
+    cells *= static_cast<double>(count);
   return std::log(cells) / result.dim;
 }
 
@@ -84,9 +84,9 @@ TableRow heading(const Columns &columns) {
 }
 
 std::string grid(const RunResult &result) {
-  std::string text = std::to_string(result.cells[0]);
-  for (int j = 1; j < result.dim; ++j)
-    text += "x" + std::to_string(result.cells[j]);
+  std::string text;
+  for (const std::int64_t count : result.cells)
+    text += (text.empty() ? "" : "x") + std::to_string(count);
   return text;
 }
 

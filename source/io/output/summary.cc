@@ -76,7 +76,12 @@ Json figures_json(const RunRecord &record) {
   for (const auto &[entry, value] : record.varied)
     run["varied"][entry] = value;
   run["dimension"] = result.dim;
-  run["cells"] = std::vector<int>(result.cells.begin(), result.cells.begin() + result.dim);
+  run["engine"] = result.engine == Engine::grid ? "grid" : "triangulation";
+  run["cells"] = result.cells;
+  if (result.voxel_size)
+    run["voxel_size"] = vector_json(*result.voxel_size, result.dim);
+  if (result.distortion)
+    run["distortion"] = *result.distortion;
   run["unknowns"] = result.unknowns;
   run["solver"] = solver_json(result.solver);
   run["time"] = {{"mesh", result.time.mesh},

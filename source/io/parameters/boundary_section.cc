@@ -9,12 +9,14 @@ constexpr int all_sides = 6; ///< the position of `all` among the words
 constexpr Entry sides{"Sides",
                       "",
                       {Form::words, "x min, x max, y min, y max, z min, z max, all"},
-                      "The sides of the box. Required.",
+                      "The sides of the box. On another mesh `all` is the whole boundary, and `x min` its faces in the plane of least x. This or Boundary ids is required.",
                       "y min"};
+constexpr Entry boundary_ids{"Boundary ids", "", {Form::names},
+    "Selects faces of a Mesh/File or a Mesh/Generator by their number, or by the file's name for them."};
 constexpr Entry region{"Region",
                        "",
                        {Form::field},
-                       "Selects the faces of those sides at whose centre it is not zero. All by default."};
+                       "Selects those of the faces at whose centre it is not zero. All by default."};
 constexpr Entry displacement{
     "Displacement",
     "free",
@@ -32,21 +34,31 @@ constexpr Entry pressure{"Pressure",
 constexpr Entry moment_centre{
     "Moment centre", "0", {Form::point}, "The point about which the moment on these faces is reported."};
 
-std::array<bool, 6> read_sides(const Values &values, int dim) {
-  std::array<bool, 6> selected{};
+void read_faces(const Values &values, const Problem &problem, BoundaryCondition &condition) {
+  if (values.given(boundary_ids)) {
+    if (!problem.mesh)
+      values.fail(boundary_ids, "this needs a Mesh/File or a Mesh/Generator; in a box, use Sides");
+    if (values.given(sides))
+      values.fail(boundary_ids, "give either this or Sides");
+    condition.parts = values.mesh_parts(boundary_ids);
+    return;
+  }
+  if (problem.mesh && !values.given(sides))
+    values.fail(boundary_ids, "this entry or Sides is required");
   for (const int side : values.choices(sides))
-    if (side == all_sides)
-      std::fill_n(selected.begin(), 2 * dim, true);
-    else if (side < 2 * dim)
-      selected[side] = true;
-    else
+    if (side == all_sides) {
+      std::fill_n(condition.sides.begin(), 2 * problem.dim, true);
+      condition.whole_boundary = true;
+    } else if (side < 2 * problem.dim) {
+      condition.sides[side] = true;
+    } else {
       values.fail(sides, "there is no z in two dimensions; set Dimension = 3");
-  return selected;
+    }
 }
 
 /// A load on a prescribed component would be lost without a trace.
 void check_loads_act(const Values &values, const BoundaryCondition &condition, int dim) {
-  bool has_free_normal = false;
+  bool has_free_normal = condition.parts && condition.fixed_components() != (1U << dim) - 1;
   for (int j = 0; j < dim; ++j)
     if (condition.displacement[j] && !condition.traction[j].is_zero())
       values.fail(
@@ -59,11 +71,12 @@ void check_loads_act(const Values &values, const BoundaryCondition &condition, i
     values.fail(pressure, "a pressure cannot act where Displacement prescribes the normal component");
 }
 
-BoundaryCondition read_condition(const Values &values, int dim) {
+BoundaryCondition read_condition(const Values &values, const Problem &problem) {
+  const int dim = problem.dim;
   BoundaryCondition condition;
   condition.name = values.block().name;
   condition.origin = values.block().origin;
-  condition.sides = read_sides(values, dim);
+  read_faces(values, problem, condition);
   if (values.given(region))
     condition.region = values.field(region);
   const std::vector<std::string> components = values.components(displacement);
@@ -85,7 +98,7 @@ const Section &boundary_section() {
       SectionKind::named,
       "One subsection for each support or load; its force is reported under its name. A later one replaces "
       "an earlier one on the faces that it selects. Other faces are free of traction.",
-      {&sides, &region, &displacement, &traction, &pressure, &moment_centre},
+      {&sides, &boundary_ids, &region, &displacement, &traction, &pressure, &moment_centre},
       "base"};
   return section;
 }
@@ -94,7 +107,7 @@ void read_boundary_conditions(Draft &draft) {
   Problem &problem = draft.result.problem;
   for (const Block *block : draft.document.blocks(boundary_section())) {
     require_own_loading(draft, block->origin, "boundary conditions");
-    problem.boundary_conditions.push_back(read_condition(draft.values(*block), problem.dim));
+    problem.boundary_conditions.push_back(read_condition(draft.values(*block), problem));
   }
 }
 

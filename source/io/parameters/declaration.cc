@@ -31,6 +31,8 @@ std::string explain(const Pattern &pattern) {
     return "numbers, separated by commas";
   case Form::ranges:
     return "numbers and ranges, separated by commas";
+  case Form::names:
+    return "numbers or names, separated by commas";
   case Form::field:
     return "an expression in x, y, z";
   case Form::fields:

@@ -4,6 +4,7 @@
 #include "isochor/io/parameters/text.h"
 #include "isochor/problem/benchmarks.h"
 
+#include <cmath>
 #include <limits>
 
 namespace isochor::parameters {
@@ -100,8 +101,9 @@ void read_benchmark(Draft &draft) {
       draft.warnings.push_back(describe(values.origin(lame_ratio), "this has no effect without a benchmark"));
     return;
   }
+  const double rounding = problem.mesh ? 1e-9 : 0;
   for (int j = 0; j < problem.dim; ++j)
-    if (problem.nodes[j].front() != 0 || problem.nodes[j].back() != 1)
+    if (std::abs(problem.nodes[j].front()) > rounding || std::abs(problem.nodes[j].back() - 1) > rounding)
       values.fail(benchmark_name, "a benchmark needs the unit box, but the Mesh runs from " +
                                       describe(problem.nodes[j].front()) + " to " +
                                       describe(problem.nodes[j].back()) + " in " + "xyz"[j]);

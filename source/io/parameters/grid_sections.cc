@@ -1,4 +1,4 @@
-// The sections Mesh and Image, which together give the nodes.
+// The sections Mesh and Image, which together give the cells and the engine.
 
 #include "isochor/io/parameters/sections.h"
 #include "isochor/io/parameters/text.h"
@@ -10,6 +10,20 @@ namespace {
 
 constexpr int most_cells = 1 << 20;
 
+constexpr Entry engine{"Engine", "automatic", one_of("automatic, triangulation, grid"),
+                       "`triangulation` runs on deal.II and takes any mesh. `grid` is much faster, and takes boxes and "
+                       "images. `automatic` is the first with a File or a Generator, and else the second."};
+constexpr Entry mesh_file{"File", "", {Form::path},
+                          "A Gmsh, Abaqus or VTK mesh, in place of a box. Triangles, tetrahedra and wedges are split "
+                          "into quadrilaterals and hexahedra."};
+constexpr Entry generator{"Generator", "", {Form::text},
+                          "The name of a function in deal.II's GridGenerator, such as `hyper_shell`, in place of a box."};
+constexpr Entry arguments{"Arguments", "", {Form::text},
+                          "All its arguments, separated by colons, as in `0, 0 : 1 : 2 : 8 : true`. The numbers in "
+                          "them may be your constants."};
+constexpr Entry refinements{"Refinements", "0", integer_in(0, 20),
+                            "How many times every cell is halved in each direction. The new vertices follow the "
+                            "manifolds of a Generator, and the curved faces of a File's second-order elements."};
 constexpr Entry lower_corner{
     "Lower corner", "0", {Form::point}, "The corner of the box with the least coordinates."};
 constexpr Entry upper_corner{"Upper corner", "1", {Form::point}, "The opposite corner."};
@@ -101,6 +115,92 @@ void read_box(const Values &mesh, Problem &problem) {
   }
 }
 
+void refine_box(const Values &mesh, Problem &problem) {
+  const int parts = 1 << mesh.integer(refinements);
+  for (int j = 0; j < problem.dim && parts > 1; ++j) {
+    const std::vector<double> coarse = problem.nodes[j];
+    if (static_cast<int>(coarse.size() - 1) > most_cells / parts)
+      mesh.fail(refinements, "there may be at most " + std::to_string(most_cells) + " cells per direction");
+    problem.nodes[j].resize(1);
+    for (std::size_t i = 1; i < coarse.size(); ++i) {
+      const std::vector<double> fine = uniform_nodes(coarse[i - 1], coarse[i], parts, mesh.origin(refinements));
+      problem.nodes[j].insert(problem.nodes[j].end(), fine.begin() + 1, fine.end());
+    }
+  }
+}
+
+/// The Arguments of a generator, with numbers in place of the expressions that use the user's constants.
+std::string generator_arguments(const Values &mesh, const Constants &constants) {
+  const std::string text = mesh.given(arguments) ? mesh.text(arguments) : "";
+  const std::function<std::string(const std::string &, std::string_view)> resolve =
+      [&](const std::string &list, std::string_view separators) {
+        if (separators.empty())
+          try {
+            return describe(evaluate_expression(list, constants, {}), 17);
+          } catch (const InputError &) {
+            return list; // deal.II reads such words as "true", and rejects the others.
+          }
+        std::vector<std::string> parts = split(list, separators[0]);
+        for (std::string &part : parts)
+          part = resolve(part, separators.substr(1));
+        return join(parts, std::string(separators[0] == ':' ? " " : "") + separators[0] + " ");
+      };
+  return resolve(text, ":;,");
+}
+
+std::array<Point, 2> bounds_of(const ElementMesh &file) {
+  std::array<Point, 2> bounds{Point{HUGE_VAL, HUGE_VAL, HUGE_VAL}, Point{-HUGE_VAL, -HUGE_VAL, -HUGE_VAL}};
+  for (const Element &element : file.elements)
+    for (const int node : element.nodes)
+      for (int j = 0; j < 3; ++j) {
+        bounds[0][j] = std::min(bounds[0][j], file.nodes[node][j]);
+        bounds[1][j] = std::max(bounds[1][j], file.nodes[node][j]);
+      }
+  return bounds;
+}
+
+void read_mesh_source(const Values &mesh, Draft &draft) {
+  Problem &problem = draft.result.problem;
+  const Entry &source = mesh.given(mesh_file) ? mesh_file : generator;
+  for (const Entry *entry : mesh_section().entries)
+    if (entry != &source && entry != &engine && entry != &refinements && entry != &arguments && mesh.given(*entry))
+      mesh.fail(*entry, "Mesh/" + std::string(source.name) + " gives the cells; remove one of the two");
+
+  problem.mesh_origin = mesh.origin(source);
+  MeshSource &result = problem.mesh.emplace();
+  result.refinements = mesh.integer(refinements);
+  std::array<Point, 2> bounds{};
+  if (&source == &generator) {
+    result.generator = mesh.text(generator);
+    result.arguments = generator_arguments(mesh, draft.scope.constants);
+    bounds = draft.sources.generator_bounds(problem.dim, result.generator, result.arguments, problem.mesh_origin);
+  } else {
+    const std::string path = mesh.path(mesh_file);
+    try {
+      result.file = draft.sources.open_mesh(path);
+    } catch (const InputError &error) {
+      mesh.fail(mesh_file, error.what());
+    }
+    if (result.file->dim != problem.dim)
+      mesh.fail(mesh_file, "the elements of the mesh have " + std::to_string(result.file->dim) +
+                               " dimensions; set Dimension = " + std::to_string(result.file->dim));
+    bounds = bounds_of(*result.file);
+  }
+  for (int j = 0; j < problem.dim; ++j)
+    problem.nodes[j] = {bounds[0][j], bounds[1][j]};
+}
+
+Engine read_engine(const Values &mesh, const Problem &problem) {
+  enum class Choice { automatic, triangulation, grid };
+  const auto choice = mesh.choice<Choice>(engine);
+  if (choice == Choice::grid && problem.mesh)
+    mesh.fail(engine, "the grid engine takes only boxes and images; remove this, to solve the mesh on the "
+                      "triangulation engine");
+  if (choice == Choice::triangulation && problem.image)
+    mesh.fail(engine, "the triangulation engine takes no image; remove this, to solve it on the grid engine");
+  return choice == Choice::triangulation || problem.mesh ? Engine::triangulation : Engine::grid;
+}
+
 std::shared_ptr<const VoxelImage> open(const Values &image, const Sources &sources) {
   const std::string path = image.path(image_file);
   try {
@@ -114,7 +214,8 @@ void read_image(const Values &mesh, const Values &image, const Sources &sources,
   if (problem.benchmark != Benchmark::none)
     image.fail(image_file, "a benchmark takes no image; remove this, or Benchmark/Name");
   for (const Entry *entry : mesh_section().entries)
-    if (entry != &lower_corner && mesh.given(*entry))
+    if (entry != &lower_corner && entry != &engine && mesh.given(*entry) &&
+        (entry != &refinements || mesh.integer(refinements) > 0))
       mesh.fail(*entry,
                 "the image sets the cells and their size; use Image/Subdivision or Image/Spacing instead");
 
@@ -143,8 +244,8 @@ void read_image(const Values &mesh, const Values &image, const Sources &sources,
 const Section &mesh_section() {
   static const Section section{"Mesh",
                                SectionKind::single,
-                               "The box and its cells.",
-                               {&lower_corner, &upper_corner, &cells, &std::get<0>(graded_nodes),
+                               "The body and its cells: a box, unless a File or a Generator is given.",
+ {&engine, &mesh_file, &generator, &arguments, &refinements, &lower_corner, &upper_corner, &cells, &std::get<0>(graded_nodes),
                                 &std::get<1>(graded_nodes), &std::get<2>(graded_nodes)}};
   return section;
 }
@@ -153,7 +254,7 @@ const Section &image_section() {
   static const Section section{
       "Image",
       SectionKind::single,
-      "A voxel image, which sets the cells and their size. Of the Mesh, only Lower corner may then be given.",
+      "A voxel image, which sets the cells and their size. Of the Mesh, only Lower corner and Engine may then be given.",
       {&image_file, &spacing, &subdivision}};
   return section;
 }
@@ -163,14 +264,20 @@ void read_grid(Draft &draft) {
   const Values mesh = draft.values(mesh_section());
   const Values image = draft.values(image_section());
   problem.nodes[2] = {0, 1};
+  if (mesh.given(arguments) && !mesh.given(generator))
+    mesh.fail(arguments, "this needs a Mesh/Generator");
+  for (const Entry *entry : {&spacing, &subdivision})
+    if (image.given(*entry) && !image.given(image_file))
+      image.fail(*entry, "this needs an Image/File");
   if (image.given(image_file)) {
     read_image(mesh, image, draft.sources, problem);
-    return;
+  } else if (mesh.given(mesh_file) || mesh.given(generator)) {
+    read_mesh_source(mesh, draft);
+  } else {
+    read_box(mesh, problem);
+    refine_box(mesh, problem);
   }
-  for (const Entry *entry : {&spacing, &subdivision})
-    if (image.given(*entry))
-      image.fail(*entry, "this needs an Image/File");
-  read_box(mesh, problem);
+  draft.result.engine = read_engine(mesh, problem);
 }
 
 } // namespace isochor::parameters

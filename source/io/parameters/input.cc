@@ -1,7 +1,9 @@
 #include "isochor/io/input.h"
 
 #include "isochor/io/image_file.h"
+#include "isochor/io/mesh_file.h"
 #include "isochor/io/parameters/sources.h"
+#include "isochor/triangulation/generator.h"
 
 #include <cerrno>
 #include <filesystem>
@@ -30,10 +32,14 @@ std::string read_file(const std::string &path, const Origin &where) {
   return bytes;
 }
 
+std::shared_ptr<const ElementMesh> open_mesh(const std::string &path) {
+  return std::make_shared<const ElementMesh>(read_mesh(path));
+}
+
 } // namespace
 
 Input read_input(const std::string &file, const std::vector<std::string> &overrides) {
-  return parameters::read_input(file, overrides, {read_file, open_image});
+  return parameters::read_input(file, overrides, {read_file, open_image, open_mesh, triangulation::generator_bounds});
 }
 
 } // namespace isochor

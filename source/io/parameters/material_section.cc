@@ -27,6 +27,10 @@ constexpr Entry image_values{
     "Selects cells by their voxel, as in `87, 100 to 200`. A range includes its ends, and may also be "
     "written `100..200` or `100:200`. With a Region, a cell must meet both."};
 
+constexpr Entry material_ids{"Material ids", "", {Form::names},
+    "Selects the cells of a Mesh/File or a Mesh/Generator by their number, or by the file's name for them. With a "
+    "Region, a cell must meet both."};
+
 constexpr std::array<std::pair<ElasticConstant, const Entry *>, 5> elastic_entries{
     {{ElasticConstant::young_modulus, &young_modulus},
      {ElasticConstant::poisson_ratio, &poisson_ratio},
@@ -86,6 +90,11 @@ Material read_material(const Values &values, Draft &draft) {
       values.fail(image_values, "this needs an Image/File");
     material.image_values = values.ranges(image_values);
   }
+  if (values.given(material_ids)) {
+    if (!problem.mesh)
+      values.fail(material_ids, "this needs a Mesh/File or a Mesh/Generator; in a box, use Region");
+    material.parts = values.mesh_parts(material_ids);
+  }
   return material;
 }
 
@@ -98,7 +107,7 @@ const Section &material_section() {
       "One subsection for each material, with any two of the five elastic constants. They are taken at cell "
       "centres. A later material replaces an earlier one in the cells that it selects.",
       {&young_modulus, &poisson_ratio, &lambda, &shear_modulus, &bulk_modulus, &density, &is_void, &region,
-       &image_values},
+       &image_values, &material_ids},
       "rubber"};
   return section;
 }

@@ -27,7 +27,7 @@ constexpr Entry probes{
     "Probes",
     "",
     {Form::points},
-    "Points in the box at which displacement and stress are reported, as in `0.5, 0.5; 1, 0.5`."};
+    "Points in the body at which displacement and stress are reported, as in `0.5, 0.5; 1, 0.5`."};
 
 std::string read_directory(const Values &values, const std::filesystem::path &file) {
   if (values.given(directory))
@@ -50,11 +50,11 @@ std::set<OutputField> read_fields(const Values &values) {
   return selected;
 }
 
-/// A probe that misses a side only by rounding moves onto it.
+/// A probe that misses a side only by rounding moves onto it. On another mesh than a box the engine finds its cell.
 std::vector<Point> read_probes(const Values &values, const Problem &problem) {
   std::vector<Point> points = values.points(probes);
   for (Point &point : points)
-    for (int j = 0; j < problem.dim; ++j) {
+    for (int j = 0; j < problem.dim && !problem.mesh; ++j) {
       const double lower = problem.nodes[j].front();
       const double upper = problem.nodes[j].back();
       const double slack = 1e-12 * (upper - lower);

@@ -40,15 +40,15 @@ std::set<std::string> apply_overrides(const std::vector<std::string> &overrides,
   return paths;
 }
 
-/// `sources`, with each image opened once for all runs.
-Sources with_shared_images(const Sources &sources) {
-  const auto images = std::make_shared<std::map<std::string, std::shared_ptr<const VoxelImage>>>();
-  return {sources.read_file, [images, open = sources.open_image](const std::string &path) {
-            auto &image = (*images)[path];
-            if (!image)
-              image = open(path);
-            return image;
-          }};
+/// `open`, with each file opened once for all runs.
+template <typename File>
+auto opening_once(const std::function<std::shared_ptr<const File>(const std::string &)> &open) {
+  return [files = std::make_shared<std::map<std::string, std::shared_ptr<const File>>>(), open](const std::string &path) {
+    auto &file = (*files)[path];
+    if (!file)
+      file = open(path);
+    return file;
+  };
 }
 
 std::string describe_run(const std::vector<std::pair<std::string, std::string>> &varied) {
@@ -73,7 +73,9 @@ Input read_input(const std::string &file, const std::vector<std::string> &overri
   input.original = sources.read_file(file, {});
   Document document = parse_document(file, input.original, sources);
   const Study study(document, apply_overrides(overrides, document, input.warnings));
-  const Sources shared = with_shared_images(sources);
+  Sources shared = sources;
+  shared.open_image = opening_once(sources.open_image);
+  shared.open_mesh = opening_once(sources.open_mesh);
 
   std::size_t bytes = 0;
   for (std::size_t run = 0; run < study.size(); ++run) {

@@ -79,6 +79,15 @@ double Values::number(const Entry &entry) const {
   return value;
 }
 
+MeshParts Values::mesh_parts(const Entry &entry) const {
+  // The names are the mesh file's own, so their symbols stay as they are.
+  MeshParts parts{split(block_.find(entry.name)->value, ','), origin(entry)};
+  for (std::string &word : parts.words)
+    if ((word = unquote(word)).empty())
+      fail(entry, "a name or a number is missing between the commas");
+  return parts;
+}
+
 ScalarField Values::field(const Entry &entry) const {
   return field(entry, text(entry));
 }

@@ -2,6 +2,7 @@
 
 #include "isochor/base/communicator.h"
 #include "isochor/io/input.h"
+#include "isochor/io/output/field_files.h"
 #include "isochor/io/output/output_directory.h"
 #include "isochor/io/output/run_record.h"
 #include "isochor/io/output/vtk_xml.h"
@@ -24,7 +25,7 @@ public:
   void log(const std::string &line);
 
   /// Writes fields of the current run, and returns the name that their file will have. Collective.
-  std::string stage_fields(const FieldPiece &piece, const std::string &load_case);
+  std::string stage_fields(const FieldSource &fields, const std::string &load_case);
 
   /// Records the result of the current run. publish() follows.
   void add(RunResult result);

@@ -18,6 +18,7 @@ enum class Form {
   points,
   numbers,
   ranges,
+  names,
   field,
   fields,
   path,

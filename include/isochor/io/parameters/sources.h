@@ -17,6 +17,12 @@ struct Sources {
   /// The bytes of a file, which may stop once they exceed `most_bytes`. Throws InputError at `where`.
   std::function<std::string(const std::string &path, const Origin &where)> read_file;
   std::function<std::shared_ptr<const VoxelImage>(const std::string &path)> open_image;
+  std::function<std::shared_ptr<const ElementMesh>(const std::string &path)> open_mesh{};
+
+  /// The least and the greatest coordinates of a generator's mesh. Throws InputError at `where`.
+  std::function<std::array<Point, 2>(int dim, const std::string &name, const std::string &arguments,
+                                     const Origin &where)>
+      generator_bounds{};
 };
 
 /// `isochor::read_input` with files from `sources`.

@@ -56,6 +56,7 @@ public:
   std::vector<Point> points(const Entry &entry) const;
   std::vector<double> numbers(const Entry &entry) const;
   std::vector<ValueRange> ranges(const Entry &entry) const;
+  MeshParts mesh_parts(const Entry &entry) const;
   ScalarField field(const Entry &entry) const;
 
   /// The field that `part` of the entry's value gives.

@@ -1,0 +1,82 @@
+#pragma once
+
+#include "isochor/grid/mesh/mesh.h"
+#include "isochor/problem/problem.h"
+#include "isochor/scheme/supports.h"
+
+namespace isochor::grid {
+
+/// What fills a cell. A cell just outside the box stands for the boundary face next to it, and one that is
+/// void acts like a free face.
+struct CellKind {
+  int material = -1; ///< none for void and outside
+  Lame lame;
+  unsigned fixed = 0; ///< outside only: bit i is set if the face prescribes displacement component i
+
+  bool is_solid() const { return material >= 0; }
+};
+
+/// A face of a solid cell on a side of the box, and the boundary condition that it has.
+struct BoundaryFace {
+  Index cell{};
+  int side = 0; ///< x min, x max, y min, ...
+  int condition = 0;
+
+  int direction() const { return side / 2; }
+  int outward() const { return side % 2 == 0 ? -1 : 1; }
+
+  Index outside() const {
+    Index beyond = cell;
+    beyond[direction()] += outward();
+    return beyond;
+  }
+
+  Point centre(const Mesh &mesh) const;
+  double area(const Mesh &mesh) const {
+    return mesh.volume(cell) / mesh.width(direction(), cell[direction()]);
+  }
+};
+
+/// The materials and supports of this rank's cells and their ghost layers.
+class Body {
+public:
+  /// Throws InputError on all ranks for a cell without a material, a selection of nothing, or a body that
+  /// is free to move. Floating islands become void.
+  Body(const Mesh &mesh, const Problem &problem);
+
+  const Mesh &mesh() const { return mesh_; }
+  Id kind_id(const Index &cell) const { return ids_[cell]; }
+  const CellKind &kind(Id id) const { return kinds_[id]; }
+  const CellKind &at(const Index &cell) const { return kinds_[ids_[cell]]; }
+  bool is_solid(const Index &cell) const { return ids_[cell] >= empty_kinds; }
+
+  /// Those with a condition, in the ghost layers too.
+  const std::vector<BoundaryFace> &faces() const { return faces_; }
+
+  const MaterialRange &range() const { return range_; }
+  bool has_void() const { return range_.solid_cells < static_cast<std::int64_t>(mesh_.cells().size()); }
+  std::int64_t island_count() const { return island_count_; }
+  std::int64_t island_cells() const { return island_cells_; }
+
+  /// Sets the owned values of void cells to zero.
+  void clear_void(Field &field) const;
+
+private:
+  /// The first kinds have no material, and their number is their `fixed`.
+  static constexpr Id empty_kinds = 8;
+
+  std::vector<double> assign_materials(const Problem &problem);
+  std::vector<double> assign_conditions(const Problem &problem);
+  void remove_islands(const Problem &problem);
+  void measure();
+
+  const Mesh &mesh_;
+  LatticeArray<Id> ids_;
+  std::vector<CellKind> kinds_;
+  std::vector<BoundaryFace> faces_;
+  MaterialRange range_;
+  std::int64_t island_count_ = 0;
+  std::int64_t island_cells_ = 0;
+};
+
+} // namespace isochor::grid

@@ -1,0 +1,38 @@
+#pragma once
+
+#include "isochor/grid/discretization/load.h"
+
+namespace isochor::grid {
+
+/// Recovers stress and rotation by local back-substitution, around the vertices of this rank's cells and of
+/// one ghost layer.
+class Recovery {
+public:
+  /// `displacement` must have current ghosts. If it is null, it and its boundary values count as
+  /// zero, which leaves the stress of the prescribed tractions.
+  Recovery(const RegionTable &regions, const Load &load, const Field *displacement);
+
+  const RegionTable &regions() const { return regions_; }
+  bool is_on_boundary(const Index &v) const;
+  void evaluate(const Index &v, RegionState &state);
+
+  /// Adds the forces on the subfaces at `v` to the owned solid cells there. Over all vertices this sums to
+  /// the integral of div σ on each cell.
+  void add_net_forces(const Index &v, const RegionState &state, Field &forces) const;
+
+private:
+  /// A region holds more than its condensed record, so only those used of late are kept.
+  template <int dim>
+  using Cache = std::vector<std::pair<Id, std::unique_ptr<BoxRegion<dim>>>>;
+
+  template <int dim>
+  void evaluate(const Index &v, Cache<dim> &cache, RegionState &state) const;
+
+  const RegionTable &regions_;
+  const Load &load_;
+  const Field *displacement_;
+  Cache<2> plane_regions_;
+  Cache<3> space_regions_;
+};
+
+} // namespace isochor::grid

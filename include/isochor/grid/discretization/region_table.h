@@ -1,0 +1,45 @@
+#pragma once
+
+#include "isochor/grid/discretization/box_region.h"
+
+namespace isochor::grid {
+
+/// The interaction regions of this rank's vertices and of those in its ghost layers. Equal regions share one
+/// id and one record of their condensed stiffness; id 0 is the region without material.
+class RegionTable {
+public:
+  using MaterialChange = std::function<Lame(const Lame &)>;
+
+  /// Finds the distinct regions, for the body's materials after `change` if that is given. condense() then
+  /// computes their records.
+  RegionTable(const Body &body, RotationSpace rotation, MaterialChange change = {});
+  void condense();
+
+  const Body &body() const { return body_; }
+  const Mesh &mesh() const { return body_.mesh(); }
+  RotationSpace rotation() const { return rotation_; }
+  const LatticeArray<Id> &ids() const { return ids_; }
+  std::size_t size() const { return keys_.size(); }
+
+  /// In the form of RegionShape.
+  const Pool<double> &records() const { return records_; }
+
+  RegionDescription description(Id id) const;
+
+  /// Whether all subcells have the same material and the same shape.
+  bool is_uniform(Id id) const;
+
+  /// The cell of subcell `q` at vertex `v`.
+  Index cell_at(const Index &v, int q) const { return v - uniform_index(mesh().dim(), 1) + corner_offset(q); }
+
+private:
+  const Body &body_;
+  RotationSpace rotation_;
+  MaterialChange change_;
+  double rotation_spring_ = 0;
+  Interner keys_; ///< the kinds of the subcells, then the width classes
+  LatticeArray<Id> ids_;
+  Pool<double> records_;
+};
+
+} // namespace isochor::grid

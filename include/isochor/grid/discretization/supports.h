@@ -1,0 +1,20 @@
+#pragma once
+
+#include "isochor/grid/discretization/body.h"
+
+namespace isochor::grid {
+
+/// The pieces of a body that can move freely and carry no load from the boundary.
+struct Islands {
+  std::int64_t count = 0;
+  Field floating; ///< not zero in their cells, ghost layers included; empty if there are none
+};
+
+/// Checks that the supports hold the body. Throws InputError, naming the free rigid motions, if they hold no
+/// piece, or not the largest that they touch, or not one that is loaded. Collective.
+Islands find_islands(const Body &body, const Problem &problem);
+
+/// Collective.
+ThinCells find_thin_cells(const Body &body);
+
+} // namespace isochor::grid

@@ -1,0 +1,55 @@
+#pragma once
+
+#include "isochor/grid/discretization/recovery.h"
+#include "isochor/scheme/discrete_solution.h"
+#include "isochor/scheme/tensors.h"
+
+namespace isochor::grid {
+
+/// A displacement with the cell means of its recovered fields, on the owned solid cells and one ghost layer.
+class Solution : public DiscreteSolution {
+public:
+  /// `displacement` must have two current ghost layers, and outlive this object, as must the others.
+  /// Collective.
+  Solution(const RegionTable &regions, const Load &load, const Field &displacement, std::size_t materials);
+
+  const Body &body() const { return regions_.body(); }
+  const Mesh &mesh() const { return regions_.mesh(); }
+  const Load &load() const { return load_; }
+
+  /// For the values in subcells.
+  Recovery recovery() const { return {regions_, load_, &displacement_}; }
+
+  Point displacement(const Index &cell) const;
+
+  /// Symmetric, and in two dimensions with σ_zz.
+  Tensor stress(const Index &cell) const;
+  Tensor strain(const Index &cell) const {
+    return strain_of(stress(cell), body().at(cell).lame, mesh().dim());
+  }
+  Point rotation(const Index &cell) const;
+
+  /// That of subcell `q` of a region, which lies in `cell`; the cell's mean where the region has none.
+  Point rotation(const RegionState &state, int q, const Index &cell) const;
+
+  /// The displacement at `x` from the value and the gradient of `cell`, to second order.
+  Point extrapolate(const Index &cell, const Point &x) const;
+
+  const Communicator &comm() const override { return mesh().comm(); }
+  double domain_volume() const override { return mesh().length(0) * mesh().length(1) * mesh().length(2); }
+  const Energies &energies() const override { return energies_; }
+  void for_each_cell(const std::function<void(const CellValues &)> &visit) const override;
+  void for_each_face(const std::function<void(const FaceValues &)> &visit) const override;
+
+private:
+  template <int dim>
+  void recover();
+
+  const RegionTable &regions_;
+  const Load &load_;
+  const Field &displacement_;
+  LatticeArray<std::array<double, 9>> means_; ///< the symmetric_entries of the stress, then the rotation
+  Energies energies_;
+};
+
+} // namespace isochor::grid

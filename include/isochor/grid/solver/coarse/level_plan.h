@@ -1,0 +1,28 @@
+#pragma once
+
+#include "isochor/grid/discretization/body.h"
+#include "isochor/grid/solver/coarse/spline_space.h"
+
+namespace isochor::grid {
+
+/// A space and the subspaces whose corrections it adds up. A space with none below is solved directly.
+struct LevelPlan {
+  SplineSpace space;
+  std::vector<LevelPlan> below;
+
+  /// The number of spaces at the ends of the branches. It bounds the eigenvalues of the summed corrections.
+  int ends() const;
+  int depth() const;
+};
+
+/// Under the fine space, for each cell shape, a chain of quadratic spline spaces. Directions are coarsened as
+/// the coarse cells grow to their widths, so flat cells become cubes first. A `layer_direction` is not
+/// coarsened at all, so every level resolves the layers.
+LevelPlan plan_spline_levels(const Body &body, const std::vector<Point> &shapes,
+                             std::optional<int> layer_direction = std::nullopt);
+
+/// Likewise the checkerboard spaces of each coordinate plane. Near the checkerboard frequency the volume
+/// change weighs directions by the inverse widths, so here the wide directions are coarsened first.
+LevelPlan plan_checkerboard_levels(const Mesh &mesh, const std::vector<Point> &shapes);
+
+} // namespace isochor::grid

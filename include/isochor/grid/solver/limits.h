@@ -1,0 +1,19 @@
+#pragma once
+
+#include "isochor/base/communicator.h"
+#include "isochor/grid/discretization/region_table.h"
+#include "isochor/problem/case.h"
+
+namespace isochor::grid {
+
+/// Estimates the memory of a run from its cell counts alone, in bytes over all ranks, and throws InputError
+/// if that does not fit or the unknowns overflow an index type. It allocates nothing. Collective.
+double check_size(const Case &input, const Communicator &comm);
+
+/// The same with what the materials and the grading add, once the distinct regions are known.
+double check_size(const Case &input, const RegionTable &regions);
+
+/// The same for a deal.II triangulation and numbering of all cells.
+void check_deal_ii_size(const Problem &problem, const Communicator &comm);
+
+} // namespace isochor::grid

@@ -1,0 +1,208 @@
+#pragma once
+
+#include <Eigen/Cholesky>
+
+#include <cassert>
+
+namespace isochor {
+
+/// The algebra of an interaction region: it eliminates the stress unknowns f and the rotations γ from
+///
+///     M f + Cᵀ γ = g    on the unknowns that are free, with g the jumps of the displacement,
+///     C f = 0           the weak symmetry.
+///
+/// The result is kept in the split form f = (S - Vᵀ V) g + κ d (d · g), so that λ never enters an inverse.
+/// Both engines use it. A general region is one system. On a rectangular grid the system falls into blocks,
+/// and each is one system of a fixed size `n`, with at most `most_rotations` rotations.
+template <int n, int most_rotations>
+class Condensation {
+public:
+  using Vector = Eigen::Matrix<double, n, 1>;
+  using Matrix = Eigen::Matrix<double, n, n>;
+  using Rotations = Eigen::Matrix<double, Eigen::Dynamic, 1, 0, most_rotations, 1>;
+
+  /// Has one column for each rotation.
+  using Columns = Eigen::Matrix<double, n, Eigen::Dynamic, 0, n, most_rotations>;
+
+  struct System {
+    explicit System(Eigen::Index size = n)
+        : compliance(Matrix::Zero(size, size)), free(Vector::Zero(size)), identity(free), spherical(free),
+          constraints(size, 0) {}
+
+    Matrix compliance; ///< M
+    Vector free;       ///< one where f is unknown, and zero where a traction prescribes it
+    Vector identity;   ///< J, the free part of the stress that equals the identity; zero if it needs no split
+    Vector spherical;  ///< M J, summed without cancellation
+    Columns constraints; ///< Cᵀ; its columns must be independent on the free unknowns
+    double spring = 0;   ///< the relative stiffness of a spring that resists each rotation
+  };
+
+  struct State {
+    Vector stress;
+    Rotations rotation;
+    double pressure = 0;      ///< κ d · g, the multiple of the identity in the stress
+    double spring_energy = 0;
+  };
+
+  Condensation() = default;
+
+  explicit Condensation(System system) : system_(std::move(system)) {
+    invert_compliance();
+    eliminate_rotations();
+  }
+
+  const System &system() const { return system_; }
+  Eigen::Index rotations() const { return system_.constraints.cols(); }
+
+  /// S, the inverse of M on the stresses that are orthogonal to J.
+  const Matrix &stiffness() const { return stiffness_; }
+
+  /// Vᵀ, which takes out of S what the rotations relieve.
+  const Columns &relief() const { return relief_; }
+
+  /// d, which is J where the identity is weakly symmetric, as it is on parallelepipeds.
+  const Vector &volume_change() const { return volume_change_; }
+  double kappa() const { return kappa_; }
+
+  /// What distorted cells add to 1 / κ, since the identity is not weakly symmetric on them.
+  double false_compliance() const { return false_compliance_; }
+
+  /// The unknowns for the jumps `g`. Unless it is null, `prescribed` has the stress that is not free, and
+  /// zeros elsewhere.
+  State solve(const Vector &g, const Vector *prescribed) const {
+    State state = solve_shear(g, prescribed);
+    add_pressure(state);
+    return state;
+  }
+
+  /// Completes the stress that solve_shear() gives.
+  void add_pressure(State &state) const { state.stress += state.pressure * volume_change_; }
+
+  /// The same as solve(), but the stress lacks the volumetric term, whose rounding may swamp the rest.
+  State solve_shear(Vector g, const Vector *prescribed) const {
+    State state;
+    double swelling = system_.identity.dot(g);
+    if (prescribed != nullptr) {
+      swelling -= system_.spherical.dot(*prescribed);
+      g -= system_.compliance.lazyProduct(*prescribed);
+    }
+    state.stress = stiffness_.lazyProduct(g);
+    if (prescribed != nullptr)
+      state.stress += *prescribed;
+
+    // The constraints are orthonormal, so each can be met without regard to the others.
+    const Vector unconstrained = state.stress;
+    state.rotation.setZero(rotations());
+    for (Eigen::Index k = 0; k < rotations(); ++k) {
+      const double turn = orthonormal_.col(k).dot(unconstrained);
+      state.stress -= turn * relief_.col(k);
+      swelling -= turn * asymmetry_[k];
+      for (Eigen::Index i = 0; i <= k; ++i)
+        state.rotation[i] += turn * basis_(i, k);
+    }
+    state.pressure = kappa_ * swelling;
+    for (Eigen::Index i = 0; i < rotations(); ++i) {
+      for (Eigen::Index k = i; k < rotations(); ++k)
+        state.rotation[i] += state.pressure * asymmetry_[k] * basis_(i, k);
+      state.spring_energy += springs_[i] * state.rotation[i] * state.rotation[i] / 2;
+    }
+    return state;
+  }
+
+private:
+  using Square = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, 0, most_rotations, most_rotations>;
+
+  /// The inverse of a symmetric positive definite matrix.
+  static Matrix inverse(const Matrix &matrix) {
+    if (matrix.isDiagonal(0))
+      return matrix.diagonal().cwiseInverse().asDiagonal();
+    const Eigen::LLT<Matrix> factor(matrix);
+    assert(factor.info() == Eigen::Success);
+    // Column k of the inverse is wanted from its diagonal down, where only the trailing factor matters.
+    const Eigen::Index size = matrix.rows();
+    const Matrix &lower = factor.matrixLLT();
+    const Vector pivots = lower.diagonal().cwiseInverse();
+    Matrix result(size, size);
+    for (Eigen::Index k = size - 1; k >= 0; --k) {
+      const Eigen::Index below = size - 1 - k;
+      const auto column = lower.col(k).tail(below);
+      for (Eigen::Index i = k + 1; i < size; ++i)
+        result(i, k) = -pivots[k] * result.col(i).tail(below).dot(column);
+      result.row(k).tail(below) = result.col(k).tail(below).transpose();
+      result(k, k) = pivots[k] * (pivots[k] - result.col(k).tail(below).dot(column));
+    }
+    return result;
+  }
+
+  /// With m = κ M J, the inverse of M + α m mᵀ is S + J Jᵀ / (1/κ + α). An α like the shear compliance makes
+  /// that matrix well conditioned for any λ.
+  void invert_compliance() {
+    const Vector &free = system_.free;
+    const Vector &identity = system_.identity;
+    Matrix matrix = free.asDiagonal() * system_.compliance * free.asDiagonal();
+    matrix.diagonal().array() += 1 - free.array();
+    double surplus = 0;
+    if (const double compliance = identity.dot(system_.spherical); compliance > 0) {
+      kappa_ = 1 / compliance;
+      const Vector m = kappa_ * system_.spherical.cwiseProduct(free);
+      const double alpha = 1 / m.cwiseAbs2().cwiseQuotient(matrix.diagonal()).sum();
+      matrix.noalias() += alpha * m * m.transpose();
+      surplus = 1 / (compliance + alpha);
+    }
+    stiffness_ = free.asDiagonal() * inverse(matrix) * free.asDiagonal();
+    stiffness_.noalias() -= surplus * identity * identity.transpose();
+  }
+
+  /// Makes the constraints orthonormal in C S Cᵀ plus the springs, by Gram and Schmidt.
+  void eliminate_rotations() {
+    const Eigen::Index count = rotations();
+    orthonormal_ = system_.constraints;
+    relief_.resize(orthonormal_.rows(), count);
+    basis_.setIdentity(count, count);
+    springs_.resize(count);
+    asymmetry_.resize(count);
+    volume_change_ = system_.identity;
+    for (Eigen::Index k = 0; k < count; ++k) {
+      relief_.col(k) = stiffness_.lazyProduct(orthonormal_.col(k));
+      springs_[k] = system_.spring * orthonormal_.col(k).dot(relief_.col(k));
+      for (Eigen::Index earlier = 0; earlier < k; ++earlier)
+        add_constraint(k, -product(k, earlier), earlier);
+      const double scale = 1 / std::sqrt(product(k, k));
+      orthonormal_.col(k) *= scale;
+      relief_.col(k) *= scale;
+      for (Eigen::Index i = 0; i <= k; ++i)
+        basis_(i, k) *= scale;
+      asymmetry_[k] = orthonormal_.col(k).dot(system_.identity);
+      volume_change_ -= asymmetry_[k] * relief_.col(k);
+      false_compliance_ += asymmetry_[k] * asymmetry_[k];
+    }
+    kappa_ /= 1 + kappa_ * false_compliance_;
+  }
+
+  double product(Eigen::Index k, Eigen::Index earlier) const {
+    double sum = orthonormal_.col(k).dot(relief_.col(earlier));
+    for (Eigen::Index i = 0; i <= earlier; ++i)
+      sum += basis_(i, k) * springs_[i] * basis_(i, earlier);
+    return sum;
+  }
+
+  void add_constraint(Eigen::Index k, double factor, Eigen::Index earlier) {
+    orthonormal_.col(k) += factor * orthonormal_.col(earlier);
+    relief_.col(k) += factor * relief_.col(earlier);
+    for (Eigen::Index i = 0; i <= earlier; ++i)
+      basis_(i, k) += factor * basis_(i, earlier);
+  }
+
+  System system_{n == Eigen::Dynamic ? 0 : n};
+  Matrix stiffness_;
+  Vector volume_change_;
+  double kappa_ = 0;
+  double false_compliance_ = 0;
+  Rotations springs_;   ///< the stiffness that resists each rotation
+  Square basis_;        ///< the rotations that belong to the orthonormal constraints
+  Columns orthonormal_; ///< Cᵀ times `basis_`
+  Columns relief_;      ///< S times `orthonormal_`
+  Rotations asymmetry_; ///< that of J, in the orthonormal constraints
+};
+
+} // namespace isochor

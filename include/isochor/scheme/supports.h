@@ -1,0 +1,99 @@
+#pragma once
+
+#include "isochor/base/communicator.h"
+#include "isochor/problem/problem.h"
+
+#include <cmath>
+#include <cstdint>
+#include <map>
+
+namespace isochor {
+
+/// Weak enough to leave slender parts right to several digits, and well above the rounding of μ. A part one
+/// cell thick has no shear stiffness between its free faces, and this spring makes it follow its neighbours.
+inline constexpr double thin_part_spring = 1e-10;
+
+/// Cells with free faces on two opposite sides. The scheme gives them no bending stiffness.
+struct ThinCells {
+  std::int64_t count = 0;
+  Point first{};
+};
+
+/// Pieces of material that nothing holds. They are left out of the solve.
+struct FloatingIslands {
+  std::int64_t count = 0;
+  std::int64_t cells = 0;
+};
+
+// Warnings for the user.
+std::string describe(const ThinCells &thin, int dim);
+std::string describe(const FloatingIslands &islands);
+
+/// The extremes of the material over the whole body.
+struct MaterialRange {
+  double smallest_mu = HUGE_VAL;
+  double largest_mu = 0;
+  double largest_lame_ratio = 0; ///< λ/μ
+  std::int64_t solid_cells = 0;
+
+  void add(const Lame &lame);
+
+  /// From each rank's own. Collective.
+  MaterialRange over_ranks(const Communicator &comm) const;
+};
+
+/// A face that has a boundary condition.
+struct SupportFace {
+  int condition = 0;
+  Point centre{};
+  Point normal{};
+  std::array<Point, 2> tangents{}; ///< the second is zero in two dimensions
+};
+
+/// Decides which pieces of a body its supports hold. Each rank adds its own faces and cells; a piece has the
+/// same label on all ranks.
+class Supports {
+public:
+  explicit Supports(const Problem &problem) : problem_(problem) {}
+
+  void add_face(double piece, const SupportFace &face);
+
+  /// Joins what the ranks have added. Collective.
+  void gather(const Communicator &comm);
+
+  /// Takes the number of this rank's cells in each piece. Throws InputError, naming the free
+  /// rigid motions, if the supports hold no piece, or not the largest that they touch, or not one that is
+  /// loaded. Collective.
+  void require_support(const Communicator &comm, const std::map<double, double> &own_cells) const;
+
+  /// Whether the piece can move freely and carries no load from the boundary. A piece that is gripped on two
+  /// sides does not float: it carries load, and its free motions do no work.
+  bool floats(double piece) const;
+
+private:
+  /// The faces of a piece on which one displacement component is prescribed.
+  struct Hold {
+    double sides = 0; ///< bit s is set if one of them looks towards side s of a box
+    Point point{};    ///< on one of them
+    Tensor spread{};  ///< the sum of d dᵀ over unit vectors d that join their points
+
+    void merge(const Hold &other);
+  };
+
+  /// How the boundary conditions touch one piece. It consists of doubles, so that ranks can exchange it.
+  struct Contact {
+    std::array<Hold, 3> holds;
+    double loaded = 0;
+    Point place{};
+
+    bool is_gripped() const;
+
+    /// In words; empty if the piece is held.
+    std::string free_motions(int dim) const;
+  };
+
+  const Problem &problem_;
+  std::map<double, Contact> contacts_;
+};
+
+} // namespace isochor

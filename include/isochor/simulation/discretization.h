@@ -1,0 +1,55 @@
+#pragma once
+
+#include "isochor/base/log.h"
+#include "isochor/io/output/field_files.h"
+#include "isochor/postprocess/results.h"
+
+namespace isochor {
+
+/// One engine's form of a case, through the phases of a run. Every member is collective, and each may rely on
+/// those above it having been called. The case must outlive the object, as must each problem.
+class Discretization {
+public:
+  virtual ~Discretization() = default;
+
+  /// Builds and checks all that depends on the materials and supports of `problem`, but not on its loads.
+  virtual void build_body(const Problem &problem) = 0;
+
+  /// Logs the size and the memory estimate, warns of what may spoil the answer, and fills in the sizes.
+  virtual void describe_body(Log &log, RunResult &result) const = 0;
+  virtual ThinCells thin_cells() const = 0;
+
+  /// `problem` has the supports of the body.
+  virtual void set_load(const Problem &problem) = 0;
+  virtual bool has_force() const = 0;
+
+  /// Sets up the operator and the preconditioner, unless they are there.
+  virtual void set_up_solver(const Log &log) = 0;
+  virtual SolverReport solve(Log &log) = 0;
+  virtual void release_solver() = 0;
+
+  /// Recovers stress and rotation. The result lasts until the next load or body.
+  virtual const DiscreteSolution &recover() = 0;
+  virtual std::vector<ProbeResult> probes() const = 0;
+  virtual std::map<std::string, double> errors(const ExactSolution &exact) const = 0;
+  virtual FieldSource fields() const = 0;
+};
+
+// These make the mesh, after checking that its size fits the machine.
+std::unique_ptr<Discretization> discretize_on_grid(const Case &input, const Communicator &comm);
+std::unique_ptr<Discretization> discretize_on_triangulation(const Case &input, const Communicator &comm);
+
+/// "on 1 rank" or "on 2 ranks".
+inline std::string on_ranks(const Communicator &comm) {
+  return "on " + std::to_string(comm.size()) + (comm.size() == 1 ? " rank" : " ranks");
+}
+
+/// The cells per direction of a problem in a box.
+inline std::vector<std::int64_t> box_cells(const Problem &problem) {
+  std::vector<std::int64_t> cells(problem.dim);
+  for (int j = 0; j < problem.dim; ++j)
+    cells[j] = static_cast<std::int64_t>(problem.nodes[j].size()) - 1;
+  return cells;
+}
+
+} // namespace isochor

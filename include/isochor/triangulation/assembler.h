@@ -1,0 +1,25 @@
+#pragma once
+
+#include "isochor/triangulation/stress_gauge.h"
+#include "isochor/triangulation/trilinos_matrices.h"
+
+namespace isochor::triangulation {
+
+/// The condensed matrix A_h = Σ_a K_a = S + Dᵀ D. The sum of the two terms loses log10(λ/μ) digits of S, which
+/// will do for a preconditioner but not for the operator.
+struct Assembly {
+  std::shared_ptr<const Matrix> shear;         ///< S
+  std::shared_ptr<const Matrix> volume_change; ///< D, with the row √κ_a d_aᵀ for each owned region in turn
+  BlockRows sum;                               ///< the rows of A_h for the owned cells
+  double void_diagonal = 1;                    ///< what S has for the unknowns of void cells
+
+  /// A_h in the split form.
+  Operator split_operator() const;
+};
+
+/// Condenses the region of every vertex, and adds its stiffness to the rows of this rank's cells. The owned
+/// regions also join `gauge`, unless that is null. Collective.
+template <int dim>
+Assembly assemble(const Regions<dim> &regions, StressGauge *gauge);
+
+} // namespace isochor::triangulation

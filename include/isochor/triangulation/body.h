@@ -1,0 +1,97 @@
+#pragma once
+
+#include "isochor/scheme/supports.h"
+#include "isochor/triangulation/cell_geometry.h"
+#include "isochor/triangulation/labels.h"
+#include "isochor/triangulation/unknowns.h"
+
+#include <deal.II/dofs/dof_handler.h>
+
+namespace isochor::triangulation {
+
+/// The materials and supports of this rank's cells and of its ghost cells. A cell is known by its position in
+/// Unknowns::cells(), so the owned ones come first.
+template <int dim>
+class Body {
+public:
+  using Iterator = typename dealii::Triangulation<dim>::active_cell_iterator;
+  static constexpr int faces = 2 * dim;
+  static constexpr int corners = 1 << dim;
+
+  struct Cell {
+    Iterator iterator;
+    int material = -1; ///< none for void
+    Lame lame;
+    std::array<int, faces> conditions{}; ///< negative on a face without one
+
+    bool is_solid() const { return material >= 0; }
+  };
+
+  /// Throws InputError on all ranks for a tangled cell, a hanging node, a cell without a material, a selection
+  /// of nothing, or a body that is free to move. Floating islands become void. `dof_handler` must outlive it.
+  Body(const dealii::DoFHandler<dim> &dof_handler, const Labels &labels, const Problem &problem);
+
+  const dealii::DoFHandler<dim> &dof_handler() const { return dof_handler_; }
+  const Unknowns &unknowns() const { return unknowns_; }
+  const Communicator &comm() const { return unknowns_.comm(); }
+
+  unsigned int size() const { return unknowns_.cells().size(); }
+  unsigned int owned() const { return unknowns_.cells().owned; }
+  const Cell &operator[](unsigned int cell) const { return cells_[cell]; }
+  CellGeometry geometry(unsigned int cell) const { return CellGeometry::of(cells_[cell].iterator); }
+
+  /// The position of an active cell that is not artificial.
+  unsigned int number(const dealii::CellAccessor<dim> &cell) const {
+    return unknowns_.cells().local(cell.global_active_cell_index());
+  }
+
+  /// The solid cell beyond a face of an owned cell.
+  std::optional<unsigned int> neighbour(unsigned int cell, int face) const;
+
+  /// Bit i is set if the face prescribes displacement component i.
+  unsigned fixed(unsigned int cell, int face) const {
+    const int condition = cells_[cell].conditions[face];
+    return condition < 0 ? 0 : fixed_[condition];
+  }
+
+  const MaterialRange &range() const { return range_; }
+  bool has_void() const { return range_.solid_cells < unknowns_.cells().total; }
+  const FloatingIslands &islands() const { return islands_; }
+
+  /// The least and the greatest coordinates of the mesh.
+  const std::array<Point, 2> &bounds() const { return bounds_; }
+  double diameter() const { return norm(bounds_[1] - bounds_[0]); }
+
+  /// That of all cells, void included.
+  double volume() const { return volume_; }
+
+  /// The root mean square of CellGeometry::distortion() over the solid cells, and its largest value.
+  double distortion() const { return distortion_; }
+  double largest_distortion() const { return largest_distortion_; }
+
+  /// Collective.
+  ThinCells find_thin_cells() const;
+
+private:
+  void check_cells(const Origin &origin) const;
+  void measure_mesh();
+  std::vector<double> assign_materials(const Labels &labels, const Problem &problem);
+  std::vector<double> assign_conditions(const Labels &labels, const Problem &problem);
+  bool lies_on_side(unsigned int cell, int face, int side) const;
+  void share_with_ghosts();
+  void remove_islands(const Problem &problem);
+  void measure_material();
+
+  const dealii::DoFHandler<dim> &dof_handler_;
+  Unknowns unknowns_;
+  std::vector<Cell> cells_;
+  std::vector<unsigned> fixed_; ///< per condition
+  MaterialRange range_;
+  FloatingIslands islands_;
+  std::array<Point, 2> bounds_{};
+  double volume_ = 0;
+  double distortion_ = 0;
+  double largest_distortion_ = 0;
+};
+
+} // namespace isochor::triangulation

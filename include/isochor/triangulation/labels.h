@@ -1,0 +1,45 @@
+#pragma once
+
+#include "isochor/problem/problem.h"
+
+#include <map>
+#include <set>
+
+namespace isochor::triangulation {
+
+/// What the user calls a part of a mesh, and the material or boundary ids that it has in the triangulation.
+/// The groups of a file may overlap, so there an id stands for a combination of groups.
+struct Label {
+  std::optional<std::int64_t> number;
+  std::string name;
+  std::set<unsigned int> ids; ///< empty for faces that all lie inside the body
+};
+
+struct Labels {
+  std::vector<Label> materials;
+  std::vector<Label> boundaries;
+};
+
+/// Numbers the combinations of `groups`, whose members are below `count`. Id 0 is that of no group.
+class GroupIds {
+public:
+  GroupIds(const std::vector<MeshGroup> &groups, std::size_t count);
+
+  /// The id for something that is in all the groups of these `members`.
+  unsigned int id_of(const std::vector<int> &members);
+
+  /// With the ids that have been asked for.
+  const std::vector<Label> &labels() const { return labels_; }
+
+private:
+  std::vector<std::vector<int>> groups_of_;
+  std::map<std::set<int>, unsigned int> ids_{{{}, 0}};
+  std::vector<Label> labels_;
+};
+
+/// The ids of `parts`. Throws InputError, with the labels that exist, for a word that is none of them. `kind`
+/// is "material" or "boundary".
+std::set<unsigned int> select_ids(const MeshParts &parts, const std::vector<Label> &labels,
+                                  const std::string &kind);
+
+} // namespace isochor::triangulation

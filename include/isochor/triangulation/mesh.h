@@ -1,0 +1,43 @@
+#pragma once
+
+#include "isochor/base/communicator.h"
+#include "isochor/triangulation/coarse_mesh.h"
+#include "isochor/triangulation/labels.h"
+
+#include <deal.II/distributed/tria.h>
+#include <deal.II/dofs/dof_handler.h>
+
+namespace isochor::triangulation {
+
+/// The distributed triangulation of a problem, from its box, generator or file, with one displacement vector
+/// in each cell.
+template <int dim>
+class Mesh {
+public:
+  /// `check_size` gets the number of cells before they are made, and may throw. Collective; throws InputError
+  /// on all ranks.
+  Mesh(const Communicator &comm, const Problem &problem, const std::function<void(double cells)> &check_size);
+
+  const dealii::DoFHandler<dim> &dof_handler() const { return dof_handler_; }
+  const Labels &labels() const { return labels_; }
+
+private:
+  using SizeCheck = std::function<void(double cells)>;
+
+  void make_box(const Problem &problem, const SizeCheck &check_size);
+  void make_generated(const Communicator &comm, const Problem &problem, const SizeCheck &check_size);
+  void make_from_file(const Communicator &comm, const MeshSource &source, const SizeCheck &check_size);
+  void label_parts(const ElementMesh &file, const CoarseMesh &coarse);
+  void follow_elements(const ElementMesh &file, const CoarseMesh &coarse);
+
+  dealii::Triangulation<dim> generated_; ///< transfinite manifolds keep referring to it
+  dealii::parallel::distributed::Triangulation<dim> triangulation_;
+  dealii::DoFHandler<dim> dof_handler_;
+  Labels labels_;
+};
+
+/// The material and boundary ids that the active cells use, as their own labels. Collective.
+template <int dim>
+Labels numbered_labels(const dealii::Triangulation<dim> &triangulation);
+
+} // namespace isochor::triangulation

@@ -1,0 +1,68 @@
+#pragma once
+
+#include "isochor/scheme/discrete_solution.h"
+#include "isochor/scheme/tensors.h"
+#include "isochor/triangulation/load.h"
+
+namespace isochor::triangulation {
+
+/// A displacement with the stress and rotation that local back-substitution recovers from it.
+template <int dim>
+class Solution : public DiscreteSolution {
+public:
+  /// The regions and the load must outlive it. The mean stress is taken over `domain_volume`. Collective.
+  Solution(const Regions<dim> &regions, const Load<dim> &load, const Vector &displacement,
+           std::size_t materials, double domain_volume);
+
+  const Regions<dim> &regions() const { return regions_; }
+  const Body<dim> &body() const { return regions_.body(); }
+
+  // These are known on the solid cells, ghosts included.
+  Point displacement(unsigned int cell) const;
+
+  /// The mean over the cell; symmetric, and in two dimensions with σ_zz.
+  Tensor stress(unsigned int cell) const;
+  Point rotation(unsigned int cell) const;
+
+  /// The displacement at `x` from the value and the gradient of `cell`, to second order.
+  Point extrapolate(unsigned int cell, const Point &x) const;
+
+  // These are known on the owned solid cells.
+
+  /// As recovered, so only weakly symmetric.
+  const Tensor &subcell_stress(unsigned int cell, int corner) const { return subcell(cell, corner).stress; }
+
+  /// About an axis that its region leaves open, a subcell takes the rotation of its cell.
+  const Point &subcell_rotation(unsigned int cell, int corner) const { return subcell(cell, corner).rotation; }
+
+  /// The integral of σn over a face.
+  Point face_force(unsigned int cell, int face) const;
+
+  /// The mean of what the cells around the vertex at `corner` extrapolate to it.
+  Point vertex_displacement(unsigned int cell, int corner) const;
+
+  const Communicator &comm() const override { return body().comm(); }
+  double domain_volume() const override { return domain_volume_; }
+  const Energies &energies() const override { return energies_; }
+  void for_each_cell(const std::function<void(const CellValues &)> &visit) const override;
+  void for_each_face(const std::function<void(const FaceValues &)> &visit) const override;
+
+private:
+  static constexpr int mean_count = 9; ///< the symmetric_entries of the stress, then the rotation
+
+  const SubcellState &subcell(unsigned int cell, int corner) const {
+    return subcells_[Body<dim>::corners * cell + corner];
+  }
+  void recover();
+  void average(unsigned int cell);
+
+  const Regions<dim> &regions_;
+  const Load<dim> &load_;
+  double domain_volume_;
+  std::vector<double> displacements_;
+  std::vector<SubcellState> subcells_;
+  std::vector<double> means_;
+  Energies energies_;
+};
+
+} // namespace isochor::triangulation

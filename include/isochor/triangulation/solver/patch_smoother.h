@@ -1,0 +1,46 @@
+#pragma once
+
+#include "isochor/triangulation/solver/overlap.h"
+#include "isochor/triangulation/solver/patch.h"
+
+namespace isochor::triangulation {
+
+/// The cells of some patches, by their positions in an Overlap.
+using PatchCells = std::vector<std::vector<unsigned int>>;
+
+/// The order of a sweep. The ranks exchange their corrections after each stage.
+struct Schedule {
+  std::vector<PatchCells> stages; ///< as many on every rank
+
+  /// Whether the patches of a stage all see the same residual, as those of one colour do in the paper.
+  /// Otherwise they act one after the other, and those of different ranks must not interact.
+  bool simultaneous = false;
+};
+
+/// Puts the `patches` of each rank in a sequence that all ranks can sweep at once. Ranks whose patches meet take
+/// turns at those, and meanwhile the others work on patches in their interior. Collective.
+Schedule sweep_in_sequence(const Communicator &comm, const Overlap &overlap, PatchCells patches);
+
+/// A multiplicative sweep over patches that are solved exactly: the paper's S.
+class PatchSmoother {
+public:
+  /// Collective.
+  PatchSmoother(const Communicator &comm, Overlap overlap, Schedule schedule, double damping);
+
+  /// That of the vectors of sweep().
+  unsigned int cells() const { return overlap_.cells.size(); }
+
+  /// S b, or with `backward` Sᵀ b. Both have their values cell by cell, and only the owned ones count.
+  /// Collective.
+  std::vector<double> sweep(std::vector<double> b, bool backward) const;
+
+private:
+  Overlap overlap_;
+  Halo halo_;
+  std::vector<std::vector<Patch>> stages_;
+  bool simultaneous_;
+  double damping_;
+  mutable Patch::Workspace work_;
+};
+
+} // namespace isochor::triangulation

@@ -1,0 +1,53 @@
+#pragma once
+
+#include "isochor/solver/trilinos_solvers.h"
+#include "isochor/triangulation/block_rows.h"
+#include "isochor/triangulation/unknowns.h"
+
+#include <deal.II/lac/linear_operator.h>
+#include <deal.II/lac/trilinos_sparse_matrix.h>
+
+namespace isochor::triangulation {
+
+using Matrix = dealii::TrilinosWrappers::SparseMatrix;
+using Operator = dealii::LinearOperator<Vector>;
+
+/// The entries of one row of a matrix.
+struct Row {
+  std::vector<dealii::types::global_dof_index> columns;
+  std::vector<double> values;
+
+  void add(dealii::types::global_dof_index column, double value) {
+    columns.push_back(column);
+    values.push_back(value);
+  }
+};
+
+/// Fills the empty `row` with the owned row at `position`.
+using RowSource = std::function<void(unsigned int position, Row &row)>;
+
+// All of these are collective.
+
+std::shared_ptr<Matrix> make_matrix(const Communicator &comm, const dealii::IndexSet &rows,
+                                    const dealii::IndexSet &columns, const RowSource &source);
+
+/// The rows of the owned cells. Those of void cells have `void_diagonal` alone.
+std::shared_ptr<Matrix> make_matrix(const Unknowns &unknowns, const BlockRows &rows, double void_diagonal);
+
+/// Pᵀ A P
+std::shared_ptr<Matrix> galerkin_product(const Matrix &a, const Matrix &p);
+
+/// Multiplies the diagonal by 1 + `shift`.
+void raise_diagonal(Matrix &matrix, double shift);
+
+// These operators keep what they use alive.
+
+Operator as_operator(const std::shared_ptr<const Matrix> &matrix);
+
+/// The symmetric operator that `solver` applies to vectors like those of `matrix`.
+Operator as_operator(const std::shared_ptr<const Matrix> &matrix, TrilinosSolver solver);
+
+/// The operator on vectors like `zeros` that has this product and this transposed product.
+Operator make_operator(const Vector &zeros, const TrilinosSolver &product, const TrilinosSolver &transposed);
+
+} // namespace isochor::triangulation

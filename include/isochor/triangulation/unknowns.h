@@ -1,0 +1,58 @@
+#pragma once
+
+#include "isochor/triangulation/halo.h"
+
+#include <deal.II/lac/trilinos_vector.h>
+
+namespace dealii {
+template <int dim, int spacedim>
+class DoFHandler;
+}
+
+namespace isochor::triangulation {
+
+using Vector = dealii::TrilinosWrappers::MPI::Vector;
+
+/// The unknowns of a DoFHandler, cell by cell, for this rank's cells and those that share a vertex with them.
+/// The DoFHandler may number them in any order.
+class Unknowns {
+public:
+  /// Collective.
+  template <int d>
+  explicit Unknowns(const dealii::DoFHandler<d, d> &dof_handler);
+
+  int dim() const { return dim_; }
+  const Communicator &comm() const { return comm_; }
+  const CellSet &cells() const { return cells_; }
+  const dealii::IndexSet &owned() const { return owned_; }
+
+  dealii::types::global_dof_index dof(unsigned int cell, int component) const {
+    return dofs_[dim_ * cell + component];
+  }
+
+  /// Where a vector keeps that unknown of an owned cell, among its locally owned values.
+  unsigned int position(unsigned int cell, int component) const { return positions_[dim_ * cell + component]; }
+
+  const Vector &zeros() const { return zeros_; }
+
+  /// The values of `vector` cell by cell, with room for `cells` in all.
+  std::vector<double> by_cell(const Vector &vector, unsigned int cells) const;
+
+  /// The same with the values of the ghost cells. Collective.
+  std::vector<double> with_ghosts(const Vector &vector) const;
+
+  /// The reverse, for the owned cells.
+  void assign(const std::vector<double> &values, Vector &vector) const;
+
+private:
+  int dim_;
+  Communicator comm_;
+  CellSet cells_;
+  Halo halo_;
+  dealii::IndexSet owned_;
+  Vector zeros_;
+  std::vector<dealii::types::global_dof_index> dofs_;
+  std::vector<unsigned int> positions_;
+};
+
+} // namespace isochor::triangulation

@@ -1,0 +1,301 @@
+#include "isochor/grid/discretization/operator_kernel.h"
+
+#include "isochor/base/simd.h"
+#include "isochor/grid/discretization/region_shape.h"
+
+namespace isochor::grid {
+namespace {
+
+using simd::Mask;
+using simd::Vector;
+
+/// [direction][subface][component], each for as many consecutive vertices as there are lanes.
+template <int dim>
+struct Subfaces {
+  Vector values[dim][RegionShape<dim>::subfaces][dim];
+};
+
+template <int dim>
+[[gnu::always_inline]] inline void load_jumps(const VertexRow &row, int first, Subfaces<dim> &jumps) {
+  using Shape = RegionShape<dim>;
+#pragma GCC unroll 3
+  for (int i = 0; i < dim; ++i) {
+    Vector u[Shape::subcells];
+#pragma GCC unroll 8
+    for (int q = 0; q < Shape::subcells; ++q)
+      u[q] = simd::load(row.displacement[q >> 1] + i * row.component_step + first + (q & 1));
+#pragma GCC unroll 12
+    for (int e = 0; e < Shape::normals; ++e) {
+      const int j = e / Shape::subfaces;
+      const int below = subcell_below(e % Shape::subfaces, j);
+      jumps.values[j][e % Shape::subfaces][i] = u[below | 1 << j] - u[below];
+    }
+  }
+}
+
+template <int n>
+[[gnu::always_inline]] inline void multiply(const double *matrix, const Vector (&in)[n], Vector (&out)[n]) {
+#pragma GCC unroll 12
+  for (int r = 0; r < n; ++r)
+    out[r] = matrix[r] * in[0];
+#pragma GCC unroll 12
+  for (int c = 1; c < n; ++c)
+#pragma GCC unroll 12
+    for (int r = 0; r < n; ++r)
+      out[r] += matrix[c * n + r] * in[c];
+}
+
+/// force -= v (v · slip)
+template <int n>
+[[gnu::always_inline]] inline void relieve(const double *v, const Vector (&slip)[n], Vector (&force)[n]) {
+  Vector halves[2] = {v[0] * slip[0], v[1] * slip[1]};
+#pragma GCC unroll 8
+  for (int e = 2; e < n; ++e)
+    halves[e % 2] += v[e] * slip[e];
+  const Vector rotation = halves[0] + halves[1];
+#pragma GCC unroll 8
+  for (int e = 0; e < n; ++e)
+    force[e] -= v[e] * rotation;
+}
+
+/// Calls `put(direction, subface, component, force)` as if all lanes had the region `record`.
+template <int dim, typename Put>
+[[gnu::always_inline]] inline void for_each_force(const double *record, const Subfaces<dim> &jumps,
+                                                  const Put &put) {
+  using Shape = RegionShape<dim>;
+  constexpr int faces = Shape::subfaces;
+  Vector in[Shape::normals];
+  Vector out[Shape::normals];
+  Vector swelling[dim] = {};
+#pragma GCC unroll 12
+  for (int e = 0; e < Shape::normals; ++e) {
+    in[e] = jumps.values[e / faces][e % faces][e / faces];
+    swelling[e / faces] += record[Shape::areas + e] * in[e];
+  }
+  for (int j = 1; j < dim; ++j)
+    swelling[0] += swelling[j];
+  const Vector spherical = record[Shape::kappa] * swelling[0];
+  multiply(record + Shape::normal_matrix, in, out);
+#pragma GCC unroll 12
+  for (int e = 0; e < Shape::normals; ++e)
+    put(e / faces, e % faces, e / faces, out[e] + record[Shape::areas + e] * spherical);
+
+#pragma GCC unroll 3
+  for (int plane = 0; plane < Shape::planes; ++plane) {
+    Vector slip[Shape::shears];
+    Vector force[Shape::shears];
+#pragma GCC unroll 8
+    for (int e = 0; e < Shape::shears; ++e)
+      slip[e] = jumps.values[plane_direction(dim, plane, e / faces)][e % faces]
+                            [plane_direction(dim, plane, 1 - e / faces)];
+#pragma GCC unroll 8
+    for (int e = 0; e < Shape::shears; ++e)
+      force[e] = record[Shape::shear_weights + plane * Shape::shears + e] * slip[e];
+    const double *v = record + Shape::rotation_vectors + plane * Shape::shears;
+    relieve(v, slip, force); // zero if there is no rotation
+    for (int k = 1; __builtin_expect(k < record[Shape::rotation_counts + plane], 0) != 0; ++k)
+      relieve(v + k * Shape::planes * Shape::shears, slip, force);
+#pragma GCC unroll 8
+    for (int e = 0; e < Shape::shears; ++e)
+      put(plane_direction(dim, plane, e / faces), e % faces, plane_direction(dim, plane, 1 - e / faces),
+          force[e]);
+  }
+}
+
+/// Calls `visit(record, mask)` once for each distinct region among the lanes from `first` on, but for
+/// `skipped`.
+template <typename Visitor>
+[[gnu::always_inline]] inline void for_each_region(const VertexRow &row, int first, std::int64_t skipped,
+                                                   const Visitor &visit) {
+  const int count = row.vertices - first < simd::lanes ? row.vertices - first : simd::lanes;
+  Mask ids = Mask{} + skipped;
+  for (int l = 0; l < count; ++l)
+    ids[l] = row.ids[first + l];
+  for (int l = 0; l < count; ++l)
+    if (const std::int64_t id = ids[l]; id != skipped) {
+      const Mask mask = ids == id;
+      visit(row.records[id], mask);
+      ids = mask ? skipped : ids;
+    }
+}
+
+bool has_one_region(const VertexRow &row, int first) {
+  return std::memcmp(row.ids + first, row.ids + first + 1, (simd::lanes - 1) * sizeof *row.ids) == 0;
+}
+
+/// The share of A u that subcell `q` gives to component `i` of its cell.
+template <int dim>
+[[gnu::always_inline]] inline Vector net_force(const Subfaces<dim> &forces, int q, int i) {
+  Vector sum = (q & 1) != 0 ? forces.values[0][q >> 1][i] : -forces.values[0][q >> 1][i];
+#pragma GCC unroll 2
+  for (int j = 1; j < dim; ++j)
+    sum = (q >> j & 1) != 0 ? sum + forces.values[j][subface_of(q, j)][i]
+                            : sum - forces.values[j][subface_of(q, j)][i];
+  return sum;
+}
+
+/// Gives each cell the shares of its two vertices in the row. That of the last lane is `carried` to the next
+/// call. Only at the ends of the row are there lanes that must stay as they are.
+/// `find_shares(i, shares)` sets those of component i for all subcells.
+template <int dim, bool at_end, typename Shares>
+[[gnu::always_inline]] inline void add_net_forces(const VertexRow &row, int first, const Shares &find_shares,
+                                                  Vector (&carried)[RegionShape<dim>::subfaces][dim]) {
+  constexpr int rows = RegionShape<dim>::subfaces;
+  const Mask position = simd::lane_numbers() + first;
+  const Mask inside = (position > 0) & (position < row.vertices);
+#pragma GCC unroll 3
+  for (int i = 0; i < dim; ++i) {
+    const std::ptrdiff_t offset = i * row.component_step + first;
+    Vector shares[2 * rows];
+    find_shares(i, shares);
+#pragma GCC unroll 4
+    for (int r = 0; r < rows; ++r) {
+      double *result = row.result[r] + offset;
+      const Vector above = shares[2 * r + 1];
+      const Vector share = shares[2 * r] + simd::shift_in(carried[r][i], above);
+      const Vector sum = simd::load(r + 1 < rows ? result : row.start + offset) + row.sign * share;
+      simd::store(at_end ? (inside ? sum : simd::load(result)) : sum, result);
+      carried[r][i] = above;
+    }
+    // The rows that the next row of vertices is the first to touch in this plane.
+    const std::ptrdiff_t ahead = offset + dim * row.component_step;
+    for (int r = 1; r < rows; r += 2) {
+      __builtin_prefetch(row.displacement[r] + ahead);
+      __builtin_prefetch(row.result[r] + ahead, 1);
+    }
+  }
+}
+
+/// One vector of vertices. In `general` they may have several regions, or lie at an end of the row.
+template <int dim, bool general>
+[[gnu::always_inline]] inline void apply_vertices(const VertexRow &row, int first,
+                                                  Vector (&carried)[RegionShape<dim>::subfaces][dim]) {
+  Subfaces<dim> jumps;
+  Subfaces<dim> forces;
+  load_jumps(row, first, jumps);
+  for_each_force(row.records[row.ids[first]], jumps,
+                 [&](int j, int f, int i, const Vector &force) { forces.values[j][f][i] = force; });
+  if (general && first + 1 < row.vertices)
+    for_each_region(row, first, row.ids[first], [&](const double *record, const Mask &mask) {
+      for_each_force(record, jumps, [&](int j, int f, int i, const Vector &force) {
+        forces.values[j][f][i] = mask ? force : forces.values[j][f][i];
+      });
+    });
+  const auto find_shares = [&](int i, Vector(&shares)[1 << dim]) __attribute__((always_inline)) {
+#pragma GCC unroll 8
+    for (int q = 0; q < 1 << dim; ++q)
+      shares[q] = net_force(forces, q, i);
+  };
+  add_net_forces<dim, general>(row, first, find_shares, carried);
+}
+
+/// Turns the values of the subcells into those of the patterns of ParityBlocks, or applies the transpose. The
+/// direction `start` comes first, so that the volume change is a sum of jumps, as it is for other regions.
+template <int dim, bool transposed>
+[[gnu::always_inline]] inline void take_parities(int start, Vector (&values)[1 << dim]) {
+#pragma GCC unroll 3
+  for (int step = 0; step < dim; ++step) {
+    const int j = (start + (transposed ? dim - 1 - step : step)) % dim;
+#pragma GCC unroll 4
+    for (int f = 0; f < RegionShape<dim>::subfaces; ++f) {
+      Vector &lower = values[subcell_below(f, j)];
+      Vector &upper = values[subcell_below(f, j) | 1 << j];
+      const Vector sum = lower + upper;
+      const Vector difference = transposed ? lower - upper : upper - lower;
+      lower = transposed ? difference : sum;
+      upper = transposed ? sum : difference;
+    }
+  }
+}
+
+/// One vector of vertices inside the row, whose one region has parity blocks.
+template <int dim>
+[[gnu::always_inline]] inline void apply_by_parity(const VertexRow &row, int first,
+                                                   Vector (&carried)[RegionShape<dim>::subfaces][dim]) {
+  using Shape = RegionShape<dim>;
+  const double *record = row.records[row.ids[first]];
+  const double *blocks = row.parity_blocks[row.ids[first]];
+  Vector u[dim][Shape::subcells];
+  Vector swelling = {};
+#pragma GCC unroll 3
+  for (int i = 0; i < dim; ++i) {
+#pragma GCC unroll 8
+    for (int q = 0; q < Shape::subcells; ++q)
+      u[i][q] = simd::load(row.displacement[q >> 1] + i * row.component_step + first + (q & 1));
+    take_parities<dim, false>(i, u[i]);
+    swelling += record[Shape::areas + i * Shape::subfaces] * u[i][1 << i];
+  }
+  const Vector spherical = record[Shape::kappa] * swelling;
+
+  const auto find_shares = [&](int i, Vector(&shares)[1 << dim]) __attribute__((always_inline)) {
+    shares[0] = Vector{}; // pattern 0 is a translation
+#pragma GCC unroll 8
+    for (int pattern = 1; pattern < Shape::subcells; ++pattern) {
+      const int parities = pattern ^ 1 << i;
+      const double *entries = blocks + (parities * dim + i) * dim;
+      shares[pattern] = entries[i] * u[i][pattern];
+#pragma GCC unroll 3
+      for (int k = 0; k < dim; ++k)
+        if (k != i && parities != 1 << k)
+          shares[pattern] += entries[k] * u[k][parities ^ 1 << k];
+    }
+    shares[1 << i] += record[Shape::areas + i * Shape::subfaces] * spherical;
+    take_parities<dim, true>(i, shares);
+  };
+  add_net_forces<dim, false>(row, first, find_shares, carried);
+}
+
+} // namespace
+
+template <int dim, int lanes>
+void apply_vertex_row(const VertexRow &arguments) {
+  constexpr int rows = RegionShape<dim>::subfaces;
+  const VertexRow row = arguments; // a copy that the stores cannot alias
+  Vector carried[rows][dim];
+#pragma GCC unroll 12
+  for (int n = 0; n < rows * dim; ++n)
+    carried[n / dim][n % dim] =
+        simd::load(row.start); // any finite value: it falls on the lane before the row
+  for (int first = 0; first < row.vertices; first += lanes) {
+    // The common cases stand apart, so that their values stay in registers.
+    if (first == 0 || first + lanes > row.vertices || !has_one_region(row, first))
+      apply_vertices<dim, true>(row, first, carried);
+    else if (row.parity_blocks[row.ids[first]] != nullptr)
+      apply_by_parity<dim>(row, first, carried);
+    else
+      apply_vertices<dim, false>(row, first, carried);
+  }
+}
+
+template <int dim, int lanes>
+void measure_vertex_row(const VertexRow &row, StressSums &sums) {
+  using Shape = RegionShape<dim>;
+  Vector largest = {};
+  Vector squares = {};
+  for (int first = 0; first < row.vertices; first += lanes) {
+    Subfaces<dim> jumps;
+    load_jumps(row, first, jumps);
+    for_each_region(row, first, 0, [&](const double *record, const Mask &mask) {
+      double inverse_areas[Shape::normals];
+      for (int e = 0; e < Shape::normals; ++e)
+        inverse_areas[e] = record[Shape::areas + e] > 0 ? 1 / record[Shape::areas + e] : 0;
+      for_each_force(record, jumps, [&](int j, int f, int /*component*/, const Vector &force) {
+        const Vector stress = mask ? inverse_areas[j * Shape::subfaces + f] * force : Vector{};
+        const Vector square = stress * stress;
+        largest = square > largest ? square : largest;
+        squares += square;
+      });
+    });
+  }
+  for (int l = 0; l < lanes; ++l)
+    if (largest[l] > sums.largest * sums.largest)
+      sums.largest = __builtin_sqrt(largest[l]);
+  sums.squares += simd::sum(squares);
+}
+
+template void apply_vertex_row<2, simd::lanes>(const VertexRow &);
+template void apply_vertex_row<3, simd::lanes>(const VertexRow &);
+template void measure_vertex_row<2, simd::lanes>(const VertexRow &, StressSums &);
+template void measure_vertex_row<3, simd::lanes>(const VertexRow &, StressSums &);
+
+} // namespace isochor::grid

@@ -1,0 +1,89 @@
+#include "isochor/grid/discretization/recovery.h"
+
+namespace isochor::grid {
+namespace {
+
+constexpr std::size_t cache_size = 4096;
+
+} // namespace
+
+Recovery::Recovery(const RegionTable &regions, const Load &load, const Field *displacement)
+    : regions_(regions), load_(load), displacement_(displacement), plane_regions_(cache_size),
+      space_regions_(cache_size) {}
+
+bool Recovery::is_on_boundary(const Index &v) const {
+  const Mesh &mesh = regions_.mesh();
+  for (int j = 0; j < mesh.dim(); ++j)
+    if (v[j] == 0 || v[j] == mesh.cells().upper[j])
+      return true;
+  return false;
+}
+
+void Recovery::evaluate(const Index &v, RegionState &state) {
+  if (regions_.mesh().dim() == 2)
+    evaluate<2>(v, plane_regions_, state);
+  else
+    evaluate<3>(v, space_regions_, state);
+}
+
+template <int dim>
+void Recovery::evaluate(const Index &v, Cache<dim> &cache, RegionState &state) const {
+  using Shape = RegionShape<dim>;
+  const Id id = regions_.ids()[v];
+  if (id == 0) {
+    state = {};
+    return;
+  }
+  auto &[cached_id, region] = cache[id % cache_size];
+  if (cached_id != id) {
+    region = std::make_unique<BoxRegion<dim>>(regions_.description(id));
+    cached_id = id;
+  }
+
+  std::array<Point, Shape::subcells> u{};
+  if (displacement_ != nullptr) {
+    const double *first = &(*displacement_)(regions_.cell_at(v, 0), 0);
+    for (int q = 0; q < Shape::subcells; ++q)
+      for (int i = 0; i < dim; ++i)
+        u[q][i] = first[displacement_->step(corner_offset(q), i)];
+  }
+
+  // The region reads face data as a displacement or as a traction, whichever the component has.
+  std::optional<SubfaceValues> prescribed;
+  if (is_on_boundary(v)) {
+    prescribed.emplace();
+    for (int q = 0; q < Shape::subcells; ++q) {
+      const Index cell = regions_.cell_at(v, q);
+      for (int j = 0; j < dim; ++j)
+        if (cell[j] < 0 || cell[j] == regions_.mesh().cells().upper[j]) {
+          (*prescribed)[j][subface_of(q, j)] = load_.face_data(cell);
+          u[q] = displacement_ != nullptr ? load_.face_data(cell) : Point{};
+        }
+    }
+  }
+
+  SubfaceValues jumps;
+  for (int j = 0; j < dim; ++j)
+    for (int f = 0; f < Shape::subfaces; ++f)
+      for (int i = 0; i < dim; ++i)
+        jumps[j][f][i] = u[subcell_below(f, j) | 1 << j][i] - u[subcell_below(f, j)][i];
+  region->solve(jumps, prescribed ? &*prescribed : nullptr, state);
+}
+
+void Recovery::add_net_forces(const Index &v, const RegionState &state, Field &forces) const {
+  const Mesh &mesh = regions_.mesh();
+  const int dim = mesh.dim();
+  for (int q = 0; q < 1 << dim; ++q) {
+    const Index cell = regions_.cell_at(v, q);
+    if (!mesh.owned().contains(cell) || !regions_.body().is_solid(cell))
+      continue;
+    const Point widths{mesh.width(0, cell[0]), mesh.width(1, cell[1]), mesh.width(2, cell[2])};
+    for (int j = 0; j < dim; ++j) {
+      const double area = widths[(j + 1) % 3] * widths[(j + 2) % 3] / (1 << (dim - 1));
+      for (int i = 0; i < dim; ++i)
+        forces(cell, i) += ((q >> j & 1) != 0 ? -area : area) * state.traction[j][subface_of(q, j)][i];
+    }
+  }
+}
+
+} // namespace isochor::grid

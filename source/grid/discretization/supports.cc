@@ -1,0 +1,76 @@
+#include "isochor/grid/discretization/supports.h"
+
+#include "isochor/base/vectors.h"
+#include "isochor/grid/mesh/pieces.h"
+
+namespace isochor::grid {
+namespace {
+
+Point first_cell_centre(const Mesh &mesh, double label) {
+  const auto position = static_cast<std::int64_t>(label);
+  const Index &n = mesh.cells().upper;
+  return mesh.centre({static_cast<int>(position % n[0]), static_cast<int>(position / n[0] % n[1]),
+                      static_cast<int>(position / n[0] / n[1])});
+}
+
+SupportFace support_face(const Mesh &mesh, const BoundaryFace &face) {
+  SupportFace result{face.condition, face.centre(mesh), face.outward() * unit_vector(face.direction()), {}};
+  for (int t = 1; t < mesh.dim(); ++t)
+    result.tangents[t - 1] = unit_vector((face.direction() + t) % mesh.dim());
+  return result;
+}
+
+} // namespace
+
+Islands find_islands(const Body &body, const Problem &problem) {
+  const Mesh &mesh = body.mesh();
+  std::optional<Pieces> pieces;
+  if (body.has_void())
+    pieces.emplace(mesh, [&](const Index &cell) { return body.is_solid(cell); });
+  Supports supports(problem);
+  for (const BoundaryFace &face : body.faces())
+    if (mesh.owned().contains(face.cell))
+      supports.add_face(pieces ? pieces->labels()[pieces->part(face.cell)] : 0, support_face(mesh, face));
+  supports.gather(mesh.comm());
+  std::map<double, double> sizes;
+  for (std::size_t part = 0; pieces && part < pieces->labels().size(); ++part)
+    sizes[pieces->labels()[part]] += pieces->sizes()[part];
+  supports.require_support(mesh.comm(), sizes);
+  if (!pieces)
+    return {};
+
+  std::vector<bool> floats;
+  double count = 0;
+  for (Id part = 0; part < pieces->labels().size(); ++part) {
+    floats.push_back(supports.floats(pieces->labels()[part]));
+    count += floats.back() && pieces->leads(part) ? 1 : 0;
+  }
+  Islands islands{static_cast<std::int64_t>(mesh.comm().sum(count)), {}};
+  if (islands.count > 0) {
+    islands.floating = Field(mesh.owned(), mesh.layout().ghost, 1);
+    for_each_index(mesh.owned(), [&](const Index &cell) {
+      islands.floating(cell, 0) = body.is_solid(cell) && floats[pieces->part(cell)] ? 1 : 0;
+    });
+    mesh.layout().ghost_update(mesh.layout().ghost).copy(islands.floating, islands.floating);
+  }
+  return islands;
+}
+
+ThinCells find_thin_cells(const Body &body) {
+  const Mesh &mesh = body.mesh();
+  const auto is_free = [&](const Index &cell) { return body.kind_id(cell) == 0; };
+  double count = 0;
+  double first = HUGE_VAL;
+  for_each_index(mesh.owned(), [&](const Index &cell) {
+    bool thin = false;
+    for (int j = 0; j < mesh.dim() && body.is_solid(cell); ++j)
+      thin |= is_free(cell - corner_offset(1 << j)) && is_free(cell + corner_offset(1 << j));
+    if (thin && count++ == 0)
+      first = static_cast<double>(mesh.cells().offset(cell));
+  });
+  count = mesh.comm().sum(count);
+  first = mesh.comm().min(first);
+  return {static_cast<std::int64_t>(count), count > 0 ? first_cell_centre(mesh, first) : Point{}};
+}
+
+} // namespace isochor::grid

@@ -1,0 +1,120 @@
+#include "isochor/grid/results/solution.h"
+
+namespace isochor::grid {
+namespace {
+
+/// The integral of σn over a face.
+Point face_force(Recovery &recovery, const BoundaryFace &face) {
+  const Mesh &mesh = recovery.regions().mesh();
+  const int j = face.direction();
+  const int subfaces = 1 << (mesh.dim() - 1);
+  Point force{};
+  RegionState state;
+  for (int f = 0; f < subfaces; ++f) {
+    const int corner = subcell_below(f, j) | (face.outward() > 0 ? 1 << j : 0);
+    recovery.evaluate(face.cell + corner_offset(corner), state);
+    for (int i = 0; i < mesh.dim(); ++i)
+      force[i] += face.outward() * face.area(mesh) / subfaces * state.traction[j][subfaces - 1 - f][i];
+  }
+  return force;
+}
+
+} // namespace
+
+Solution::Solution(const RegionTable &regions, const Load &load, const Field &displacement,
+                   std::size_t materials)
+    : regions_(regions), load_(load), displacement_(displacement),
+      means_(mesh().owned().grown(uniform_index(mesh().dim(), 1))), energies_{std::vector<double>(materials)} {
+  if (mesh().dim() == 2)
+    recover<2>();
+  else
+    recover<3>();
+}
+
+template <int dim>
+void Solution::recover() {
+  constexpr int subcells = 1 << dim;
+  const Box cells = means_.box().intersection(mesh().cells());
+  LatticeArray<std::array<std::uint8_t, 3>> rotations(cells); // how many subcells have one
+  Recovery regions = recovery();
+  RegionState state;
+  double spring_energy = 0;
+  for_each_index(mesh().vertices_of(cells), [&](const Index &v) {
+    regions.evaluate(v, state);
+    spring_energy += state.spring_energy != 0 && mesh().owns_vertex(v) ? state.spring_energy : 0;
+    for (int q = 0; q < subcells; ++q) {
+      const Index cell = v - uniform_index(dim, 1) + corner_offset(q);
+      if (!cells.contains(cell) || !body().is_solid(cell))
+        continue;
+      const CellKind &kind = body().at(cell);
+      const Tensor stress = state.stress(q);
+      const Tensor physical = physical_stress(stress, kind.lame, dim);
+      std::array<double, 9> &mean = means_[cell];
+      for (int e = 0; e < 6; ++e)
+        mean[e] += physical[symmetric_entries[e][0]][symmetric_entries[e][1]] / subcells;
+      for (int axis = 0; axis < 3; ++axis)
+        if ((state.has_rotation[axis] >> q & 1U) != 0) {
+          mean[6 + axis] += state.rotation[q][axis];
+          ++rotations[cell][axis];
+        }
+      if (mesh().owned().contains(cell))
+        energies_.materials[kind.material] += energy_density(stress, kind.lame, dim) * mesh().volume(cell) / subcells;
+    }
+  });
+  for_each_index(cells, [&](const Index &cell) {
+    for (int axis = 0; axis < 3; ++axis)
+      means_[cell][6 + axis] /= std::max<int>(1, rotations[cell][axis]);
+  });
+
+  comm().sum(energies_.materials);
+  energies_.springs = comm().sum(spring_energy);
+}
+
+Point Solution::displacement(const Index &cell) const {
+  return {displacement_(cell, 0), displacement_(cell, 1), mesh().dim() == 3 ? displacement_(cell, 2) : 0};
+}
+
+Tensor Solution::stress(const Index &cell) const {
+  const std::array<double, 9> &mean = means_[cell];
+  return {{{mean[0], mean[3], mean[5]}, {mean[3], mean[1], mean[4]}, {mean[5], mean[4], mean[2]}}};
+}
+
+Point Solution::rotation(const Index &cell) const {
+  const std::array<double, 9> &mean = means_[cell];
+  return {mean[6], mean[7], mean[8]};
+}
+
+Point Solution::rotation(const RegionState &state, int q, const Index &cell) const {
+  Point result = state.rotation[q];
+  for (int axis = mesh().dim() == 2 ? 2 : 0; axis < 3; ++axis)
+    if ((state.has_rotation[axis] >> q & 1U) == 0)
+      result[axis] = rotation(cell)[axis];
+  return result;
+}
+
+Point Solution::extrapolate(const Index &cell, const Point &x) const {
+  return isochor::extrapolate(displacement(cell), strain(cell), rotation(cell), x - mesh().centre(cell));
+}
+
+void Solution::for_each_cell(const std::function<void(const CellValues &)> &visit) const {
+  for_each_index(mesh().owned(), [&](const Index &cell) {
+    if (const CellKind &kind = body().at(cell); kind.is_solid())
+      visit({kind.material, kind.lame, mesh().volume(cell), stress(cell)});
+  });
+}
+
+void Solution::for_each_face(const std::function<void(const FaceValues &)> &visit) const {
+  Recovery regions = recovery();
+  for (const BoundaryFace &face : body().faces()) {
+    if (!mesh().owned().contains(face.cell))
+      continue;
+    const Point x = face.centre(mesh());
+    Point u = extrapolate(face.cell, x);
+    for (int i = 0; i < 3; ++i)
+      if ((body().at(face.outside()).fixed >> i & 1U) != 0)
+        u[i] = load_.face_data(face.outside())[i];
+    visit({face.condition, x, face.area(mesh()), face_force(regions, face), u});
+  }
+}
+
+} // namespace isochor::grid

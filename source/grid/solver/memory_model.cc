@@ -1,0 +1,141 @@
+#include "isochor/grid/solver/memory_model.h"
+
+#include "isochor/grid/solver/coarse/cell_shapes.h"
+#include "isochor/solver/trilinos_solvers.h"
+
+#include <cmath>
+
+// The constants are record sizes where those are fixed, and else fits to measured peaks.
+
+namespace isochor::grid {
+namespace {
+
+/// How many different windows of `size` regions per direction start at every `stride`-th vertex. Collective.
+double count_windows(const RegionTable &regions, int size, int stride) {
+  const Mesh &mesh = regions.mesh();
+  if (mesh.comm().max(static_cast<double>(regions.size())) <= 2 * std::pow(3, mesh.dim()))
+    return 0; // hardly more than the sides, edges and corners of a uniform box
+  Box box = mesh.vertices_of(mesh.owned());
+  const LatticeArray<Id> *ids = &regions.ids();
+  LatticeArray<Id> windows;
+  std::size_t distinct = 0;
+  std::vector<Id> key(size);
+  for (int j = 0; j < mesh.dim(); ++j) {
+    Box starts = box;
+    starts.upper[j] = box.lower[j] + (box.extent(j) + stride - 1) / stride;
+    LatticeArray<Id> next(starts);
+    Interner interner(size);
+    for_each_index(starts, [&](const Index &start) {
+      Index v = start;
+      v[j] = box.lower[j] + stride * (start[j] - box.lower[j]);
+      for (int i = 0; i < size; ++i, ++v[j])
+        key[i] = v[j] < box.upper[j] ? (*ids)[v] : 0;
+      next[start] = interner.insert(key.data()).id;
+    });
+    distinct = interner.size();
+    windows = std::move(next);
+    ids = &windows;
+    box = starts;
+  }
+  return mesh.comm().sum(static_cast<double>(distinct));
+}
+
+/// The factors of the distinct patches, in single precision.
+double patch_bytes(const RegionTable &regions, int extent, int stride) {
+  const int dim = regions.mesh().dim();
+  const double unknowns = dim * std::pow(extent, dim);
+  return count_windows(regions, extent + 1, stride) * unknowns * (4 * dim * std::pow(extent, dim - 1) + 16);
+}
+
+/// The regions and the fine stencils, for which the ghost layers count too.
+double record_bytes(const RegionTable &regions) {
+  const bool plane = regions.mesh().dim() == 2;
+  const int record = plane ? RegionShape<2>::record_size : RegionShape<3>::record_size;
+  return regions.mesh().comm().sum(static_cast<double>(regions.size())) * (8 * record + 100) +
+         1.1 * count_windows(regions, 2, 1) * (plane ? 330 : 2000);
+}
+
+/// The stencils and patch factors of all levels below the fine one.
+double coarse_bytes(const RegionTable &regions, const std::vector<Point> &shapes) {
+  const int dim = regions.mesh().dim();
+  double per_cell = dim == 2 ? 350 : 2500;
+  for (const Point &shape : shapes) {
+    const auto [least, most] = std::minmax_element(shape.begin(), shape.begin() + dim);
+    per_cell += *most > 1.5 * *least ? (dim == 2 ? 800 : 9000) : 0;
+  }
+  return per_cell * count_windows(regions, 7, 4) * std::pow(4, dim);
+}
+
+double common_bytes(const RegionTable &regions, const SolverSettings &settings) {
+  const Mesh &mesh = regions.mesh();
+  return uniform_memory(mesh.dim(), mesh.cells().upper, mesh.comm().size(), settings) + record_bytes(regions);
+}
+
+std::pair<MultilevelSize, double> fit(const RegionTable &regions, const SolverSettings &settings) {
+  const Mesh &mesh = regions.mesh();
+  const double common = common_bytes(regions, settings);
+  const double available = available_memory(mesh.comm());
+  MultilevelSize size{4, typical_cell_shapes(mesh)};
+  double patches = patch_bytes(regions, size.patch_extent, 2);
+  double coarse = coarse_bytes(regions, size.shapes);
+  if (common + patches + coarse > available && size.shapes.size() > 1) {
+    size.shapes = typical_cell_shapes(mesh, 1);
+    coarse = coarse_bytes(regions, size.shapes);
+  }
+  // Compressible material needs few iterations with either size, and where many patches differ, small ones
+  // are faster to factor and to read.
+  const bool small_suffice = regions.body().range().largest_lame_ratio <= 5 && patches > 300e6;
+  if (small_suffice || common + patches + coarse > available) {
+    size.patch_extent = 3;
+    patches = patch_bytes(regions, size.patch_extent, 2);
+  }
+  return {size, common + patches + coarse};
+}
+
+} // namespace
+
+double uniform_memory(int dim, const Index &cells, int ranks, const SolverSettings &settings) {
+  const Index blocks = choose_blocks({{}, cells}, ranks, {1, 1, 1});
+  double count = 1;
+  double stored = 1;
+  for (int j = 0; j < dim; ++j) {
+    count *= cells[j];
+    stored *= cells[j] + 2.0 * Mesh::ghost_layers * blocks[j];
+  }
+  const double unknowns = dim * count;
+  const double row_length = dim == 2 ? 14 : 51;
+
+  double bytes = ranks * process_bytes + stored * (8 * 8 * dim + 32);
+  if (settings.operator_kind == OperatorKind::assembled)
+    bytes += unknowns * (16 * row_length + 250);
+  switch (settings.preconditioner) {
+  case PreconditionerKind::automatic:
+  case PreconditionerKind::multilevel:
+    return bytes + 24 * unknowns;
+  case PreconditionerKind::two_grid:
+  case PreconditionerKind::displacement_only:
+    return bytes + 0.8 * factorization_bytes(dim, unknowns / std::pow(settings.coarsening_ratio(), dim),
+                                             dim * std::pow(5, dim));
+  case PreconditionerKind::amg:
+    return bytes + unknowns * 66 * row_length;
+  case PreconditionerKind::direct:
+    break;
+  }
+  return bytes + factorization_bytes(dim, unknowns, dim * std::pow(3, dim));
+}
+
+double solver_memory(const RegionTable &regions, const SolverSettings &settings) {
+  if (settings.is_multilevel())
+    return fit(regions, settings).second;
+  if (settings.preconditioner == PreconditionerKind::amg ||
+      settings.preconditioner == PreconditionerKind::direct)
+    return common_bytes(regions, settings);
+  return common_bytes(regions, settings) +
+         patch_bytes(regions, settings.patch_cells(regions.mesh().dim()), 1);
+}
+
+MultilevelSize fit_multilevel(const RegionTable &regions, const SolverSettings &settings) {
+  return fit(regions, settings).first;
+}
+
+} // namespace isochor::grid

@@ -1,0 +1,82 @@
+#include "isochor/grid/solver/multilevel.h"
+
+#include "isochor/grid/discretization/cell_stencils.h"
+#include "isochor/grid/solver/coarse/hierarchy.h"
+#include "isochor/grid/solver/cycle.h"
+#include "isochor/grid/solver/smoothing/stiff_phase_smoother.h"
+#include "isochor/grid/solver/softening.h"
+
+namespace isochor::grid {
+namespace {
+
+/// Below this λ/μ the checkerboard spaces cost more than they save.
+double checkerboard_ratio(int dim) {
+  return dim == 2 ? 800 : 1500;
+}
+
+/// In 3D the three checkerboard spaces share the modes that alternate in all directions. With this weight
+/// their sum corrects those about once, and the others still no worse than the smoother does its own.
+constexpr double checkerboard_weight = 0.4;
+
+/// The corrections of one matrix.
+struct Spaces {
+  Corrections splines;
+  Corrections checkerboards;
+};
+
+/// Over-relaxes a sum of corrections, whose eigenvalues are at most `bound`, as far as it still converges.
+double relaxation(double wanted, double bound) {
+  return std::min(wanted, 1.9 / bound);
+}
+
+} // namespace
+
+std::unique_ptr<Preconditioner> make_multilevel(const RegionTable &regions, const Operator &op,
+                                                const MultilevelSize &size, const Log &log) {
+  const Body &body = regions.body();
+  const Mesh &mesh = regions.mesh();
+  const Layout &layout = mesh.layout();
+  const Softening softening = choose_softening(body);
+  const bool checkered = body.range().largest_lame_ratio >= checkerboard_ratio(mesh.dim());
+  const LevelPlan splines = plan_spline_levels(body, size.shapes, softening.layer_direction);
+  const LevelPlan checkerboards =
+      plan_checkerboard_levels(mesh, checkered ? size.shapes : std::vector<Point>());
+  log.info("Multilevel: patches " + std::to_string(size.patch_extent) + " cells wide, " +
+           std::to_string(splines.depth()) + " levels" +
+           (splines.ends() > 1 ? " in " + std::to_string(splines.ends()) + " branches" : "") +
+           (checkered ? ", checkerboard spaces" : "") + softening.description);
+
+  const auto make_spaces = [&](const StencilMatrix &matrix) {
+    return Spaces{make_corrections(mesh, splines, layout, matrix),
+                  make_corrections(mesh, checkerboards, layout, matrix, checkerboard_weight)};
+  };
+  Spaces spaces;
+  if (softening.rounds > 0) {
+    RegionTable softened(body, regions.rotation(), softening.change);
+    softened.condense();
+    spaces = make_spaces(assemble_cell_stencils(softened));
+  }
+
+  const auto matrix = std::make_shared<const StencilMatrix>(assemble_cell_stencils(regions));
+  Spaces galerkin = make_spaces(*matrix);
+  auto sweeps = std::make_unique<StridedSmoother>(op, matrix, layout, size.patch_extent);
+  std::unique_ptr<Smoother> smoother;
+  if (softening.rounds > 0) {
+    std::vector<StiffPhaseSmoother::Step> steps;
+    steps.push_back({std::move(galerkin.splines), relaxation(1.2, splines.ends())});
+    // One after the other, the checkerboard spaces can each correct in full.
+    for (std::size_t c = 0; c < galerkin.checkerboards.size(); ++c) {
+      steps.push_back({{}, relaxation(1.4, checkerboards.below[c].ends()) / checkerboard_weight});
+      steps.back().corrections.push_back(std::move(galerkin.checkerboards[c]));
+    }
+    smoother = std::make_unique<StiffPhaseSmoother>(op, layout, std::move(sweeps), std::move(steps),
+                                                    softening.rounds);
+  } else {
+    spaces = std::move(galerkin);
+    smoother = std::move(sweeps);
+  }
+  std::move(spaces.checkerboards.begin(), spaces.checkerboards.end(), std::back_inserter(spaces.splines));
+  return std::make_unique<Cycle>(layout, std::move(smoother), std::move(spaces.splines));
+}
+
+} // namespace isochor::grid

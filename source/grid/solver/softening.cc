@@ -1,0 +1,152 @@
+#include "isochor/grid/solver/softening.h"
+
+#include "isochor/grid/mesh/pieces.h"
+
+#include <cmath>
+
+namespace isochor::grid {
+namespace {
+
+/// Unsoftened, the condition number is about a fifth of a jump in μ, and a tenth of the ratio of λ to what
+/// resists swelling next to it. Softening pays from these values on.
+constexpr double harmful_shear_jump = 60;
+constexpr double harmful_bulk_jump = 600;
+
+/// The modulus of uniaxial strain; zero for void.
+double bulk_stiffness(const Lame &lame) {
+  return lame.lambda + 2 * lame.mu;
+}
+
+/// The harmful jumps across the faces of the whole body.
+struct Jumps {
+  /// Shear moduli below `floor` do not count.
+  Jumps(const Body &body, double floor) {
+    const Mesh &mesh = body.mesh();
+    for_each_index(mesh.owned(), [&](const Index &cell) {
+      for (int j = 0; j < mesh.dim(); ++j)
+        if (const Index next = cell + corner_offset(1 << j);
+            body.kind_id(cell) != body.kind_id(next) && mesh.cells().contains(next)) {
+          add(body.at(cell).lame, body.at(next).lame, j, floor);
+          add(body.at(next).lame, body.at(cell).lame, j, floor);
+        }
+    });
+    const Communicator &comm = mesh.comm();
+    comm.sum(shear_faces);
+    bulk_faces = comm.sum(bulk_faces);
+    softest_mu = comm.min(softest_mu);
+    softest_bulk = comm.min(softest_bulk);
+    largest_lambda = comm.max(largest_lambda);
+    largest_lame_ratio = comm.max(largest_lame_ratio);
+  }
+
+  void add(const Lame &hard, const Lame &soft, int direction, double floor) {
+    if (soft.mu > floor && hard.mu >= harmful_shear_jump * soft.mu) {
+      ++shear_faces[direction];
+      softest_mu = std::min(softest_mu, soft.mu);
+    }
+    if (hard.lambda > harmful_bulk_jump * (hard.mu + bulk_stiffness(soft))) {
+      ++bulk_faces;
+      softest_bulk = std::min(softest_bulk, bulk_stiffness(soft));
+      largest_lambda = std::max(largest_lambda, hard.lambda);
+      largest_lame_ratio = std::max(largest_lame_ratio, hard.lambda / hard.mu);
+    }
+  }
+
+  std::vector<double> shear_faces{0, 0, 0}; ///< per direction
+  double softest_mu = HUGE_VAL;
+  double bulk_faces = 0;
+  double softest_bulk = HUGE_VAL;
+  double largest_lambda = 0;
+  double largest_lame_ratio = 0;
+};
+
+/// Whether the cells stiffer than `mu` are most of the body and all but a few are joined. The softer ones are
+/// then mere pores, and nothing floats in them.
+bool is_frame(const Body &body, double mu) {
+  const Pieces pieces(body.mesh(), [&](const Index &cell) { return body.at(cell).lame.mu >= mu; });
+  return pieces.cells() > 0.5 * static_cast<double>(body.range().solid_cells) &&
+         pieces.largest() > 0.98 * pieces.cells();
+}
+
+/// Each pore brings one slow mode, and CG takes a few in its stride. A network of pores shows in its surface.
+/// In 3D each slice of a pore brings a checkerboard mode too, so from some λ/μ on a single pore is too many.
+bool has_harmful_pores(const Body &body, const Jumps &jumps) {
+  const Mesh &mesh = body.mesh();
+  if (mesh.dim() == 3 && jumps.largest_lame_ratio > 5e4)
+    return true;
+  const Index &counts = mesh.cells().upper;
+  const int thinnest = *std::min_element(counts.begin(), counts.begin() + mesh.dim());
+  if (jumps.bulk_faces * thinnest > 2 * mesh.dim() * static_cast<double>(mesh.cells().size()))
+    return true;
+  const auto yields = [&](const Index &cell) {
+    return harmful_bulk_jump * bulk_stiffness(body.at(cell).lame) < jumps.largest_lambda;
+  };
+  return jumps.bulk_faces > 0 && Pieces(mesh, yields).count() > 3;
+}
+
+/// The softened correction is too large by the factor `excess`, and a round takes off about a factor of 32.
+int rounds_for(double excess) {
+  return static_cast<int>(std::ceil(std::log(excess) / std::log(32.5)));
+}
+
+double largest_lambda_up_to(const Body &body, double mu) {
+  double largest = 0;
+  for_each_index(body.mesh().owned(), [&](const Index &cell) {
+    if (const Lame &lame = body.at(cell).lame; lame.mu <= mu)
+      largest = std::max(largest, lame.lambda);
+  });
+  return body.mesh().comm().max(largest);
+}
+
+} // namespace
+
+Softening choose_softening(const Body &body) {
+  Softening result;
+  Jumps jumps(body, 0);
+  const std::vector<double> faces = jumps.shear_faces;
+  const double all_faces = faces[0] + faces[1] + faces[2];
+  const auto most = std::max_element(faces.begin(), faces.end());
+  if (*most > 0.85 * all_faces) {
+    result.layer_direction = static_cast<int>(most - faces.begin());
+    result.description = std::string(", layers across ") + "xyz"[*result.layer_direction];
+    if (*most == all_faces && !body.has_void())
+      return result;
+  }
+  while (std::isfinite(jumps.softest_mu) && is_frame(body, harmful_shear_jump * jumps.softest_mu))
+    jumps = Jumps(body, 0.999 * harmful_shear_jump * jumps.softest_mu);
+
+  // The caps leave a mild contrast, which costs the coarse correction little and saves rounds.
+  double mu_cap = HUGE_VAL;
+  if (std::isfinite(jumps.softest_mu) && *most < all_faces) {
+    mu_cap = std::min(10 * jumps.softest_mu, std::sqrt(jumps.softest_mu * body.range().largest_mu) / 2);
+    const double excess = body.range().largest_mu / mu_cap;
+    result.rounds =
+        rounds_for(excess) + (excess > (body.mesh().dim() == 2 ? 300 : 3e3) ? 1 : 0); // for bending
+    result.description += ", shear modulus capped";
+  }
+  constexpr double mild_lame_ratio = 30;
+  double lambda_cap = HUGE_VAL;
+  if (has_harmful_pores(body, jumps)) {
+    lambda_cap = 3 * jumps.softest_bulk;
+    const double excess =
+        std::min(jumps.largest_lame_ratio / mild_lame_ratio, jumps.largest_lambda / lambda_cap);
+    // Checkerboard pressures, which only the pores relieve, fade more slowly.
+    const int extra_rounds = body.mesh().dim() == 3 && excess > 1e6 ? 2 : 0;
+    result.rounds = std::max(result.rounds, rounds_for(excess) + extra_rounds);
+    result.description += ", lambda capped";
+  }
+  if (result.rounds == 0)
+    return result;
+
+  result.description +=
+      ", " + std::to_string(result.rounds) + (result.rounds == 1 ? " round" : " rounds") + " of smoothing";
+  result.change = [=, soft_lambda = largest_lambda_up_to(body, mu_cap)](Lame lame) {
+    // λ falls with μ, but not below that of the matrix, which would open new pores.
+    if (lame.mu > mu_cap)
+      lame = {std::max(lame.lambda * mu_cap / lame.mu, std::min(lame.lambda, soft_lambda)), mu_cap};
+    return Lame{std::min(lame.lambda, std::max(lambda_cap, mild_lame_ratio * lame.mu)), lame.mu};
+  };
+  return result;
+}
+
+} // namespace isochor::grid

@@ -1,0 +1,157 @@
+#include "isochor/postprocess/grid_fields.h"
+
+#include "isochor/postprocess/field_names.h"
+
+namespace isochor {
+namespace {
+
+/// The cells of the piece: those of the mesh, or with `parts` = 2 its subcells.
+class Sampler {
+public:
+  Sampler(const grid::Solution &solution, int parts)
+      : solution_(solution), mesh_(solution.mesh()), parts_(parts), recovery_(solution.recovery()) {}
+
+  int count(int direction) const {
+    return mesh_.owned().extent(direction) * (direction < mesh_.dim() ? parts_ : 1);
+  }
+
+  Index cell(const Index &local) const {
+    return mesh_.owned().lower + (parts_ == 1 ? local : Index{local[0] / 2, local[1] / 2, local[2] / 2});
+  }
+
+  const grid::CellKind &kind(const Index &local) const { return solution_.body().at(cell(local)); }
+
+  double node(int direction, int local) const {
+    const double *nodes = &mesh_.nodes(direction)[mesh_.owned().lower[direction] + local / parts_];
+    return local % parts_ == 0 ? nodes[0] : (nodes[0] + nodes[1]) / 2;
+  }
+
+  Tensor stress(const Index &local) {
+    if (parts_ == 1)
+      return solution_.stress(cell(local));
+    const int q = recover(local);
+    return physical_stress(state_.stress(q), kind(local).lame, mesh_.dim());
+  }
+
+  Tensor strain(const Index &local) { return strain_of(stress(local), kind(local).lame, mesh_.dim()); }
+
+  Point rotation(const Index &local) {
+    if (parts_ == 1)
+      return solution_.rotation(cell(local));
+    const int q = recover(local);
+    return solution_.rotation(state_, q, cell(local));
+  }
+
+  Point vertex_displacement(const Index &local) const {
+    Box around{cell(local), cell(local) + Index{1, 1, 1}};
+    Point x{};
+    for (int j = 0; j < mesh_.dim(); ++j) {
+      around.lower[j] -= local[j] % parts_ == 0 ? 1 : 0;
+      x[j] = node(j, local[j]);
+    }
+    Point sum{};
+    int count = 0;
+    for_each_index(around, [&](const Index &neighbour) {
+      if (!solution_.body().is_solid(neighbour))
+        return;
+      const Point u = solution_.extrapolate(neighbour, x);
+      sum = {sum[0] + u[0], sum[1] + u[1], sum[2] + u[2]};
+      ++count;
+    });
+    for (double &entry : sum)
+      entry /= std::max(1, count);
+    return sum;
+  }
+
+private:
+  /// Evaluates the region of a subcell, and returns its number there.
+  int recover(const Index &local) {
+    const int corner = local[0] % 2 + 2 * (local[1] % 2) + 4 * (local[2] % 2);
+    recovery_.evaluate(cell(local) + corner_offset(corner), state_);
+    return (1 << mesh_.dim()) - 1 - corner;
+  }
+
+  const grid::Solution &solution_;
+  const grid::Mesh &mesh_;
+  int parts_;
+  grid::Recovery recovery_;
+  grid::RegionState state_;
+};
+
+std::array<double, 1> flatten(double value) {
+  return {value};
+}
+
+Point flatten(const Point &value) {
+  return value;
+}
+
+std::array<double, 6> flatten(const Tensor &value) {
+  std::array<double, 6> entries{};
+  for (std::size_t e = 0; e < entries.size(); ++e)
+    entries[e] = value[symmetric_entries[e][0]][symmetric_entries[e][1]];
+  return entries;
+}
+
+/// An array of `value(sampler, index)` on the solid cells, or on all vertices.
+template <typename Value>
+FieldArray make_array(OutputField field, const std::shared_ptr<Sampler> &sampler, const Value &value,
+                      bool on_vertices = false) {
+  using Entries = decltype(flatten(value(*sampler, Index{})));
+  return {field_name(field), static_cast<int>(std::tuple_size_v<Entries>), false, [=](int j, int k, double *values) {
+            for (Index local{0, j, k}; local[0] < sampler->count(0) + (on_vertices ? 1 : 0); ++local[0]) {
+              const bool present = on_vertices || sampler->kind(local).is_solid();
+              const Entries entries = present ? flatten(value(*sampler, local)) : Entries{};
+              values = std::copy(entries.begin(), entries.end(), values);
+            }
+          }};
+}
+
+FieldArray make_array(OutputField field, const std::shared_ptr<Sampler> &sampler) {
+  using Local = const Index &;
+  switch (field) {
+  case OutputField::displacement:
+    return make_array(field, sampler, [](Sampler &s, Local i) { return s.vertex_displacement(i); }, true);
+  case OutputField::strain:
+    return make_array(field, sampler, [](Sampler &s, Local i) { return s.strain(i); });
+  case OutputField::stress:
+    return make_array(field, sampler, [](Sampler &s, Local i) { return s.stress(i); });
+  case OutputField::pressure:
+    return make_array(field, sampler, [](Sampler &s, Local i) { return pressure_of(s.stress(i)); });
+  case OutputField::von_mises:
+    return make_array(field, sampler, [](Sampler &s, Local i) { return von_mises(s.stress(i)); });
+  case OutputField::principal_stresses:
+    return make_array(field, sampler,
+                      [](Sampler &s, Local i) { return principal_values(s.stress(i)); });
+  case OutputField::rotation:
+    return make_array(field, sampler, [](Sampler &s, Local i) { return s.rotation(i); });
+  case OutputField::material:
+    break;
+  }
+  FieldArray labels =
+      make_array(field, sampler, [](Sampler &s, Local i) -> double { return s.kind(i).material; });
+  labels.integer = true;
+  return labels;
+}
+
+} // namespace
+
+FieldPiece make_field_piece(const grid::Solution &solution, const OutputSettings &output) {
+  const auto sampler = std::make_shared<Sampler>(solution, output.subcells ? 2 : 1);
+  FieldPiece piece;
+  piece.dim = solution.mesh().dim();
+  for (const OutputField field : output.fields)
+    (field == OutputField::displacement ? piece.vertex_arrays : piece.cell_arrays)
+        .push_back(make_array(field, sampler));
+  if (solution.mesh().owned().empty())
+    return piece;
+
+  for (int j = 0; j < 3; ++j)
+    for (int i = 0; i <= (j < piece.dim ? sampler->count(j) : 0); ++i)
+      piece.nodes[j].push_back(sampler->node(j, i));
+  for_each_index(Box{{}, {sampler->count(0), sampler->count(1), sampler->count(2)}},
+                 [&](const Index &local) { piece.solid.push_back(sampler->kind(local).is_solid() ? 1 : 0); });
+  return piece;
+}
+
+} // namespace isochor

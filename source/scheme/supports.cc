@@ -1,0 +1,178 @@
+#include "isochor/scheme/supports.h"
+
+#include "isochor/base/vectors.h"
+
+#include <Eigen/Eigenvalues>
+
+#include <bitset>
+#include <cstring>
+
+namespace isochor {
+namespace {
+
+/// A rotation is free if the supports resist it this much less than they could, in the square. That allows
+/// for the rounding of the coordinates.
+constexpr double negligible_resistance = 1e-10;
+
+void add_direction(Tensor &spread, const Point &direction) {
+  if (const double length = norm(direction); length > 0)
+    add_outer(spread, (1 / length) * direction, (1 / length) * direction);
+}
+
+std::bitset<6> side_set(double sides) {
+  return {static_cast<unsigned long>(sides)};
+}
+
+bool applies_force(const BoundaryCondition &condition, const Point &normal, int dim) {
+  for (int i = 0; i < dim; ++i)
+    if (!condition.displacement[i] &&
+        (!condition.traction[i].is_zero() || (normal[i] != 0 && !condition.pressure.is_zero())))
+      return true;
+  return false;
+}
+
+/// The axes of the rotations that `resistance` annihilates, with those along x, y and z first.
+std::vector<std::string> free_axes(Eigen::Matrix3d resistance, int dim) {
+  const double scale = std::max(resistance.trace(), 1.0);
+  std::vector<std::string> axes;
+  for (int c = dim == 2 ? 2 : 0; c < 3; ++c)
+    if (resistance(c, c) <= negligible_resistance * scale) {
+      axes.emplace_back(1, "xyz"[c]);
+      resistance(c, c) = scale;
+    }
+  const Eigen::SelfAdjointEigenSolver<Eigen::Matrix3d> solver(resistance);
+  for (int k = 0; k < 3 && dim == 3; ++k)
+    if (const auto axis = solver.eigenvectors().col(k); solver.eigenvalues()[k] <= negligible_resistance * scale)
+      axes.push_back("the axis " + describe(Point{axis[0], axis[1], axis[2]}, 3));
+  return axes;
+}
+
+} // namespace
+
+std::string describe(const ThinCells &thin, int dim) {
+  return std::to_string(thin.count) + " cells, the first at " + describe(thin.first, dim) +
+         ", are in parts one cell thick, which have no bending stiffness; what hangs on them alone may have an "
+         "undetermined displacement";
+}
+
+std::string describe(const FloatingIslands &islands) {
+  return "floating islands of material, which no support holds, are left out: " + std::to_string(islands.count) +
+         " with " + std::to_string(islands.cells) + " cells in all";
+}
+
+void MaterialRange::add(const Lame &lame) {
+  smallest_mu = std::min(smallest_mu, lame.mu);
+  largest_mu = std::max(largest_mu, lame.mu);
+  largest_lame_ratio = std::max(largest_lame_ratio, lame.lambda / lame.mu);
+}
+
+MaterialRange MaterialRange::over_ranks(const Communicator &comm) const {
+  return {comm.min(smallest_mu), comm.max(largest_mu), comm.max(largest_lame_ratio),
+          static_cast<std::int64_t>(comm.sum(static_cast<double>(solid_cells)))};
+}
+
+void Supports::Hold::merge(const Hold &other) {
+  if (other.sides == 0)
+    return;
+  if (sides == 0)
+    point = other.point;
+  sides = static_cast<double>((side_set(sides) | side_set(other.sides)).to_ulong());
+  add_scaled(spread, 1, other.spread);
+  add_direction(spread, other.point - point);
+}
+
+bool Supports::Contact::is_gripped() const {
+  return std::any_of(holds.begin(), holds.end(), [](const Hold &h) { return side_set(h.sides).count() > 1; });
+}
+
+/// A rotation ω changes component i by (e_i × ω) · d between two points that are d apart. With a translation
+/// it is free if that vanishes among all points at which the component is held.
+std::string Supports::Contact::free_motions(int dim) const {
+  std::string motions;
+  const auto add = [&](const std::string &motion) { motions += (motions.empty() ? "" : ", ") + motion; };
+  Eigen::Matrix3d resistance = Eigen::Matrix3d::Zero();
+  for (int i = 0; i < dim; ++i) {
+    if (holds[i].sides == 0)
+      add(std::string("translation along ") + "xyz"[i]);
+    for (int a = 0; a < 3; ++a)
+      for (int b = 0; b < 3; ++b)
+        resistance(a, b) += dot(cross(unit_vector(i), unit_vector(a)),
+                                holds[i].spread * cross(unit_vector(i), unit_vector(b)));
+  }
+  for (const std::string &axis : free_axes(resistance, dim))
+    add("rotation about " + axis);
+  return motions;
+}
+
+void Supports::add_face(double piece, const SupportFace &face) {
+  const BoundaryCondition &condition = problem_.boundary_conditions.at(face.condition);
+  const Point &n = face.normal;
+  const auto by_size = [](double a, double b) { return std::abs(a) < std::abs(b); };
+  const auto direction = std::max_element(n.begin(), n.end(), by_size) - n.begin();
+  Hold hold{static_cast<double>(1U << (2 * direction + (n[direction] > 0 ? 1 : 0))), face.centre, {}};
+  for (const Point &tangent : face.tangents)
+    add_direction(hold.spread, tangent);
+
+  Contact &contact = contacts_.try_emplace(piece, Contact{{}, 0, face.centre}).first->second;
+  for (int i = 0; i < problem_.dim; ++i)
+    if (condition.displacement[i])
+      contact.holds[i].merge(hold);
+  if (applies_force(condition, n, problem_.dim))
+    contact.loaded = 1;
+}
+
+void Supports::gather(const Communicator &comm) {
+  static_assert(std::is_trivially_copyable_v<Contact> && sizeof(Contact) % sizeof(double) == 0);
+  constexpr std::size_t length = 1 + sizeof(Contact) / sizeof(double);
+  std::vector<double> records;
+  for (const auto &[label, contact] : contacts_) {
+    records.resize(records.size() + length, label);
+    std::memcpy(&records[records.size() - length + 1], &contact, sizeof contact);
+  }
+  records = comm.concatenate(records);
+
+  contacts_.clear();
+  for (std::size_t r = 0; r < records.size(); r += length) {
+    Contact part;
+    std::memcpy(static_cast<void *>(&part), &records[r + 1], sizeof part);
+    Contact &contact = contacts_.try_emplace(records[r], Contact{{}, 0, part.place}).first->second;
+    for (int i = 0; i < 3; ++i)
+      contact.holds[i].merge(part.holds[i]);
+    contact.loaded = std::max(contact.loaded, part.loaded);
+  }
+}
+
+void Supports::require_support(const Communicator &comm, const std::map<double, double> &own_cells) const {
+  const int dim = problem_.dim;
+  Origin origin{problem_.file, 0, "Boundary conditions"};
+  if (!problem_.boundary_conditions.empty())
+    origin = {problem_.boundary_conditions[0].origin.file, problem_.boundary_conditions[0].origin.line,
+              origin.entry};
+  const auto refuse = [&](const std::string &what, const Contact &contact) {
+    throw InputError(origin, what + " is free to move: nothing stops " + contact.free_motions(dim) +
+                                 ". Prescribe a Displacement that holds it.");
+  };
+  if (contacts_.empty())
+    refuse("the body", {});
+
+  std::vector<double> cells;
+  cells.reserve(contacts_.size());
+  for (const auto &entry : contacts_)
+    cells.push_back(own_cells.count(entry.first) > 0 ? own_cells.at(entry.first) : 0);
+  comm.sum(cells);
+
+  const auto largest = std::next(contacts_.begin(), std::max_element(cells.begin(), cells.end()) - cells.begin());
+  for (const auto &[label, contact] : contacts_)
+    if (!contact.free_motions(dim).empty() &&
+        (label == largest->first || contact.loaded != 0 || (contact.is_gripped() && problem_.has_body_force())))
+      refuse(contacts_.size() == 1 ? "the body" : "the piece of material at " + describe(contact.place, dim),
+             contact);
+}
+
+bool Supports::floats(double piece) const {
+  const auto found = contacts_.find(piece);
+  return found == contacts_.end() ||
+         (!found->second.is_gripped() && !found->second.free_motions(problem_.dim).empty());
+}
+
+} // namespace isochor

@@ -1,0 +1,104 @@
+#include "isochor/solver/trilinos_solvers.h"
+
+#include "isochor/base/communicator.h"
+#include "isochor/base/error.h"
+
+#include <deal.II/lac/solver_control.h>
+#include <deal.II/lac/trilinos_precondition.h>
+#include <deal.II/lac/trilinos_solver.h>
+#include <deal.II/lac/trilinos_sparse_matrix.h>
+#include <deal.II/lac/trilinos_vector.h>
+
+#include <ml_MultiLevelPreconditioner.h>
+
+namespace isochor {
+namespace {
+
+namespace trilinos = dealii::TrilinosWrappers;
+
+/// Up to this many unknowns KLU is done before MUMPS has started.
+constexpr unsigned int tiny = 400;
+
+struct Factorization {
+  explicit Factorization(const trilinos::SparseMatrix &matrix)
+      : solver(control,
+               trilinos::SolverDirect::AdditionalData(
+                   false, matrix.m() > tiny && Amesos().Query("Amesos_Mumps") ? "Amesos_Mumps" : "Amesos_Klu")) {
+    bool failed = false;
+    try {
+      solver.initialize(matrix);
+    } catch (const dealii::ExceptionBase &) {
+      failed = true;
+    }
+    if (Communicator(matrix.get_mpi_communicator()).any(failed))
+      throw CollectiveError("the direct solver could not factor a matrix of " + std::to_string(matrix.m()) +
+                            " rows. Either it ran out of memory, or parts of the body can move freely. Use "
+                            "another Solver/Preconditioner, a larger Solver/Coarsening ratio, or more nodes");
+  }
+
+  dealii::SolverControl control{1, 0, false, false};
+  trilinos::SolverDirect solver;
+};
+
+struct SmoothedAggregation {
+  SmoothedAggregation(const trilinos::SparseMatrix &matrix, int dim, const std::vector<UnknownPlace> &unknowns) {
+    const std::vector<std::vector<double>> modes = rigid_body_modes(dim, unknowns);
+    for (const std::vector<double> &mode : modes)
+      null_space.insert(null_space.end(), mode.begin(), mode.end());
+    null_space.push_back(0); // ML wants an array also from a rank without rows
+
+    // ML can take the unknowns of a cell as a block only if they follow each other.
+    bool in_blocks = true;
+    for (std::size_t k = 0; k < unknowns.size(); ++k)
+      in_blocks &= unknowns[k].component == static_cast<int>(k % dim);
+
+    Teuchos::ParameterList parameters;
+    ML_Epetra::SetDefaults("SA", parameters);
+    parameters.set("ML output", 0);
+    parameters.set("PDE equations", Communicator(matrix.get_mpi_communicator()).any(!in_blocks) ? 1 : dim);
+    parameters.set("aggregation: type", "Uncoupled");
+    parameters.set("smoother: type", "Chebyshev");
+    parameters.set("smoother: sweeps", 2);
+    parameters.set("coarse: max size", 500);
+    parameters.set("null space: type", "pre-computed");
+    parameters.set("null space: dimension", static_cast<int>(modes.size()));
+    parameters.set("null space: vectors", null_space.data());
+    cycle.initialize(matrix, parameters);
+  }
+
+  std::vector<double> null_space;
+  trilinos::PreconditionAMG cycle;
+};
+
+} // namespace
+
+TrilinosSolver factorize(const trilinos::SparseMatrix &matrix) {
+  return [state = std::make_shared<Factorization>(matrix)](auto &x, const auto &b) { state->solver.solve(x, b); };
+}
+
+std::vector<std::vector<double>> rigid_body_modes(int dim, const std::vector<UnknownPlace> &unknowns) {
+  std::vector<std::vector<double>> modes(dim == 2 ? 3 : 6);
+  for (const auto &[x, component] : unknowns) {
+    for (int j = 0; j < dim; ++j)
+      modes[j].push_back(component == j ? 1 : 0);
+    for (int a = 0; dim + a < static_cast<int>(modes.size()); ++a) {
+      const int b = (a + 1) % dim;
+      modes[dim + a].push_back(component == a ? -x[b] : component == b ? x[a] : 0);
+    }
+  }
+  return modes;
+}
+
+TrilinosSolver smoothed_aggregation(const trilinos::SparseMatrix &matrix, int dim,
+                                    const std::vector<UnknownPlace> &unknowns) {
+  return [state = std::make_shared<SmoothedAggregation>(matrix, dim, unknowns)](auto &x, const auto &b) {
+    state->cycle.vmult(x, b);
+  };
+}
+
+double factorization_bytes(int dim, double n, double row_length) {
+  return dim == 2 ? 1.7 * row_length * std::sqrt(row_length) * n * std::log2(n + 2) + 40 * row_length * n
+                  : 0.7 * row_length * std::sqrt(row_length) * std::pow(n, 4.0 / 3) + 40 * row_length * n;
+}
+
+} // namespace isochor

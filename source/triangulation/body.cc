@@ -1,0 +1,255 @@
+#include "isochor/triangulation/body.h"
+
+#include "isochor/scheme/selection.h"
+#include "isochor/triangulation/pieces.h"
+
+#include <deal.II/grid/tria_accessor.h>
+
+namespace isochor::triangulation {
+namespace {
+
+/// A vertex lies in the plane of a side if it misses it by no more than single precision would, relative to
+/// the body, and by much less than the thickness of its cell.
+constexpr double side_tolerance = 1e-6;
+constexpr double side_tolerance_in_cells = 1e-2;
+
+/// For each of `selectors` the ids that it names, if it names any.
+template <typename Selector>
+std::vector<std::optional<std::set<unsigned int>>>
+ids_of(const std::vector<Selector> &selectors, const std::vector<Label> &labels, const std::string &kind) {
+  std::vector<std::optional<std::set<unsigned int>>> ids(selectors.size());
+  for (std::size_t s = 0; s < selectors.size(); ++s)
+    if (selectors[s].parts)
+      ids[s] = select_ids(*selectors[s].parts, labels, kind);
+  return ids;
+}
+
+} // namespace
+
+template <int dim>
+Body<dim>::Body(const dealii::DoFHandler<dim> &dof_handler, const Labels &labels, const Problem &problem)
+    : dof_handler_(dof_handler), unknowns_(dof_handler), cells_(size()) {
+  for (const auto &cell : dof_handler.get_triangulation().active_cell_iterators())
+    if (!cell->is_artificial())
+      cells_[number(*cell)].iterator = cell;
+  comm().agree_on_failure([&] { check_cells(problem.mesh_origin); });
+  measure_mesh();
+
+  std::vector<double> selected;
+  comm().agree_on_failure([&] { selected = assign_materials(labels, problem); });
+  require_selections(comm(), selected, problem.materials,
+                     "it selects no cell: no cell with one of its Material ids has its centre in its Region");
+  measure_material();
+  if (range_.solid_cells == 0)
+    throw InputError({problem.file, 0, "Materials"}, "every cell is void");
+
+  comm().agree_on_failure([&] { selected = assign_conditions(labels, problem); });
+  require_selections(comm(), selected, problem.boundary_conditions,
+                     "it selects no face: no face of material on its Sides or Boundary ids has its centre in "
+                     "its Region");
+  share_with_ghosts();
+  remove_islands(problem);
+}
+
+template <int dim>
+void Body<dim>::check_cells(const Origin &origin) const {
+  for (unsigned int c = 0; c < owned(); ++c) {
+    const Iterator &cell = cells_[c].iterator;
+    const CellGeometry shape = geometry(c);
+    if (!shape.is_valid())
+      throw InputError(origin, "the cell at " + describe(shape.centre(), dim) +
+                                   " is tangled: its Jacobian is not positive in every corner");
+    for (int f = 0; f < faces; ++f)
+      if (!cell->at_boundary(f) && cell->face(f)->has_children())
+        throw InputError(origin, "there is a hanging node at " + describe(shape.face_centre(f), dim) +
+                                     "; the scheme needs a conforming mesh");
+  }
+}
+
+template <int dim>
+void Body<dim>::measure_mesh() {
+  bounds_ = {Point{HUGE_VAL, HUGE_VAL, HUGE_VAL}, Point{-HUGE_VAL, -HUGE_VAL, -HUGE_VAL}};
+  for (unsigned int c = 0; c < owned(); ++c) {
+    volume_ += geometry(c).volume();
+    for (int q = 0; q < corners; ++q)
+      for (int j = 0; j < dim; ++j) {
+        bounds_[0][j] = std::min(bounds_[0][j], cells_[c].iterator->vertex(q)[j]);
+        bounds_[1][j] = std::max(bounds_[1][j], cells_[c].iterator->vertex(q)[j]);
+      }
+  }
+  volume_ = comm().sum(volume_);
+  for (int j = 0; j < 3; ++j) {
+    bounds_[0][j] = j < dim ? comm().min(bounds_[0][j]) : 0;
+    bounds_[1][j] = j < dim ? comm().max(bounds_[1][j]) : 0;
+  }
+}
+
+/// Returns for each material whether it selects a cell here, even one that a later material takes.
+template <int dim>
+std::vector<double> Body<dim>::assign_materials(const Labels &labels, const Problem &problem) {
+  const auto ids = ids_of(problem.materials, labels.materials, "material");
+  std::vector<double> selected(problem.materials.size());
+  for (unsigned int c = 0; c < owned(); ++c) {
+    const Point x = geometry(c).centre();
+    const int chosen = choose_last(selected, [&](std::size_t m) {
+      const std::optional<ScalarField> &region = problem.materials[m].region;
+      return (!ids[m] || ids[m]->count(cells_[c].iterator->material_id()) > 0) && (!region || (*region)(x) != 0);
+    });
+    if (chosen < 0)
+      throw unfilled_cell(problem, x, "");
+    if (!problem.materials[chosen].is_void()) {
+      cells_[c].material = chosen;
+      cells_[c].lame = problem.materials[chosen].lame(x);
+    }
+  }
+  return selected;
+}
+
+template <int dim>
+bool Body<dim>::lies_on_side(unsigned int cell, int face, int side) const {
+  const CellGeometry shape = geometry(cell);
+  const double tolerance = std::min(side_tolerance * diameter(),
+                                    side_tolerance_in_cells * norm(shape.face_centre(face) - shape.centre()));
+  for (int q = 0; q < corners; ++q)
+    if (CellGeometry::face_at(q, face / 2) == face &&
+        std::abs(cells_[cell].iterator->vertex(q)[side / 2] - bounds_[side % 2][side / 2]) > tolerance)
+      return false;
+  return true;
+}
+
+/// Returns for each condition whether it selects a face here, even one that a later condition takes.
+template <int dim>
+std::vector<double> Body<dim>::assign_conditions(const Labels &labels, const Problem &problem) {
+  const std::vector<BoundaryCondition> &conditions = problem.boundary_conditions;
+  const auto ids = ids_of(conditions, labels.boundaries, "boundary");
+  for (const BoundaryCondition &condition : conditions)
+    fixed_.push_back(condition.fixed_components());
+
+  std::vector<double> selected(conditions.size());
+  for (unsigned int c = 0; c < owned(); ++c)
+    for (int f = 0; f < faces; ++f) {
+      const auto selects = [&](std::size_t k) {
+        bool on_it = conditions[k].whole_boundary ||
+                     (ids[k] && ids[k]->count(cells_[c].iterator->face(f)->boundary_id()) > 0);
+        for (int side = 0; side < faces && !on_it; ++side)
+          on_it = conditions[k].sides[side] && lies_on_side(c, f, side);
+        return on_it && (!conditions[k].region || (*conditions[k].region)(geometry(c).face_centre(f)) != 0);
+      };
+      cells_[c].conditions[f] =
+          cells_[c].is_solid() && cells_[c].iterator->at_boundary(f) ? choose_last(selected, selects) : -1;
+    }
+  return selected;
+}
+
+/// The owner decides for a cell, since a user's program may have set its ids on the owner alone.
+template <int dim>
+void Body<dim>::share_with_ghosts() {
+  constexpr int width = 3 + faces;
+  std::vector<double> values;
+  for (const Cell &cell : cells_) {
+    values.insert(values.end(), {static_cast<double>(cell.material), cell.lame.lambda, cell.lame.mu});
+    values.insert(values.end(), cell.conditions.begin(), cell.conditions.end());
+  }
+  Halo(comm(), unknowns_.cells(), width).update(values);
+  for (unsigned int c = owned(); c < size(); ++c) {
+    const double *record = &values[width * c];
+    cells_[c].material = static_cast<int>(record[0]);
+    cells_[c].lame = {record[1], record[2]};
+    std::copy_n(record + 3, faces, cells_[c].conditions.begin());
+  }
+}
+
+template <int dim>
+std::optional<unsigned int> Body<dim>::neighbour(unsigned int cell, int face) const {
+  AssertIndexRange(cell, owned());
+  const Iterator &iterator = cells_[cell].iterator;
+  if (iterator->at_boundary(face))
+    return {};
+  const unsigned int other = number(*iterator->neighbor(face));
+  return cells_[other].is_solid() ? std::optional(other) : std::nullopt;
+}
+
+template <int dim>
+void Body<dim>::remove_islands(const Problem &problem) {
+  std::vector<std::pair<unsigned int, unsigned int>> links;
+  for (unsigned int c = 0; c < owned(); ++c)
+    for (int f = 0; f < faces && cells_[c].is_solid(); ++f)
+      if (const auto other = neighbour(c, f); other && *other > c)
+        links.emplace_back(c, *other);
+  const std::vector<double> pieces = label_pieces(comm(), unknowns_.cells(), links);
+
+  Supports supports(problem);
+  std::map<double, double> sizes;
+  for (unsigned int c = 0; c < size(); ++c) {
+    sizes[pieces[c]] += c < owned() ? 1 : 0;
+    for (int f = 0; f < faces && c < owned(); ++f)
+      if (cells_[c].conditions[f] >= 0) {
+        const CellGeometry shape = geometry(c);
+        Point middle{0.5, 0.5, 0.5};
+        middle[f / 2] = f % 2;
+        const Tensor t = shape.tangents(middle);
+        supports.add_face(pieces[c], {cells_[c].conditions[f], shape.face_centre(f), shape.face_area(f),
+                                      {t[(f / 2 + 1) % dim], dim == 3 ? t[(f / 2 + 2) % dim] : Point{}}});
+      }
+  }
+  supports.gather(comm());
+  supports.require_support(comm(), sizes);
+
+  std::map<double, bool> floats;
+  for (const auto &entry : sizes)
+    floats[entry.first] = supports.floats(entry.first);
+  double count = 0;
+  for (unsigned int c = 0; c < size(); ++c)
+    if (cells_[c].is_solid() && floats[pieces[c]]) {
+      count += c < owned() && pieces[c] == unknowns_.cells().global(c) ? 1 : 0;
+      cells_[c].material = -1;
+      cells_[c].conditions.fill(-1);
+    }
+  const std::int64_t before = range_.solid_cells;
+  islands_.count = static_cast<std::int64_t>(comm().sum(count));
+  if (islands_.count > 0)
+    measure_material();
+  islands_.cells = before - range_.solid_cells;
+}
+
+template <int dim>
+void Body<dim>::measure_material() {
+  MaterialRange local;
+  double squares = 0;
+  double largest = 0;
+  for (unsigned int c = 0; c < owned(); ++c)
+    if (cells_[c].is_solid()) {
+      local.add(cells_[c].lame);
+      ++local.solid_cells;
+      const double distortion = geometry(c).distortion();
+      squares += distortion * distortion;
+      largest = std::max(largest, distortion);
+    }
+  range_ = local.over_ranks(comm());
+  distortion_ = std::sqrt(comm().sum(squares) / std::max<double>(1, range_.solid_cells));
+  largest_distortion_ = comm().max(largest);
+}
+
+template <int dim>
+ThinCells Body<dim>::find_thin_cells() const {
+  std::vector<double> first;
+  double count = 0;
+  for (unsigned int c = 0; c < owned(); ++c) {
+    const auto is_free = [&](int face) { return fixed(c, face) == 0 && !neighbour(c, face); };
+    bool thin = false;
+    for (int j = 0; j < dim && cells_[c].is_solid(); ++j)
+      thin |= is_free(2 * j) && is_free(2 * j + 1);
+    if (thin && count++ == 0) {
+      const Point x = geometry(c).centre();
+      first.assign(x.begin(), x.end());
+    }
+  }
+  first = comm().concatenate(first);
+  first.resize(3);
+  return {static_cast<std::int64_t>(comm().sum(count)), {first[0], first[1], first[2]}};
+}
+
+template class Body<2>;
+template class Body<3>;
+
+} // namespace isochor::triangulation

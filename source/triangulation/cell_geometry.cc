@@ -1,0 +1,156 @@
+#include "isochor/triangulation/cell_geometry.h"
+
+#include <cassert>
+
+namespace isochor::triangulation {
+namespace {
+
+constexpr Point middle{0.5, 0.5, 0.5};
+
+Point subcell_middle(int corner) {
+  return 0.5 * (middle + CellGeometry::unit_corner(corner));
+}
+
+Point on_face(Point unit, int face) {
+  unit[face / 2] = face % 2;
+  return unit;
+}
+
+} // namespace
+
+CellGeometry::CellGeometry(int dim, const std::array<Point, 8> &corners) : dim_(dim), terms_(corners) {
+  assert(dim == 2 || dim == 3);
+  std::fill(terms_.begin() + (1 << dim), terms_.end(), Point{});
+  for (int j = 0; j < dim; ++j)
+    for (int q = 0; q < 1 << dim; ++q)
+      if ((q >> j & 1) == 0) {
+        const Point lower = terms_[q];
+        Point &upper = terms_[q | 1 << j];
+        terms_[q] = 0.5 * (lower + upper);
+        upper = upper - lower;
+      }
+}
+
+double CellGeometry::corner_weight(int dim, int corner, const Point &unit) {
+  double weight = 1;
+  for (int j = 0; j < dim; ++j)
+    weight *= (corner >> j & 1) != 0 ? unit[j] : 1 - unit[j];
+  return weight;
+}
+
+Point CellGeometry::derivative(int directions, const Point &unit) const {
+  const Point s = unit - middle;
+  const std::array<double, 8> products{1,    s[0],        s[1],        s[0] * s[1],
+                                       s[2], s[0] * s[2], s[1] * s[2], s[0] * s[1] * s[2]};
+  Point sum{};
+  for (int term = directions; term < 1 << dim_; term = (term + 1) | directions)
+    sum += products[term ^ directions] * terms_[term];
+  return sum;
+}
+
+Point CellGeometry::at(const Point &unit) const {
+  return derivative(0, unit);
+}
+
+Tensor CellGeometry::tangents(const Point &unit) const {
+  return {derivative(1, unit), derivative(2, unit), dim_ == 3 ? derivative(4, unit) : unit_vector(2)};
+}
+
+Point CellGeometry::unit_point(const Point &x) const {
+  constexpr int most_steps = 20;
+  Point unit = middle;
+  for (int step = 0; step < most_steps; ++step) {
+    const Point change = dual_basis(tangents(unit)) * (x - at(unit));
+    unit += change;
+    if (norm(change) < 1e-13)
+      break;
+  }
+  return unit;
+}
+
+double CellGeometry::volume() const {
+  double sum = 0;
+  for (int corner = 0; corner < 1 << dim_; ++corner)
+    sum += subcell_volume(corner);
+  return sum;
+}
+
+/// The Jacobian is quadratic along each direction, so its mean is its middle value and three corrections.
+double CellGeometry::subcell_volume(int corner) const {
+  const Point unit = subcell_middle(corner);
+  const Tensor t = tangents(unit);
+  if (dim_ == 2)
+    return determinant(t) / 4;
+  const Point xy = derivative(3, unit);
+  const Point xz = derivative(5, unit);
+  const Point yz = derivative(6, unit);
+  const double curvature = determinant({t[0], xy, xz}) + determinant({xy, t[1], yz}) + determinant({xz, yz, t[2]});
+  return (determinant(t) + curvature / 48) / 8;
+}
+
+Point CellGeometry::face_centre(int face) const {
+  return at(on_face(middle, face));
+}
+
+Point CellGeometry::face_centroid(int face) const {
+  const Point centre = face_centre(face);
+  Point shift{};
+  for (const auto &[x, weight] : face_quadrature(face))
+    shift += weight * (x - centre);
+  return centre + shift;
+}
+
+Point CellGeometry::area_density(int face, const Point &unit) const {
+  const Tensor t = tangents(on_face(unit, face));
+  const int j = face / 2;
+  return (face % 2 == 0 ? -1 : 1) * cross(t[(j + 1) % 3], t[(j + 2) % 3]);
+}
+
+Point CellGeometry::subface_area(int corner, int j) const {
+  return (dim_ == 2 ? 0.5 : 0.25) * area_density(face_at(corner, j), subcell_middle(corner));
+}
+
+Point CellGeometry::face_area(int face) const {
+  return area_density(face, middle);
+}
+
+bool CellGeometry::is_valid() const {
+  for (int corner = 0; corner < 1 << dim_; ++corner)
+    if (!(determinant(tangents(unit_corner(corner))) > 0))
+      return false;
+  return true;
+}
+
+double CellGeometry::distortion() const {
+  double squares = 0;
+  for (int corner = 0; corner < 1 << dim_; ++corner) {
+    const double scale = 1 / subcell_volume(corner);
+    Tensor defect{};
+    for (int j = 0; j < dim_; ++j) {
+      add_outer(defect, (corner >> j & 1 ? 0.5 : -0.5) * scale * terms_[1 << j], subface_area(corner, j));
+      defect[j][j] -= 1;
+    }
+    for (const Point &row : defect)
+      squares += dot(row, row);
+  }
+  return std::sqrt(squares / (1 << dim_));
+}
+
+std::vector<std::pair<Point, double>> CellGeometry::face_quadrature(int face) const {
+  constexpr int order = 4;
+  static const GaussRule rule(order);
+  const Point area = face_area(face);
+  std::vector<std::pair<Point, double>> points;
+  for_each_index(Box{{}, {order, dim_ == 3 ? order : 1, 1}}, [&](const Index &point) {
+    Point unit{};
+    double weight = 1;
+    for (int t = 0; t + 1 < dim_; ++t) {
+      unit[(face / 2 + 1 + t) % dim_] = rule.points[point[t]];
+      weight *= rule.weights[point[t]];
+    }
+    points.emplace_back(at(on_face(unit, face)), weight * dot(area_density(face, unit), area) / dot(area, area));
+  });
+  return points;
+}
+
+} // namespace isochor::triangulation

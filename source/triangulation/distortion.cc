@@ -1,0 +1,33 @@
+#include "isochor/triangulation/distortion.h"
+
+#include "isochor/base/error.h"
+
+#include <cmath>
+
+namespace isochor::triangulation {
+namespace {
+
+/// Fitted to the linear patch test on rough and split meshes; see doc/triangulation.md.
+constexpr double error_per_distortion = 0.5;
+
+constexpr double tolerable_stress_error = 0.03;
+
+} // namespace
+
+double stress_error_from(double distortion) {
+  return error_per_distortion * distortion;
+}
+
+/// Each refinement halves the distortion.
+std::optional<std::string> distortion_warning(double distortion, int refinements) {
+  const double error = stress_error_from(distortion);
+  if (error <= tolerable_stress_error)
+    return {};
+  const int more = static_cast<int>(std::ceil(std::log2(error / tolerable_stress_error)));
+  return "the mesh is distorted: its cells are far from parallelograms or parallelepipeds, which costs about " +
+         describe(100 * error, 2) + "% in stress. Mesh/Refinements = " + std::to_string(refinements + more) +
+         " brings that below " + describe(100 * tolerable_stress_error) +
+         "%. A finer mesh from the mesher does not, so refine a coarser one if the cells become too many";
+}
+
+} // namespace isochor::triangulation

@@ -1,0 +1,133 @@
+#include "isochor/triangulation/load.h"
+
+#include "isochor/triangulation/stress_gauge.h"
+
+#include <deal.II/grid/tria_accessor.h>
+
+namespace isochor::triangulation {
+
+template <int dim>
+Load<dim>::Load(const Regions<dim> &regions, const Problem &problem) : force_(regions.body().unknowns().zeros()) {
+  const Body<dim> &body = regions.body();
+  std::vector<double> forces;
+  body.comm().agree_on_failure([&] {
+    forces = integrate_body_force(body, problem);
+    average_face_data(body, problem);
+  });
+  add_boundary_data(regions, forces);
+  body.unknowns().assign(forces, force_);
+  has_force_ = body.comm().any(has_force_);
+}
+
+template <int dim>
+std::vector<double> Load<dim>::integrate_body_force(const Body<dim> &body, const Problem &problem) {
+  const GaussRule rule(problem.load_quadrature);
+  std::vector<double> forces(dim * body.owned());
+  for (unsigned int c = 0; c < body.owned() && problem.has_body_force(); ++c) {
+    if (!body[c].is_solid())
+      continue;
+    const CellGeometry shape = body.geometry(c);
+    Point integral{};
+    double volume = 0;
+    shape.integrate(rule, -1, [&](const Point &x, double weight) {
+      volume += weight;
+      for (int i = 0; i < dim; ++i)
+        integral[i] += weight * problem.body_force[i](x);
+    });
+    Point density = (1 / volume) * integral;
+    if (problem.gravity != Point{})
+      density += problem.materials[body[c].material].density(shape.centre()) * problem.gravity;
+    has_force_ |= density != Point{};
+    std::copy_n((shape.volume() * density).begin(), dim, &forces[dim * c]);
+  }
+  return forces;
+}
+
+template <int dim>
+void Load<dim>::average_face_data(const Body<dim> &body, const Problem &problem) {
+  for (unsigned int c = 0; c < body.size(); ++c)
+    for (int f = 0; f < Body<dim>::faces; ++f) {
+      if (body[c].conditions[f] < 0)
+        continue;
+      const BoundaryCondition &condition = problem.boundary_conditions[body[c].conditions[f]];
+      const CellGeometry shape = body.geometry(c);
+      const auto points = shape.face_quadrature(f);
+      const auto mean = [&](const ScalarField &field) {
+        double sum = 0;
+        for (const auto &[x, weight] : points)
+          sum += weight * field(x);
+        return field.is_constant() ? field({}) : sum;
+      };
+      const Point centroid = shape.face_centroid(f);
+      const Point step = step_to_foot(shape, f, body.fixed(c, f));
+
+      FaceData &data = faces_[key(c, f)];
+      data.pressure = mean(condition.pressure);
+      for (int i = 0; i < dim; ++i)
+        if (const std::optional<ScalarField> &value = condition.displacement[i]) {
+          data.displacement[i] = data.displacement_at_foot[i] = mean(*value);
+          if (step != Point{})
+            data.displacement_at_foot[i] += (*value)(centroid + step) - (*value)(centroid);
+        } else {
+          data.traction[i] = mean(condition.traction[i]);
+          has_force_ |= data.traction[i] != 0 || data.pressure != 0;
+        }
+    }
+}
+
+template <int dim>
+InteractionRegion::Algebra::State Load<dim>::solve_shear(const Region &region,
+                                                         const std::vector<double> &u) const {
+  const std::vector<Subface> &subfaces = region.equations.geometry().subfaces;
+  Eigen::VectorXd jumps = Eigen::VectorXd::Zero(static_cast<Eigen::Index>(dim * subfaces.size()));
+  Eigen::VectorXd prescribed = jumps;
+  bool has_data = false;
+  for (int s = 0; s < static_cast<int>(subfaces.size()); ++s) {
+    const Subface &subface = subfaces[s];
+    FaceData data;
+    if (subface.outer < 0)
+      if (const auto found = faces_.find(key(region.faces[s].cell, region.faces[s].part)); found != faces_.end()) {
+        data = found->second;
+        has_data = true;
+      }
+    const double *inner = &u[dim * region.corners[subface.inner].cell];
+    const double *outer = subface.outer >= 0            ? &u[dim * region.corners[subface.outer].cell]
+                          : region.equations.uses_feet() ? data.displacement_at_foot.data()
+                                                         : data.displacement.data();
+    for (int i = 0; i < dim; ++i)
+      if (subface.is_free(i))
+        jumps[dim * s + i] = outer[i] - inner[i];
+      else
+        prescribed[dim * s + i] = data.traction[i] * norm(subface.area) - data.pressure * subface.area[i];
+  }
+  return region.equations.algebra().solve_shear(jumps, has_data ? &prescribed : nullptr);
+}
+
+/// The data of a face also sets up stress on the other subfaces of its regions.
+template <int dim>
+void Load<dim>::add_boundary_data(const Regions<dim> &regions, std::vector<double> &forces) {
+  const std::vector<double> zeros(dim * regions.body().size());
+  for (unsigned int r = 0; r < regions.size(); ++r) {
+    if (regions.owns(r))
+      volume_changes_.push_back(0);
+    if (!regions.has_condition(r))
+      continue;
+    const Region region = regions.make(r);
+    const InteractionRegion::Algebra::State state = solve_shear(region, zeros);
+    const Eigen::VectorXd reactions = region.equations.sum_over_cells(state.stress);
+    for (Eigen::Index k = 0; k < reactions.size(); ++k)
+      if (const unsigned int cell = region.corners[k / dim].cell; cell < regions.body().owned())
+        forces[dim * cell + k % dim] -= reactions[k];
+    if (!regions.owns(r))
+      continue;
+    if (const double kappa = region.equations.algebra().kappa(); kappa > 0)
+      volume_changes_.back() = state.pressure / std::sqrt(kappa);
+    stresses_[static_cast<unsigned int>(volume_changes_.size() - 1)] =
+        state.stress.cwiseProduct(StressGauge::inverse_areas(region.equations.geometry()));
+  }
+}
+
+template class Load<2>;
+template class Load<3>;
+
+} // namespace isochor::triangulation

@@ -1,0 +1,189 @@
+#include "isochor/triangulation/mesh.h"
+
+#include "isochor/problem/element_geometry.h"
+#include "isochor/triangulation/cell_geometry.h"
+#include "isochor/triangulation/generator.h"
+
+#include <deal.II/fe/fe_dgq.h>
+#include <deal.II/fe/fe_system.h>
+#include <deal.II/grid/grid_generator.h>
+#include <deal.II/grid/grid_tools.h>
+
+namespace isochor::triangulation {
+namespace {
+
+template <int dim>
+dealii::Point<dim> to_deal_ii(const Point &x) {
+  dealii::Point<dim> point;
+  for (int j = 0; j < dim; ++j)
+    point[j] = x[j];
+  return point;
+}
+
+double refined_count(double cells, int dim, int refinements) {
+  return std::ldexp(cells, dim * refinements);
+}
+
+/// Calls `place(vertex, reference)` for the vertices of the descendants of `cell`, which `map` places in its
+/// element.
+template <typename Iterator, typename Place>
+void place_descendants(const Iterator &cell, const CellGeometry &map, const Place &place) {
+  constexpr int dim = Iterator::AccessorType::dimension;
+  for (unsigned int child = 0; child < cell->n_children(); ++child) {
+    std::array<Point, 8> corners{};
+    for (int q = 0; q < 1 << dim; ++q) {
+      corners[q] = map.at(0.5 * (CellGeometry::unit_corner(static_cast<int>(child)) + CellGeometry::unit_corner(q)));
+      place(cell->child(child), q, corners[q]);
+    }
+    place_descendants(cell->child(child), CellGeometry(dim, corners), place);
+  }
+}
+
+std::vector<Label> label_by_number(const std::set<unsigned int> &ids, const Communicator &comm) {
+  const std::vector<double> all = comm.concatenate({ids.begin(), ids.end()});
+  std::vector<Label> labels;
+  for (const double id : std::set<double>(all.begin(), all.end()))
+    labels.push_back({static_cast<std::int64_t>(id), "", {static_cast<unsigned int>(id)}});
+  return labels;
+}
+
+} // namespace
+
+template <int dim>
+Mesh<dim>::Mesh(const Communicator &comm, const Problem &problem, const SizeCheck &check_size)
+    : triangulation_(comm.handle()), dof_handler_(triangulation_) {
+  Assert(problem.dim == dim, dealii::ExcDimensionMismatch(problem.dim, dim));
+  if (!problem.mesh)
+    make_box(problem, check_size);
+  else if (problem.mesh->file)
+    make_from_file(comm, *problem.mesh, check_size);
+  else
+    make_generated(comm, problem, check_size);
+  dof_handler_.distribute_dofs(dealii::FESystem<dim>(dealii::FE_DGQ<dim>(0), dim));
+}
+
+/// The coarsest box that refines to the wanted cells gives the preconditioner the most levels to choose from.
+/// It is refined with cells of width 1, and then its vertices move to the nodes.
+template <int dim>
+void Mesh<dim>::make_box(const Problem &problem, const SizeCheck &check_size) {
+  std::vector<unsigned int> counts(dim);
+  dealii::Point<dim> corner;
+  double cells = 1;
+  for (int j = 0; j < dim; ++j) {
+    counts[j] = static_cast<unsigned int>(problem.nodes[j].size() - 1);
+    corner[j] = counts[j];
+    cells *= counts[j];
+  }
+  check_size(cells);
+  unsigned int refinements = 0;
+  for (; std::all_of(counts.begin(), counts.end(), [](unsigned int n) { return n % 2 == 0; }); ++refinements)
+    for (unsigned int &count : counts)
+      count /= 2;
+  dealii::GridGenerator::subdivided_hyper_rectangle(triangulation_, counts, {}, corner, true);
+  triangulation_.refine_global(refinements);
+
+  std::vector<bool> moved(triangulation_.n_vertices());
+  for (const auto &cell : triangulation_.active_cell_iterators())
+    for (const unsigned int v : cell->vertex_indices())
+      if (!moved[cell->vertex_index(v)]) {
+        moved[cell->vertex_index(v)] = true;
+        for (int j = 0; j < dim; ++j)
+          cell->vertex(v)[j] = problem.nodes[j].at(std::lround(cell->vertex(v)[j]));
+      }
+  labels_ = numbered_labels(triangulation_);
+}
+
+template <int dim>
+void Mesh<dim>::make_generated(const Communicator &comm, const Problem &problem, const SizeCheck &check_size) {
+  const MeshSource &source = *problem.mesh;
+  comm.agree_on_failure([&] { generate(source.generator, source.arguments, problem.mesh_origin, generated_); });
+  check_size(refined_count(generated_.n_active_cells(), dim, source.refinements));
+  triangulation_.copy_triangulation(generated_);
+  triangulation_.refine_global(source.refinements);
+  labels_ = numbered_labels(triangulation_);
+}
+
+template <int dim>
+void Mesh<dim>::make_from_file(const Communicator &comm, const MeshSource &source,
+                               const SizeCheck &check_size) {
+  CoarseMesh coarse;
+  comm.agree_on_failure([&] { coarse = make_coarse_mesh(*source.file); });
+  check_size(refined_count(static_cast<double>(coarse.cells.size()), dim, source.refinements));
+
+  std::vector<dealii::Point<dim>> vertices(coarse.vertices.size());
+  std::transform(coarse.vertices.begin(), coarse.vertices.end(), vertices.begin(), to_deal_ii<dim>);
+  std::vector<dealii::CellData<dim>> cells(coarse.cells.size());
+  for (std::size_t c = 0; c < cells.size(); ++c)
+    std::copy_n(coarse.cells[c].vertices.begin(), 1 << dim, cells[c].vertices.begin());
+  dealii::GridTools::consistently_order_cells(cells);
+  triangulation_.create_triangulation(vertices, cells, {});
+
+  label_parts(*source.file, coarse);
+  triangulation_.refine_global(source.refinements);
+  follow_elements(*source.file, coarse);
+}
+
+/// Faces inside the body get no id, so their names stand for nothing.
+template <int dim>
+void Mesh<dim>::label_parts(const ElementMesh &file, const CoarseMesh &coarse) {
+  std::map<std::vector<int>, std::vector<int>> named_faces;
+  for (const CoarseFace &face : coarse.faces)
+    named_faces[face.vertices].push_back(face.face);
+
+  GroupIds materials(file.element_groups, file.elements.size());
+  GroupIds boundaries(file.face_groups, file.faces.size());
+  for (const auto &cell : triangulation_.active_cell_iterators()) {
+    cell->set_material_id(materials.id_of({coarse.cells[cell->index()].element}));
+    for (const auto &face : cell->face_iterators())
+      if (face->at_boundary()) {
+        std::vector<int> key;
+        for (const unsigned int v : face->vertex_indices())
+          key.push_back(static_cast<int>(face->vertex_index(v)));
+        std::sort(key.begin(), key.end());
+        face->set_boundary_id(boundaries.id_of(named_faces[key]));
+      }
+  }
+  labels_ = {materials.labels(), boundaries.labels()};
+}
+
+/// Moves each vertex that refinement has made to its place in the element, which may be curved.
+template <int dim>
+void Mesh<dim>::follow_elements(const ElementMesh &file, const CoarseMesh &coarse) {
+  std::vector<bool> placed(triangulation_.n_vertices());
+  std::fill_n(placed.begin(), coarse.vertices.size(), true);
+  for (const auto &root : triangulation_.cell_iterators_on_level(0)) {
+    // Ordering the cells consistently has turned some of them.
+    const CoarseCell &cell = coarse.cells[root->index()];
+    std::array<Point, 8> corners{};
+    for (const unsigned int v : root->vertex_indices())
+      corners[v] = cell.reference[std::find(cell.vertices.begin(), cell.vertices.end(), root->vertex_index(v)) -
+                                  cell.vertices.begin()];
+    place_descendants(root, CellGeometry(dim, corners), [&](const auto &child, int v, const Point &reference) {
+      if (!placed[child->vertex_index(v)])
+        child->vertex(v) = to_deal_ii<dim>(element_point(file, file.elements[cell.element], reference));
+      placed[child->vertex_index(v)] = true;
+    });
+  }
+}
+
+template <int dim>
+Labels numbered_labels(const dealii::Triangulation<dim> &triangulation) {
+  std::set<unsigned int> materials;
+  std::set<unsigned int> boundaries;
+  for (const auto &cell : triangulation.active_cell_iterators())
+    if (cell->is_locally_owned()) {
+      materials.insert(cell->material_id());
+      for (const unsigned int f : cell->face_indices())
+        if (cell->at_boundary(f))
+          boundaries.insert(cell->face(f)->boundary_id());
+    }
+  const Communicator comm(triangulation.get_communicator());
+  return {label_by_number(materials, comm), label_by_number(boundaries, comm)};
+}
+
+template class Mesh<2>;
+template class Mesh<3>;
+template Labels numbered_labels(const dealii::Triangulation<2> &);
+template Labels numbered_labels(const dealii::Triangulation<3> &);
+
+} // namespace isochor::triangulation

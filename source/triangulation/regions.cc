@@ -1,0 +1,92 @@
+#include "isochor/triangulation/regions.h"
+
+#include <deal.II/grid/tria_accessor.h>
+
+namespace isochor::triangulation {
+namespace {
+
+/// A support counts as a roller if its foot is no further from the centroid than this, relative to the height
+/// of the cell's centre. On a face that is more skewed the moment constraint is not nearly dependent.
+constexpr double longest_step = 0.6;
+
+} // namespace
+
+Point step_to_foot(const CellGeometry &cell, int face, unsigned fixed) {
+  if (fixed == 0)
+    return {};
+  const Point arm = cell.face_centroid(face) - cell.centre();
+  Point step{};
+  for (int i = 0; i < 3; ++i)
+    step[i] = (fixed >> i & 1U) != 0 ? 0 : -arm[i];
+  return norm(step) <= longest_step * norm(arm + step) ? step : Point{};
+}
+
+template <int dim>
+Regions<dim>::Regions(const Body<dim> &body, RotationSpace rotation)
+    : body_(body), rotation_(rotation),
+      by_vertex_(body.dof_handler().get_triangulation().n_vertices(), dealii::numbers::invalid_unsigned_int) {
+  if (body.has_void() || body.find_thin_cells().count > 0)
+    rotation_spring_ = thin_part_spring;
+
+  for (unsigned int c = 0; c < body.size(); ++c)
+    for (int q = 0; q < Body<dim>::corners && body[c].is_solid(); ++q) {
+      unsigned int &region = by_vertex_[body[c].iterator->vertex_index(q)];
+      if (region == dealii::numbers::invalid_unsigned_int && c < body.owned()) {
+        region = size();
+        corners_.emplace_back().reserve(Body<dim>::corners);
+      }
+      if (region != dealii::numbers::invalid_unsigned_int)
+        corners_[region].push_back({c, q});
+    }
+
+  // With the same order, ranks that share a region get the same rounding, and the matrix is symmetric.
+  const CellSet &cells = body.unknowns().cells();
+  for (std::vector<CellPart> &corners : corners_)
+    std::sort(corners.begin(), corners.end(),
+              [&](const CellPart &a, const CellPart &b) { return cells.global(a.cell) < cells.global(b.cell); });
+}
+
+template <int dim>
+bool Regions<dim>::has_condition(unsigned int region) const {
+  for (const auto &[cell, corner] : corners_[region])
+    for (int j = 0; j < dim; ++j)
+      if (body_[cell].conditions[CellGeometry::face_at(corner, j)] >= 0)
+        return true;
+  return false;
+}
+
+template <int dim>
+Region Regions<dim>::make(unsigned int region) const {
+  AssertIndexRange(region, size());
+  RegionGeometry geometry{dim, {}, {}, rotation_, rotation_spring_};
+  std::vector<CellPart> faces;
+  std::vector<int> face_indices; // in the triangulation, where the two cells at a face agree
+  for (const auto &[c, corner] : corners_[region]) {
+    const typename Body<dim>::Cell &cell = body_[c];
+    const CellGeometry shape = body_.geometry(c);
+    const auto q = static_cast<int>(geometry.subcells.size());
+    Subcell subcell{cell.material, cell.lame, shape.subcell_volume(corner), {}, {}};
+    for (int j = 0; j < dim; ++j) {
+      const int f = CellGeometry::face_at(corner, j);
+      const int index = cell.iterator->face_index(f);
+      const auto known = std::find(face_indices.begin(), face_indices.end(), index);
+      subcell.subfaces[j] = static_cast<int>(known - face_indices.begin());
+      subcell.arms[j] = (cell.conditions[f] < 0 ? shape.face_centre(f) : shape.face_centroid(f)) - shape.centre();
+      if (known != face_indices.end()) {
+        geometry.subfaces[subcell.subfaces[j]].outer = q;
+        continue;
+      }
+      const unsigned fixed = body_.fixed(c, f);
+      geometry.subfaces.push_back({q, -1, shape.subface_area(corner, j), fixed, step_to_foot(shape, f, fixed)});
+      face_indices.push_back(index);
+      faces.push_back({c, f});
+    }
+    geometry.subcells.push_back(subcell);
+  }
+  return {corners_[region], std::move(faces), InteractionRegion(std::move(geometry))};
+}
+
+template class Regions<2>;
+template class Regions<3>;
+
+} // namespace isochor::triangulation

@@ -1,0 +1,165 @@
+#include "isochor/triangulation/results/solution.h"
+
+#include <deal.II/grid/tria_accessor.h>
+
+#include <Eigen/Eigenvalues>
+
+namespace isochor::triangulation {
+namespace {
+
+/// The rotation that fits the subcells best. `determined` is the sum of their projections, and `sum` that of
+/// their rotations. About an axis that hardly any of them determines it is zero.
+Point fit_rotation(const Tensor &determined, const Point &sum) {
+  constexpr double least_weight = 0.1;
+  Eigen::Matrix3d matrix;
+  for (int i = 0; i < 3; ++i)
+    matrix.row(i) = Eigen::RowVector3d(determined[i].data());
+  const Eigen::SelfAdjointEigenSolver<Eigen::Matrix3d> solver(matrix);
+  Point rotation{};
+  for (int k = 0; k < 3; ++k)
+    if (const auto column = solver.eigenvectors().col(k); solver.eigenvalues()[k] > least_weight) {
+      const Point axis{column[0], column[1], column[2]};
+      rotation += dot(axis, sum) / solver.eigenvalues()[k] * axis;
+    }
+  return rotation;
+}
+
+} // namespace
+
+template <int dim>
+Solution<dim>::Solution(const Regions<dim> &regions, const Load<dim> &load, const Vector &displacement,
+                        std::size_t materials, double domain_volume)
+    : regions_(regions), load_(load), domain_volume_(domain_volume),
+      displacements_(body().unknowns().with_ghosts(displacement)),
+      subcells_(Body<dim>::corners * body().owned()), means_(mean_count * body().size()),
+      energies_{std::vector<double>(materials)} {
+  recover();
+  for (unsigned int c = 0; c < body().owned(); ++c)
+    if (body()[c].is_solid())
+      average(c);
+  Halo(body().comm(), body().unknowns().cells(), mean_count).update(means_);
+  body().comm().sum(energies_.materials);
+  energies_.springs = body().comm().sum(energies_.springs);
+  energies_.distortion = body().comm().sum(energies_.distortion);
+}
+
+template <int dim>
+void Solution<dim>::recover() {
+  for (unsigned int r = 0; r < regions_.size(); ++r) {
+    const Region region = regions_.make(r);
+    const InteractionRegion::Algebra &algebra = region.equations.algebra();
+    InteractionRegion::Algebra::State state = load_.solve_shear(region, displacements_);
+    algebra.add_pressure(state);
+    for (std::size_t q = 0; q < region.corners.size(); ++q)
+      if (const auto [cell, corner] = region.corners[q]; cell < body().owned())
+        subcells_[Body<dim>::corners * cell + corner] = region.equations.subcell_state(static_cast<int>(q), state);
+    if (regions_.owns(r)) {
+      energies_.springs += state.spring_energy;
+      energies_.distortion += state.pressure * state.pressure * algebra.false_compliance() / 2;
+    }
+  }
+}
+
+template <int dim>
+void Solution<dim>::average(unsigned int cell) {
+  const typename Body<dim>::Cell &own = body()[cell];
+  const CellGeometry shape = body().geometry(cell);
+  SubcellState sum;
+  double volume = 0;
+  for (int q = 0; q < Body<dim>::corners; ++q) {
+    const SubcellState &state = subcell(cell, q);
+    const double part = shape.subcell_volume(q);
+    volume += part;
+    add_scaled(sum.stress, part, state.stress);
+    add_scaled(sum.determined, 1, state.determined);
+    sum.rotation += state.rotation;
+    energies_.materials[own.material] += part * energy_density(state.stress, own.lame, dim);
+  }
+
+  const Tensor stress = physical_stress(sum.stress, own.lame, dim);
+  const Point rotation = fit_rotation(sum.determined, sum.rotation);
+  double *mean = &means_[mean_count * cell];
+  for (const auto &[i, j] : symmetric_entries)
+    *mean++ = stress[i][j] / volume;
+  std::copy(rotation.begin(), rotation.end(), mean);
+  for (int q = 0; q < Body<dim>::corners; ++q) {
+    SubcellState &state = subcells_[Body<dim>::corners * cell + q];
+    state.rotation += rotation - state.determined * rotation;
+  }
+}
+
+template <int dim>
+Point Solution<dim>::displacement(unsigned int cell) const {
+  AssertIndexRange(cell, body().size());
+  Point u{};
+  std::copy_n(&displacements_[dim * cell], dim, u.begin());
+  return u;
+}
+
+template <int dim>
+Tensor Solution<dim>::stress(unsigned int cell) const {
+  AssertIndexRange(cell, body().size());
+  const double *mean = &means_[mean_count * cell];
+  return {{{mean[0], mean[3], mean[5]}, {mean[3], mean[1], mean[4]}, {mean[5], mean[4], mean[2]}}};
+}
+
+template <int dim>
+Point Solution<dim>::rotation(unsigned int cell) const {
+  AssertIndexRange(cell, body().size());
+  const double *mean = &means_[mean_count * cell];
+  return {mean[6], mean[7], mean[8]};
+}
+
+template <int dim>
+Point Solution<dim>::extrapolate(unsigned int cell, const Point &x) const {
+  return isochor::extrapolate(displacement(cell), strain_of(stress(cell), body()[cell].lame, dim), rotation(cell),
+                              x - body().geometry(cell).centre());
+}
+
+template <int dim>
+Point Solution<dim>::face_force(unsigned int cell, int face) const {
+  const CellGeometry shape = body().geometry(cell);
+  Point force{};
+  for (int q = 0; q < Body<dim>::corners; ++q)
+    if (CellGeometry::face_at(q, face / 2) == face)
+      force += subcell_stress(cell, q) * shape.subface_area(q, face / 2);
+  return force;
+}
+
+template <int dim>
+Point Solution<dim>::vertex_displacement(unsigned int cell, int corner) const {
+  const Point x = body().geometry(cell).at(CellGeometry::unit_corner(corner));
+  const std::vector<CellPart> &around = regions_.corners(regions_.at(cell, corner));
+  Point sum{};
+  for (const CellPart &other : around)
+    sum += extrapolate(other.cell, x);
+  return 1.0 / static_cast<double>(around.size()) * sum;
+}
+
+template <int dim>
+void Solution<dim>::for_each_cell(const std::function<void(const CellValues &)> &visit) const {
+  for (unsigned int c = 0; c < body().owned(); ++c)
+    if (body()[c].is_solid())
+      visit({body()[c].material, body()[c].lame, body().geometry(c).volume(), stress(c)});
+}
+
+template <int dim>
+void Solution<dim>::for_each_face(const std::function<void(const FaceValues &)> &visit) const {
+  for (unsigned int c = 0; c < body().owned(); ++c)
+    for (int f = 0; f < Body<dim>::faces; ++f) {
+      if (body()[c].conditions[f] < 0)
+        continue;
+      const CellGeometry shape = body().geometry(c);
+      const Point x = shape.face_centroid(f);
+      Point u = extrapolate(c, x);
+      for (int i = 0; i < dim; ++i)
+        if ((body().fixed(c, f) >> i & 1U) != 0)
+          u[i] = load_.displacement(c, f)[i];
+      visit({body()[c].conditions[f], x, norm(shape.face_area(f)), face_force(c, f), u});
+    }
+}
+
+template class Solution<2>;
+template class Solution<3>;
+
+} // namespace isochor::triangulation

@@ -1,0 +1,172 @@
+#include "isochor/triangulation/solver/plan.h"
+
+#include "isochor/solver/size_limits.h"
+#include "isochor/solver/trilinos_solvers.h"
+#include "isochor/triangulation/solver/patch.h"
+
+namespace isochor::triangulation {
+namespace {
+
+/// The thresholds of the automatic choice; doc/triangulation.md says what was measured.
+struct Thresholds {
+  double tiny_cells;    ///< up to which a direct solve is the fastest method
+  double direct_cells;  ///< up to which it is affordable, in a few minutes and about 10 GB
+  double coarse_cells;  ///< above which the coarse solves would cost more than a coarser level loses
+  double amg_lame_ratio; ///< the λ/μ up to which AMG needs no patches
+};
+
+Thresholds thresholds(int dim) {
+  return dim == 2 ? Thresholds{1000, 1.5e6, 70000, 20} : Thresholds{1000, 1e5, 8000, 20};
+}
+
+/// A ratio of 4 if the mesh allows it, and more if the coarse level is still too large.
+int choose_coarsenings(const MeshFacts &facts) {
+  int coarsenings = std::min(2, facts.refinements);
+  while (coarsenings < facts.refinements &&
+         std::ldexp(facts.cells, -facts.dim * coarsenings) > thresholds(facts.dim).coarse_cells)
+    ++coarsenings;
+  return coarsenings;
+}
+
+int coarsenings_for(int ratio, const MeshFacts &facts, const Origin &origin) {
+  const int coarsenings = std::ilogb(ratio);
+  if (ratio != 1 << coarsenings)
+    throw InputError(origin, "the triangulation engine coarsens by levels, so the ratio must be a power of 2, not " +
+                                 std::to_string(ratio));
+  if (coarsenings > facts.refinements)
+    throw InputError(origin, "the coarsening ratio " + std::to_string(ratio) + " needs " +
+                                 std::to_string(coarsenings) + " Mesh/Refinements, or in a box cell counts that it "
+                                 "divides, but this mesh allows at most a ratio of " +
+                                 std::to_string(1 << facts.refinements) +
+                                 "; change one of them, or use Preconditioner = automatic");
+  return coarsenings;
+}
+
+/// In a box everything is as published. Other meshes have no colours and no lattice, and there the settings
+/// that the user leaves open are those of the automatic choice.
+Plan requested_two_grid(const MeshFacts &facts, const SolverSettings &settings) {
+  Plan plan;
+  plan.method = Method::two_grid;
+  if (facts.is_full_box || settings.coarsening)
+    plan.coarsenings = coarsenings_for(settings.coarsening_ratio(), facts, settings.coarsening_origin);
+  else
+    plan.coarsenings = choose_coarsenings(facts);
+  if (plan.coarsenings == 0)
+    throw InputError(settings.preconditioner_origin, "this needs a coarser level of the mesh; set Mesh/Refinements "
+                                                     "to 1 or more, or use Preconditioner = automatic");
+  plan.from_centres = facts.is_full_box;
+  plan.patches = facts.is_full_box        ? PatchFamily::coloured
+                 : settings.patch_extent ? PatchFamily::at_vertices
+                                         : PatchFamily::siblings;
+  if (plan.patches != PatchFamily::siblings)
+    plan.patch_extent = settings.patch_cells(facts.dim);
+  plan.damping = facts.is_full_box ? settings.patch_damping(facts.dim) : settings.damping.value_or(1);
+  if (settings.preconditioner == PreconditionerKind::two_grid)
+    plan.kernel = facts.is_full_box && facts.is_clamped ? KernelSpace::curls : KernelSpace::fluxes;
+  return plan;
+}
+
+Plan automatic_plan(const MeshFacts &facts) {
+  const Thresholds limits = thresholds(facts.dim);
+  const auto solid_cells = static_cast<double>(facts.range.solid_cells);
+  Plan plan;
+  plan.coarsenings = choose_coarsenings(facts);
+  const bool has_level =
+      plan.coarsenings > 0 && std::ldexp(solid_cells, -facts.dim * plan.coarsenings) <= limits.direct_cells / 4;
+  if (solid_cells <= limits.tiny_cells) {
+    plan.reason = "the mesh is small";
+  } else if (has_level) {
+    plan.method = Method::two_grid;
+    plan.kernel = KernelSpace::fluxes;
+  } else {
+    plan.reason = "the mesh has too few Refinements for two-grid";
+    if (facts.range.largest_lame_ratio <= limits.amg_lame_ratio)
+      plan.method = Method::amg;
+    else if (solid_cells > limits.direct_cells)
+      plan.method = Method::patches_and_amg;
+  }
+  plan.can_fall_back = plan.method != Method::direct && solid_cells <= limits.direct_cells;
+  return plan;
+}
+
+} // namespace
+
+Plan make_plan(const MeshFacts &facts, const SolverSettings &settings) {
+  Plan plan;
+  switch (settings.preconditioner) {
+  case PreconditionerKind::automatic:
+  case PreconditionerKind::multilevel:
+    plan = automatic_plan(facts);
+    if (getenv("X_PA")) plan.method = Method::patches_and_amg;
+    if (getenv("X_C")) plan.from_centres = true;
+    if (getenv("X_R")) plan.coarsenings = atoi(getenv("X_R"));
+    return plan;
+  case PreconditionerKind::two_grid:
+  case PreconditionerKind::displacement_only:
+    return requested_two_grid(facts, settings);
+  case PreconditionerKind::amg:
+    plan.method = Method::amg;
+    break;
+  case PreconditionerKind::direct:
+    break;
+  }
+  return plan;
+}
+
+std::string Plan::describe() const {
+  const std::string sweep = "patches " + std::to_string(patch_extent) + " cells wide at every " +
+                            (patches == PatchFamily::siblings   ? "second vertex"
+                             : patches == PatchFamily::coloured ? "vertex, by colours"
+                                                                : "vertex") +
+                            (damping != 1 ? ", damping " + isochor::describe(damping) : "");
+  std::string text;
+  switch (method) {
+  case Method::two_grid:
+    text = "two-grid, with coarsening ratio " + std::to_string(1 << coarsenings) + ", P_U from the coarse " +
+           (from_centres ? "centres, " : "vertices, ") +
+           (kernel == KernelSpace::none    ? "no P_Z"
+            : kernel == KernelSpace::curls ? "P_Z from curls"
+                                           : "P_Z from fluxes") +
+           ", and " + sweep;
+    break;
+  case Method::patches_and_amg:
+    text = "amg with " + sweep;
+    break;
+  case Method::amg:
+    text = "amg";
+    break;
+  case Method::direct:
+    text = "direct";
+    break;
+  }
+  return text + (reason.empty() ? "" : ", since " + reason);
+}
+
+// The constants of the memory model are fits to measured peaks.
+
+double base_memory(int dim, double cells, int ranks) {
+  return ranks * process_bytes + cells * (dim == 2 ? 3000 : 13000);
+}
+
+double preconditioner_memory(const MeshFacts &facts, const Plan &plan) {
+  const int dim = facts.dim;
+  const auto unknowns = static_cast<double>(dim * facts.range.solid_cells);
+  const double row_length = dim * std::pow(3, dim);
+  const double patches = unknowns / dim / (plan.patches == PatchFamily::siblings ? 1 << dim : 1) *
+                         Patch::bytes(dim * std::pow(plan.patch_extent, dim));
+  const double amg = 30 * unknowns * row_length;
+  switch (plan.method) {
+  case Method::two_grid:
+    return patches + (plan.kernel == KernelSpace::none ? 0.5 : 1) *
+                         factorization_bytes(dim, std::ldexp(unknowns, -dim * plan.coarsenings), dim * std::pow(5, dim));
+  case Method::patches_and_amg:
+    return patches + amg;
+  case Method::amg:
+    return amg;
+  case Method::direct:
+    break;
+  }
+  return factorization_bytes(dim, unknowns, row_length);
+}
+
+} // namespace isochor::triangulation

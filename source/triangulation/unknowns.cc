@@ -1,0 +1,70 @@
+#include "isochor/triangulation/unknowns.h"
+
+#include <deal.II/dofs/dof_accessor.h>
+#include <deal.II/dofs/dof_handler.h>
+
+namespace isochor::triangulation {
+namespace {
+
+template <int dim>
+CellSet known_cells(const dealii::Triangulation<dim> &triangulation, const Communicator &comm) {
+  CellSet cells;
+  for (const auto &cell : triangulation.active_cell_iterators())
+    if (cell->is_locally_owned())
+      ++cells.owned;
+    else if (cell->is_ghost())
+      cells.ghosts.push_back(static_cast<CellNumber>(cell->global_active_cell_index()));
+  std::sort(cells.ghosts.begin(), cells.ghosts.end());
+  const std::vector<double> counts = comm.concatenate({static_cast<double>(cells.owned)});
+  cells.first = static_cast<CellNumber>(std::accumulate(counts.begin(), counts.begin() + comm.rank(), 0.0));
+  cells.total = static_cast<CellNumber>(triangulation.n_global_active_cells());
+  return cells;
+}
+
+} // namespace
+
+template <int d>
+Unknowns::Unknowns(const dealii::DoFHandler<d> &dof_handler)
+    : dim_(d), comm_(dof_handler.get_communicator()),
+      cells_(known_cells(dof_handler.get_triangulation(), comm_)), halo_(comm_, cells_, d),
+      owned_(dof_handler.locally_owned_dofs()), zeros_(owned_, comm_.handle()), dofs_(d * cells_.size()) {
+  AssertDimension(dof_handler.get_fe().n_dofs_per_cell(), d);
+  std::vector<dealii::types::global_dof_index> dofs(d);
+  for (const auto &cell : dof_handler.active_cell_iterators())
+    if (!cell->is_artificial()) {
+      cell->get_dof_indices(dofs);
+      std::copy(dofs.begin(), dofs.end(), &dofs_[d * cells_.local(cell->global_active_cell_index())]);
+    }
+  for (unsigned int k = 0; k < d * cells_.owned; ++k)
+    positions_.push_back(static_cast<unsigned int>(owned_.index_within_set(dofs_[k])));
+}
+
+std::vector<double> Unknowns::by_cell(const Vector &vector, unsigned int cells) const {
+  Assert(!vector.has_ghost_elements(), dealii::ExcGhostsPresent());
+  AssertDimension(vector.locally_owned_size(), positions_.size());
+  AssertIndexRange(cells_.owned, cells + 1);
+  std::vector<double> values(static_cast<std::size_t>(dim_) * cells);
+  const double *owned = vector.begin();
+  for (std::size_t k = 0; k < positions_.size(); ++k)
+    values[k] = owned[positions_[k]];
+  return values;
+}
+
+std::vector<double> Unknowns::with_ghosts(const Vector &vector) const {
+  std::vector<double> values = by_cell(vector, cells_.size());
+  halo_.update(values);
+  return values;
+}
+
+void Unknowns::assign(const std::vector<double> &values, Vector &vector) const {
+  AssertDimension(vector.locally_owned_size(), positions_.size());
+  AssertIndexRange(positions_.size(), values.size() + 1);
+  double *owned = vector.begin();
+  for (std::size_t k = 0; k < positions_.size(); ++k)
+    owned[positions_[k]] = values[k];
+}
+
+template Unknowns::Unknowns(const dealii::DoFHandler<2> &);
+template Unknowns::Unknowns(const dealii::DoFHandler<3> &);
+
+} // namespace isochor::triangulation

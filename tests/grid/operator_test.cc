@@ -1,0 +1,87 @@
+#include "isochor/base/simd_dispatch.h"
+#include "isochor/grid/discretization/assembled_operator.h"
+#include "isochor/grid/discretization/cell_stencils.h"
+#include "isochor/grid/discretization/matrix_free_operator.h"
+#include "support/system.h"
+
+namespace isochor::test {
+namespace {
+
+class ParallelVectorWidth : public testing::TestWithParam<int> {
+protected:
+  void SetUp() override { limit_simd_lanes(GetParam()); }
+  void TearDown() override { limit_simd_lanes(8); }
+};
+
+/// Regions repeat along the rows unless it is `irregular`: graded, with a rough material and a hole.
+Case sample(const Index &cells, bool irregular) {
+  Case input = box_case(cells, 1e3);
+  Problem &problem = input.problem;
+  if (irregular) {
+    Random random(1);
+    grade_randomly(problem, random);
+    problem.materials = {rough_solid(1e3, 1)};
+    if (cells[0] > 8)
+      problem.materials.push_back(hole(region_of(problem, {{3, 2, 0}, {6, 4, 1}})));
+  }
+  add_condition(problem, {x_min}, "xyz");
+  add_condition(problem, {y_min}, "y");
+  add_rough_load(problem);
+  return input;
+}
+
+void expect_equal_products(const GridSystem &system) {
+  const MatrixFreeOperator matrix_free(system.regions);
+  const AssembledOperator assembled(system.regions);
+  const StencilMatrix stencils = assemble_cell_stencils(system.regions);
+  Field x = system.random_field(1);
+  matrix_free.update_ghosts(x);
+  Field product = system.zeros();
+  for_each_index(system.mesh.owned(), [&](const Index &cell) {
+    for_each_entry(stencils, cell, [&](int i, const Index &other, int k, double value) {
+      product(cell, i) += value * x(other, k);
+    });
+  });
+  Field residual = system.random_field(2);
+  residual.add(-1, product);
+
+  for (const Operator *op : std::array<const Operator *, 2>{&matrix_free, &assembled}) {
+    x = system.random_field(1);
+    Field y = system.random_field(3);
+    op->apply(x, y);
+    EXPECT_LT(system.distance(y, product), 1e-13);
+    Field b = system.random_field(2);
+    op->residual(b, x, y);
+    EXPECT_LT(system.distance(y, residual), 1e-13);
+    op->residual(b, x, b);
+    EXPECT_LT(system.distance(b, residual), 1e-13);
+  }
+}
+
+TEST_P(ParallelVectorWidth, MatrixFreeAssembledAndStencilProductsAgree) {
+  for (const Index &cells : {Index{1, 3, 0}, Index{7, 2, 0}, Index{8, 9, 0}, Index{16, 7, 0},
+                             Index{37, 11, 0}, Index{2, 1, 3}, Index{9, 6, 4}, Index{19, 7, 5}})
+    for (const bool irregular : {false, true}) {
+      SCOPED_TRACE(grid_name(cells) + (irregular ? ", irregular" : ""));
+      expect_equal_products(GridSystem(sample(cells, irregular).problem));
+    }
+}
+
+TEST_P(ParallelVectorWidth, SolvesLikeTheAssembledDirectSolver) {
+  for (const Index &cells : {Index{45, 38, 0}, Index{13, 10, 9}})
+    for (const bool irregular : {false, true}) {
+      SCOPED_TRACE(grid_name(cells) + (irregular ? ", irregular" : ""));
+      Case input = sample(cells, irregular);
+      probe_every_cell(input);
+      const RunResult result = solve(input);
+      input.solver.preconditioner = PreconditionerKind::direct;
+      input.solver.operator_kind = OperatorKind::assembled;
+      expect_close(result.probes, solve(input).probes, one_solve);
+    }
+}
+
+INSTANTIATE_TEST_SUITE_P(Lanes, ParallelVectorWidth, testing::Values(2, 4, 8),
+                         testing::PrintToStringParamName());
+
+} // namespace
+} // namespace isochor::test
