@@ -8,7 +8,7 @@ function(isochor_precompile_deal_ii target)
     <deal.II/lac/linear_operator.h>
     <deal.II/lac/trilinos_sparse_matrix.h>
     <deal.II/lac/trilinos_vector.h>
-    <Eigen/Cholesky>)
+    <Eigen/Core>)
   foreach(source IN LISTS ARGN)
     file(STRINGS "${source}" includes REGEX "^#include <deal.II/" LIMIT_COUNT 1)
     if(NOT includes)

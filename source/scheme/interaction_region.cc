@@ -173,27 +173,25 @@ double InteractionRegion::select_rotations(const MatrixXd &moments) {
   return (on_free * dropped_).norm();
 }
 
-MatrixXd InteractionRegion::sum_over_cells(const MatrixXd &rows) const {
-  const int dim = geometry_.dim;
-  assert(rows.rows() == algebra_.stiffness().rows());
-  MatrixXd sums = MatrixXd::Zero(static_cast<Eigen::Index>(dim * geometry_.subcells.size()), rows.cols());
-  for (Eigen::Index column = 0; column < rows.cols(); ++column) {
-    const double *value = rows.col(column).data();
-    for (const Subface &subface : geometry_.subfaces)
-      for (int i = 0; i < dim; ++i, ++value) {
-        sums(dim * subface.inner + i, column) -= *value;
-        if (subface.outer >= 0)
-          sums(dim * subface.outer + i, column) += *value;
-      }
+MatrixXd InteractionRegion::times_jumps(const MatrixXd &matrix) const {
+  const Eigen::Index dim = geometry_.dim;
+  assert(matrix.cols() == algebra_.stiffness().rows());
+  MatrixXd product = MatrixXd::Zero(matrix.rows(), dim * static_cast<Eigen::Index>(geometry_.subcells.size()));
+  Eigen::Index first = 0;
+  for (const Subface &subface : geometry_.subfaces) {
+    product.middleCols(dim * subface.inner, dim) -= matrix.middleCols(first, dim);
+    if (subface.outer >= 0)
+      product.middleCols(dim * subface.outer, dim) += matrix.middleCols(first, dim);
+    first += dim;
   }
-  return sums;
+  return product;
 }
 
 MatrixXd InteractionRegion::shear_forces() const {
-  MatrixXd forces = sum_over_cells(algebra_.stiffness()).transpose();
-  const MatrixXd turns = sum_over_cells(algebra_.relief());
-  for (Eigen::Index k = 0; k < turns.cols(); ++k)
-    forces.noalias() -= algebra_.relief().col(k) * turns.col(k).transpose();
+  MatrixXd forces = times_jumps(algebra_.stiffness());
+  const MatrixXd turns = times_jumps(algebra_.relief().transpose());
+  for (Eigen::Index k = 0; k < turns.rows(); ++k)
+    forces.noalias() -= algebra_.relief().col(k) * turns.row(k);
   return forces;
 }
 

@@ -61,9 +61,10 @@ Assembly assemble(const Regions<dim> &regions, StressGauge *gauge) {
   for (unsigned int r = 0; r < regions.size(); ++r) {
     const Region region = regions.make(r);
     const InteractionRegion &equations = region.equations;
-    const Eigen::MatrixXd shear = equations.sum_over_cells(equations.shear_forces());
-    const Eigen::VectorXd volume =
-        std::sqrt(equations.algebra().kappa()) * equations.sum_over_cells(equations.algebra().volume_change());
+    const Eigen::MatrixXd forces = equations.shear_forces();
+    const Eigen::MatrixXd shear = equations.times_jumps(forces.transpose());
+    const Eigen::VectorXd volume = std::sqrt(equations.algebra().kappa()) *
+                                   equations.times_jumps(equations.algebra().volume_change().transpose()).transpose();
     distribute<dim>(region.corners, shear, volume, shear_rows, assembly.sum);
     if (!regions.owns(r))
       continue;
@@ -71,7 +72,7 @@ Assembly assemble(const Regions<dim> &regions, StressGauge *gauge) {
     for (Eigen::Index k = 0; k < volume.size(); ++k)
       row.add(unknowns.dof(region.corners[k / dim].cell, static_cast<int>(k % dim)), volume[k]);
     if (gauge != nullptr)
-      gauge->add(region);
+      gauge->add(region, forces);
   }
 
   assembly.void_diagonal = body.range().largest_mu * std::pow(body.diameter(), dim - 2);

@@ -93,11 +93,14 @@ Point CellGeometry::face_centre(int face) const {
 }
 
 Point CellGeometry::face_centroid(int face) const {
-  const Point centre = face_centre(face);
-  Point shift{};
-  for (const auto &[x, weight] : face_quadrature(face))
-    shift += weight * (x - centre);
-  return centre + shift;
+  // The weights of face_quadrature() are linear along the face.
+  const Point area = face_area(face);
+  const Tensor t = tangents(on_face(middle, face));
+  Point centroid = face_centre(face);
+  for (int j = 0; j < dim_; ++j)
+    if (dim_ == 3 && j != face / 2)
+      centroid += dot(area_density(face, middle + unit_vector(j)) - area, area) / (12 * dot(area, area)) * t[j];
+  return centroid;
 }
 
 Point CellGeometry::area_density(int face, const Point &unit) const {

@@ -114,7 +114,7 @@ void Load<dim>::add_boundary_data(const Regions<dim> &regions, std::vector<doubl
       continue;
     const Region region = regions.make(r);
     const InteractionRegion::Algebra::State state = solve_shear(region, zeros);
-    const Eigen::VectorXd reactions = region.equations.sum_over_cells(state.stress);
+    const Eigen::VectorXd reactions = region.equations.times_jumps(state.stress.transpose()).transpose();
     for (Eigen::Index k = 0; k < reactions.size(); ++k)
       if (const unsigned int cell = region.corners[k / dim].cell; cell < regions.body().owned())
         forces[dim * cell + k % dim] -= reactions[k];

@@ -66,27 +66,68 @@ std::shared_ptr<Matrix> make_matrix(const Communicator &comm, const dealii::Inde
 std::shared_ptr<Matrix> make_matrix(const Unknowns &unknowns, const BlockRows &rows, double void_diagonal) {
   const int dim = unknowns.dim();
   AssertDimension(rows.size(), unknowns.cells().owned);
-  std::vector<std::pair<unsigned int, int>> by_position(unknowns.owned().n_elements());
-  for (unsigned int cell = 0; cell < rows.size(); ++cell)
-    for (int i = 0; i < dim; ++i)
-      by_position[unknowns.position(cell, i)] = {cell, i};
+  const unsigned int owned = dim * rows.size();
 
-  return make_matrix(unknowns.comm(), unknowns.owned(), unknowns.owned(), [&](unsigned int position, Row &row) {
-    const auto [cell, i] = by_position[position];
-    if (rows.is_empty(cell))
-      row.add(unknowns.dof(cell, i), void_diagonal);
-    for (std::size_t b = rows.starts[cell]; b < rows.starts[cell + 1]; ++b)
-      for (int k = 0; k < dim; ++k)
-        if (const double value = rows.block(b)[dim * i + k]; value != 0)
-          row.add(unknowns.dof(rows.columns[b], k), value);
-  });
+  // Epetra takes the entries several times faster by local column numbers, and with exact row lengths.
+  const auto column_of = [&](unsigned int cell, int k) {
+    return static_cast<int>(cell < rows.size() ? unknowns.position(cell, k) : dim * cell + k);
+  };
+  std::vector<dealii::TrilinosWrappers::types::int_type> columns(dim * unknowns.cells().size() + 1);
+  std::vector<int> lengths(owned + 1);
+  for (unsigned int cell = 0; cell < unknowns.cells().size(); ++cell)
+    for (int i = 0; i < dim; ++i) {
+      columns[column_of(cell, i)] = unknowns.dof(cell, i);
+      if (cell < rows.size())
+        lengths[column_of(cell, i)] = std::max(1, dim * static_cast<int>(rows.starts[cell + 1] - rows.starts[cell]));
+    }
+  const Epetra_Map row_map = unknowns.owned().make_trilinos_map(unknowns.comm().handle());
+  const Epetra_Map column_map(-1, static_cast<int>(columns.size() - 1), columns.data(), 0, row_map.Comm());
+  Epetra_CrsMatrix epetra(Copy, row_map, column_map, lengths.data(), true);
+
+  std::vector<int> indices;
+  std::vector<double> values;
+  for (unsigned int cell = 0; cell < rows.size(); ++cell)
+    for (int i = 0; i < dim; ++i) {
+      indices.assign(rows.is_empty(cell) ? 1 : 0, column_of(cell, i));
+      values.assign(indices.size(), void_diagonal);
+      for (std::size_t b = rows.starts[cell]; b < rows.starts[cell + 1]; ++b)
+        for (int k = 0; k < dim; ++k) {
+          indices.push_back(column_of(rows.columns[b], k));
+          values.push_back(rows.block(b)[dim * i + k]);
+        }
+      const int status =
+          epetra.InsertMyValues(column_of(cell, i), static_cast<int>(indices.size()), values.data(), indices.data());
+      AssertThrow(status == 0, dealii::ExcMessage("Epetra refused a row."));
+    }
+  epetra.FillComplete(row_map, row_map);
+  auto matrix = std::make_shared<Matrix>();
+  matrix->reinit(epetra);
+  return matrix;
 }
 
-std::shared_ptr<Matrix> galerkin_product(const Matrix &a, const Matrix &p) {
-  Matrix half;
-  a.mmult(half, p);
+std::shared_ptr<Matrix> galerkin_product(const Matrix &s, const Matrix *d, const Matrix &p) {
   auto product = std::make_shared<Matrix>();
-  p.Tmmult(*product, half);
+  {
+    Matrix sp;
+    s.mmult(sp, p);
+    p.Tmmult(*product, sp);
+  }
+  if (d == nullptr)
+    return product;
+  Matrix dp;
+  Matrix volumetric;
+  d->mmult(dp, p);
+  dp.Tmmult(volumetric, dp);
+
+  // S has an entry, if only a zero, for all unknowns that a row of D couples, so the product has room for these.
+  Row row;
+  for (const dealii::types::global_dof_index number : volumetric.locally_owned_range_indices()) {
+    row = {};
+    for (auto entry = volumetric.begin(number), end = volumetric.end(number); entry != end; ++entry)
+      row.add(entry->column(), entry->value());
+    product->add(number, row.columns, row.values);
+  }
+  product->compress(dealii::VectorOperation::add);
   return product;
 }
 

@@ -4,6 +4,9 @@
 #include <numeric>
 
 namespace isochor::test {
+
+using namespace grid;
+
 namespace {
 
 /// With prime counts, thin directions, and fewer cells than ranks.

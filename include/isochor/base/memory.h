@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <vector>
 
@@ -26,30 +27,45 @@ struct AlignedAllocator {
 template <typename T>
 using AlignedVector = std::vector<T, AlignedAllocator<T>>;
 
-/// Records of equal length that never move. A vector load may run a little past the end of any of them.
+/// Arrays of any length that never move, and lie one after the other in large chunks. A vector load may run a
+/// little past the end of any of them.
+template <typename T>
+class Arena {
+public:
+  Arena() = default;
+  Arena(const Arena &) = delete;
+  Arena(Arena &&) noexcept = default;
+  Arena &operator=(const Arena &) = delete;
+  Arena &operator=(Arena &&) noexcept = default;
+  ~Arena() = default;
+
+  /// Appends `count` zeros.
+  T *allocate(std::size_t count) {
+    if (chunks_.empty() || used_ + count + slack > chunks_.back().size()) {
+      const std::size_t doubled = chunks_.empty() ? 0 : 2 * chunks_.back().size();
+      chunks_.emplace_back(std::max(count + slack, std::min(doubled, largest_chunk_bytes / sizeof(T))));
+      used_ = 0;
+    }
+    used_ += count;
+    return chunks_.back().data() + (used_ - count);
+  }
+
+private:
+  static constexpr std::size_t largest_chunk_bytes = std::size_t{16} << 20;
+  static constexpr std::size_t slack = 8;
+
+  std::vector<AlignedVector<T>> chunks_;
+  std::size_t used_ = 0;
+};
+
+/// Numbered records of equal length in an Arena.
 template <typename T>
 class Pool {
 public:
   explicit Pool(std::size_t length = 0) : length_(length) {}
-  Pool(const Pool &) = delete;
-  Pool(Pool &&) noexcept = default;
-  Pool &operator=(const Pool &) = delete;
-  Pool &operator=(Pool &&) noexcept = default;
-  ~Pool() = default;
 
   /// Appends a record of zeros.
-  T *append() {
-    if (room_ == 0) {
-      // Chunks double until they reach the limit, so small pools stay small.
-      const std::size_t limit = 1 + largest_chunk_bytes / (sizeof(T) * (length_ + 1));
-      room_ = records_.size() < limit ? records_.size() + 1 : limit;
-      next_ = chunks_.emplace_back(room_ * length_ + slack).data();
-    }
-    records_.push_back(next_);
-    next_ += length_;
-    --room_;
-    return records_.back();
-  }
+  T *append() { return records_.emplace_back(arena_.allocate(length_)); }
 
   std::size_t size() const { return records_.size(); }
   std::size_t length() const { return length_; }
@@ -57,13 +73,8 @@ public:
   const T *const *records() const { return records_.data(); }
 
 private:
-  static constexpr std::size_t largest_chunk_bytes = std::size_t{16} << 20;
-  static constexpr std::size_t slack = 8;
-
   std::size_t length_;
-  std::size_t room_ = 0;
-  T *next_ = nullptr;
-  std::vector<AlignedVector<T>> chunks_;
+  Arena<T> arena_;
   std::vector<T *> records_;
 };
 

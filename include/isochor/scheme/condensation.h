@@ -1,8 +1,9 @@
 #pragma once
 
-#include <Eigen/Cholesky>
+#include "isochor/base/simd_dispatch.h"
+#include "isochor/scheme/dense_inverse.h"
 
-#include <cassert>
+#include <Eigen/Core>
 
 namespace isochor {
 
@@ -116,22 +117,13 @@ private:
   static Matrix inverse(const Matrix &matrix) {
     if (matrix.isDiagonal(0))
       return matrix.diagonal().cwiseInverse().asDiagonal();
-    const Eigen::LLT<Matrix> factor(matrix);
-    assert(factor.info() == Eigen::Success);
-    // Column k of the inverse is wanted from its diagonal down, where only the trailing factor matters.
-    const Eigen::Index size = matrix.rows();
-    const Matrix &lower = factor.matrixLLT();
-    const Vector pivots = lower.diagonal().cwiseInverse();
-    Matrix result(size, size);
-    for (Eigen::Index k = size - 1; k >= 0; --k) {
-      const Eigen::Index below = size - 1 - k;
-      const auto column = lower.col(k).tail(below);
-      for (Eigen::Index i = k + 1; i < size; ++i)
-        result(i, k) = -pivots[k] * result.col(i).tail(below).dot(column);
-      result.row(k).tail(below) = result.col(k).tail(below).transpose();
-      result(k, k) = pivots[k] * (pivots[k] - result.col(k).tail(below).dot(column));
-    }
-    return result;
+    constexpr int fixed_pitch = n == Eigen::Dynamic ? n : (n + 7) / 8 * 8;
+    using Padded = Eigen::Matrix<double, fixed_pitch, n>;
+    const auto size = static_cast<int>(matrix.rows());
+    Padded padded = Padded::Zero((size + 7) / 8 * 8, size);
+    padded.topRows(size) = matrix;
+    with_lanes([&](auto lanes) { invert_padded<lanes>(padded.data(), size, static_cast<int>(padded.rows())); });
+    return (padded.topRows(size) + padded.topRows(size).transpose()) / 2;
   }
 
   /// With m = κ M J, the inverse of M + α m mᵀ is S + J Jᵀ / (1/κ + α). An α like the shear compliance makes

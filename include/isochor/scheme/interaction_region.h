@@ -67,8 +67,9 @@ public:
   /// Whether the rollers of this region act at their feet, so that their data must be taken there.
   bool uses_feet() const { return uses_feet_; }
 
-  /// Bᵀ times `rows`, which has a row for each force. B takes the displacements of the cells to the jumps.
-  Eigen::MatrixXd sum_over_cells(const Eigen::MatrixXd &rows) const;
+  /// `matrix` B, where B takes the displacements of the cells to the jumps. For a row of forces, that is minus
+  /// their sum on each cell.
+  Eigen::MatrixXd times_jumps(const Eigen::MatrixXd &matrix) const;
 
   /// The forces that the displacements of the cells cause without the volumetric term: (S - Vᵀ V) B.
   Eigen::MatrixXd shear_forces() const;

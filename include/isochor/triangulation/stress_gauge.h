@@ -1,5 +1,6 @@
 #pragma once
 
+#include "isochor/base/memory.h"
 #include "isochor/solver/linear_system.h"
 #include "isochor/triangulation/regions.h"
 
@@ -9,8 +10,8 @@ namespace isochor::triangulation {
 /// anew would cost several iterations each time, so it keeps their maps in single precision.
 class StressGauge {
 public:
-  /// Adds the next of the owned regions.
-  void add(const Region &region);
+  /// Adds the next of the owned regions, with its InteractionRegion::shear_forces().
+  void add(const Region &region, const Eigen::MatrixXd &forces);
 
   /// Over this rank's regions. `u` has the displacements cell by cell. The others are by region:
   /// `volume_changes` is what the rows of D give, and unless it is null, `offsets` has the stresses of the
@@ -23,13 +24,19 @@ public:
 
 private:
   struct Map {
-    std::vector<unsigned int> cells;
-    double scale = 1;       ///< of `shear`, which keeps that within the range of single precision
-    Eigen::MatrixXf shear;  ///< acts on the first cell's displacement, and on the others' differences from it
-    Eigen::VectorXd volume; ///< acts on the volume change
+    Eigen::Index forces = 0;
+    unsigned int cell_count = 0;
+    double shear_scale = 1; ///< the scales keep the columns within the range of single precision
+    double volume_scale = 1;
+
+    /// By columns. They act on the first cell's displacement, on the others' differences from it, and on the
+    /// volume change.
+    const float *columns = nullptr;
   };
 
   std::vector<Map> maps_;
+  std::vector<unsigned int> cells_; ///< of one region after the other
+  Arena<float> arena_;
 };
 
 } // namespace isochor::triangulation

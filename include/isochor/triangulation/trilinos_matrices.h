@@ -34,8 +34,8 @@ std::shared_ptr<Matrix> make_matrix(const Communicator &comm, const dealii::Inde
 /// The rows of the owned cells. Those of void cells have `void_diagonal` alone.
 std::shared_ptr<Matrix> make_matrix(const Unknowns &unknowns, const BlockRows &rows, double void_diagonal);
 
-/// Pᵀ A P
-std::shared_ptr<Matrix> galerkin_product(const Matrix &a, const Matrix &p);
+/// Pᵀ (S + Dᵀ D) P, or Pᵀ S P if `d` is null.
+std::shared_ptr<Matrix> galerkin_product(const Matrix &s, const Matrix *d, const Matrix &p);
 
 /// Multiplies the diagonal by 1 + `shift`.
 void raise_diagonal(Matrix &matrix, double shift);

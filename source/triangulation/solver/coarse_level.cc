@@ -42,6 +42,13 @@ std::map<Edge, unsigned int> edges_off_gauge_tree(const dealii::Triangulation<di
   return numbers;
 }
 
+template <typename Iterator>
+int root_of(Iterator cell) {
+  while (cell->level() > 0)
+    cell = cell->parent();
+  return cell->index();
+}
+
 } // namespace
 
 template <int dim>
@@ -79,7 +86,8 @@ CoarseLevel<dim>::CoarseLevel(const Body<dim> &body, int coarsenings) : body_(bo
 template <int dim>
 void CoarseLevel<dim>::locate(const Iterator &fine, const Iterator &coarse, const Point &lower, double width) {
   if (fine->is_active() && fine->is_locally_owned())
-    places_[body_.number(*fine)] = {coarse, lower + width / 2 * Point{1, 1, 1}};
+    places_[body_.number(*fine)] = {coarse, lower + width / 2 * Point{1, 1, 1},
+                                    std::lround((lower[0] + lower[1]) / width) % 2 == 0 ? 1 : -1};
   for (unsigned int child = 0; child < fine->n_children(); ++child)
     if (coarse->has_children())
       locate(fine->child(child), coarse->child(child), lower, width);
@@ -89,16 +97,19 @@ void CoarseLevel<dim>::locate(const Iterator &fine, const Iterator &coarse, cons
 
 template <int dim>
 std::shared_ptr<Matrix>
-CoarseLevel<dim>::transfer(unsigned int functions,
-                           const std::function<void(unsigned int cell, const AddTerm &)> &evaluate) const {
+CoarseLevel<dim>::transfer(const std::vector<CoarseSpace> &spaces) const {
+  unsigned int functions = 0;
+  for (const CoarseSpace &space : spaces)
+    functions += space.functions;
   const Unknowns &unknowns = body_.unknowns();
   std::vector<Row> rows(unknowns.owned().n_elements());
   std::vector<double> used(functions);
   std::map<unsigned int, Point> values;
   for (unsigned int c = 0; c < body_.owned(); ++c) {
     values.clear();
-    if (body_[c].is_solid())
-      evaluate(c, [&](unsigned int function, const Point &value) { values[function] += value; });
+    unsigned int first = 0;
+    for (std::size_t s = 0; s < spaces.size() && body_[c].is_solid(); first += spaces[s++].functions)
+      spaces[s].evaluate(c, [&](unsigned int function, const Point &value) { values[first + function] += value; });
     for (const auto &[function, value] : values)
       for (int i = 0; i < dim; ++i)
         if (value[i] != 0) {
@@ -124,14 +135,15 @@ CoarseLevel<dim>::transfer(unsigned int functions,
 /// Between the centre of a coarse cell and its nearest vertex, the values at the centres of its faces and edges
 /// and at the vertex are the means of the cells that meet there. On a lattice that is the paper's rule.
 template <int dim>
-std::shared_ptr<Matrix> CoarseLevel<dim>::centre_transfer() const {
+CoarseSpace CoarseLevel<dim>::centre_space() const {
   std::vector<std::vector<Iterator>> around(level_.n_vertices());
   for (const auto &cell : level_.active_cell_iterators())
     for (const unsigned int v : cell->vertex_indices())
       around[cell->vertex_index(v)].push_back(cell);
 
-  return transfer(dim * level_.n_active_cells(), [&](unsigned int c, const AddTerm &add) {
-    const auto &[cell, unit] = places_[c];
+  return {dim * level_.n_active_cells(), [=](unsigned int c, const AddTerm &add) {
+    const Iterator &cell = places_[c].cell;
+    const Point &unit = places_[c].unit;
     int corner = 0;
     Point outwards{};
     for (int j = 0; j < dim; ++j) {
@@ -153,17 +165,17 @@ std::shared_ptr<Matrix> CoarseLevel<dim>::centre_transfer() const {
     for (std::size_t k = 0; k < others.size(); ++k)
       for (int i = 0; i < dim; ++i)
         add(dim * others[k]->active_cell_index() + i, weights[k] * unit_vector(i));
-  });
+  }};
 }
 
 template <int dim>
-std::shared_ptr<Matrix> CoarseLevel<dim>::vertex_transfer() const {
-  return transfer(dim * level_.n_vertices(), [&](unsigned int c, const AddTerm &add) {
+CoarseSpace CoarseLevel<dim>::vertex_space() const {
+  return {dim * level_.n_vertices(), [=](unsigned int c, const AddTerm &add) {
     for (int corner = 0; corner < 1 << dim; ++corner)
       for (int i = 0; i < dim; ++i)
         add(dim * places_[c].cell->vertex_index(corner) + i,
             CellGeometry::corner_weight(dim, corner, places_[c].unit) * unit_vector(i));
-  });
+  }};
 }
 
 /// The displacement of `cell` for a unit flux through a face of its coarse cell, along the direction across that
@@ -176,33 +188,33 @@ Point CoarseLevel<dim>::flux_field(unsigned int cell, int face) const {
 }
 
 template <int dim>
-std::shared_ptr<Matrix> CoarseLevel<dim>::flux_transfer() const {
-  return transfer(level_.n_raw_faces(), [&](unsigned int c, const AddTerm &add) {
+CoarseSpace CoarseLevel<dim>::flux_space() const {
+  return {level_.n_raw_faces(), [=](unsigned int c, const AddTerm &add) {
     const Iterator &cell = places_[c].cell;
     for (int f = 0; f < 2 * dim; ++f) {
       // The unknown of a face is the flux out of the first of its cells.
       const bool is_first = cell->at_boundary(f) || cell < cell->neighbor(f);
       add(cell->face_index(f), (is_first == (f % 2 == 1) ? 1 : -1) * flux_field(c, f));
     }
-  });
+  }};
 }
 
 template <int dim>
-std::shared_ptr<Matrix> CoarseLevel<dim>::curl_transfer() const {
+CoarseSpace CoarseLevel<dim>::curl_space() const {
   if constexpr (dim == 2) {
     std::vector<bool> on_boundary(level_.n_vertices());
     for (const auto &face : level_.active_face_iterators())
       if (face->at_boundary())
         on_boundary[face->vertex_index(0)] = on_boundary[face->vertex_index(1)] = true;
-    return transfer(level_.n_vertices(), [&](unsigned int c, const AddTerm &add) {
+    return {level_.n_vertices(), [=](unsigned int c, const AddTerm &add) {
       for (int corner = 0; corner < 4; ++corner)
         for (int j = 0; j < 2 && !on_boundary[places_[c].cell->vertex_index(corner)]; ++j)
           add(places_[c].cell->vertex_index(corner),
               ((corner >> (1 - j) & 1) != j ? 1 : -1) * flux_field(c, CellGeometry::face_at(corner, j)));
-    });
+    }};
   } else {
     const std::map<Edge, unsigned int> potentials = edges_off_gauge_tree(level_);
-    return transfer(static_cast<unsigned int>(potentials.size()), [&](unsigned int c, const AddTerm &add) {
+    return {static_cast<unsigned int>(potentials.size()), [=](unsigned int c, const AddTerm &add) {
       const Iterator &cell = places_[c].cell;
       for (int j = 0; j < 3; ++j)
         for (int corner = 0; corner < 8; ++corner) {
@@ -216,8 +228,24 @@ std::shared_ptr<Matrix> CoarseLevel<dim>::curl_transfer() const {
           add(found->second, ((corner >> b & 1) != 0 ? sign : -sign) * flux_field(c, CellGeometry::face_at(corner, a)));
           add(found->second, ((corner >> a & 1) != 0 ? -sign : sign) * flux_field(c, CellGeometry::face_at(corner, b)));
         }
-    });
+    }};
   }
+}
+
+template <int dim>
+CoarseSpace CoarseLevel<dim>::checkerboard_space() const {
+  Assert(dim == 2, dealii::ExcImpossibleInDim(dim));
+  // An edge has two unknowns, for the two root cells that it may part.
+  return {2 * level_.n_raw_faces(), [=](unsigned int c, const AddTerm &add) {
+    const auto &[cell, unit, sign] = places_[c];
+    const Tensor tangents = body_.geometry(c).tangents({0.5, 0.5, 0.5});
+    for (int f = 0; f < 4; ++f) {
+      const bool is_second = !cell->at_boundary(f) && root_of(cell->neighbor(f)) < root_of(cell);
+      const double weight = f % 2 == 0 ? 1 - unit[f / 2] : unit[f / 2];
+      add(2 * cell->face_index(f) + (is_second ? 1 : 0),
+          sign * weight / determinant(tangents) * tangents[1 - f / 2]);
+    }
+  }};
 }
 
 template int count_refinements(const Body<2> &);

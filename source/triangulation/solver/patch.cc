@@ -26,26 +26,6 @@ int padded(int size) {
   return (size + patch_row_group - 1) / patch_row_group * patch_row_group;
 }
 
-template <int dim>
-void restrict_residual(const std::vector<unsigned int> &cells, const BlockRows &rows, const double *b,
-                       const double *x, double *residual) {
-  for (const unsigned int cell : cells) {
-    // Separate sums for each column of the blocks keep the additions independent.
-    std::array<double, std::size_t{dim} * dim> sums{};
-    const double *block = rows.block(rows.starts[cell]);
-    for (std::size_t k = rows.starts[cell]; k < rows.starts[cell + 1]; ++k, block += sums.size()) {
-      const double *values = x + std::size_t{dim} * rows.columns[k];
-      for (int e = 0; e < dim * dim; ++e)
-        sums[e] += block[e] * values[e % dim];
-    }
-    for (int i = 0; i < dim; ++i, ++residual) {
-      *residual = b[std::size_t{dim} * cell + i];
-      for (int k = 0; k < dim; ++k)
-        *residual -= sums[dim * i + k];
-    }
-  }
-}
-
 } // namespace
 
 Patch::Patch(std::vector<unsigned int> cells, const BlockRows &rows, Workspace &work) : cells_(std::move(cells)) {
@@ -63,8 +43,7 @@ Patch::Patch(std::vector<unsigned int> cells, const BlockRows &rows, Workspace &
 
   const double first = work.matrix[0];
   scale_ = 1 / (first * first);
-  inverse_factor_.resize(static_cast<std::size_t>(padded(n)) * (padded(n) + patch_row_group) / 2);
-  float *row = inverse_factor_.data();
+  float *row = inverse_factor_ = work.factors.allocate(static_cast<std::size_t>(padded(n)) * (padded(n) + patch_row_group) / 2);
   for (int i = 0; i < n; row += padded(++i))
     for (int k = 0; k <= i; ++k)
       row[k] = static_cast<float>(work.matrix[static_cast<std::size_t>(n) * k + i] / first);
@@ -94,9 +73,12 @@ void Patch::relax(const BlockRows &rows, const std::vector<double> &b, const std
   const int size = padded(dim * static_cast<int>(cells_.size()));
   work.residual.assign(size, 0);
   work.correction.resize(size);
-  (dim == 2 ? restrict_residual<2> : restrict_residual<3>)(cells_, rows, b.data(), x.data(), work.residual.data());
-  with_lanes([](auto lanes) { return apply_patch_inverse<lanes>; })(inverse_factor_.data(), size,
-                                                                    work.residual.data(), work.correction.data());
+  with_lanes([&](auto lanes) {
+    (dim == 2 ? restrict_residual<2, lanes> : restrict_residual<3, lanes>)(
+        cells_.data(), cells_.size(), {rows.starts.data(), rows.columns.data(), rows.values.data()}, b.data(), x.data(),
+        work.residual.data());
+    apply_patch_inverse<lanes>(inverse_factor_, size, work.residual.data(), work.correction.data());
+  });
   const double factor = damping / scale_;
   const double *correction = work.correction.data();
   for (const unsigned int cell : cells_)

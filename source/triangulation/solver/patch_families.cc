@@ -19,30 +19,42 @@ PatchSmoother grow_and_factor(const Communicator &comm, const CellSet &known, Ov
   return {comm, std::move(overlap), std::move(schedule), damping};
 }
 
-/// Groups of up to 2^d owned cells around a vertex, which hold each solid cell once.
+/// Single cells that between them touch every owned vertex. Those that touch the most new vertices go first, which
+/// on a lattice picks every second cell in each direction.
 template <int dim>
-PatchCells group_around_vertices(const Regions<dim> &regions) {
+PatchCells cover_vertices(const Regions<dim> &regions) {
   const Body<dim> &body = regions.body();
-  std::vector<bool> taken(body.owned());
-  const auto available = [&](unsigned int region) {
-    std::vector<unsigned int> cells;
-    for (const CellPart &corner : regions.corners(region))
-      if (corner.cell < body.owned() && !taken[corner.cell])
-        cells.push_back(corner.cell);
-    cells.resize(std::min<std::size_t>(cells.size(), Body<dim>::corners));
-    return cells;
-  };
-  PatchCells groups;
-  for (unsigned int c = 0; c < body.owned(); ++c)
-    while (body[c].is_solid() && !taken[c]) {
-      std::vector<unsigned int> &group = groups.emplace_back();
+  std::vector<bool> covered(regions.size());
+  for (unsigned int r = 0; r < regions.size(); ++r)
+    covered[r] = !regions.owns(r);
+  PatchCells seeds;
+  for (int wanted = Body<dim>::corners; wanted > 0; wanted /= 2)
+    for (unsigned int c = 0; c < body.owned(); ++c) {
+      int gained = 0;
+      for (int q = 0; q < Body<dim>::corners && body[c].is_solid(); ++q)
+        gained += covered[regions.at(c, q)] ? 0 : 1;
+      if (gained < wanted)
+        continue;
+      seeds.push_back({c});
       for (int q = 0; q < Body<dim>::corners; ++q)
-        if (std::vector<unsigned int> cells = available(regions.at(c, q)); cells.size() > group.size())
-          group = std::move(cells);
-      for (const unsigned int cell : group)
-        taken[cell] = true;
+        covered[regions.at(c, q)] = true;
     }
-  return groups;
+  std::sort(seeds.begin(), seeds.end());
+  return seeds;
+}
+
+/// The owned solid cells, grouped by their parents.
+template <int dim>
+PatchCells group_siblings(const Body<dim> &body) {
+  PatchCells seeds;
+  std::map<std::pair<int, int>, std::size_t> families;
+  for (unsigned int c = 0; c < body.owned(); ++c)
+    if (const auto &cell = body[c].iterator; body[c].is_solid()) {
+      Assert(cell->level() > 0, dealii::ExcMessage("These patches need a refined mesh."));
+      const auto [family, is_new] = families.try_emplace({cell->level(), cell->parent_index()}, seeds.size());
+      (is_new ? seeds.emplace_back() : seeds[family->second]).push_back(c);
+    }
+  return seeds;
 }
 
 } // namespace
@@ -107,17 +119,10 @@ PatchSmoother vertex_patches(const Regions<dim> &regions, BlockRows rows, int ex
 }
 
 template <int dim>
-PatchSmoother sibling_patches(const Regions<dim> &regions, BlockRows rows, double damping) {
+PatchSmoother strided_patches(const Regions<dim> &regions, BlockRows rows, int extent, double damping) {
+  AssertIndexRange(extent - 3, 2);
   const Body<dim> &body = regions.body();
-  PatchCells seeds;
-  std::map<std::pair<int, int>, std::size_t> families;
-  for (unsigned int c = 0; c < body.owned(); ++c)
-    if (const auto &cell = body[c].iterator; body[c].is_solid() && cell->level() > 0) {
-      const auto [family, is_new] = families.try_emplace({cell->level(), cell->parent_index()}, seeds.size());
-      (is_new ? seeds.emplace_back() : seeds[family->second]).push_back(c);
-    }
-  if (seeds.empty())
-    seeds = group_around_vertices(regions);
+  PatchCells seeds = extent == 4 ? group_siblings(body) : cover_vertices(regions);
   const CellSet &known = body.unknowns().cells();
   return grow_and_factor(body.comm(), known, Overlap(body.comm(), known, std::move(rows), 1), std::move(seeds), 1,
                          damping);
@@ -128,7 +133,7 @@ template PatchSmoother coloured_patches(const Body<2> &, const Nodes &, BlockRow
 template PatchSmoother coloured_patches(const Body<3> &, const Nodes &, BlockRows, int, double);
 template PatchSmoother vertex_patches(const Regions<2> &, BlockRows, int, double);
 template PatchSmoother vertex_patches(const Regions<3> &, BlockRows, int, double);
-template PatchSmoother sibling_patches(const Regions<2> &, BlockRows, double);
-template PatchSmoother sibling_patches(const Regions<3> &, BlockRows, double);
+template PatchSmoother strided_patches(const Regions<2> &, BlockRows, int, double);
+template PatchSmoother strided_patches(const Regions<3> &, BlockRows, int, double);
 
 } // namespace isochor::triangulation

@@ -9,14 +9,23 @@ namespace {
 
 /// The thresholds of the automatic choice; doc/triangulation.md says what was measured.
 struct Thresholds {
-  double tiny_cells;    ///< up to which a direct solve is the fastest method
-  double direct_cells;  ///< up to which it is affordable, in a few minutes and about 10 GB
-  double coarse_cells;  ///< above which the coarse solves would cost more than a coarser level loses
-  double amg_lame_ratio; ///< the λ/μ up to which AMG needs no patches
+  double direct_cells; ///< up to which a direct solve is affordable, in a few minutes and about 10 GB
+  double coarse_cells; ///< above which the coarse solves would cost more than a coarser level loses
+
+  double tiny_cells = 1000;             ///< up to which a direct solve is the fastest method
+  double amg_lame_ratio = 20;           ///< the λ/μ up to which AMG needs no patches
+  double checkerboard_lame_ratio = 800; ///< from which the checkerboard space pays, in 2D
+  double small_patch_lame_ratio = 3e4;  ///< up to which patches of 3³ cells are faster than those of 4³
 };
 
 Thresholds thresholds(int dim) {
-  return dim == 2 ? Thresholds{1000, 1.5e6, 70000, 20} : Thresholds{1000, 1e5, 8000, 20};
+  return dim == 2 ? Thresholds{1.5e6, 70000} : Thresholds{1e5, 3500};
+}
+
+int strided_extent(const MeshFacts &facts) {
+  const bool small_suffice =
+      facts.dim == 3 && facts.range.largest_lame_ratio <= thresholds(facts.dim).small_patch_lame_ratio;
+  return small_suffice || facts.refinements == 0 ? 3 : 4;
 }
 
 /// A ratio of 4 if the mesh allows it, and more if the coarse level is still too large.
@@ -57,9 +66,8 @@ Plan requested_two_grid(const MeshFacts &facts, const SolverSettings &settings) 
   plan.from_centres = facts.is_full_box;
   plan.patches = facts.is_full_box        ? PatchFamily::coloured
                  : settings.patch_extent ? PatchFamily::at_vertices
-                                         : PatchFamily::siblings;
-  if (plan.patches != PatchFamily::siblings)
-    plan.patch_extent = settings.patch_cells(facts.dim);
+                                         : PatchFamily::strided;
+  plan.patch_extent = plan.patches == PatchFamily::strided ? strided_extent(facts) : settings.patch_cells(facts.dim);
   plan.damping = facts.is_full_box ? settings.patch_damping(facts.dim) : settings.damping.value_or(1);
   if (settings.preconditioner == PreconditionerKind::two_grid)
     plan.kernel = facts.is_full_box && facts.is_clamped ? KernelSpace::curls : KernelSpace::fluxes;
@@ -71,13 +79,14 @@ Plan automatic_plan(const MeshFacts &facts) {
   const auto solid_cells = static_cast<double>(facts.range.solid_cells);
   Plan plan;
   plan.coarsenings = choose_coarsenings(facts);
-  const bool has_level =
-      plan.coarsenings > 0 && std::ldexp(solid_cells, -facts.dim * plan.coarsenings) <= limits.direct_cells / 4;
+  plan.patch_extent = strided_extent(facts);
+  const double coarse_cells = std::ldexp(solid_cells, -facts.dim * plan.coarsenings);
   if (solid_cells <= limits.tiny_cells) {
     plan.reason = "the mesh is small";
-  } else if (has_level) {
+  } else if (plan.coarsenings > 0 && coarse_cells <= limits.direct_cells / 4) { // its rows are longer
     plan.method = Method::two_grid;
-    plan.kernel = KernelSpace::fluxes;
+    plan.kernel = plan.coarsenings > 1 && coarse_cells <= limits.coarse_cells ? KernelSpace::joined_fluxes : KernelSpace::fluxes;
+    plan.checkerboards = facts.dim == 2 && facts.range.largest_lame_ratio >= limits.checkerboard_lame_ratio;
   } else {
     plan.reason = "the mesh has too few Refinements for two-grid";
     if (facts.range.largest_lame_ratio <= limits.amg_lame_ratio)
@@ -96,11 +105,7 @@ Plan make_plan(const MeshFacts &facts, const SolverSettings &settings) {
   switch (settings.preconditioner) {
   case PreconditionerKind::automatic:
   case PreconditionerKind::multilevel:
-    plan = automatic_plan(facts);
-    if (getenv("X_PA")) plan.method = Method::patches_and_amg;
-    if (getenv("X_C")) plan.from_centres = true;
-    if (getenv("X_R")) plan.coarsenings = atoi(getenv("X_R"));
-    return plan;
+    return automatic_plan(facts);
   case PreconditionerKind::two_grid:
   case PreconditionerKind::displacement_only:
     return requested_two_grid(facts, settings);
@@ -115,7 +120,7 @@ Plan make_plan(const MeshFacts &facts, const SolverSettings &settings) {
 
 std::string Plan::describe() const {
   const std::string sweep = "patches " + std::to_string(patch_extent) + " cells wide at every " +
-                            (patches == PatchFamily::siblings   ? "second vertex"
+                            (patches == PatchFamily::strided   ? "second vertex"
                              : patches == PatchFamily::coloured ? "vertex, by colours"
                                                                 : "vertex") +
                             (damping != 1 ? ", damping " + isochor::describe(damping) : "");
@@ -124,10 +129,11 @@ std::string Plan::describe() const {
   case Method::two_grid:
     text = "two-grid, with coarsening ratio " + std::to_string(1 << coarsenings) + ", P_U from the coarse " +
            (from_centres ? "centres, " : "vertices, ") +
-           (kernel == KernelSpace::none    ? "no P_Z"
-            : kernel == KernelSpace::curls ? "P_Z from curls"
-                                           : "P_Z from fluxes") +
-           ", and " + sweep;
+           (kernel == KernelSpace::none     ? "no P_Z"
+            : kernel == KernelSpace::curls  ? "P_Z from curls"
+            : kernel == KernelSpace::fluxes ? "P_Z from fluxes"
+                                            : "P_Z from fluxes in one solve with P_U") +
+           (checkerboards ? ", checkerboards" : "") + ", and " + sweep;
     break;
   case Method::patches_and_amg:
     text = "amg with " + sweep;
@@ -152,12 +158,12 @@ double preconditioner_memory(const MeshFacts &facts, const Plan &plan) {
   const int dim = facts.dim;
   const auto unknowns = static_cast<double>(dim * facts.range.solid_cells);
   const double row_length = dim * std::pow(3, dim);
-  const double patches = unknowns / dim / (plan.patches == PatchFamily::siblings ? 1 << dim : 1) *
+  const double patches = unknowns / dim / (plan.patches == PatchFamily::strided ? 1 << dim : 1) *
                          Patch::bytes(dim * std::pow(plan.patch_extent, dim));
   const double amg = 30 * unknowns * row_length;
   switch (plan.method) {
   case Method::two_grid:
-    return patches + (plan.kernel == KernelSpace::none ? 0.5 : 1) *
+    return patches + (plan.kernel == KernelSpace::none ? 1 : plan.kernel == KernelSpace::joined_fluxes ? 3.5 : 1.6) *
                          factorization_bytes(dim, std::ldexp(unknowns, -dim * plan.coarsenings), dim * std::pow(5, dim));
   case Method::patches_and_amg:
     return patches + amg;

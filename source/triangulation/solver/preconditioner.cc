@@ -8,8 +8,12 @@
 namespace isochor::triangulation {
 namespace {
 
-Operator inverse_of(const std::shared_ptr<Matrix> &matrix) {
-  raise_diagonal(*matrix, diagonal_shift);
+/// Coarse functions can depend on each other, where void cuts them or where two spaces share a matrix. The
+/// diagonal is raised above the rounding of the Galerkin product.
+constexpr double coarse_shift = 1e-14;
+
+Operator inverse_of(const std::shared_ptr<Matrix> &matrix, double shift) {
+  raise_diagonal(*matrix, shift);
   return as_operator(matrix, factorize(*matrix));
 }
 
@@ -23,22 +27,30 @@ Operator amg_for(const std::shared_ptr<Matrix> &matrix, const Body<dim> &body) {
   return as_operator(matrix, smoothed_aggregation(*matrix, dim, places));
 }
 
-/// P (Pᵀ A P)⁻¹ Pᵀ
-Operator galerkin_correction(const Matrix &a, const std::shared_ptr<Matrix> &transfer) {
+/// P (Pᵀ A P)⁻¹ Pᵀ, for A = S + Dᵀ D. If `d` is null, A is S.
+Operator galerkin_correction(const Matrix &s, const Matrix *d, const std::shared_ptr<Matrix> &transfer) {
   const Operator p = as_operator(transfer);
-  return p * inverse_of(galerkin_product(a, *transfer)) * dealii::transpose_operator(p);
+  return p * inverse_of(galerkin_product(s, d, *transfer), coarse_shift) * dealii::transpose_operator(p);
 }
 
-/// The paper's B_H = P_U A_U⁻¹ P_Uᵀ + P_Z A_Z⁻¹ P_Zᵀ.
+/// The paper's B_H = P_U A_U⁻¹ P_Uᵀ + P_Z A_Z⁻¹ P_Zᵀ, or one of its variants.
 template <int dim>
-Operator coarse_correction(const Body<dim> &body, const Plan &plan, const Matrix &a, const Matrix &shear) {
+Operator coarse_correction(const Body<dim> &body, const Plan &plan, const Assembly &assembly) {
+  const Matrix &s = *assembly.shear;
+  const Matrix *d = assembly.volume_change.get();
   const CoarseLevel<dim> level(body, plan.coarsenings);
-  Operator b_h = galerkin_correction(a, plan.from_centres ? level.centre_transfer() : level.vertex_transfer());
+  std::vector<CoarseSpace> first{plan.from_centres ? level.centre_space() : level.vertex_space()};
+  if (plan.kernel == KernelSpace::joined_fluxes)
+    first.push_back(level.flux_space());
+
+  Operator b_h = galerkin_correction(s, d, level.transfer(first));
   if (plan.kernel == KernelSpace::fluxes)
-    b_h += galerkin_correction(a, level.flux_transfer());
+    b_h += galerkin_correction(s, d, level.transfer({level.flux_space()}));
   // D_h annihilates the curls in a box, so the volumetric term would add nothing to A_Z but its rounding.
-  if (const auto curls = plan.kernel == KernelSpace::curls ? level.curl_transfer() : nullptr)
-    b_h += galerkin_correction(shear, curls);
+  if (const auto p_z = plan.kernel == KernelSpace::curls ? level.transfer({level.curl_space()}) : nullptr)
+    b_h += galerkin_correction(s, nullptr, p_z);
+  if (plan.checkerboards)
+    b_h += galerkin_correction(s, d, level.transfer({level.checkerboard_space()}));
   return b_h;
 }
 
@@ -50,7 +62,7 @@ Operator patch_sweep(const Regions<dim> &regions, const Problem &problem, const 
           ? coloured_patches(regions.body(), problem.nodes, std::move(rows), plan.patch_extent, plan.damping)
       : plan.patches == PatchFamily::at_vertices
           ? vertex_patches(regions, std::move(rows), plan.patch_extent, plan.damping)
-          : sibling_patches(regions, std::move(rows), plan.damping));
+          : strided_patches(regions, std::move(rows), plan.patch_extent, plan.damping));
   const Unknowns &unknowns = regions.body().unknowns();
   const auto sweep = [&](bool backward) {
     return [smoother, &unknowns, backward](Vector &x, const Vector &b) {
@@ -95,15 +107,14 @@ Operator make_preconditioner(const Regions<dim> &regions, const Problem &problem
                              Assembly &assembly) {
   const Body<dim> &body = regions.body();
   BlockRows rows = std::exchange(assembly.sum, {});
-  std::shared_ptr<Matrix> a = make_matrix(body.unknowns(), rows, assembly.void_diagonal);
+  const auto matrix = [&](const BlockRows &from) { return make_matrix(body.unknowns(), from, assembly.void_diagonal); };
   if (plan.method == Method::direct || plan.method == Method::amg) {
-    rows = {};
-    return plan.method == Method::direct ? inverse_of(a) : amg_for(a, body);
+    const std::shared_ptr<Matrix> a = matrix(std::exchange(rows, {}));
+    return plan.method == Method::direct ? inverse_of(a, diagonal_shift) : amg_for(a, body);
   }
 
   const Operator b_h =
-      plan.method == Method::two_grid ? coarse_correction(body, plan, *a, *assembly.shear) : amg_for(a, body);
-  a.reset();
+      plan.method == Method::two_grid ? coarse_correction(body, plan, assembly) : amg_for(matrix(rows), body);
   const Operator s = patch_sweep(regions, problem, plan, std::move(rows));
   return in_turn(body.unknowns().zeros(), assembly.split_operator(), {s, b_h, dealii::transpose_operator(s)});
 }

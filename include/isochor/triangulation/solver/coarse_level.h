@@ -11,6 +11,15 @@ namespace isochor::triangulation {
 template <int dim>
 int count_refinements(const Body<dim> &body);
 
+/// Coarse functions, by their values in the owned cells.
+struct CoarseSpace {
+  /// Takes the number of a function, and a term of its value.
+  using AddTerm = std::function<void(unsigned int function, const Point &value)>;
+
+  unsigned int functions = 0;
+  std::function<void(unsigned int cell, const AddTerm &)> evaluate;
+};
+
 /// A coarser level of the triangulation, and the transfers from its spaces to the displacements of the cells.
 ///
 /// p4est gives a rank only the coarse cells near its own, and does not number their faces. The level is small
@@ -21,22 +30,30 @@ public:
   /// The level on which the cells are 2^`coarsenings` times as wide. `body` must outlive it.
   CoarseLevel(const Body<dim> &body, int coarsenings);
 
-  // Each transfer has a column for each coarse function that is not zero on the material. All are collective.
+  /// The prolongation from the sum of some spaces of this object. It has a column for each coarse function that is
+  /// not zero on the material, and is null if there is none. Collective.
+  std::shared_ptr<Matrix> transfer(const std::vector<CoarseSpace> &spaces) const;
 
   /// The paper's P_U, which interpolates multilinearly between the centres of the coarse cells, and is constant
   /// from the last centre to the boundary.
-  std::shared_ptr<Matrix> centre_transfer() const;
+  CoarseSpace centre_space() const;
 
   /// A P_U that interpolates between the coarse vertices. It follows a rotation up to a free surface.
-  std::shared_ptr<Matrix> vertex_transfer() const;
+  CoarseSpace vertex_space() const;
 
   /// The paper's P_Z: the curls of potentials that vanish on the boundary. They lie at the coarse vertices in
   /// 2D, and in 3D on the coarse edges outside a gauge tree.
-  std::shared_ptr<Matrix> curl_transfer() const;
+  CoarseSpace curl_space() const;
 
   /// A P_Z for all fluxes through the coarse faces, the lowest Raviart-Thomas space. It holds the curls of all
   /// potentials, and also the flow out of a hole, which is no curl. It needs no gauge.
-  std::shared_ptr<Matrix> flux_transfer() const;
+  CoarseSpace flux_space() const;
+
+  /// In 2D, D_h also annihilates checkerboards: (-1)^(i + j) times the field (∂ψ/∂x, -∂ψ/∂y) of a potential. They
+  /// are as soft as the curls, and too wide for a patch. This space holds them, with the first component given on
+  /// the coarse edges along x and the second on those along y. Each root cell has unknowns of its own, since the
+  /// signs of two need not match.
+  CoarseSpace checkerboard_space() const;
 
 private:
   using Iterator = typename dealii::Triangulation<dim>::cell_iterator;
@@ -45,15 +62,13 @@ private:
   struct Place {
     Iterator cell;
     Point unit{}; ///< of its centre
+    int sign = 1; ///< that of a checkerboard
   };
 
-  /// Takes the number of a coarse function, and a term of its value in a cell.
-  using AddTerm = std::function<void(unsigned int function, const Point &value)>;
+  using AddTerm = CoarseSpace::AddTerm;
 
   void locate(const Iterator &fine, const Iterator &coarse, const Point &lower, double width);
   Point flux_field(unsigned int cell, int face) const;
-  std::shared_ptr<Matrix> transfer(unsigned int functions,
-                                   const std::function<void(unsigned int cell, const AddTerm &)> &evaluate) const;
 
   const Body<dim> &body_;
   dealii::Triangulation<dim> level_;

@@ -7,8 +7,9 @@ namespace isochor::triangulation {
 /// Some cells, and the factored matrix A_i = R_i A_h R_iᵀ of their unknowns.
 class Patch {
 public:
-  /// Space that the patches of one rank share.
+  /// Space that the patches of one rank share. It holds their factors, so it must outlive them.
   struct Workspace {
+    Arena<float> factors;
     std::vector<int> positions; ///< per cell, negative between calls
     std::vector<double> matrix;
     std::vector<double> residual;
@@ -33,7 +34,7 @@ private:
 
   /// Rounding a factor changes the energy of a soft mode by the square of the rounding times λ, so single
   /// precision serves up to λ/μ = 1e12. Rounding the matrix or its inverse would not.
-  std::vector<float> inverse_factor_;
+  float *inverse_factor_ = nullptr;
 };
 
 } // namespace isochor::triangulation

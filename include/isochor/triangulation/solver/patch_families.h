@@ -18,10 +18,10 @@ PatchSmoother coloured_patches(const Body<dim> &body, const std::array<std::vect
 template <int dim>
 PatchSmoother vertex_patches(const Regions<dim> &regions, BlockRows rows, int extent, double damping);
 
-/// Patches of about 4^d cells at every second vertex: the children of each cell of the level above, and one
-/// layer around them. They take a fraction of the time and memory of patches at every vertex. Cells without a
-/// parent form groups around vertices.
+/// Patches at about every second vertex, which take a fraction of the time and memory of patches at every one. For
+/// an `extent` of 4 they are the children of each cell of the level above, and one layer around them. For 3 they
+/// are the neighbours of cells that between them touch every vertex, which needs no level above.
 template <int dim>
-PatchSmoother sibling_patches(const Regions<dim> &regions, BlockRows rows, double damping);
+PatchSmoother strided_patches(const Regions<dim> &regions, BlockRows rows, int extent, double damping);
 
 } // namespace isochor::triangulation

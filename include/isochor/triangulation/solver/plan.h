@@ -16,20 +16,23 @@ struct MeshFacts {
 };
 
 enum class Method { two_grid, patches_and_amg, amg, direct };
-enum class PatchFamily { coloured, at_vertices, siblings };
-enum class KernelSpace { none, curls, fluxes };
+enum class PatchFamily { coloured, at_vertices, strided };
+
+/// P_Z. `joined_fluxes` shares one Galerkin matrix with P_U, which costs more to factor and saves iterations.
+enum class KernelSpace { none, curls, fluxes, joined_fluxes };
 
 /// A preconditioner with all its choices made.
 struct Plan {
   Method method = Method::direct;
 
   // These concern the two-grid method, and the first three also patches with AMG.
-  PatchFamily patches = PatchFamily::siblings;
+  PatchFamily patches = PatchFamily::strided;
   int patch_extent = 4;
   double damping = 1;
   int coarsenings = 0; ///< the coarsening ratio is 2 to this power
   bool from_centres = false; ///< whether P_U interpolates between the coarse centres, or else the vertices
   KernelSpace kernel = KernelSpace::none;
+  bool checkerboards = false;
 
   bool can_fall_back = false; ///< whether a direct solve may take over if the iteration is slow
   std::string reason;         ///< why the automatic choice is not the two-grid method
