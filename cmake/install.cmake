@@ -13,7 +13,8 @@ install(DIRECTORY doc TYPE DOC)
 install(FILES README.md LICENSE CITATION.cff TYPE DOC)
 
 install(TARGETS isochor_core EXPORT isochor)
-install(FILES include/isochor/isochor.h DESTINATION "${CMAKE_INSTALL_INCLUDEDIR}/isochor")
+install(FILES include/isochor/isochor.h include/isochor/system.h
+  DESTINATION "${CMAKE_INSTALL_INCLUDEDIR}/isochor")
 install(EXPORT isochor NAMESPACE isochor:: FILE isochorTargets.cmake DESTINATION "${package_dir}")
 configure_file(cmake/isochorConfig.cmake.in package/isochorConfig.cmake @ONLY)
 write_basic_package_version_file(package/isochorConfigVersion.cmake COMPATIBILITY SameMajorVersion)
@@ -25,7 +26,7 @@ install(FILES
 
 set(CPACK_GENERATOR DEB)
 set(CPACK_PACKAGE_CONTACT "The isochor developers")
-set(CPACK_PACKAGE_DESCRIPTION "Solves linear elasticity on boxes and voxel images without locking, with MPI.
+set(CPACK_PACKAGE_DESCRIPTION "Solves linear elasticity on meshes and voxel images without locking, with MPI.
 Holds the program, its examples and manual, and a library for deal.II programs.")
 set(CPACK_RESOURCE_FILE_LICENSE "${PROJECT_SOURCE_DIR}/LICENSE")
 set(CPACK_STRIP_FILES ON)

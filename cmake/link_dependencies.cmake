@@ -1,10 +1,15 @@
 # Finds what a program that links isochor needs, for this build and for the installed package alike. Defines
 # the targets isochor::deal_ii and isochor::file_formats, or lists what is lacking in isochor_MISSING.
 
-# deal.II's release library, with its headers as system headers and without its warning and debug flags.
+# deal.II with its headers as system headers and without its warning flags. A Debug build gets its debug library,
+# if it has one, and every other its release library, as deal_ii_setup_target would choose.
 function(isochor_import_deal_ii)
   if(NOT TARGET ${DEAL_II_TARGET_RELEASE})
     include("${DEAL_II_TARGET_CONFIG}")
+  endif()
+  set(debug 0)
+  if(DEAL_II_BUILD_TYPE MATCHES "Debug")
+    set(debug "$<CONFIG:Debug>")
   endif()
 
   # A deal.II that was built for a particular processor, or with OpenMP, needs the same in its headers.
@@ -16,11 +21,11 @@ function(isochor_import_deal_ii)
 
   add_library(isochor::deal_ii INTERFACE IMPORTED)
   target_include_directories(isochor::deal_ii SYSTEM INTERFACE ${DEAL_II_INCLUDE_DIRS})
-  target_compile_definitions(isochor::deal_ii INTERFACE
-    ${DEAL_II_USER_DEFINITIONS} ${DEAL_II_USER_DEFINITIONS_RELEASE} OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
+  target_compile_definitions(isochor::deal_ii INTERFACE ${DEAL_II_USER_DEFINITIONS} OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX
+    "$<${debug}:${DEAL_II_USER_DEFINITIONS_DEBUG}>" "$<$<NOT:${debug}>:${DEAL_II_USER_DEFINITIONS_RELEASE}>")
   target_compile_options(isochor::deal_ii INTERFACE ${options})
   target_link_options(isochor::deal_ii INTERFACE ${link_options})
-  target_link_libraries(isochor::deal_ii INTERFACE ${DEAL_II_TARGET_RELEASE})
+  target_link_libraries(isochor::deal_ii INTERFACE "$<IF:${debug},${DEAL_II_TARGET_DEBUG},${DEAL_II_TARGET_RELEASE}>")
 endfunction()
 
 # Adds one library to isochor::file_formats. Few of them come with a working CMake package.

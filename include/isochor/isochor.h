@@ -10,8 +10,8 @@
 
 namespace isochor {
 
-/// The condensed system A u = b of an elasticity problem and its preconditioner, for deal.II's solvers. `dim`
-/// is 2 or 3.
+/// The condensed system A u = b of a parameter file on the grid engine, and its preconditioner, for deal.II's
+/// solvers. `dim` is 2 or 3. For a triangulation of your own, see isochor/system.h.
 ///
 /// MPI must be running, as under dealii::Utilities::MPI::MPI_InitFinalize, and every member is collective.
 /// Vectors have the locally owned unknowns of dof_handler(). Void cells have unknowns too: the operators

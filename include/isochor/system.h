@@ -15,8 +15,8 @@
 
 namespace isochor {
 
-/// A number, a vector or a dealii::Function, as the data of a Model. A temporary function is kept. Any other is
-/// referred to, and must last until the System has been made.
+/// A number, a vector or a dealii::Function, as the data of a Model. A temporary function is kept. Any other
+/// is referred to, and must last until the System has been made.
 template <int dim>
 class Coefficient {
 public:
@@ -27,7 +27,8 @@ public:
 
   Coefficient(const dealii::Function<dim> &function) : function_(std::shared_ptr<void>(), &function) {}
 
-  template <typename Function, typename = std::enable_if_t<std::is_base_of_v<dealii::Function<dim>, Function>>>
+  template <typename Function,
+            typename = std::enable_if_t<std::is_base_of_v<dealii::Function<dim>, Function>>>
   Coefficient(Function &&function) // NOLINT(bugprone-forwarding-reference-overload): takes temporaries alone
       : function_(std::make_shared<Function>(std::forward<Function>(function))) {}
 
@@ -40,8 +41,8 @@ private:
 template <int dim>
 class System;
 
-/// The materials, supports and loads of a body. Two dimensions mean plane strain. A face without a condition is
-/// free of traction. A coefficient with the wrong number of components throws a std::runtime_error.
+/// The materials, supports and loads of a body. Two dimensions mean plane strain. A face without a condition
+/// is free of traction. A coefficient with the wrong number of components throws a std::runtime_error.
 template <int dim>
 class Model {
 public:
@@ -52,7 +53,8 @@ public:
 
   /// Lamé's constants, taken at the cell centres, for the cells whose material_id has none of its own.
   void set_material(const Coefficient<dim> &lambda, const Coefficient<dim> &mu);
-  void set_material(dealii::types::material_id id, const Coefficient<dim> &lambda, const Coefficient<dim> &mu);
+  void set_material(dealii::types::material_id id, const Coefficient<dim> &lambda,
+                    const Coefficient<dim> &mu);
 
   /// Prescribes the components that `mask` selects, by default all. `value` has `dim` components.
   void set_displacement(dealii::types::boundary_id id, const Coefficient<dim> &value,
@@ -83,12 +85,12 @@ public:
   using Vector = dealii::TrilinosWrappers::MPI::Vector;
 
   /// `dof_handler` has FESystem(FE_DGQ(0), dim), in any numbering, on a serial or parallel::distributed
-  /// triangulation without hanging nodes. It must outlive this object and all that it hands out. Bad input throws
-  /// a std::runtime_error on every rank, with the cause.
+  /// triangulation without hanging nodes. It must outlive this object and all that it hands out. Bad input
+  /// throws a std::runtime_error on every rank, with the cause.
   System(const dealii::DoFHandler<dim> &dof_handler, const Model<dim> &model);
 
-  /// A. At large λ/μ its entries have lost log10(λ/μ) digits of the shear term, so prefer system_operator() for
-  /// products. The first call assembles it.
+  /// A. At large λ/μ its entries have lost log10(λ/μ) digits of the shear term, so prefer system_operator()
+  /// for products. The first call assembles it.
   const dealii::TrilinosWrappers::SparseMatrix &matrix() const;
 
   /// A as the sum of its shear term and its volumetric term.
@@ -101,15 +103,16 @@ public:
   /// preconditioner if the triangulation is refined and not small.
   dealii::LinearOperator<Vector> preconditioner() const;
 
-  /// Solves by CG until the estimated relative error is below `tolerance` in displacement, and 100 times that in
-  /// stress. Returns the iterations, or throws a std::runtime_error that says what was reached.
+  /// Solves by CG until the estimated relative error is below `tolerance` in displacement, and 100 times that
+  /// in stress. Returns the iterations, or throws a std::runtime_error that says what was reached.
   unsigned int solve(Vector &displacement, double tolerance = 1e-6) const;
 
   /// The mean of the recovered stress in each locally owned cell, by active_cell_index().
   std::vector<dealii::SymmetricTensor<2, dim>> stress(const Vector &displacement) const;
 
-  /// For DataOut::add_data_vector(displacement, *fields): a continuous displacement, and the recovered strain,
-  /// stress, pressure and von_mises. It must outlive the DataOut, whose patches must have no subdivisions.
+  /// For DataOut::add_data_vector(displacement, *fields): a continuous displacement, and the recovered
+  /// strain, stress, pressure and von_mises. It must outlive the DataOut, whose patches must have no
+  /// subdivisions.
   std::shared_ptr<const dealii::DataPostprocessor<dim>> fields(const Vector &displacement) const;
 
   /// What the program would warn of: a distorted mesh, parts one cell thick, or pieces that nothing holds.

@@ -4,7 +4,7 @@ import math
 
 from plots import Panel, save
 from published import FIELDS, LAME_RATIOS, PROBLEMS, REFERENCE_REGIONS, SHEAR_EIGENVALUES, Problem
-from runs import Result, Settings, Store, fill_in, grid, power, table
+from runs import Refusal, Result, Settings, Store, fill_in, grid, power, table
 
 
 class Reproduction:
@@ -12,10 +12,20 @@ class Reproduction:
         self.store = store
         self.compared = 0
         self.misses: list[str] = []
+        self.too_large: set[str] = set()
 
     def run(self, problem: Problem, cells: int, ratio: float, method: str = "two-grid") -> Result:
-        return self.store.solve(f"paper/{problem.name}.prm", {
-            "Mesh/Cells": cells, "Benchmark/Lame ratio": ratio, "Solver/Preconditioner": method})
+        """On the triangulation engine, which the files select, unless that does not fit into the memory."""
+        case, label = f"paper/{problem.name}.prm", grid(cells, problem.dim)
+        settings: Settings = {"Mesh/Cells": cells, "Benchmark/Lame ratio": ratio, "Solver/Preconditioner": method}
+        if label not in self.too_large:
+            try:
+                return self.store.solve(case, settings)
+            except Refusal as refusal:
+                if "GB of memory" not in str(refusal):
+                    raise
+                self.too_large.add(label)
+        return self.store.solve(case, settings | {"Mesh/Engine": "grid"})
 
     def compare(self, where: str, ours: float, published: float, margin: float, style: str) -> str:
         text = f"{ours:{style}} ({published:{style}})"
@@ -82,6 +92,8 @@ def main() -> None:
         sections[problem.name] = f"{errors}\n\n{counts}"
         panels.append([error_panel, count_panel])
     sections["agreement"] = "\n".join([
+        f"The rows for {' and '.join(sorted(work.too_large))} do not fit into this machine's memory on the triangulation"
+        "\nengine, and come from the grid engine.\n" if work.too_large else "",
         f"{work.compared - len(work.misses)} of {work.compared} entries agree."
         + (" These do not:\n" if work.misses else ""), *work.misses])
     fill_in("verification.md", sections)

@@ -25,6 +25,10 @@ def start(program: str, arguments: Sequence[object], ranks: int | None = None,
                             env=os.environ | ({"ISOCHOR_RANKS": str(ranks)} if ranks else {}))
 
 
+class Refusal(SystemExit):
+    """The program has refused its input."""
+
+
 def assignments(settings: Settings) -> list[str]:
     return [f"{entry}={value}" for entry, value in settings.items()]
 
@@ -57,7 +61,7 @@ class Store:
                 process = start("isochor", [ROOT / "prm" / case, "--output", output, *words], ranks)
                 errors = process.communicate()[1]
                 if process.returncode not in (0, 3):
-                    raise SystemExit(errors)
+                    raise (Refusal if process.returncode == 2 else SystemExit)(errors)
                 run: Result = json.loads(Path(output, "summary.json").read_text())["runs"][-1]
                 return run
         return self.get([case, *assignments(settings), f"ranks={ranks or 'all'}", f"run={repeat}"], measure)
@@ -72,6 +76,14 @@ class Store:
             result: Result = json.loads(output.splitlines()[-1])
             return result
         return self.get([name, case, *assignments(settings)], measure)
+
+
+def seconds(run: Result) -> float:
+    return float(run["time"]["setup"] + run["time"]["solve"])
+
+
+def gigabytes(run: Result) -> str:
+    return f"{run['peak_memory_mb'] * 2**20 / 1e9:.2f}"
 
 
 def table(header: Sequence[object], rows: Iterable[Sequence[object]]) -> str:

@@ -10,7 +10,7 @@ import subprocess
 from pathlib import Path
 
 from published import FIELDS, OSCILLATORY_256
-from runs import ROOT, Result, Settings, Store, assignments, fill_in, start, table
+from runs import ROOT, Result, Settings, Store, assignments, fill_in, gigabytes, seconds, start, table
 
 RANKS = 2
 REPEATS = 7
@@ -19,14 +19,6 @@ PEERS = {"ml": "Trilinos ML", "gamg": "PETSc GAMG", "boomeramg": "hypre BoomerAM
 PHASES = ["mesh", "setup", "solve", "output", "total"]
 SAME_ACCURACY: Settings = {"Solver/Stopping criterion": "residual", "Solver/Tolerance": 1e-8,
                            "Solver/Maximum iterations": 100000}
-
-
-def seconds(run: Result) -> float:
-    return float(run["time"]["setup"] + run["time"]["solve"])
-
-
-def gigabytes(run: Result) -> str:
-    return f"{run['peak_memory_mb'] * 2**20 / 1e9:.2f}"
 
 
 def limit_memory() -> None:
@@ -57,7 +49,7 @@ class Benchmark:
         self.store = store
 
     def solve(self, case: str, settings: Settings, ranks: int = RANKS, repeat: int = 0) -> Result:
-        run = self.store.solve(case, settings, ranks, repeat)
+        run = self.store.solve(case, settings | {"Mesh/Engine": "grid"}, ranks, repeat)
         if not run["solver"]["converged"]:
             raise SystemExit(f"{case} did not converge with {settings}")
         return run

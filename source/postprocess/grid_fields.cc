@@ -98,7 +98,8 @@ template <typename Value>
 FieldArray make_array(OutputField field, const std::shared_ptr<Sampler> &sampler, const Value &value,
                       bool on_vertices = false) {
   using Entries = decltype(flatten(value(*sampler, Index{})));
-  return {field_name(field), static_cast<int>(std::tuple_size_v<Entries>), false, [=](int j, int k, double *values) {
+  return {field_name(field), static_cast<int>(std::tuple_size_v<Entries>), false,
+          [=](int j, int k, double *values) {
             for (Index local{0, j, k}; local[0] < sampler->count(0) + (on_vertices ? 1 : 0); ++local[0]) {
               const bool present = on_vertices || sampler->kind(local).is_solid();
               const Entries entries = present ? flatten(value(*sampler, local)) : Entries{};
@@ -111,7 +112,8 @@ FieldArray make_array(OutputField field, const std::shared_ptr<Sampler> &sampler
   using Local = const Index &;
   switch (field) {
   case OutputField::displacement:
-    return make_array(field, sampler, [](Sampler &s, Local i) { return s.vertex_displacement(i); }, true);
+    return make_array(
+        field, sampler, [](Sampler &s, Local i) { return s.vertex_displacement(i); }, true);
   case OutputField::strain:
     return make_array(field, sampler, [](Sampler &s, Local i) { return s.strain(i); });
   case OutputField::stress:
@@ -121,8 +123,7 @@ FieldArray make_array(OutputField field, const std::shared_ptr<Sampler> &sampler
   case OutputField::von_mises:
     return make_array(field, sampler, [](Sampler &s, Local i) { return von_mises(s.stress(i)); });
   case OutputField::principal_stresses:
-    return make_array(field, sampler,
-                      [](Sampler &s, Local i) { return principal_values(s.stress(i)); });
+    return make_array(field, sampler, [](Sampler &s, Local i) { return principal_values(s.stress(i)); });
   case OutputField::rotation:
     return make_array(field, sampler, [](Sampler &s, Local i) { return s.rotation(i); });
   case OutputField::material:

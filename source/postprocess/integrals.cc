@@ -36,8 +36,7 @@ void integrate_volume(const DiscreteSolution &solution, const Problem &problem, 
       add_scaled(mean.mean_strain, 1 / mean.volume, integral.mean_strain);
     }
     result.strain_energy += mean.strain_energy;
-    add_scaled(result.mean_stress, 1 / solution.domain_volume(),
-               integral.mean_stress);
+    add_scaled(result.mean_stress, 1 / solution.domain_volume(), integral.mean_stress);
     add_scaled(result.mean_strain, 1 / solid_volume, integral.mean_strain);
   }
 }
@@ -48,7 +47,8 @@ std::vector<BoundaryResult> integrate_boundaries(const DiscreteSolution &solutio
     BoundaryResult &result = results[face.condition];
     result.area += face.area;
     result.force += face.force;
-    result.moment += cross(face.centre - problem.boundary_conditions[face.condition].moment_centre, face.force);
+    result.moment +=
+        cross(face.centre - problem.boundary_conditions[face.condition].moment_centre, face.force);
     result.mean_displacement += face.area * face.displacement;
   });
 

@@ -62,8 +62,9 @@ std::vector<DataComponentInterpretation> FieldPostprocessor<dim>::get_data_compo
 }
 
 template <int dim>
-void FieldPostprocessor<dim>::evaluate_vector_field(const dealii::DataPostprocessorInputs::Vector<dim> &inputs,
-                                                    std::vector<dealii::Vector<double>> &values) const {
+void FieldPostprocessor<dim>::evaluate_vector_field(
+    const dealii::DataPostprocessorInputs::Vector<dim> &inputs,
+    std::vector<dealii::Vector<double>> &values) const {
   AssertThrow(values.size() == 1U << dim,
               dealii::ExcMessage("The recovered fields need DataOut::build_patches() without subdivisions."));
   const unsigned int cell = solution_.body().number(*inputs.template get_cell<dim>());
@@ -149,7 +150,8 @@ void FieldOutput<dim>::DataOut::split_into_subcells(unsigned int continuous) {
           const double weight = CellGeometry::corner_weight(dim, k, unit);
           part.vertices[v] += weight * patch.vertices[k];
           for (unsigned int row = 0; row < patch.data.n_rows(); ++row)
-            part.data(row, v) += (row < continuous ? static_cast<float>(weight) : k == q) * patch.data(row, k);
+            part.data(row, v) +=
+                (row < continuous ? static_cast<float>(weight) : k == q) * patch.data(row, k);
         }
       }
     }

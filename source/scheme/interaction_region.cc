@@ -125,7 +125,8 @@ MatrixXd InteractionRegion::moments() const {
       for (int i = 0; i < dim; ++i) {
         const Point moment = cross(arm, unit_vector(i));
         for (int axis = 0; axis < axes_; ++axis)
-          result(dim * subcell.subfaces[j] + i, axes_ * groups_[q] + axis) += weight * moment[3 - axes_ + axis];
+          result(dim * subcell.subfaces[j] + i, axes_ * groups_[q] + axis) +=
+              weight * moment[3 - axes_ + axis];
       }
     }
   }
@@ -176,7 +177,8 @@ double InteractionRegion::select_rotations(const MatrixXd &moments) {
 MatrixXd InteractionRegion::times_jumps(const MatrixXd &matrix) const {
   const Eigen::Index dim = geometry_.dim;
   assert(matrix.cols() == algebra_.stiffness().rows());
-  MatrixXd product = MatrixXd::Zero(matrix.rows(), dim * static_cast<Eigen::Index>(geometry_.subcells.size()));
+  MatrixXd product =
+      MatrixXd::Zero(matrix.rows(), dim * static_cast<Eigen::Index>(geometry_.subcells.size()));
   Eigen::Index first = 0;
   for (const Subface &subface : geometry_.subfaces) {
     product.middleCols(dim * subface.inner, dim) -= matrix.middleCols(first, dim);
@@ -193,6 +195,13 @@ MatrixXd InteractionRegion::shear_forces() const {
   for (Eigen::Index k = 0; k < turns.rows(); ++k)
     forces.noalias() -= algebra_.relief().col(k) * turns.row(k);
   return forces;
+}
+
+double InteractionRegion::distortion_energy(const Algebra::State &state) const {
+  const auto is_held = [](const Subface &subface) { return subface.outer >= 0 || subface.fixed != 0; };
+  return std::all_of(geometry_.subfaces.begin(), geometry_.subfaces.end(), is_held)
+             ? state.pressure * state.pressure * algebra_.false_compliance() / 2
+             : 0;
 }
 
 SubcellState InteractionRegion::subcell_state(int subcell, const Algebra::State &state) const {

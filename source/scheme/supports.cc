@@ -42,7 +42,8 @@ std::vector<std::string> free_axes(Eigen::Matrix3d resistance, int dim) {
     }
   const Eigen::SelfAdjointEigenSolver<Eigen::Matrix3d> solver(resistance);
   for (int k = 0; k < 3 && dim == 3; ++k)
-    if (const auto axis = solver.eigenvectors().col(k); solver.eigenvalues()[k] <= negligible_resistance * scale)
+    if (const auto axis = solver.eigenvectors().col(k);
+        solver.eigenvalues()[k] <= negligible_resistance * scale)
       axes.push_back("the axis " + describe(Point{axis[0], axis[1], axis[2]}, 3));
   return axes;
 }
@@ -51,13 +52,14 @@ std::vector<std::string> free_axes(Eigen::Matrix3d resistance, int dim) {
 
 std::string describe(const ThinCells &thin, int dim) {
   return std::to_string(thin.count) + " cells, the first at " + describe(thin.first, dim) +
-         ", are in parts one cell thick, which have no bending stiffness; what hangs on them alone may have an "
+         ", are in parts one cell thick, which have no bending stiffness; what hangs on them alone may have "
+         "an "
          "undetermined displacement";
 }
 
 std::string describe(const FloatingIslands &islands) {
-  return "floating islands of material, which no support holds, are left out: " + std::to_string(islands.count) +
-         " with " + std::to_string(islands.cells) + " cells in all";
+  return "floating islands of material, which no support holds, are left out: " +
+         std::to_string(islands.count) + " with " + std::to_string(islands.cells) + " cells in all";
 }
 
 void MaterialRange::add(const Lame &lame) {
@@ -161,10 +163,11 @@ void Supports::require_support(const Communicator &comm, const std::map<double, 
     cells.push_back(own_cells.count(entry.first) > 0 ? own_cells.at(entry.first) : 0);
   comm.sum(cells);
 
-  const auto largest = std::next(contacts_.begin(), std::max_element(cells.begin(), cells.end()) - cells.begin());
+  const auto largest =
+      std::next(contacts_.begin(), std::max_element(cells.begin(), cells.end()) - cells.begin());
   for (const auto &[label, contact] : contacts_)
-    if (!contact.free_motions(dim).empty() &&
-        (label == largest->first || contact.loaded != 0 || (contact.is_gripped() && problem_.has_body_force())))
+    if (!contact.free_motions(dim).empty() && (label == largest->first || contact.loaded != 0 ||
+                                               (contact.is_gripped() && problem_.has_body_force())))
       refuse(contacts_.size() == 1 ? "the body" : "the piece of material at " + describe(contact.place, dim),
              contact);
 }

@@ -1,9 +1,9 @@
 #include "isochor/isochor.h"
 
-#include "isochor/io/input.h"
 #include "isochor/grid/mesh/cell_dofs.h"
 #include "isochor/grid/solver/limits.h"
 #include "isochor/grid/solver/linear_solver.h"
+#include "isochor/io/input.h"
 
 #include <deal.II/base/mpi.h>
 

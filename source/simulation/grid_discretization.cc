@@ -48,8 +48,6 @@ public:
     log.info("Grid: " + counts + " cells, " + std::to_string(result.unknowns) + " unknowns, " +
              on_ranks(mesh_.comm()));
     log.info("Estimated memory: " + describe(checked_->memory / 1e9, 2) + " GB");
-    if (const ThinCells thin = body.has_void() ? thin_cells() : ThinCells(); thin.count > 0)
-      log.warn(describe(thin, mesh_.dim()));
   }
 
   ThinCells thin_cells() const override { return find_thin_cells(checked_->body); }

@@ -24,13 +24,20 @@ constexpr double largest_spring_share = 0.01;
 constexpr double largest_distortion_share = 0.03;
 
 std::unique_ptr<Discretization> discretize(const Case &input, const Communicator &comm) {
-  return input.engine == Engine::grid ? discretize_on_grid(input, comm) : discretize_on_triangulation(input, comm);
+  return input.engine == Engine::grid ? discretize_on_grid(input, comm)
+                                      : discretize_on_triangulation(input, comm);
 }
 
 void describe_body(const Discretization &discretization, Log &log, RunResult &result) {
   discretization.describe_body(log, result);
   if (result.floating_islands.count > 0)
     log.warn(describe(result.floating_islands));
+  // A whole box that is one cell thick is so on purpose.
+  const bool is_whole_box =
+      !result.distortion && result.unknowns == std::accumulate(result.cells.begin(), result.cells.end(),
+                                                               std::int64_t{result.dim}, std::multiplies());
+  if (const ThinCells thin = is_whole_box ? ThinCells() : discretization.thin_cells(); thin.count > 0)
+    log.warn(describe(thin, result.dim));
 }
 
 /// Keeps in `worst` the worst figures of the load cases.
@@ -57,7 +64,8 @@ public:
     if (problem.image) {
       result_.voxel_size.emplace();
       for (int j = 0; j < problem.dim; ++j)
-        (*result_.voxel_size)[j] = (problem.nodes[j].back() - problem.nodes[j].front()) / problem.image->extents()[j];
+        (*result_.voxel_size)[j] =
+            (problem.nodes[j].back() - problem.nodes[j].front()) / problem.image->extents()[j];
     }
   }
 
@@ -117,7 +125,8 @@ private:
   /// The energies show where the scheme has been taken beyond what it can do.
   void check_energies(const Energies &energies, const UnitStrain &load_case) {
     const Problem &problem = load_case.problem;
-    const double total = std::accumulate(energies.materials.begin(), energies.materials.end(), energies.springs);
+    const double total =
+        std::accumulate(energies.materials.begin(), energies.materials.end(), energies.springs);
     if (discretization_->has_force() && energies.springs > largest_spring_share * total) {
       const ThinCells thin = discretization_->thin_cells();
       throw InputError(problem.mesh_origin,
@@ -128,10 +137,12 @@ private:
                            ", so that it is two cells thick");
     }
     if (problem.mesh && energies.distortion > largest_distortion_share * total)
-      log_.warn((load_case.name.empty() ? "" : "load case " + load_case.name + ": ") +
-                "distorted cells give way under pressure, and about " + describe(100 * energies.distortion / total, 2) +
-                "% of the strain energy stems from that, so a confined body comes out too soft. More "
-                "Mesh/Refinements cure it");
+      log_.warn(
+          (load_case.name.empty() ? "" : "load case " + load_case.name + ": ") +
+          "distorted cells give way under pressure, and about " +
+          describe(100 * energies.distortion / total, 2) +
+          "% of the strain energy stems from that, so a body that can hardly bulge comes out too soft. More "
+          "Mesh/Refinements cure it");
   }
 
   void postprocess(const DiscreteSolution &solution, const UnitStrain &load_case) {

@@ -20,8 +20,8 @@ template <int dim>
 VectorField to_fields(const Coefficient<dim> &coefficient, unsigned int components, const Origin &origin) {
   const std::shared_ptr<const dealii::Function<dim>> &function = coefficient.function();
   if (function->n_components != components)
-    throw InputError(origin, "the function has " + std::to_string(function->n_components) + " components, but needs " +
-                                 std::to_string(components));
+    throw InputError(origin, "the function has " + std::to_string(function->n_components) +
+                                 " components, but needs " + std::to_string(components));
   VectorField fields;
   for (unsigned int i = 0; i < components; ++i)
     fields[i] = ScalarField(
@@ -31,7 +31,8 @@ VectorField to_fields(const Coefficient<dim> &coefficient, unsigned int componen
             point[j] = x[j];
           if (function->n_components == 1)
             return function->value(point);
-          // Users' functions override either value() or vector_value(), and the default of this one serves both.
+          // Users' functions override either value() or vector_value(), and the default of this one serves
+          // both.
           dealii::Vector<double> values(dim);
           function->vector_value(point, values);
           return values[i];
@@ -55,11 +56,13 @@ const dealii::DoFHandler<dim> &checked(const dealii::DoFHandler<dim> &dof_handle
   if (!dof_handler.has_active_dofs())
     throw InputError(origin, "call distribute_dofs() first");
   const dealii::FiniteElement<dim> &element = dof_handler.get_fe();
-  if (dof_handler.has_hp_capabilities() || element.n_components() != dim || element.n_dofs_per_cell() != dim ||
-      !element.reference_cell().is_hyper_cube())
+  if (dof_handler.has_hp_capabilities() || element.n_components() != dim ||
+      element.n_dofs_per_cell() != dim || !element.reference_cell().is_hyper_cube())
     throw InputError(origin, "the DoFHandler must have FESystem(FE_DGQ(0), dim), not " + element.get_name());
-  if (dynamic_cast<const dealii::parallel::fullydistributed::Triangulation<dim> *>(&dof_handler.get_triangulation()))
-    throw InputError(origin, "every rank must know the coarse mesh, which a fullydistributed triangulation rules out");
+  if (dynamic_cast<const dealii::parallel::fullydistributed::Triangulation<dim> *>(
+          &dof_handler.get_triangulation()))
+    throw InputError(
+        origin, "every rank must know the coarse mesh, which a fullydistributed triangulation rules out");
   return dof_handler;
 }
 
@@ -156,8 +159,10 @@ struct System<dim>::State {
   State(const dealii::DoFHandler<dim> &dof_handler, Problem description)
       : problem(std::move(description)),
         body(dof_handler, triangulation::numbered_labels(dof_handler.get_triangulation()), problem),
-        regions(body, problem.rotation), load(regions, problem), facts(triangulation::mesh_facts(body, problem)),
-        solver(regions, problem, triangulation::make_plan(facts, {}), {}), right_hand_side(body.unknowns().zeros()) {
+        regions(body, problem.rotation), load(regions, problem),
+        facts(triangulation::mesh_facts(body, problem)),
+        solver(regions, problem, triangulation::make_plan(facts, {}), {}),
+        right_hand_side(body.unknowns().zeros()) {
     solver.residual(load, body.unknowns().zeros(), right_hand_side);
     if (const auto warning = triangulation::distortion_warning(body.distortion(), facts.refinements))
       warnings.push_back(*warning);
@@ -190,7 +195,8 @@ template <int dim>
 const dealii::TrilinosWrappers::SparseMatrix &System<dim>::matrix() const {
   if (!state_->matrix) {
     const triangulation::Assembly assembly = triangulation::assemble(state_->regions, nullptr);
-    state_->matrix = triangulation::make_matrix(state_->body.unknowns(), assembly.sum, assembly.void_diagonal);
+    state_->matrix =
+        triangulation::make_matrix(state_->body.unknowns(), assembly.sum, assembly.void_diagonal);
   }
   return *state_->matrix;
 }
@@ -207,7 +213,9 @@ const typename System<dim>::Vector &System<dim>::right_hand_side() const {
 
 template <int dim>
 dealii::LinearOperator<typename System<dim>::Vector> System<dim>::preconditioner() const {
-  const auto apply = [state = state_](Vector &x, const Vector &b) { state->solver.preconditioner().vmult(x, b); };
+  const auto apply = [state = state_](Vector &x, const Vector &b) {
+    state->solver.preconditioner().vmult(x, b);
+  };
   return triangulation::make_operator(state_->body.unknowns().zeros(), apply, apply);
 }
 
@@ -227,7 +235,8 @@ template <int dim>
 std::vector<dealii::SymmetricTensor<2, dim>> System<dim>::stress(const Vector &displacement) const {
   const triangulation::Body<dim> &body = state_->body;
   const triangulation::Solution<dim> solution = state_->recover(displacement);
-  std::vector<dealii::SymmetricTensor<2, dim>> stresses(body.dof_handler().get_triangulation().n_active_cells());
+  std::vector<dealii::SymmetricTensor<2, dim>> stresses(
+      body.dof_handler().get_triangulation().n_active_cells());
   for (unsigned int c = 0; c < body.owned(); ++c)
     for (int i = 0; i < dim; ++i)
       for (int j = 0; j <= i; ++j)
@@ -241,8 +250,8 @@ std::shared_ptr<const dealii::DataPostprocessor<dim>> System<dim>::fields(const 
     Fields(std::shared_ptr<const State> owner, const Vector &u)
         : state(std::move(owner)), solution(state->recover(u)),
           postprocessor(solution,
-                        {OutputField::displacement, OutputField::strain, OutputField::stress, OutputField::pressure,
-                         OutputField::von_mises},
+                        {OutputField::displacement, OutputField::strain, OutputField::stress,
+                         OutputField::pressure, OutputField::von_mises},
                         dim, false) {}
 
     std::shared_ptr<const State> state;

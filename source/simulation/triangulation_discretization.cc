@@ -16,14 +16,18 @@ namespace {
 
 using namespace triangulation;
 
+std::string remedy_for(const Problem &problem) {
+  return problem.mesh ? "use fewer Refinements" : "use Mesh/Engine = grid, fewer cells";
+}
+
 void check_size(const Problem &problem, double cells, const Communicator &comm) {
   const int dim = problem.dim;
   const double bytes = base_memory(dim, cells, comm.size());
-  const std::string remedy = problem.mesh ? "use fewer Refinements" : "use fewer cells, or Mesh/Engine = grid";
+  const std::string remedy = remedy_for(problem);
   require_index(dim * cells, "unknowns", remedy, problem.mesh_origin, bytes);
   require_index(dim * dim * std::pow(3, dim) * cells / comm.size(), "matrix entries on each rank",
-                remedy + ", or more ranks", problem.mesh_origin, bytes);
-  require_memory(bytes, dim * cells, problem.mesh_origin, comm);
+                remedy + " or more ranks", problem.mesh_origin, bytes);
+  require_memory(bytes, dim * cells, remedy, problem.mesh_origin, comm);
 }
 
 /// All that depends on the supports but not on the loads, checked.
@@ -33,8 +37,9 @@ struct CheckedBody {
       : body(mesh.dof_handler(), mesh.labels(), problem),
         probes(body, input.output.probes, input.output.probes_origin), regions(body, problem.rotation),
         facts(mesh_facts(body, problem)), plan(make_plan(facts, input.solver)),
-        memory(require_memory(base_memory(dim, facts.cells, body.comm().size()) + preconditioner_memory(facts, plan),
-                              dim * facts.cells, problem.mesh_origin, body.comm())) {}
+        memory(require_memory(base_memory(dim, facts.cells, body.comm().size()) +
+                                  preconditioner_memory(facts, plan),
+                              dim * facts.cells, remedy_for(problem), problem.mesh_origin, body.comm())) {}
 
   Body<dim> body;
   Probes<dim> probes;
@@ -48,7 +53,8 @@ template <int dim>
 class TriangulationDiscretization : public Discretization {
 public:
   TriangulationDiscretization(const Case &input, const Communicator &comm)
-      : input_(input), mesh_(comm, input.problem, [&](double cells) { check_size(input.problem, cells, comm); }) {}
+      : input_(input),
+        mesh_(comm, input.problem, [&](double cells) { check_size(input.problem, cells, comm); }) {}
 
   void build_body(const Problem &problem) override {
     solution_.reset();
@@ -63,7 +69,8 @@ public:
     result.cells = source ? std::vector{cells} : box_cells(input_.problem);
     result.unknowns = body.range().solid_cells * dim;
     result.floating_islands = body.islands();
-    log.info("Triangulation: " + std::to_string(cells) + " cells on " + std::to_string(checked_->facts.refinements + 1) +
+    log.info("Triangulation: " + std::to_string(cells) + " cells on " +
+             std::to_string(checked_->facts.refinements + 1) +
              (checked_->facts.refinements == 0 ? " level, " : " levels, ") + std::to_string(result.unknowns) +
              " unknowns, " + on_ranks(body.comm()));
     log.info("Estimated memory: " + describe(checked_->memory / 1e9, 2) + " GB");
@@ -74,8 +81,6 @@ public:
       if (const auto warning = distortion_warning(body.distortion(), source->refinements))
         log.warn(*warning);
     }
-    if (const ThinCells thin = source || body.has_void() ? thin_cells() : ThinCells(); thin.count > 0)
-      log.warn(describe(thin, dim));
   }
 
   ThinCells thin_cells() const override { return checked_->body.find_thin_cells(); }
@@ -103,7 +108,8 @@ public:
     const double volume = input_.homogenization == Homogenization::none
                               ? checked_->body.volume()
                               : sides[0] * sides[1] * (dim == 3 ? sides[2] : 1);
-    return solution_.emplace(checked_->regions, *load_, displacement_, input_.problem.materials.size(), volume);
+    return solution_.emplace(checked_->regions, *load_, displacement_, input_.problem.materials.size(),
+                             volume);
   }
 
   std::vector<ProbeResult> probes() const override { return checked_->probes.evaluate(*solution_); }
@@ -114,7 +120,8 @@ public:
 
   FieldSource fields() const override {
     const auto output = std::make_shared<const FieldOutput<dim>>(*solution_, displacement_, input_.output);
-    return {output->has_cells(), [output](const std::filesystem::path &path) { write_file(path, output->vtu_text()); },
+    return {output->has_cells(),
+            [output](const std::filesystem::path &path) { write_file(path, output->vtu_text()); },
             [output](const std::vector<std::string> &files) { return output->pvtu_text(files); }};
   }
 

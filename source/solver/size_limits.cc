@@ -15,12 +15,13 @@ double available_memory(const Communicator &comm) {
   return comm.size() * comm.min(std::min(share, available_process_memory() + resident_memory()));
 }
 
-double require_memory(double bytes, double unknowns, const Origin &origin, const Communicator &comm) {
+double require_memory(double bytes, double unknowns, const std::string &remedy, const Origin &origin,
+                      const Communicator &comm) {
   if (const double available = available_memory(comm); bytes > available)
     throw InputError(origin, "the problem needs an estimated " + describe(bytes / 1e9, 3) +
                                  " GB of memory for its " + describe(unknowns, 3) + " unknowns, and " +
-                                 describe(available / 1e9, 3) +
-                                 " GB are available; use fewer cells or more nodes");
+                                 describe(available / 1e9, 3) + " GB are available; " + remedy +
+                                 " or more nodes");
   return bytes;
 }
 

@@ -124,7 +124,7 @@ private:
   bool is_free_of_stress() {
     const double scale = it_.system.stress_per_displacement() * displacement_.largest;
     if (it_.system.has_force() || !(*report_.displacement_error <= tolerance_ &&
-                                  stress_.largest <= stress_allowance * tolerance_ * scale))
+                                    stress_.largest <= stress_allowance * tolerance_ * scale))
       return false;
     it_.log.info("        the stress is zero to within rounding");
     report_.stress_error = stress_.largest / scale;
@@ -149,9 +149,7 @@ SolverReport iterate_to_residual(const Iteration &iteration) {
   ConjugateGradient &cg = iteration.cg;
   const bool energy = iteration.settings.criterion == StoppingCriterion::energy;
   const double tolerance = iteration.settings.tolerance.value_or(energy ? 1e-8 : 1e-7);
-  const auto size = [&] {
-    return energy ? std::sqrt(cg.precondition()) : iteration.norm(Slot::residual);
-  };
+  const auto size = [&] { return energy ? std::sqrt(cg.precondition()) : iteration.norm(Slot::residual); };
   const auto figure = [&](double value) { return (energy ? "energy " : "residual ") + describe(value, 3); };
 
   SolverReport report;
@@ -207,7 +205,8 @@ SolverReport iterate_or_factor(const SolverSettings &settings, Log &log,
   if (report.converged || report.iterations < patience)
     return report;
 
-  log.warn("the iteration has not converged in " + std::to_string(patience) + " steps, so a direct solve takes over");
+  log.warn("the iteration has not converged in " + std::to_string(patience) +
+           " steps, so a direct solve takes over");
   factor();
   limited.maximum_iterations = settings.maximum_iterations - patience;
   report = attempt(limited);

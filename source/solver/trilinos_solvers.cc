@@ -21,9 +21,9 @@ constexpr unsigned int tiny = 400;
 
 struct Factorization {
   explicit Factorization(const trilinos::SparseMatrix &matrix)
-      : solver(control,
-               trilinos::SolverDirect::AdditionalData(
-                   false, matrix.m() > tiny && Amesos().Query("Amesos_Mumps") ? "Amesos_Mumps" : "Amesos_Klu")) {
+      : solver(control, trilinos::SolverDirect::AdditionalData(
+                            false, matrix.m() > tiny && Amesos().Query("Amesos_Mumps") ? "Amesos_Mumps"
+                                                                                       : "Amesos_Klu")) {
     bool failed = false;
     try {
       solver.initialize(matrix);
@@ -41,7 +41,8 @@ struct Factorization {
 };
 
 struct SmoothedAggregation {
-  SmoothedAggregation(const trilinos::SparseMatrix &matrix, int dim, const std::vector<UnknownPlace> &unknowns) {
+  SmoothedAggregation(const trilinos::SparseMatrix &matrix, int dim,
+                      const std::vector<UnknownPlace> &unknowns) {
     const std::vector<std::vector<double>> modes = rigid_body_modes(dim, unknowns);
     for (const std::vector<double> &mode : modes)
       null_space.insert(null_space.end(), mode.begin(), mode.end());
@@ -73,7 +74,9 @@ struct SmoothedAggregation {
 } // namespace
 
 TrilinosSolver factorize(const trilinos::SparseMatrix &matrix) {
-  return [state = std::make_shared<Factorization>(matrix)](auto &x, const auto &b) { state->solver.solve(x, b); };
+  return [state = std::make_shared<Factorization>(matrix)](auto &x, const auto &b) {
+    state->solver.solve(x, b);
+  };
 }
 
 std::vector<std::vector<double>> rigid_body_modes(int dim, const std::vector<UnknownPlace> &unknowns) {

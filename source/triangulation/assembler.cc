@@ -63,8 +63,9 @@ Assembly assemble(const Regions<dim> &regions, StressGauge *gauge) {
     const InteractionRegion &equations = region.equations;
     const Eigen::MatrixXd forces = equations.shear_forces();
     const Eigen::MatrixXd shear = equations.times_jumps(forces.transpose());
-    const Eigen::VectorXd volume = std::sqrt(equations.algebra().kappa()) *
-                                   equations.times_jumps(equations.algebra().volume_change().transpose()).transpose();
+    const Eigen::VectorXd volume =
+        std::sqrt(equations.algebra().kappa()) *
+        equations.times_jumps(equations.algebra().volume_change().transpose()).transpose();
     distribute<dim>(region.corners, shear, volume, shear_rows, assembly.sum);
     if (!regions.owns(r))
       continue;

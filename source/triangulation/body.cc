@@ -93,7 +93,8 @@ std::vector<double> Body<dim>::assign_materials(const Labels &labels, const Prob
     const Point x = geometry(c).centre();
     const int chosen = choose_last(selected, [&](std::size_t m) {
       const std::optional<ScalarField> &region = problem.materials[m].region;
-      return (!ids[m] || ids[m]->count(cells_[c].iterator->material_id()) > 0) && (!region || (*region)(x) != 0);
+      return (!ids[m] || ids[m]->count(cells_[c].iterator->material_id()) > 0) &&
+             (!region || (*region)(x) != 0);
     });
     if (chosen < 0)
       throw unfilled_cell(problem, x, "");
@@ -176,20 +177,22 @@ void Body<dim>::remove_islands(const Problem &problem) {
     for (int f = 0; f < faces && cells_[c].is_solid(); ++f)
       if (const auto other = neighbour(c, f); other && *other > c)
         links.emplace_back(c, *other);
-  const std::vector<double> pieces = label_pieces(comm(), unknowns_.cells(), links);
+  pieces_ = label_pieces(comm(), unknowns_.cells(), links);
 
   Supports supports(problem);
   std::map<double, double> sizes;
   for (unsigned int c = 0; c < size(); ++c) {
-    sizes[pieces[c]] += c < owned() ? 1 : 0;
+    sizes[pieces_[c]] += c < owned() ? 1 : 0;
     for (int f = 0; f < faces && c < owned(); ++f)
       if (cells_[c].conditions[f] >= 0) {
         const CellGeometry shape = geometry(c);
         Point middle{0.5, 0.5, 0.5};
         middle[f / 2] = f % 2;
         const Tensor t = shape.tangents(middle);
-        supports.add_face(pieces[c], {cells_[c].conditions[f], shape.face_centre(f), shape.face_area(f),
-                                      {t[(f / 2 + 1) % dim], dim == 3 ? t[(f / 2 + 2) % dim] : Point{}}});
+        supports.add_face(pieces_[c], {cells_[c].conditions[f],
+                                       shape.face_centre(f),
+                                       shape.face_area(f),
+                                       {t[(f / 2 + 1) % dim], dim == 3 ? t[(f / 2 + 2) % dim] : Point{}}});
       }
   }
   supports.gather(comm());
@@ -200,8 +203,8 @@ void Body<dim>::remove_islands(const Problem &problem) {
     floats[entry.first] = supports.floats(entry.first);
   double count = 0;
   for (unsigned int c = 0; c < size(); ++c)
-    if (cells_[c].is_solid() && floats[pieces[c]]) {
-      count += c < owned() && pieces[c] == unknowns_.cells().global(c) ? 1 : 0;
+    if (cells_[c].is_solid() && floats[pieces_[c]]) {
+      count += c < owned() && pieces_[c] == unknowns_.cells().global(c) ? 1 : 0;
       cells_[c].material = -1;
       cells_[c].conditions.fill(-1);
     }

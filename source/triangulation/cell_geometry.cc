@@ -84,7 +84,8 @@ double CellGeometry::subcell_volume(int corner) const {
   const Point xy = derivative(3, unit);
   const Point xz = derivative(5, unit);
   const Point yz = derivative(6, unit);
-  const double curvature = determinant({t[0], xy, xz}) + determinant({xy, t[1], yz}) + determinant({xz, yz, t[2]});
+  const double curvature =
+      determinant({t[0], xy, xz}) + determinant({xy, t[1], yz}) + determinant({xz, yz, t[2]});
   return (determinant(t) + curvature / 48) / 8;
 }
 
@@ -99,7 +100,8 @@ Point CellGeometry::face_centroid(int face) const {
   Point centroid = face_centre(face);
   for (int j = 0; j < dim_; ++j)
     if (dim_ == 3 && j != face / 2)
-      centroid += dot(area_density(face, middle + unit_vector(j)) - area, area) / (12 * dot(area, area)) * t[j];
+      centroid +=
+          dot(area_density(face, middle + unit_vector(j)) - area, area) / (12 * dot(area, area)) * t[j];
   return centroid;
 }
 
@@ -139,11 +141,11 @@ double CellGeometry::distortion() const {
   return std::sqrt(squares / (1 << dim_));
 }
 
-std::vector<std::pair<Point, double>> CellGeometry::face_quadrature(int face) const {
+std::vector<CellGeometry::FacePoint> CellGeometry::face_quadrature(int face) const {
   constexpr int order = 4;
   static const GaussRule rule(order);
   const Point area = face_area(face);
-  std::vector<std::pair<Point, double>> points;
+  std::vector<FacePoint> points;
   for_each_index(Box{{}, {order, dim_ == 3 ? order : 1, 1}}, [&](const Index &point) {
     Point unit{};
     double weight = 1;
@@ -151,7 +153,8 @@ std::vector<std::pair<Point, double>> CellGeometry::face_quadrature(int face) co
       unit[(face / 2 + 1 + t) % dim_] = rule.points[point[t]];
       weight *= rule.weights[point[t]];
     }
-    points.emplace_back(at(on_face(unit, face)), weight * dot(area_density(face, unit), area) / dot(area, area));
+    const Point share = weight * area_density(face, unit);
+    points.push_back({at(on_face(unit, face)), share, dot(share, area) / dot(area, area)});
   });
   return points;
 }

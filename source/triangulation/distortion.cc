@@ -7,10 +7,10 @@
 namespace isochor::triangulation {
 namespace {
 
-/// Fitted to the linear patch test on rough and split meshes; see doc/triangulation.md.
-constexpr double error_per_distortion = 0.5;
+/// Fitted to the errors of the cells' mean stress on rough and split meshes; see doc/triangulation.md.
+constexpr double error_per_distortion = 0.25;
 
-constexpr double tolerable_stress_error = 0.03;
+constexpr double tolerable_stress_error = 0.04;
 
 } // namespace
 
@@ -24,7 +24,8 @@ std::optional<std::string> distortion_warning(double distortion, int refinements
   if (error <= tolerable_stress_error)
     return {};
   const int more = static_cast<int>(std::ceil(std::log2(error / tolerable_stress_error)));
-  return "the mesh is distorted: its cells are far from parallelograms or parallelepipeds, which costs about " +
+  return "the mesh is distorted: its cells are far from parallelograms or parallelepipeds, which costs "
+         "about " +
          describe(100 * error, 2) + "% in stress. Mesh/Refinements = " + std::to_string(refinements + more) +
          " brings that below " + describe(100 * tolerable_stress_error) +
          "%. A finer mesh from the mesher does not, so refine a coarser one if the cells become too many";

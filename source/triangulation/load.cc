@@ -7,13 +7,16 @@
 namespace isochor::triangulation {
 
 template <int dim>
-Load<dim>::Load(const Regions<dim> &regions, const Problem &problem) : force_(regions.body().unknowns().zeros()) {
+Load<dim>::Load(const Regions<dim> &regions, const Problem &problem)
+    : confinement_(regions.body()), outflow_(regions.body().owned()),
+      force_(regions.body().unknowns().zeros()) {
   const Body<dim> &body = regions.body();
   std::vector<double> forces;
   body.comm().agree_on_failure([&] {
     forces = integrate_body_force(body, problem);
     average_face_data(body, problem);
   });
+  uniform_stress_ = confinement_.uniform_stress(outflow_);
   add_boundary_data(regions, forces);
   body.unknowns().assign(forces, force_);
   has_force_ = body.comm().any(has_force_);
@@ -52,10 +55,15 @@ void Load<dim>::average_face_data(const Body<dim> &body, const Problem &problem)
       const BoundaryCondition &condition = problem.boundary_conditions[body[c].conditions[f]];
       const CellGeometry shape = body.geometry(c);
       const auto points = shape.face_quadrature(f);
+      Point moments{}; // of the last field, with the normal
       const auto mean = [&](const ScalarField &field) {
         double sum = 0;
-        for (const auto &[x, weight] : points)
-          sum += weight * field(x);
+        moments = {};
+        for (const auto &[x, area, weight] : points) {
+          const double value = field(x);
+          sum += weight * value;
+          moments += value * area;
+        }
         return field.is_constant() ? field({}) : sum;
       };
       const Point centroid = shape.face_centroid(f);
@@ -66,6 +74,8 @@ void Load<dim>::average_face_data(const Body<dim> &body, const Problem &problem)
       for (int i = 0; i < dim; ++i)
         if (const std::optional<ScalarField> &value = condition.displacement[i]) {
           data.displacement[i] = data.displacement_at_foot[i] = mean(*value);
+          if (c < body.owned())
+            outflow_[c] += moments[i];
           if (step != Point{})
             data.displacement_at_foot[i] += (*value)(centroid + step) - (*value)(centroid);
         } else {
@@ -86,12 +96,13 @@ InteractionRegion::Algebra::State Load<dim>::solve_shear(const Region &region,
     const Subface &subface = subfaces[s];
     FaceData data;
     if (subface.outer < 0)
-      if (const auto found = faces_.find(key(region.faces[s].cell, region.faces[s].part)); found != faces_.end()) {
+      if (const auto found = faces_.find(key(region.faces[s].cell, region.faces[s].part));
+          found != faces_.end()) {
         data = found->second;
         has_data = true;
       }
     const double *inner = &u[dim * region.corners[subface.inner].cell];
-    const double *outer = subface.outer >= 0            ? &u[dim * region.corners[subface.outer].cell]
+    const double *outer = subface.outer >= 0             ? &u[dim * region.corners[subface.outer].cell]
                           : region.equations.uses_feet() ? data.displacement_at_foot.data()
                                                          : data.displacement.data();
     for (int i = 0; i < dim; ++i)
@@ -100,7 +111,9 @@ InteractionRegion::Algebra::State Load<dim>::solve_shear(const Region &region,
       else
         prescribed[dim * s + i] = data.traction[i] * norm(subface.area) - data.pressure * subface.area[i];
   }
-  return region.equations.algebra().solve_shear(jumps, has_data ? &prescribed : nullptr);
+  const InteractionRegion::Algebra &algebra = region.equations.algebra();
+  jumps -= uniform_stress_[region.corners.front().cell] * algebra.system().spherical;
+  return algebra.solve_shear(jumps, has_data ? &prescribed : nullptr);
 }
 
 /// The data of a face also sets up stress on the other subfaces of its regions.
@@ -110,7 +123,8 @@ void Load<dim>::add_boundary_data(const Regions<dim> &regions, std::vector<doubl
   for (unsigned int r = 0; r < regions.size(); ++r) {
     if (regions.owns(r))
       volume_changes_.push_back(0);
-    if (!regions.has_condition(r))
+    const double uniform = uniform_stress_[regions.corners(r).front().cell];
+    if (!regions.has_condition(r) && uniform == 0)
       continue;
     const Region region = regions.make(r);
     const InteractionRegion::Algebra::State state = solve_shear(region, zeros);
@@ -123,7 +137,8 @@ void Load<dim>::add_boundary_data(const Regions<dim> &regions, std::vector<doubl
     if (const double kappa = region.equations.algebra().kappa(); kappa > 0)
       volume_changes_.back() = state.pressure / std::sqrt(kappa);
     stresses_[static_cast<unsigned int>(volume_changes_.size() - 1)] =
-        state.stress.cwiseProduct(StressGauge::inverse_areas(region.equations.geometry()));
+        (state.stress + uniform * region.equations.algebra().system().identity)
+            .cwiseProduct(StressGauge::inverse_areas(region.equations.geometry()));
   }
 }
 

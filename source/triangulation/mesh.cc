@@ -32,7 +32,8 @@ void place_descendants(const Iterator &cell, const CellGeometry &map, const Plac
   for (unsigned int child = 0; child < cell->n_children(); ++child) {
     std::array<Point, 8> corners{};
     for (int q = 0; q < 1 << dim; ++q) {
-      corners[q] = map.at(0.5 * (CellGeometry::unit_corner(static_cast<int>(child)) + CellGeometry::unit_corner(q)));
+      corners[q] =
+          map.at(0.5 * (CellGeometry::unit_corner(static_cast<int>(child)) + CellGeometry::unit_corner(q)));
       place(cell->child(child), q, corners[q]);
     }
     place_descendants(cell->child(child), CellGeometry(dim, corners), place);
@@ -94,9 +95,11 @@ void Mesh<dim>::make_box(const Problem &problem, const SizeCheck &check_size) {
 }
 
 template <int dim>
-void Mesh<dim>::make_generated(const Communicator &comm, const Problem &problem, const SizeCheck &check_size) {
+void Mesh<dim>::make_generated(const Communicator &comm, const Problem &problem,
+                               const SizeCheck &check_size) {
   const MeshSource &source = *problem.mesh;
-  comm.agree_on_failure([&] { generate(source.generator, source.arguments, problem.mesh_origin, generated_); });
+  comm.agree_on_failure(
+      [&] { generate(source.generator, source.arguments, problem.mesh_origin, generated_); });
   check_size(refined_count(generated_.n_active_cells(), dim, source.refinements));
   triangulation_.copy_triangulation(generated_);
   triangulation_.refine_global(source.refinements);
@@ -156,13 +159,15 @@ void Mesh<dim>::follow_elements(const ElementMesh &file, const CoarseMesh &coars
     const CoarseCell &cell = coarse.cells[root->index()];
     std::array<Point, 8> corners{};
     for (const unsigned int v : root->vertex_indices())
-      corners[v] = cell.reference[std::find(cell.vertices.begin(), cell.vertices.end(), root->vertex_index(v)) -
-                                  cell.vertices.begin()];
-    place_descendants(root, CellGeometry(dim, corners), [&](const auto &child, int v, const Point &reference) {
-      if (!placed[child->vertex_index(v)])
-        child->vertex(v) = to_deal_ii<dim>(element_point(file, file.elements[cell.element], reference));
-      placed[child->vertex_index(v)] = true;
-    });
+      corners[v] =
+          cell.reference[std::find(cell.vertices.begin(), cell.vertices.end(), root->vertex_index(v)) -
+                         cell.vertices.begin()];
+    place_descendants(
+        root, CellGeometry(dim, corners), [&](const auto &child, int v, const Point &reference) {
+          if (!placed[child->vertex_index(v)])
+            child->vertex(v) = to_deal_ii<dim>(element_point(file, file.elements[cell.element], reference));
+          placed[child->vertex_index(v)] = true;
+        });
   }
 }
 

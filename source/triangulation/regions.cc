@@ -42,8 +42,9 @@ Regions<dim>::Regions(const Body<dim> &body, RotationSpace rotation)
   // With the same order, ranks that share a region get the same rounding, and the matrix is symmetric.
   const CellSet &cells = body.unknowns().cells();
   for (std::vector<CellPart> &corners : corners_)
-    std::sort(corners.begin(), corners.end(),
-              [&](const CellPart &a, const CellPart &b) { return cells.global(a.cell) < cells.global(b.cell); });
+    std::sort(corners.begin(), corners.end(), [&](const CellPart &a, const CellPart &b) {
+      return cells.global(a.cell) < cells.global(b.cell);
+    });
 }
 
 template <int dim>
@@ -71,13 +72,15 @@ Region Regions<dim>::make(unsigned int region) const {
       const int index = cell.iterator->face_index(f);
       const auto known = std::find(face_indices.begin(), face_indices.end(), index);
       subcell.subfaces[j] = static_cast<int>(known - face_indices.begin());
-      subcell.arms[j] = (cell.conditions[f] < 0 ? shape.face_centre(f) : shape.face_centroid(f)) - shape.centre();
+      subcell.arms[j] =
+          (cell.conditions[f] < 0 ? shape.face_centre(f) : shape.face_centroid(f)) - shape.centre();
       if (known != face_indices.end()) {
         geometry.subfaces[subcell.subfaces[j]].outer = q;
         continue;
       }
       const unsigned fixed = body_.fixed(c, f);
-      geometry.subfaces.push_back({q, -1, shape.subface_area(corner, j), fixed, step_to_foot(shape, f, fixed)});
+      geometry.subfaces.push_back(
+          {q, -1, shape.subface_area(corner, j), fixed, step_to_foot(shape, f, fixed)});
       face_indices.push_back(index);
       faces.push_back({c, f});
     }

@@ -25,9 +25,12 @@ void StressGauge::add(const Region &region, const Eigen::MatrixXd &forces) {
   constexpr double tiny = std::numeric_limits<double>::min();
   float *columns = arena_.allocate(shear.size() + volume.size());
   const Map &map = maps_.emplace_back(Map{shear.rows(), static_cast<unsigned int>(region.corners.size()),
-                                          shear.cwiseAbs().maxCoeff() + tiny, volume.cwiseAbs().maxCoeff() + tiny, columns});
-  Eigen::Map<Eigen::MatrixXf>(columns, shear.rows(), shear.cols()) = (1 / map.shear_scale * shear).cast<float>();
-  Eigen::Map<Eigen::VectorXf>(columns + shear.size(), volume.size()) = (1 / map.volume_scale * volume).cast<float>();
+                                          shear.cwiseAbs().maxCoeff() + tiny,
+                                          volume.cwiseAbs().maxCoeff() + tiny, columns});
+  Eigen::Map<Eigen::MatrixXf>(columns, shear.rows(), shear.cols()) =
+      (1 / map.shear_scale * shear).cast<float>();
+  Eigen::Map<Eigen::VectorXf>(columns + shear.size(), volume.size()) =
+      (1 / map.volume_scale * volume).cast<float>();
   for (const CellPart &corner : region.corners)
     cells_.push_back(corner.cell);
 }

@@ -1,6 +1,7 @@
 #include "isochor/triangulation/trilinos_matrices.h"
 
 #include <deal.II/base/index_set.h>
+#include <deal.II/lac/trilinos_index_access.h>
 
 namespace isochor::triangulation {
 namespace {
@@ -34,6 +35,16 @@ Operator make_operator(const Vector &range, const Vector &domain, const Trilinos
   return op;
 }
 
+void add_row(const Matrix &matrix, unsigned int position, Row &row) {
+  const Epetra_CrsMatrix &epetra = matrix.trilinos_matrix();
+  int count = 0;
+  double *values = nullptr;
+  int *columns = nullptr;
+  epetra.ExtractMyRowView(static_cast<int>(position), count, values, columns);
+  for (int k = 0; k < count; ++k)
+    row.add(dealii::TrilinosWrappers::global_column_index(epetra, columns[k]), values[k]);
+}
+
 Vector range_of(const Matrix &matrix) {
   return Vector(matrix.locally_owned_range_indices(), matrix.get_mpi_communicator());
 }
@@ -57,6 +68,7 @@ std::shared_ptr<Matrix> make_matrix(const Communicator &comm, const dealii::Inde
   unsigned int position = 0;
   for (const dealii::types::global_dof_index number : rows) {
     read(position++);
+    // Epetra sums entries that share a column when the matrix is compressed.
     matrix->set(number, row.columns, row.values);
   }
   matrix->compress(dealii::VectorOperation::insert);
@@ -78,7 +90,8 @@ std::shared_ptr<Matrix> make_matrix(const Unknowns &unknowns, const BlockRows &r
     for (int i = 0; i < dim; ++i) {
       columns[column_of(cell, i)] = unknowns.dof(cell, i);
       if (cell < rows.size())
-        lengths[column_of(cell, i)] = std::max(1, dim * static_cast<int>(rows.starts[cell + 1] - rows.starts[cell]));
+        lengths[column_of(cell, i)] =
+            std::max(1, dim * static_cast<int>(rows.starts[cell + 1] - rows.starts[cell]));
     }
   const Epetra_Map row_map = unknowns.owned().make_trilinos_map(unknowns.comm().handle());
   const Epetra_Map column_map(-1, static_cast<int>(columns.size() - 1), columns.data(), 0, row_map.Comm());
@@ -95,8 +108,8 @@ std::shared_ptr<Matrix> make_matrix(const Unknowns &unknowns, const BlockRows &r
           indices.push_back(column_of(rows.columns[b], k));
           values.push_back(rows.block(b)[dim * i + k]);
         }
-      const int status =
-          epetra.InsertMyValues(column_of(cell, i), static_cast<int>(indices.size()), values.data(), indices.data());
+      const int status = epetra.InsertMyValues(column_of(cell, i), static_cast<int>(indices.size()),
+                                               values.data(), indices.data());
       AssertThrow(status == 0, dealii::ExcMessage("Epetra refused a row."));
     }
   epetra.FillComplete(row_map, row_map);
@@ -119,16 +132,12 @@ std::shared_ptr<Matrix> galerkin_product(const Matrix &s, const Matrix *d, const
   d->mmult(dp, p);
   dp.Tmmult(volumetric, dp);
 
-  // S has an entry, if only a zero, for all unknowns that a row of D couples, so the product has room for these.
-  Row row;
-  for (const dealii::types::global_dof_index number : volumetric.locally_owned_range_indices()) {
-    row = {};
-    for (auto entry = volumetric.begin(number), end = volumetric.end(number); entry != end; ++entry)
-      row.add(entry->column(), entry->value());
-    product->add(number, row.columns, row.values);
-  }
-  product->compress(dealii::VectorOperation::add);
-  return product;
+  const dealii::IndexSet rows = product->locally_owned_range_indices();
+  return make_matrix(Communicator(s.get_mpi_communicator()), rows, rows,
+                     [&](unsigned int position, Row &row) {
+                       add_row(*product, position, row);
+                       add_row(volumetric, position, row);
+                     });
 }
 
 void raise_diagonal(Matrix &matrix, double shift) {

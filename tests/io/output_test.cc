@@ -194,7 +194,8 @@ TEST_F(Output, ADirectoryServesOneRunAtATime) {
 
 TEST_F(ParallelOutput, RanksWithoutCellsWriteNoPiece) {
   const bool last = comm.rank() == comm.size() - 1;
-  const std::vector<std::string> files = write_fields(path, "s", field_source(last ? notched_piece() : FieldPiece{}, comm), comm);
+  const std::vector<std::string> files =
+      write_fields(path, "s", field_source(last ? notched_piece() : FieldPiece{}, comm), comm);
   ASSERT_EQ(files.size(), comm.size() == 1 ? 1U : 2U);
   EXPECT_EQ(vtu_array<std::int32_t>(contents(path / files.front()), "number").size(), 3U);
   EXPECT_NE(contents(path / files.back()).find("Name=\"number\""), std::string::npos);

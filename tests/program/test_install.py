@@ -10,6 +10,7 @@ ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("ISOCHOR_BUILD_DIR", ROOT / "build"))
 EXAMPLE = "share/isochor/prm/paper/smooth_2d.prm"
 FILES = ["bin/isochor", "bin/isochor-render", "include/isochor/isochor.h", EXAMPLE,
+         "include/isochor/system.h", "share/isochor/prm/cookbooks/bushing.msh",
          "share/doc/isochor/doc/install.md", "share/doc/isochor/LICENSE"]
 
 
@@ -53,12 +54,29 @@ def test_installed_program_solves_an_installed_example(prefix, isochor, monkeypa
     assert_solves_example(prefix, isochor, monkeypatch)
 
 
-def test_library_example_builds_against_the_package(prefix, tmp_path):
-    run("cmake", "-S", prefix / "share/isochor/examples/solver_cg", "-B", tmp_path,
-        f"-DCMAKE_PREFIX_PATH={prefix}", f"-DCMAKE_CXX_COMPILER={cached('CMAKE_CXX_COMPILER')}")
-    run("cmake", "--build", tmp_path)
+def build_example(prefix, name, folder, build_type):
+    run("cmake", "-S", prefix / "share/isochor/examples" / name, "-B", folder, f"-DCMAKE_PREFIX_PATH={prefix}",
+        f"-DCMAKE_CXX_COMPILER={cached('CMAKE_CXX_COMPILER')}", f"-DCMAKE_BUILD_TYPE={build_type}")
+    run("cmake", "--build", folder)
+    libraries = run("ldd", folder / name).lower()
+    assert (".g.so" in libraries) == (build_type == "Debug")
+    assert sum("libdeal" in line for line in libraries.splitlines()) == 1
+    return folder / name
+
+
+@pytest.mark.parametrize("build_type", ["", "Debug"])
+def test_library_example_builds_against_the_package(prefix, tmp_path, build_type):
+    program = build_example(prefix, "solver_cg", tmp_path, build_type)
     for launcher in [], [cached("ISOCHOR_MPIEXEC"), "-np", "3"]:
-        assert "3660 unknowns" in run(*launcher, tmp_path / "solver_cg", cwd=tmp_path)
+        assert "3660 unknowns" in run(*launcher, program, cwd=tmp_path)
+
+
+def test_tutorial_program_converges_with_the_debug_library(prefix, tmp_path):
+    program = build_example(prefix, "tube", tmp_path, "Debug")
+    lines = run(cached("ISOCHOR_MPIEXEC"), "-np", "2", program, cwd=tmp_path).splitlines()
+    errors = [float(line.split()[-1]) for line in lines]
+    assert len(errors) == 3 and errors[2] < 0.6 * errors[1] < 0.36 * errors[0] and errors[2] < 0.01
+    assert 'Name="stress" NumberOfComponents="9"' in (tmp_path / "tube_2.pvtu").read_text()
 
 
 def test_debian_package_names_its_dependencies_and_runs(tmp_path, isochor, monkeypatch):

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "isochor/postprocess/field_piece.h"
 #include "isochor/grid/results/solution.h"
+#include "isochor/postprocess/field_piece.h"
 #include "isochor/problem/case.h"
 
 namespace isochor {

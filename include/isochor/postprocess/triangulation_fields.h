@@ -13,8 +13,8 @@ namespace isochor {
 template <int dim>
 class FieldPostprocessor : public dealii::DataPostprocessor<dim> {
 public:
-  /// Vectors get `width` components, and tensors that many rows: `dim`, or 3. With `subcells` a vertex has the
-  /// values of its subcell, and else the means of the cell. `solution` must outlive this object.
+  /// Vectors get `width` components, and tensors that many rows: `dim`, or 3. With `subcells` a vertex has
+  /// the values of its subcell, and else the means of the cell. `solution` must outlive this object.
   FieldPostprocessor(const triangulation::Solution<dim> &solution, std::set<OutputField> fields, int width,
                      bool subcells);
 

@@ -32,7 +32,8 @@ struct SolverSettings {
   Origin coarsening_origin;
 
   bool is_multilevel() const {
-    return preconditioner == PreconditionerKind::automatic || preconditioner == PreconditionerKind::multilevel;
+    return preconditioner == PreconditionerKind::automatic ||
+           preconditioner == PreconditionerKind::multilevel;
   }
   int coarsening_ratio() const { return coarsening.value_or(8); }
   double patch_damping(int dim) const { return damping.value_or(dim == 2 ? 1 : 0.24); }

@@ -104,7 +104,8 @@ struct Problem {
   std::shared_ptr<const ExactSolution> exact;
 
   bool has_body_force() const {
-    return gravity != Point{} || !body_force[0].is_zero() || !body_force[1].is_zero() || !body_force[2].is_zero();
+    return gravity != Point{} || !body_force[0].is_zero() || !body_force[1].is_zero() ||
+           !body_force[2].is_zero();
   }
 };
 

@@ -41,7 +41,7 @@ public:
   struct State {
     Vector stress;
     Rotations rotation;
-    double pressure = 0;      ///< κ d · g, the multiple of the identity in the stress
+    double pressure = 0; ///< κ d · g, the multiple of the identity in the stress
     double spring_energy = 0;
   };
 
@@ -122,7 +122,8 @@ private:
     const auto size = static_cast<int>(matrix.rows());
     Padded padded = Padded::Zero((size + 7) / 8 * 8, size);
     padded.topRows(size) = matrix;
-    with_lanes([&](auto lanes) { invert_padded<lanes>(padded.data(), size, static_cast<int>(padded.rows())); });
+    with_lanes(
+        [&](auto lanes) { invert_padded<lanes>(padded.data(), size, static_cast<int>(padded.rows())); });
     return (padded.topRows(size) + padded.topRows(size).transpose()) / 2;
   }
 

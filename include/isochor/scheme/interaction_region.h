@@ -67,12 +67,16 @@ public:
   /// Whether the rollers of this region act at their feet, so that their data must be taken there.
   bool uses_feet() const { return uses_feet_; }
 
-  /// `matrix` B, where B takes the displacements of the cells to the jumps. For a row of forces, that is minus
-  /// their sum on each cell.
+  /// `matrix` B, where B takes the displacements of the cells to the jumps. For a row of forces, that is
+  /// minus their sum on each cell.
   Eigen::MatrixXd times_jumps(const Eigen::MatrixXd &matrix) const;
 
   /// The forces that the displacements of the cells cause without the volumetric term: (S - Vᵀ V) B.
   Eigen::MatrixXd shear_forces() const;
+
+  /// The energy of the give that distortion adds under the pressure of `state`. A region at a free surface
+  /// has no such pressure.
+  double distortion_energy(const Algebra::State &state) const;
 
   SubcellState subcell_state(int subcell, const Algebra::State &state) const;
 

@@ -12,7 +12,8 @@ inline constexpr double process_bytes = 190e6;
 double available_memory(const Communicator &comm);
 
 /// Returns `bytes`, or throws InputError at `origin` if they do not fit. Collective.
-double require_memory(double bytes, double unknowns, const Origin &origin, const Communicator &comm);
+double require_memory(double bytes, double unknowns, const std::string &remedy, const Origin &origin,
+                      const Communicator &comm);
 
 /// Throws InputError at `origin` if `count` of `what` overflow a 32-bit index.
 void require_index(double count, const std::string &what, const std::string &remedy, const Origin &origin,

@@ -5,8 +5,8 @@
 
 namespace isochor::triangulation {
 
-/// The condensed matrix A_h = Σ_a K_a = S + Dᵀ D. The sum of the two terms loses log10(λ/μ) digits of S, which
-/// will do for a preconditioner but not for the operator.
+/// The condensed matrix A_h = Σ_a K_a = S + Dᵀ D. The sum of the two terms loses log10(λ/μ) digits of S,
+/// which will do for a preconditioner but not for the operator.
 struct Assembly {
   std::shared_ptr<const Matrix> shear;         ///< S
   std::shared_ptr<const Matrix> volume_change; ///< D, with the row √κ_a d_aᵀ for each owned region in turn

@@ -10,7 +10,7 @@ struct BlockRows {
   int dim = 2;
   std::vector<std::size_t> starts{0}; ///< of each row among the blocks, and the end
   std::vector<unsigned int> columns;  ///< per block
-  AlignedVector<double> values; ///< per block, by rows
+  AlignedVector<double> values;       ///< per block, by rows
 
   unsigned int size() const { return static_cast<unsigned int>(starts.size() - 1); }
   bool is_empty(unsigned int row) const { return starts[row] == starts[row + 1]; }

@@ -27,8 +27,9 @@ public:
     bool is_solid() const { return material >= 0; }
   };
 
-  /// Throws InputError on all ranks for a tangled cell, a hanging node, a cell without a material, a selection
-  /// of nothing, or a body that is free to move. Floating islands become void. `dof_handler` must outlive it.
+  /// Throws InputError on all ranks for a tangled cell, a hanging node, a cell without a material, a
+  /// selection of nothing, or a body that is free to move. Floating islands become void. `dof_handler` must
+  /// outlive it.
   Body(const dealii::DoFHandler<dim> &dof_handler, const Labels &labels, const Problem &problem);
 
   const dealii::DoFHandler<dim> &dof_handler() const { return dof_handler_; }
@@ -53,6 +54,9 @@ public:
     const int condition = cells_[cell].conditions[face];
     return condition < 0 ? 0 : fixed_[condition];
   }
+
+  /// A label that the solid cells share if faces join them.
+  double piece(unsigned int cell) const { return pieces_[cell]; }
 
   const MaterialRange &range() const { return range_; }
   bool has_void() const { return range_.solid_cells < unknowns_.cells().total; }
@@ -86,6 +90,7 @@ private:
   Unknowns unknowns_;
   std::vector<Cell> cells_;
   std::vector<unsigned> fixed_; ///< per condition
+  std::vector<double> pieces_;
   MaterialRange range_;
   FloatingIslands islands_;
   std::array<Point, 2> bounds_{};

@@ -49,7 +49,8 @@ public:
   /// The mean of the corners of a face.
   Point face_centre(int face) const;
 
-  /// The mean over its area. Boundary data is such a mean, so on the boundary it takes the place of the centre.
+  /// The mean over its area. Boundary data is such a mean, so on the boundary it takes the place of the
+  /// centre.
   Point face_centroid(int face) const;
 
   /// The outward area vector of the subface at `corner` across direction `j`.
@@ -82,8 +83,14 @@ public:
     });
   }
 
-  /// Gauss points on a face, with weights that sum to one.
-  std::vector<std::pair<Point, double>> face_quadrature(int face) const;
+  struct FacePoint {
+    Point position;
+    Point area;    ///< its share of the outward area vector
+    double weight; ///< for a mean over the face
+  };
+
+  /// Four Gauss points in each direction of a face.
+  std::vector<FacePoint> face_quadrature(int face) const;
 
 private:
   /// The derivative of the map in each direction of the set `directions`.

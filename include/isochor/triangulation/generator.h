@@ -9,8 +9,8 @@ class Triangulation;
 
 namespace isochor::triangulation {
 
-/// Fills an empty serial triangulation by deal.II's generator `name`. Throws InputError at `origin` if there is
-/// no such generator, if it rejects the arguments, or if its cells are no quadrilaterals or hexahedra.
+/// Fills an empty serial triangulation by deal.II's generator `name`. Throws InputError at `origin` if there
+/// is no such generator, if it rejects the arguments, or if its cells are no quadrilaterals or hexahedra.
 template <int dim>
 void generate(const std::string &name, const std::string &arguments, const Origin &origin,
               dealii::Triangulation<dim, dim> &triangulation);

@@ -23,7 +23,9 @@ struct CellSet {
 
   unsigned int size() const { return owned + static_cast<unsigned int>(ghosts.size()); }
   bool owns(CellNumber cell) const { return cell >= first && cell - first < owned; }
-  CellNumber global(unsigned int local) const { return local < owned ? first + local : ghosts[local - owned]; }
+  CellNumber global(unsigned int local) const {
+    return local < owned ? first + local : ghosts[local - owned];
+  }
 
   /// The position of a cell that is in the set.
   unsigned int local(CellNumber cell) const;

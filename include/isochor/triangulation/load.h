@@ -1,5 +1,6 @@
 #pragma once
 
+#include "isochor/triangulation/confinement.h"
 #include "isochor/triangulation/regions.h"
 
 #include <unordered_map>
@@ -27,10 +28,17 @@ public:
   bool has_force() const { return has_force_; }
 
   /// The mean displacement that a face with a condition prescribes, and zero in its other components.
-  const Point &displacement(unsigned int cell, int face) const { return faces_.at(key(cell, face)).displacement; }
+  const Point &displacement(unsigned int cell, int face) const {
+    return faces_.at(key(cell, face)).displacement;
+  }
+
+  const Confinement<dim> &confinement() const { return confinement_; }
+
+  /// For each owned cell, the integral of the prescribed u · n over its faces.
+  const std::vector<double> &outflow() const { return outflow_; }
 
   /// Solves the equations of a region for the displacements `u`, which are given cell by cell. The volumetric
-  /// term is left out of the stress.
+  /// term is left out of the stress, and the uniform pressure of a confined piece is left out altogether.
   InteractionRegion::Algebra::State solve_shear(const Region &region, const std::vector<double> &u) const;
 
 private:
@@ -48,7 +56,13 @@ private:
   void average_face_data(const Body<dim> &body, const Problem &problem);
   void add_boundary_data(const Regions<dim> &regions, std::vector<double> &forces);
 
+  Confinement<dim> confinement_;
   std::unordered_map<std::size_t, FaceData> faces_;
+  std::vector<double> outflow_;
+
+  /// Per cell, the pressure that the boundary data forces on a confined piece. It is taken off before the
+  /// solve, since distorted cells would give way under it.
+  std::vector<double> uniform_stress_;
   Vector force_;
   std::vector<double> volume_changes_;
   std::map<unsigned int, Eigen::VectorXd> stresses_;

@@ -18,8 +18,8 @@ struct Region {
   InteractionRegion equations;
 };
 
-/// The vertices of this rank's solid cells, each with the solid cells around it. The ghost layer of p4est holds
-/// all of those, so every rank forms the whole region of each of its vertices.
+/// The vertices of this rank's solid cells, each with the solid cells around it. The ghost layer of p4est
+/// holds all of those, so every rank forms the whole region of each of its vertices.
 template <int dim>
 class Regions {
 public:
@@ -58,8 +58,8 @@ private:
 /// cell, along the `fixed` components. It is zero on other faces.
 Point step_to_foot(const CellGeometry &cell, int face, unsigned fixed);
 
-/// The directions of `cell` in which `other`, with which it shares the vertex at `corner`, lies beyond it. Bit
-/// j is set if `other` lacks the edge that leaves this corner along direction j.
+/// The directions of `cell` in which `other`, with which it shares the vertex at `corner`, lies beyond it.
+/// Bit j is set if `other` lacks the edge that leaves this corner along direction j.
 template <typename Iterator>
 int directions_beyond(const Iterator &cell, int corner, const Iterator &other) {
   int directions = 0;

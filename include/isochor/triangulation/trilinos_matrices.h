@@ -12,7 +12,7 @@ namespace isochor::triangulation {
 using Matrix = dealii::TrilinosWrappers::SparseMatrix;
 using Operator = dealii::LinearOperator<Vector>;
 
-/// The entries of one row of a matrix.
+/// The entries of one row of a matrix. Those with the same column add up.
 struct Row {
   std::vector<dealii::types::global_dof_index> columns;
   std::vector<double> values;

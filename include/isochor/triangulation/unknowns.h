@@ -31,7 +31,9 @@ public:
   }
 
   /// Where a vector keeps that unknown of an owned cell, among its locally owned values.
-  unsigned int position(unsigned int cell, int component) const { return positions_[dim_ * cell + component]; }
+  unsigned int position(unsigned int cell, int component) const {
+    return positions_[dim_ * cell + component];
+  }
 
   const Vector &zeros() const { return zeros_; }
 

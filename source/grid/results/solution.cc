@@ -24,7 +24,8 @@ Point face_force(Recovery &recovery, const BoundaryFace &face) {
 Solution::Solution(const RegionTable &regions, const Load &load, const Field &displacement,
                    std::size_t materials)
     : regions_(regions), load_(load), displacement_(displacement),
-      means_(mesh().owned().grown(uniform_index(mesh().dim(), 1))), energies_{std::vector<double>(materials)} {
+      means_(mesh().owned().grown(uniform_index(mesh().dim(), 1))), energies_{
+                                                                        std::vector<double>(materials)} {
   if (mesh().dim() == 2)
     recover<2>();
   else
@@ -58,7 +59,8 @@ void Solution::recover() {
           ++rotations[cell][axis];
         }
       if (mesh().owned().contains(cell))
-        energies_.materials[kind.material] += energy_density(stress, kind.lame, dim) * mesh().volume(cell) / subcells;
+        energies_.materials[kind.material] +=
+            energy_density(stress, kind.lame, dim) * mesh().volume(cell) / subcells;
     }
   });
   for_each_index(cells, [&](const Index &cell) {

@@ -17,7 +17,7 @@ double unknowns_of(const Problem &problem) {
 }
 
 double require_memory(double bytes, const Problem &problem, const Communicator &comm) {
-  return isochor::require_memory(bytes, unknowns_of(problem), problem.mesh_origin, comm);
+  return isochor::require_memory(bytes, unknowns_of(problem), "use fewer cells", problem.mesh_origin, comm);
 }
 
 } // namespace

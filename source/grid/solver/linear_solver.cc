@@ -5,8 +5,8 @@
 #include "isochor/grid/solver/algebraic.h"
 #include "isochor/grid/solver/field_system.h"
 #include "isochor/grid/solver/multilevel.h"
-#include "isochor/solver/stopping.h"
 #include "isochor/grid/solver/two_grid.h"
+#include "isochor/solver/stopping.h"
 
 namespace isochor::grid {
 
@@ -77,7 +77,8 @@ SolverReport LinearSolver::solve(const Load &load, Field &u, Log &log) {
     preconditioner_.reset();
     preconditioner_ = make_direct_solver(assemble_cell_stencils(regions), layout);
   };
-  SolverReport report = can_fall_back() ? iterate_or_factor(settings_, log, attempt, factor) : attempt(settings_);
+  SolverReport report =
+      can_fall_back() ? iterate_or_factor(settings_, log, attempt, factor) : attempt(settings_);
   layout.ghost_update(layout.ghost).copy(u, u);
   return report;
 }

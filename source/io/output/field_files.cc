@@ -29,7 +29,9 @@ FieldSource field_source(FieldPiece piece, const Communicator &comm) {
   const auto kept = std::make_shared<const FieldPiece>(std::move(piece));
   return {std::any_of(kept->solid.begin(), kept->solid.end(), [](std::uint8_t solid) { return solid != 0; }),
           [kept, precision](const std::filesystem::path &path) { write_vtu(path, *kept, precision); },
-          [kept, precision](const std::vector<std::string> &files) { return pvtu_text(*kept, precision, files); }};
+          [kept, precision](const std::vector<std::string> &files) {
+            return pvtu_text(*kept, precision, files);
+          }};
 }
 
 std::vector<std::string> field_file_names(const std::string &stem, int ranks) {

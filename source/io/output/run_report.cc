@@ -100,9 +100,10 @@ void print_probes(const RunResult &result, const Log &log) {
 
 void print_means(const RunResult &result, const Log &log) {
   const int dim = result.dim;
-  std::vector<TableRow> means{tensor_heading("Means", dim),
-                              tensor_row(result.distortion ? "stress over the mesh" : "stress over the box", result.mean_stress, dim),
-                              tensor_row("strain over the material", result.mean_strain, dim)};
+  std::vector<TableRow> means{
+      tensor_heading("Means", dim),
+      tensor_row(result.distortion ? "stress over the mesh" : "stress over the box", result.mean_stress, dim),
+      tensor_row("strain over the material", result.mean_strain, dim)};
   std::vector<TableRow> energies{{"Strain energy", describe(result.strain_energy)}};
   if (result.materials.size() > 1)
     for (const MaterialResult &material : result.materials) {

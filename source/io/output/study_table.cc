@@ -18,8 +18,9 @@ struct Columns {
 };
 
 bool is_grid_entry(const std::string &entry) {
-  static const std::set<std::string> entries{"Mesh/Cells", "Mesh/X nodes", "Mesh/Y nodes", "Mesh/Z nodes",
-                                             "Mesh/Refinements", "Mesh/File", "Image/Subdivision"};
+  static const std::set<std::string> entries{"Mesh/Cells",       "Mesh/X nodes",     "Mesh/Y nodes",
+                                             "Mesh/Z nodes",     "Mesh/Refinements", "Mesh/File",
+                                             "Image/Subdivision"};
   return entries.count(entry) > 0;
 }
 

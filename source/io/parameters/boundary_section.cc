@@ -9,9 +9,13 @@ constexpr int all_sides = 6; ///< the position of `all` among the words
 constexpr Entry sides{"Sides",
                       "",
                       {Form::words, "x min, x max, y min, y max, z min, z max, all"},
-                      "The sides of the box. On another mesh `all` is the whole boundary, and `x min` its faces in the plane of least x. This or Boundary ids is required.",
+                      "The sides of the box. On another mesh `all` is the whole boundary, and `x min` its "
+                      "faces in the plane of least x. This or Boundary ids is required.",
                       "y min"};
-constexpr Entry boundary_ids{"Boundary ids", "", {Form::names},
+constexpr Entry boundary_ids{
+    "Boundary ids",
+    "",
+    {Form::names},
     "Selects faces of a Mesh/File or a Mesh/Generator by their number, or by the file's name for them."};
 constexpr Entry region{"Region",
                        "",

@@ -10,20 +10,31 @@ namespace {
 
 constexpr int most_cells = 1 << 20;
 
-constexpr Entry engine{"Engine", "automatic", one_of("automatic, triangulation, grid"),
-                       "`triangulation` runs on deal.II and takes any mesh. `grid` is much faster, and takes boxes and "
-                       "images. `automatic` is the first with a File or a Generator, and else the second."};
-constexpr Entry mesh_file{"File", "", {Form::path},
-                          "A Gmsh, Abaqus or VTK mesh, in place of a box. Triangles, tetrahedra and wedges are split "
-                          "into quadrilaterals and hexahedra."};
-constexpr Entry generator{"Generator", "", {Form::text},
-                          "The name of a function in deal.II's GridGenerator, such as `hyper_shell`, in place of a box."};
-constexpr Entry arguments{"Arguments", "", {Form::text},
-                          "All its arguments, separated by colons, as in `0, 0 : 1 : 2 : 8 : true`. The numbers in "
-                          "them may be your constants."};
-constexpr Entry refinements{"Refinements", "0", integer_in(0, 20),
-                            "How many times every cell is halved in each direction. The new vertices follow the "
-                            "manifolds of a Generator, and the curved faces of a File's second-order elements."};
+constexpr Entry engine{
+    "Engine", "automatic", one_of("automatic, triangulation, grid"),
+    "`triangulation` runs on deal.II and takes any mesh. `grid` is much faster, and takes boxes and "
+    "images. `automatic` is the first with a File or a Generator, and else the second."};
+constexpr Entry mesh_file{
+    "File",
+    "",
+    {Form::path},
+    "A Gmsh, Abaqus or VTK mesh, in place of a box. Triangles, tetrahedra and wedges are split "
+    "into quadrilaterals and hexahedra."};
+constexpr Entry generator{
+    "Generator",
+    "",
+    {Form::text},
+    "The name of a function in deal.II's GridGenerator, such as `hyper_shell`, in place of a box."};
+constexpr Entry arguments{
+    "Arguments",
+    "",
+    {Form::text},
+    "All its arguments, separated by colons, as in `0, 0 : 1 : 2 : 8 : true`. The numbers in "
+    "them may be your constants."};
+constexpr Entry refinements{
+    "Refinements", "0", integer_in(0, 20),
+    "How many times every cell is halved in each direction. The new vertices follow the "
+    "manifolds of a Generator, and the curved faces of a File's second-order elements."};
 constexpr Entry lower_corner{
     "Lower corner", "0", {Form::point}, "The corner of the box with the least coordinates."};
 constexpr Entry upper_corner{"Upper corner", "1", {Form::point}, "The opposite corner."};
@@ -123,7 +134,8 @@ void refine_box(const Values &mesh, Problem &problem) {
       mesh.fail(refinements, "there may be at most " + std::to_string(most_cells) + " cells per direction");
     problem.nodes[j].resize(1);
     for (std::size_t i = 1; i < coarse.size(); ++i) {
-      const std::vector<double> fine = uniform_nodes(coarse[i - 1], coarse[i], parts, mesh.origin(refinements));
+      const std::vector<double> fine =
+          uniform_nodes(coarse[i - 1], coarse[i], parts, mesh.origin(refinements));
       problem.nodes[j].insert(problem.nodes[j].end(), fine.begin() + 1, fine.end());
     }
   }
@@ -163,7 +175,8 @@ void read_mesh_source(const Values &mesh, Draft &draft) {
   Problem &problem = draft.result.problem;
   const Entry &source = mesh.given(mesh_file) ? mesh_file : generator;
   for (const Entry *entry : mesh_section().entries)
-    if (entry != &source && entry != &engine && entry != &refinements && entry != &arguments && mesh.given(*entry))
+    if (entry != &source && entry != &engine && entry != &refinements && entry != &arguments &&
+        mesh.given(*entry))
       mesh.fail(*entry, "Mesh/" + std::string(source.name) + " gives the cells; remove one of the two");
 
   problem.mesh_origin = mesh.origin(source);
@@ -173,7 +186,8 @@ void read_mesh_source(const Values &mesh, Draft &draft) {
   if (&source == &generator) {
     result.generator = mesh.text(generator);
     result.arguments = generator_arguments(mesh, draft.scope.constants);
-    bounds = draft.sources.generator_bounds(problem.dim, result.generator, result.arguments, problem.mesh_origin);
+    bounds =
+        draft.sources.generator_bounds(problem.dim, result.generator, result.arguments, problem.mesh_origin);
   } else {
     const std::string path = mesh.path(mesh_file);
     try {
@@ -245,17 +259,18 @@ const Section &mesh_section() {
   static const Section section{"Mesh",
                                SectionKind::single,
                                "The body and its cells: a box, unless a File or a Generator is given.",
- {&engine, &mesh_file, &generator, &arguments, &refinements, &lower_corner, &upper_corner, &cells, &std::get<0>(graded_nodes),
-                                &std::get<1>(graded_nodes), &std::get<2>(graded_nodes)}};
+                               {&engine, &mesh_file, &generator, &arguments, &refinements, &lower_corner,
+                                &upper_corner, &cells, &std::get<0>(graded_nodes), &std::get<1>(graded_nodes),
+                                &std::get<2>(graded_nodes)}};
   return section;
 }
 
 const Section &image_section() {
-  static const Section section{
-      "Image",
-      SectionKind::single,
-      "A voxel image, which sets the cells and their size. Of the Mesh, only Lower corner and Engine may then be given.",
-      {&image_file, &spacing, &subdivision}};
+  static const Section section{"Image",
+                               SectionKind::single,
+                               "A voxel image, which sets the cells and their size. Of the Mesh, only Lower "
+                               "corner and Engine may then be given.",
+                               {&image_file, &spacing, &subdivision}};
   return section;
 }
 

@@ -39,7 +39,8 @@ std::shared_ptr<const ElementMesh> open_mesh(const std::string &path) {
 } // namespace
 
 Input read_input(const std::string &file, const std::vector<std::string> &overrides) {
-  return parameters::read_input(file, overrides, {read_file, open_image, open_mesh, triangulation::generator_bounds});
+  return parameters::read_input(file, overrides,
+                                {read_file, open_image, open_mesh, triangulation::generator_bounds});
 }
 
 } // namespace isochor

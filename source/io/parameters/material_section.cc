@@ -27,9 +27,12 @@ constexpr Entry image_values{
     "Selects cells by their voxel, as in `87, 100 to 200`. A range includes its ends, and may also be "
     "written `100..200` or `100:200`. With a Region, a cell must meet both."};
 
-constexpr Entry material_ids{"Material ids", "", {Form::names},
-    "Selects the cells of a Mesh/File or a Mesh/Generator by their number, or by the file's name for them. With a "
-    "Region, a cell must meet both."};
+constexpr Entry material_ids{"Material ids",
+                             "",
+                             {Form::names},
+                             "Selects the cells of a Mesh/File or a Mesh/Generator by their number, or by "
+                             "the file's name for them. With a "
+                             "Region, a cell must meet both."};
 
 constexpr std::array<std::pair<ElasticConstant, const Entry *>, 5> elastic_entries{
     {{ElasticConstant::young_modulus, &young_modulus},

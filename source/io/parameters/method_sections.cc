@@ -17,7 +17,8 @@ constexpr Entry load_quadrature{
 constexpr Entry preconditioner{
     "Preconditioner", "automatic", one_of("automatic, multilevel, two-grid, displacement only, amg, direct"),
     "`automatic` chooses a method and its settings, and the log names them. `multilevel` is that of the grid "
-    "engine. `two-grid` is the published method, and `displacement only` is that without its kernel correction. "
+    "engine. `two-grid` is the published method, and `displacement only` is that without its kernel "
+    "correction. "
     "`amg` and `direct` are baselines."};
 constexpr Entry operator_kind{"Operator", "matrix-free", one_of("matrix-free, assembled"),
                               "How the grid engine applies the operator. Both give the same iterations. The "
@@ -30,18 +31,21 @@ constexpr Entry tolerance{"Tolerance", "", number_between(0, 1),
                           "By default 1e-6 for `automatic`, 1e-7 for `residual` and 1e-8 for `energy`."};
 constexpr Entry maximum_iterations{"Maximum iterations", "1000", integer_in(1, 1000000000),
                                    "A solve that needs more has not converged."};
-constexpr Entry coarsening_ratio{
-    "Coarsening ratio", "", integer_in(2, 1 << 20),
-    "Fine cells per coarse cell and direction, for `two-grid` and `displacement only`. In a box it is 8 by default, "
-    "and must divide the cell counts. On the triangulation engine it must be a power of 2, and for a File or a "
-    "Generator the default is chosen from the size of the mesh."};
-constexpr Entry patch_extent{
-    "Patch extent", "", integer_in(2, 6),
-    "Cells per direction in the smoothing patch that those two methods have at every vertex. In a box it is by "
-    "default 4 in two dimensions and 3 in three. Other meshes have by default patches of 4 at every second vertex."};
-constexpr Entry damping{"Damping", "", number_between(0, 2),
-                        "The weight of their patch corrections. By default 0.24 in a box of three dimensions, and "
-                        "else 1."};
+constexpr Entry coarsening_ratio{"Coarsening ratio", "", integer_in(2, 1 << 20),
+                                 "Fine cells per coarse cell and direction, for `two-grid` and `displacement "
+                                 "only`. In a box it is 8 by default, "
+                                 "and must divide the cell counts. On the triangulation engine it must be a "
+                                 "power of 2, and for a File or a "
+                                 "Generator the default is chosen from the size of the mesh."};
+constexpr Entry patch_extent{"Patch extent", "", integer_in(2, 6),
+                             "Cells per direction in the smoothing patch that those two methods have at "
+                             "every vertex. In a box it is by "
+                             "default 4 in two dimensions and 3 in three. Other meshes have by default "
+                             "patches of 4 at every second vertex."};
+constexpr Entry damping{
+    "Damping", "", number_between(0, 2),
+    "The weight of their patch corrections. By default 0.24 in a box of three dimensions, and "
+    "else 1."};
 
 } // namespace
 
@@ -92,8 +96,9 @@ void read_solver(Draft &draft) {
   if (values.given(damping))
     solver.damping = values.number(damping);
   if (draft.result.engine == Engine::triangulation && solver.preconditioner == PreconditionerKind::multilevel)
-    draft.warnings.push_back(describe(values.origin(preconditioner),
-                                      R"(the triangulation engine has no "multilevel", and takes "automatic")"));
+    draft.warnings.push_back(
+        describe(values.origin(preconditioner),
+                 R"(the triangulation engine has no "multilevel", and takes "automatic")"));
   solver.preconditioner_origin = values.origin(preconditioner);
   solver.coarsening_origin = values.origin(coarsening_ratio);
 }

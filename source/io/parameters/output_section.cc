@@ -50,7 +50,8 @@ std::set<OutputField> read_fields(const Values &values) {
   return selected;
 }
 
-/// A probe that misses a side only by rounding moves onto it. On another mesh than a box the engine finds its cell.
+/// A probe that misses a side only by rounding moves onto it. On another mesh than a box the engine finds its
+/// cell.
 std::vector<Point> read_probes(const Values &values, const Problem &problem) {
   std::vector<Point> points = values.points(probes);
   for (Point &point : points)

@@ -43,7 +43,8 @@ std::set<std::string> apply_overrides(const std::vector<std::string> &overrides,
 /// `open`, with each file opened once for all runs.
 template <typename File>
 auto opening_once(const std::function<std::shared_ptr<const File>(const std::string &)> &open) {
-  return [files = std::make_shared<std::map<std::string, std::shared_ptr<const File>>>(), open](const std::string &path) {
+  return [files = std::make_shared<std::map<std::string, std::shared_ptr<const File>>>(),
+          open](const std::string &path) {
     auto &file = (*files)[path];
     if (!file)
       file = open(path);

@@ -8,8 +8,10 @@ template <int dim>
 std::map<std::string, double> relative_errors(const Solution<dim> &solution, const ExactSolution &exact) {
   const Body<dim> &body = solution.body();
   const GaussRule rule(3);
-  std::map<ExactField, SquaredNorms> norms{
-      {ExactField::stress, {}}, {ExactField::divergence, {}}, {ExactField::displacement, {}}, {ExactField::rotation, {}}};
+  std::map<ExactField, SquaredNorms> norms{{ExactField::stress, {}},
+                                           {ExactField::divergence, {}},
+                                           {ExactField::displacement, {}},
+                                           {ExactField::rotation, {}}};
   std::vector<double> values;
   const auto compare = [&](ExactField field, const Point &x, double weight, const double *discrete) {
     exact.at(field, x, values);

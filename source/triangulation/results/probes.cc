@@ -27,7 +27,8 @@ std::optional<double> distance_to(const Body<dim> &body, unsigned int cell, cons
     const int face = 2 * j + (unit[j] > 0.5 ? 1 : 0);
     if (std::abs(unit[j] - 0.5) > 0.5 + rounding) {
       const auto &iterator = body[cell].iterator;
-      allowance = std::max(allowance, iterator->at_boundary(face) ? bulge * iterator->face(face)->diameter() : 0);
+      allowance =
+          std::max(allowance, iterator->at_boundary(face) ? bulge * iterator->face(face)->diameter() : 0);
       unit[j] = face % 2;
     }
   }
@@ -36,8 +37,8 @@ std::optional<double> distance_to(const Body<dim> &body, unsigned int cell, cons
   return (allowance > 0 ? distance <= allowance : is_inside) ? std::optional(distance) : std::nullopt;
 }
 
-/// The cells around a corner of `cell`, as the corners of a cell between their centres. It is empty unless they
-/// are 2^d cells of one material that lie as in a lattice.
+/// The cells around a corner of `cell`, as the corners of a cell between their centres. It is empty unless
+/// they are 2^d cells of one material that lie as in a lattice.
 template <int dim>
 std::vector<unsigned int> lattice_around(const Regions<dim> &regions, unsigned int cell, int corner) {
   const Body<dim> &body = regions.body();
@@ -73,7 +74,8 @@ ProbeResult interpolate(const Solution<dim> &solution, unsigned int cell, const 
       }
 
   ProbeResult result{x, {}, {}};
-  if (const std::vector<unsigned int> cells = lattice_around(solution.regions(), cell, corner); !cells.empty()) {
+  if (const std::vector<unsigned int> cells = lattice_around(solution.regions(), cell, corner);
+      !cells.empty()) {
     std::array<Point, 8> centres{};
     for (std::size_t q = 0; q < cells.size(); ++q)
       centres[q] = body.geometry(cells[q]).centre();

@@ -31,9 +31,10 @@ Solution<dim>::Solution(const Regions<dim> &regions, const Load<dim> &load, cons
                         std::size_t materials, double domain_volume)
     : regions_(regions), load_(load), domain_volume_(domain_volume),
       displacements_(body().unknowns().with_ghosts(displacement)),
-      subcells_(Body<dim>::corners * body().owned()), means_(mean_count * body().size()),
-      energies_{std::vector<double>(materials)} {
+      subcells_(Body<dim>::corners * body().owned()),
+      means_(mean_count * body().size()), energies_{std::vector<double>(materials)} {
   recover();
+  add_uniform_pressure();
   for (unsigned int c = 0; c < body().owned(); ++c)
     if (body()[c].is_solid())
       average(c);
@@ -52,12 +53,30 @@ void Solution<dim>::recover() {
     algebra.add_pressure(state);
     for (std::size_t q = 0; q < region.corners.size(); ++q)
       if (const auto [cell, corner] = region.corners[q]; cell < body().owned())
-        subcells_[Body<dim>::corners * cell + corner] = region.equations.subcell_state(static_cast<int>(q), state);
+        subcells_[Body<dim>::corners * cell + corner] =
+            region.equations.subcell_state(static_cast<int>(q), state);
     if (regions_.owns(r)) {
       energies_.springs += state.spring_energy;
-      energies_.distortion += state.pressure * state.pressure * algebra.false_compliance() / 2;
+      energies_.distortion += region.equations.distortion_energy(state);
     }
   }
+}
+
+/// See Confinement.
+template <int dim>
+void Solution<dim>::add_uniform_pressure() {
+  std::vector<double> missing = load_.outflow();
+  for (unsigned int c = 0; c < body().owned(); ++c) {
+    const CellGeometry shape = body().geometry(c);
+    const Lame &lame = body()[c].lame;
+    for (int q = 0; q < Body<dim>::corners && body()[c].is_solid(); ++q)
+      missing[c] +=
+          3 * pressure_of(subcell_stress(c, q)) * shape.subcell_volume(q) / (dim * lame.lambda + 2 * lame.mu);
+  }
+  const std::vector<double> uniform = load_.confinement().uniform_stress(missing);
+  for (std::size_t k = 0; k < subcells_.size(); ++k)
+    for (int i = 0; i < dim; ++i)
+      subcells_[k].stress[i][i] += uniform[k / Body<dim>::corners];
 }
 
 template <int dim>
@@ -112,8 +131,8 @@ Point Solution<dim>::rotation(unsigned int cell) const {
 
 template <int dim>
 Point Solution<dim>::extrapolate(unsigned int cell, const Point &x) const {
-  return isochor::extrapolate(displacement(cell), strain_of(stress(cell), body()[cell].lame, dim), rotation(cell),
-                              x - body().geometry(cell).centre());
+  return isochor::extrapolate(displacement(cell), strain_of(stress(cell), body()[cell].lame, dim),
+                              rotation(cell), x - body().geometry(cell).centre());
 }
 
 template <int dim>

@@ -84,7 +84,8 @@ CoarseLevel<dim>::CoarseLevel(const Body<dim> &body, int coarsenings) : body_(bo
 
 /// Descends both triangulations together. `fine` covers a cube of `width` from `lower` in `coarse`.
 template <int dim>
-void CoarseLevel<dim>::locate(const Iterator &fine, const Iterator &coarse, const Point &lower, double width) {
+void CoarseLevel<dim>::locate(const Iterator &fine, const Iterator &coarse, const Point &lower,
+                              double width) {
   if (fine->is_active() && fine->is_locally_owned())
     places_[body_.number(*fine)] = {coarse, lower + width / 2 * Point{1, 1, 1},
                                     std::lround((lower[0] + lower[1]) / width) % 2 == 0 ? 1 : -1};
@@ -96,8 +97,7 @@ void CoarseLevel<dim>::locate(const Iterator &fine, const Iterator &coarse, cons
 }
 
 template <int dim>
-std::shared_ptr<Matrix>
-CoarseLevel<dim>::transfer(const std::vector<CoarseSpace> &spaces) const {
+std::shared_ptr<Matrix> CoarseLevel<dim>::transfer(const std::vector<CoarseSpace> &spaces) const {
   unsigned int functions = 0;
   for (const CoarseSpace &space : spaces)
     functions += space.functions;
@@ -109,7 +109,8 @@ CoarseLevel<dim>::transfer(const std::vector<CoarseSpace> &spaces) const {
     values.clear();
     unsigned int first = 0;
     for (std::size_t s = 0; s < spaces.size() && body_[c].is_solid(); first += spaces[s++].functions)
-      spaces[s].evaluate(c, [&](unsigned int function, const Point &value) { values[first + function] += value; });
+      spaces[s].evaluate(
+          c, [&](unsigned int function, const Point &value) { values[first + function] += value; });
     for (const auto &[function, value] : values)
       for (int i = 0; i < dim; ++i)
         if (value[i] != 0) {
@@ -124,16 +125,17 @@ CoarseLevel<dim>::transfer(const std::vector<CoarseSpace> &spaces) const {
     columns.push_back(columns.back() + (ranks > 0 ? 1 : 0));
   if (columns.back() == 0)
     return nullptr;
-  return make_matrix(body_.comm(), unknowns.owned(),
-                     dealii::Utilities::MPI::create_evenly_distributed_partitioning(body_.comm().handle(), columns.back()),
-                     [&](unsigned int position, Row &row) {
-                       for (std::size_t k = 0; k < rows[position].columns.size(); ++k)
-                         row.add(columns[rows[position].columns[k]], rows[position].values[k]);
-                     });
+  return make_matrix(
+      body_.comm(), unknowns.owned(),
+      dealii::Utilities::MPI::create_evenly_distributed_partitioning(body_.comm().handle(), columns.back()),
+      [&](unsigned int position, Row &row) {
+        for (std::size_t k = 0; k < rows[position].columns.size(); ++k)
+          row.add(columns[rows[position].columns[k]], rows[position].values[k]);
+      });
 }
 
-/// Between the centre of a coarse cell and its nearest vertex, the values at the centres of its faces and edges
-/// and at the vertex are the means of the cells that meet there. On a lattice that is the paper's rule.
+/// Between the centre of a coarse cell and its nearest vertex, the values at the centres of its faces and
+/// edges and at the vertex are the means of the cells that meet there. On a lattice that is the paper's rule.
 template <int dim>
 CoarseSpace CoarseLevel<dim>::centre_space() const {
   std::vector<std::vector<Iterator>> around(level_.n_vertices());
@@ -142,44 +144,45 @@ CoarseSpace CoarseLevel<dim>::centre_space() const {
       around[cell->vertex_index(v)].push_back(cell);
 
   return {dim * level_.n_active_cells(), [=](unsigned int c, const AddTerm &add) {
-    const Iterator &cell = places_[c].cell;
-    const Point &unit = places_[c].unit;
-    int corner = 0;
-    Point outwards{};
-    for (int j = 0; j < dim; ++j) {
-      corner |= unit[j] > 0.5 ? 1 << j : 0;
-      outwards[j] = std::abs(2 * unit[j] - 1);
-    }
-    const std::vector<Iterator> &others = around[cell->vertex_index(corner)];
-    std::vector<int> beyond;
-    beyond.reserve(others.size());
-    for (const Iterator &other : others)
-      beyond.push_back(directions_beyond(cell, corner, other));
-    std::vector<double> weights(others.size());
-    for (int directions = 0; directions < 1 << dim; ++directions) {
-      const auto meets = [directions](int other) { return (other & ~directions) == 0; };
-      const double share = CellGeometry::corner_weight(dim, directions, outwards) / std::count_if(beyond.begin(), beyond.end(), meets);
-      for (std::size_t k = 0; k < others.size(); ++k)
-        weights[k] += meets(beyond[k]) ? share : 0;
-    }
-    for (std::size_t k = 0; k < others.size(); ++k)
-      for (int i = 0; i < dim; ++i)
-        add(dim * others[k]->active_cell_index() + i, weights[k] * unit_vector(i));
-  }};
+            const Iterator &cell = places_[c].cell;
+            const Point &unit = places_[c].unit;
+            int corner = 0;
+            Point outwards{};
+            for (int j = 0; j < dim; ++j) {
+              corner |= unit[j] > 0.5 ? 1 << j : 0;
+              outwards[j] = std::abs(2 * unit[j] - 1);
+            }
+            const std::vector<Iterator> &others = around[cell->vertex_index(corner)];
+            std::vector<int> beyond;
+            beyond.reserve(others.size());
+            for (const Iterator &other : others)
+              beyond.push_back(directions_beyond(cell, corner, other));
+            std::vector<double> weights(others.size());
+            for (int directions = 0; directions < 1 << dim; ++directions) {
+              const auto meets = [directions](int other) { return (other & ~directions) == 0; };
+              const double share = CellGeometry::corner_weight(dim, directions, outwards) /
+                                   std::count_if(beyond.begin(), beyond.end(), meets);
+              for (std::size_t k = 0; k < others.size(); ++k)
+                weights[k] += meets(beyond[k]) ? share : 0;
+            }
+            for (std::size_t k = 0; k < others.size(); ++k)
+              for (int i = 0; i < dim; ++i)
+                add(dim * others[k]->active_cell_index() + i, weights[k] * unit_vector(i));
+          }};
 }
 
 template <int dim>
 CoarseSpace CoarseLevel<dim>::vertex_space() const {
   return {dim * level_.n_vertices(), [=](unsigned int c, const AddTerm &add) {
-    for (int corner = 0; corner < 1 << dim; ++corner)
-      for (int i = 0; i < dim; ++i)
-        add(dim * places_[c].cell->vertex_index(corner) + i,
-            CellGeometry::corner_weight(dim, corner, places_[c].unit) * unit_vector(i));
-  }};
+            for (int corner = 0; corner < 1 << dim; ++corner)
+              for (int i = 0; i < dim; ++i)
+                add(dim * places_[c].cell->vertex_index(corner) + i,
+                    CellGeometry::corner_weight(dim, corner, places_[c].unit) * unit_vector(i));
+          }};
 }
 
-/// The displacement of `cell` for a unit flux through a face of its coarse cell, along the direction across that
-/// face. It is the Piola image J û / det J at the centre, so it keeps the volume where û does.
+/// The displacement of `cell` for a unit flux through a face of its coarse cell, along the direction across
+/// that face. It is the Piola image J û / det J at the centre, so it keeps the volume where û does.
 template <int dim>
 Point CoarseLevel<dim>::flux_field(unsigned int cell, int face) const {
   const Tensor tangents = body_.geometry(cell).tangents({0.5, 0.5, 0.5});
@@ -190,13 +193,13 @@ Point CoarseLevel<dim>::flux_field(unsigned int cell, int face) const {
 template <int dim>
 CoarseSpace CoarseLevel<dim>::flux_space() const {
   return {level_.n_raw_faces(), [=](unsigned int c, const AddTerm &add) {
-    const Iterator &cell = places_[c].cell;
-    for (int f = 0; f < 2 * dim; ++f) {
-      // The unknown of a face is the flux out of the first of its cells.
-      const bool is_first = cell->at_boundary(f) || cell < cell->neighbor(f);
-      add(cell->face_index(f), (is_first == (f % 2 == 1) ? 1 : -1) * flux_field(c, f));
-    }
-  }};
+            const Iterator &cell = places_[c].cell;
+            for (int f = 0; f < 2 * dim; ++f) {
+              // The unknown of a face is the flux out of the first of its cells.
+              const bool is_first = cell->at_boundary(f) || cell < cell->neighbor(f);
+              add(cell->face_index(f), (is_first == (f % 2 == 1) ? 1 : -1) * flux_field(c, f));
+            }
+          }};
 }
 
 template <int dim>
@@ -207,28 +210,31 @@ CoarseSpace CoarseLevel<dim>::curl_space() const {
       if (face->at_boundary())
         on_boundary[face->vertex_index(0)] = on_boundary[face->vertex_index(1)] = true;
     return {level_.n_vertices(), [=](unsigned int c, const AddTerm &add) {
-      for (int corner = 0; corner < 4; ++corner)
-        for (int j = 0; j < 2 && !on_boundary[places_[c].cell->vertex_index(corner)]; ++j)
-          add(places_[c].cell->vertex_index(corner),
-              ((corner >> (1 - j) & 1) != j ? 1 : -1) * flux_field(c, CellGeometry::face_at(corner, j)));
-    }};
+              for (int corner = 0; corner < 4; ++corner)
+                for (int j = 0; j < 2 && !on_boundary[places_[c].cell->vertex_index(corner)]; ++j)
+                  add(places_[c].cell->vertex_index(corner),
+                      ((corner >> (1 - j) & 1) != j ? 1 : -1) *
+                          flux_field(c, CellGeometry::face_at(corner, j)));
+            }};
   } else {
     const std::map<Edge, unsigned int> potentials = edges_off_gauge_tree(level_);
     return {static_cast<unsigned int>(potentials.size()), [=](unsigned int c, const AddTerm &add) {
-      const Iterator &cell = places_[c].cell;
-      for (int j = 0; j < 3; ++j)
-        for (int corner = 0; corner < 8; ++corner) {
-          const auto found = potentials.find(edge_at(cell, corner, j));
-          if ((corner >> j & 1) != 0 || found == potentials.end())
-            continue;
-          // A potential along j circulates round the two faces of the cell that meet in its edge.
-          const int a = (j + 1) % 3;
-          const int b = (j + 2) % 3;
-          const double sign = cell->vertex_index(corner) == found->first.first ? 1 : -1;
-          add(found->second, ((corner >> b & 1) != 0 ? sign : -sign) * flux_field(c, CellGeometry::face_at(corner, a)));
-          add(found->second, ((corner >> a & 1) != 0 ? -sign : sign) * flux_field(c, CellGeometry::face_at(corner, b)));
-        }
-    }};
+              const Iterator &cell = places_[c].cell;
+              for (int j = 0; j < 3; ++j)
+                for (int corner = 0; corner < 8; ++corner) {
+                  const auto found = potentials.find(edge_at(cell, corner, j));
+                  if ((corner >> j & 1) != 0 || found == potentials.end())
+                    continue;
+                  // A potential along j circulates round the two faces of the cell that meet in its edge.
+                  const int a = (j + 1) % 3;
+                  const int b = (j + 2) % 3;
+                  const double sign = cell->vertex_index(corner) == found->first.first ? 1 : -1;
+                  add(found->second, ((corner >> b & 1) != 0 ? sign : -sign) *
+                                         flux_field(c, CellGeometry::face_at(corner, a)));
+                  add(found->second, ((corner >> a & 1) != 0 ? -sign : sign) *
+                                         flux_field(c, CellGeometry::face_at(corner, b)));
+                }
+            }};
   }
 }
 
@@ -237,15 +243,15 @@ CoarseSpace CoarseLevel<dim>::checkerboard_space() const {
   Assert(dim == 2, dealii::ExcImpossibleInDim(dim));
   // An edge has two unknowns, for the two root cells that it may part.
   return {2 * level_.n_raw_faces(), [=](unsigned int c, const AddTerm &add) {
-    const auto &[cell, unit, sign] = places_[c];
-    const Tensor tangents = body_.geometry(c).tangents({0.5, 0.5, 0.5});
-    for (int f = 0; f < 4; ++f) {
-      const bool is_second = !cell->at_boundary(f) && root_of(cell->neighbor(f)) < root_of(cell);
-      const double weight = f % 2 == 0 ? 1 - unit[f / 2] : unit[f / 2];
-      add(2 * cell->face_index(f) + (is_second ? 1 : 0),
-          sign * weight / determinant(tangents) * tangents[1 - f / 2]);
-    }
-  }};
+            const auto &[cell, unit, sign] = places_[c];
+            const Tensor tangents = body_.geometry(c).tangents({0.5, 0.5, 0.5});
+            for (int f = 0; f < 4; ++f) {
+              const bool is_second = !cell->at_boundary(f) && root_of(cell->neighbor(f)) < root_of(cell);
+              const double weight = f % 2 == 0 ? 1 - unit[f / 2] : unit[f / 2];
+              add(2 * cell->face_index(f) + (is_second ? 1 : 0),
+                  sign * weight / determinant(tangents) * tangents[1 - f / 2]);
+            }
+          }};
 }
 
 template int count_refinements(const Body<2> &);

@@ -53,7 +53,8 @@ Vector LinearSolver<dim>::volume_changes(const Load<dim> *load, const Vector &u)
   Vector changes(d.locally_owned_range_indices(), d.get_mpi_communicator());
   d.vmult(changes, u);
   if (load != nullptr)
-    std::transform(changes.begin(), changes.end(), load->volume_changes().begin(), changes.begin(), std::plus());
+    std::transform(changes.begin(), changes.end(), load->volume_changes().begin(), changes.begin(),
+                   std::plus());
   return changes;
 }
 
@@ -74,7 +75,8 @@ SolverReport LinearSolver<dim>::solve(const Load<dim> &load, Vector &u, Log &log
   };
   const MeshFacts facts = mesh_facts(regions_.body(), problem_);
   const Plan direct;
-  if (!plan_.can_fall_back || preconditioner_memory(facts, direct) > 0.7 * available_memory(regions_.body().comm()))
+  if (!plan_.can_fall_back ||
+      preconditioner_memory(facts, direct) > 0.7 * available_memory(regions_.body().comm()))
     return attempt(settings_);
   return iterate_or_factor(settings_, log, attempt, [&] {
     plan_ = direct;

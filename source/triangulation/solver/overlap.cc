@@ -40,7 +40,8 @@ void import_rows(const Communicator &comm, const Messages &requests, const CellS
 } // namespace
 
 Overlap::Overlap(const Communicator &comm, const CellSet &known, BlockRows owned_rows, int layers)
-    : firsts(comm.concatenate({static_cast<double>(known.first)})), cells(known), rows(std::move(owned_rows)) {
+    : firsts(comm.concatenate({static_cast<double>(known.first)})), cells(known),
+      rows(std::move(owned_rows)) {
   AssertDimension(rows.size(), known.owned);
   const std::size_t stride = 1 + rows.dim * rows.dim;
   std::set<CellNumber> ghosts;

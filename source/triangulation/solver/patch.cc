@@ -11,8 +11,8 @@
 // LAPACK, which Trilinos and deal.II bring with them.
 extern "C" {
 void dpotrf_(const char *triangle, const int *n, double *matrix, const int *pitch, int *status, std::size_t);
-void dtrtri_(const char *triangle, const char *unit, const int *n, double *matrix, const int *pitch, int *status,
-             std::size_t, std::size_t);
+void dtrtri_(const char *triangle, const char *unit, const int *n, double *matrix, const int *pitch,
+             int *status, std::size_t, std::size_t);
 }
 
 namespace isochor::triangulation {
@@ -28,7 +28,8 @@ int padded(int size) {
 
 } // namespace
 
-Patch::Patch(std::vector<unsigned int> cells, const BlockRows &rows, Workspace &work) : cells_(std::move(cells)) {
+Patch::Patch(std::vector<unsigned int> cells, const BlockRows &rows, Workspace &work)
+    : cells_(std::move(cells)) {
   assert(!cells_.empty());
   const int n = rows.dim * static_cast<int>(cells_.size());
   int status = 1;
@@ -43,7 +44,8 @@ Patch::Patch(std::vector<unsigned int> cells, const BlockRows &rows, Workspace &
 
   const double first = work.matrix[0];
   scale_ = 1 / (first * first);
-  float *row = inverse_factor_ = work.factors.allocate(static_cast<std::size_t>(padded(n)) * (padded(n) + patch_row_group) / 2);
+  float *row = inverse_factor_ =
+      work.factors.allocate(static_cast<std::size_t>(padded(n)) * (padded(n) + patch_row_group) / 2);
   for (int i = 0; i < n; row += padded(++i))
     for (int k = 0; k <= i; ++k)
       row[k] = static_cast<float>(work.matrix[static_cast<std::size_t>(n) * k + i] / first);
@@ -74,9 +76,10 @@ void Patch::relax(const BlockRows &rows, const std::vector<double> &b, const std
   work.residual.assign(size, 0);
   work.correction.resize(size);
   with_lanes([&](auto lanes) {
-    (dim == 2 ? restrict_residual<2, lanes> : restrict_residual<3, lanes>)(
-        cells_.data(), cells_.size(), {rows.starts.data(), rows.columns.data(), rows.values.data()}, b.data(), x.data(),
-        work.residual.data());
+    (dim == 2 ? restrict_residual<2, lanes>
+              : restrict_residual<3, lanes>)(cells_.data(), cells_.size(),
+                                             {rows.starts.data(), rows.columns.data(), rows.values.data()},
+                                             b.data(), x.data(), work.residual.data());
     apply_patch_inverse<lanes>(inverse_factor_, size, work.residual.data(), work.correction.data());
   });
   const double factor = damping / scale_;

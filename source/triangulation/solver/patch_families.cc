@@ -19,8 +19,8 @@ PatchSmoother grow_and_factor(const Communicator &comm, const CellSet &known, Ov
   return {comm, std::move(overlap), std::move(schedule), damping};
 }
 
-/// Single cells that between them touch every owned vertex. Those that touch the most new vertices go first, which
-/// on a lattice picks every second cell in each direction.
+/// Single cells that between them touch every owned vertex. Those that touch the most new vertices go first,
+/// which on a lattice picks every second cell in each direction.
 template <int dim>
 PatchCells cover_vertices(const Regions<dim> &regions) {
   const Body<dim> &body = regions.body();
@@ -69,7 +69,8 @@ PatchSmoother coloured_patches(const Body<dim> &body, const std::array<std::vect
     lattice.upper[j] = static_cast<int>(nodes[j].size()) - 1;
     for (unsigned int c = 0; c < body.owned(); ++c)
       indices[3 * c + j] = static_cast<double>(
-          std::upper_bound(nodes[j].begin(), nodes[j].end(), body.geometry(c).centre()[j]) - nodes[j].begin() - 1);
+          std::upper_bound(nodes[j].begin(), nodes[j].end(), body.geometry(c).centre()[j]) -
+          nodes[j].begin() - 1);
   }
   Halo(body.comm(), overlap.cells, 3).update(indices);
   const auto index_of = [&](unsigned int c) {
@@ -94,7 +95,8 @@ PatchSmoother coloured_patches(const Body<dim> &body, const std::array<std::vect
       std::vector<unsigned int> patch;
       for_each_index(Box{lower, lower + Index{extent, extent, extent}}.intersection(lattice),
                      [&](const Index &cell) { patch.push_back(solid_cells.at(lattice.offset(cell))); });
-      schedule.stages[palette.offset({v[0] % period, v[1] % period, v[2] % period})].push_back(std::move(patch));
+      schedule.stages[palette.offset({v[0] % period, v[1] % period, v[2] % period})].push_back(
+          std::move(patch));
     });
   }
   return {body.comm(), std::move(overlap), std::move(schedule), damping};
@@ -124,8 +126,8 @@ PatchSmoother strided_patches(const Regions<dim> &regions, BlockRows rows, int e
   const Body<dim> &body = regions.body();
   PatchCells seeds = extent == 4 ? group_siblings(body) : cover_vertices(regions);
   const CellSet &known = body.unknowns().cells();
-  return grow_and_factor(body.comm(), known, Overlap(body.comm(), known, std::move(rows), 1), std::move(seeds), 1,
-                         damping);
+  return grow_and_factor(body.comm(), known, Overlap(body.comm(), known, std::move(rows), 1),
+                         std::move(seeds), 1, damping);
 }
 
 using Nodes = std::array<std::vector<double>, 3>;

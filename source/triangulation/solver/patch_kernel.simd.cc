@@ -5,8 +5,8 @@
 namespace isochor::triangulation {
 
 template <int dim, int lanes>
-void restrict_residual(const unsigned int *cells, std::size_t count, const BlockRowsView &rows, const double *b,
-                       const double *x, double *residual) {
+void restrict_residual(const unsigned int *cells, std::size_t count, const BlockRowsView &rows,
+                       const double *b, const double *x, double *residual) {
   constexpr std::size_t block_size = std::size_t{dim} * dim;
   for (std::size_t c = 0; c < count; ++c) {
     simd::Pair sums[dim] = {};
@@ -15,8 +15,7 @@ void restrict_residual(const unsigned int *cells, std::size_t count, const Block
     for (std::size_t k = rows.starts[cells[c]], end = rows.starts[cells[c] + 1]; k < end; ++k) {
       const double *block = rows.values + block_size * k;
       const double *values = x + std::size_t{dim} * rows.columns[k];
-      for (std::size_t i = 0; i < dim; ++i)
-      {
+      for (std::size_t i = 0; i < dim; ++i) {
         sums[i] += simd::load<simd::Pair>(block + dim * i) * simd::load<simd::Pair>(values);
         if constexpr (dim == 3)
           thirds[i] += block[dim * i + 2] * values[2];
@@ -57,8 +56,10 @@ void apply_patch_inverse(const float *inverse_factor, int size, const double *r,
   }
 }
 
-template void restrict_residual<2, simd::lanes>(const unsigned int *, std::size_t, const BlockRowsView &, const double *, const double *, double *);
-template void restrict_residual<3, simd::lanes>(const unsigned int *, std::size_t, const BlockRowsView &, const double *, const double *, double *);
+template void restrict_residual<2, simd::lanes>(const unsigned int *, std::size_t, const BlockRowsView &,
+                                                const double *, const double *, double *);
+template void restrict_residual<3, simd::lanes>(const unsigned int *, std::size_t, const BlockRowsView &,
+                                                const double *, const double *, double *);
 template void apply_patch_inverse<simd::lanes>(const float *, int, const double *, double *);
 
 } // namespace isochor::triangulation

@@ -20,7 +20,8 @@ std::vector<int> colour_ranks(const Communicator &comm, const Overlap &overlap) 
     const auto begin = next + 1;
     next = begin + static_cast<std::ptrdiff_t>(*next);
     int colour = 0;
-    while (std::any_of(begin, next, [&](double owner) { return visitors[static_cast<int>(owner)].count(colour); }))
+    while (std::any_of(begin, next,
+                       [&](double owner) { return visitors[static_cast<int>(owner)].count(colour); }))
       ++colour;
     std::for_each(begin, next, [&](double owner) { visitors[static_cast<int>(owner)].insert(colour); });
     colours.push_back(colour);
@@ -29,7 +30,8 @@ std::vector<int> colour_ranks(const Communicator &comm, const Overlap &overlap) 
 }
 
 /// For each cell, the number of ranks whose patches read or change it. Collective.
-std::vector<double> count_visitors(const Communicator &comm, const Overlap &overlap, const PatchCells &patches) {
+std::vector<double> count_visitors(const Communicator &comm, const Overlap &overlap,
+                                   const PatchCells &patches) {
   std::vector<bool> in_patch(overlap.cells.size());
   for (const std::vector<unsigned int> &patch : patches)
     for (const unsigned int cell : patch)
@@ -55,7 +57,8 @@ Schedule sweep_in_sequence(const Communicator &comm, const Overlap &overlap, Pat
   Schedule schedule{std::vector<PatchCells>(stages), false};
   PatchCells interior;
   for (std::vector<unsigned int> &patch : patches) {
-    const bool alone = std::all_of(patch.begin(), patch.end(), [&](unsigned int c) { return visitors[c] == 1; });
+    const bool alone =
+        std::all_of(patch.begin(), patch.end(), [&](unsigned int c) { return visitors[c] == 1; });
     (alone ? interior : schedule.stages[colours[comm.rank()]]).push_back(std::move(patch));
   }
   auto stage = schedule.stages.begin();
@@ -88,8 +91,8 @@ std::vector<double> PatchSmoother::sweep(std::vector<double> b, bool backward) c
     const std::vector<Patch> &patches = stages_[backward ? stages_.size() - 1 - s : s];
     before = x;
     for (std::size_t p = 0; p < patches.size(); ++p)
-      patches[backward ? patches.size() - 1 - p : p].relax(overlap_.rows, b, simultaneous_ ? before : x, damping_,
-                                                           x, work_);
+      patches[backward ? patches.size() - 1 - p : p].relax(overlap_.rows, b, simultaneous_ ? before : x,
+                                                           damping_, x, work_);
     for (std::size_t k = owned; k < x.size(); ++k)
       x[k] -= before[k];
     halo_.accumulate(x);

@@ -40,11 +40,13 @@ int choose_coarsenings(const MeshFacts &facts) {
 int coarsenings_for(int ratio, const MeshFacts &facts, const Origin &origin) {
   const int coarsenings = std::ilogb(ratio);
   if (ratio != 1 << coarsenings)
-    throw InputError(origin, "the triangulation engine coarsens by levels, so the ratio must be a power of 2, not " +
-                                 std::to_string(ratio));
+    throw InputError(origin,
+                     "the triangulation engine coarsens by levels, so the ratio must be a power of 2, not " +
+                         std::to_string(ratio));
   if (coarsenings > facts.refinements)
     throw InputError(origin, "the coarsening ratio " + std::to_string(ratio) + " needs " +
-                                 std::to_string(coarsenings) + " Mesh/Refinements, or in a box cell counts that it "
+                                 std::to_string(coarsenings) +
+                                 " Mesh/Refinements, or in a box cell counts that it "
                                  "divides, but this mesh allows at most a ratio of " +
                                  std::to_string(1 << facts.refinements) +
                                  "; change one of them, or use Preconditioner = automatic");
@@ -61,13 +63,15 @@ Plan requested_two_grid(const MeshFacts &facts, const SolverSettings &settings) 
   else
     plan.coarsenings = choose_coarsenings(facts);
   if (plan.coarsenings == 0)
-    throw InputError(settings.preconditioner_origin, "this needs a coarser level of the mesh; set Mesh/Refinements "
-                                                     "to 1 or more, or use Preconditioner = automatic");
+    throw InputError(settings.preconditioner_origin,
+                     "this needs a coarser level of the mesh; set Mesh/Refinements "
+                     "to 1 or more, or use Preconditioner = automatic");
   plan.from_centres = facts.is_full_box;
-  plan.patches = facts.is_full_box        ? PatchFamily::coloured
+  plan.patches = facts.is_full_box       ? PatchFamily::coloured
                  : settings.patch_extent ? PatchFamily::at_vertices
                                          : PatchFamily::strided;
-  plan.patch_extent = plan.patches == PatchFamily::strided ? strided_extent(facts) : settings.patch_cells(facts.dim);
+  plan.patch_extent =
+      plan.patches == PatchFamily::strided ? strided_extent(facts) : settings.patch_cells(facts.dim);
   plan.damping = facts.is_full_box ? settings.patch_damping(facts.dim) : settings.damping.value_or(1);
   if (settings.preconditioner == PreconditionerKind::two_grid)
     plan.kernel = facts.is_full_box && facts.is_clamped ? KernelSpace::curls : KernelSpace::fluxes;
@@ -85,7 +89,8 @@ Plan automatic_plan(const MeshFacts &facts) {
     plan.reason = "the mesh is small";
   } else if (plan.coarsenings > 0 && coarse_cells <= limits.direct_cells / 4) { // its rows are longer
     plan.method = Method::two_grid;
-    plan.kernel = plan.coarsenings > 1 && coarse_cells <= limits.coarse_cells ? KernelSpace::joined_fluxes : KernelSpace::fluxes;
+    plan.kernel = plan.coarsenings > 1 && coarse_cells <= limits.coarse_cells ? KernelSpace::joined_fluxes
+                                                                              : KernelSpace::fluxes;
     plan.checkerboards = facts.dim == 2 && facts.range.largest_lame_ratio >= limits.checkerboard_lame_ratio;
   } else {
     plan.reason = "the mesh has too few Refinements for two-grid";
@@ -120,7 +125,7 @@ Plan make_plan(const MeshFacts &facts, const SolverSettings &settings) {
 
 std::string Plan::describe() const {
   const std::string sweep = "patches " + std::to_string(patch_extent) + " cells wide at every " +
-                            (patches == PatchFamily::strided   ? "second vertex"
+                            (patches == PatchFamily::strided    ? "second vertex"
                              : patches == PatchFamily::coloured ? "vertex, by colours"
                                                                 : "vertex") +
                             (damping != 1 ? ", damping " + isochor::describe(damping) : "");
@@ -163,8 +168,11 @@ double preconditioner_memory(const MeshFacts &facts, const Plan &plan) {
   const double amg = 30 * unknowns * row_length;
   switch (plan.method) {
   case Method::two_grid:
-    return patches + (plan.kernel == KernelSpace::none ? 1 : plan.kernel == KernelSpace::joined_fluxes ? 3.5 : 1.6) *
-                         factorization_bytes(dim, std::ldexp(unknowns, -dim * plan.coarsenings), dim * std::pow(5, dim));
+    return patches + (plan.kernel == KernelSpace::none            ? 0.5
+                      : plan.kernel == KernelSpace::joined_fluxes ? 1.4
+                                                                  : 0.8) *
+                         factorization_bytes(dim, std::ldexp(unknowns, -dim * plan.coarsenings),
+                                             dim * std::pow(5, dim));
   case Method::patches_and_amg:
     return patches + amg;
   case Method::amg:

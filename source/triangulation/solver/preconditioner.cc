@@ -23,7 +23,8 @@ Operator amg_for(const std::shared_ptr<Matrix> &matrix, const Body<dim> &body) {
   std::vector<UnknownPlace> places(dim * body.owned());
   for (unsigned int c = 0; c < body.owned(); ++c)
     for (int i = 0; i < dim; ++i)
-      places[body.unknowns().position(c, i)] = {1 / body.diameter() * (body.geometry(c).centre() - middle), i};
+      places[body.unknowns().position(c, i)] = {1 / body.diameter() * (body.geometry(c).centre() - middle),
+                                                i};
   return as_operator(matrix, smoothed_aggregation(*matrix, dim, places));
 }
 
@@ -107,7 +108,9 @@ Operator make_preconditioner(const Regions<dim> &regions, const Problem &problem
                              Assembly &assembly) {
   const Body<dim> &body = regions.body();
   BlockRows rows = std::exchange(assembly.sum, {});
-  const auto matrix = [&](const BlockRows &from) { return make_matrix(body.unknowns(), from, assembly.void_diagonal); };
+  const auto matrix = [&](const BlockRows &from) {
+    return make_matrix(body.unknowns(), from, assembly.void_diagonal);
+  };
   if (plan.method == Method::direct || plan.method == Method::amg) {
     const std::shared_ptr<Matrix> a = matrix(std::exchange(rows, {}));
     return plan.method == Method::direct ? inverse_of(a, diagonal_shift) : amg_for(a, body);

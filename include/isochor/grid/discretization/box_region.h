@@ -42,7 +42,8 @@ struct RegionState {
 /// The interaction region of a vertex, interior or not, among rectangular cells. Its system falls into the
 /// blocks of RegionShape, and each is condensed by itself.
 ///
-/// Where a normal traction is prescribed, the stress J that equals the identity is not in the space, and κ = 0.
+/// Where a normal traction is prescribed, the stress J that equals the identity is not in the space, and κ =
+/// 0.
 template <int dim>
 class BoxRegion {
 public:

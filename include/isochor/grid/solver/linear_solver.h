@@ -2,8 +2,8 @@
 
 #include "isochor/base/log.h"
 #include "isochor/grid/discretization/matrix_free_operator.h"
-#include "isochor/problem/case.h"
 #include "isochor/grid/solver/preconditioner.h"
+#include "isochor/problem/case.h"
 #include "isochor/solver/solver_report.h"
 
 namespace isochor::grid {

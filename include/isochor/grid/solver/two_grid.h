@@ -3,9 +3,9 @@
 #include "isochor/grid/discretization/operator.h"
 #include "isochor/grid/discretization/region_table.h"
 #include "isochor/grid/discretization/sparse_matrix.h"
-#include "isochor/problem/case.h"
 #include "isochor/grid/solver/coarse/spline_space.h"
 #include "isochor/grid/solver/preconditioner.h"
+#include "isochor/problem/case.h"
 
 namespace isochor::grid {
 

@@ -8,8 +8,8 @@ namespace isochor::triangulation {
 template <int dim>
 class Probes {
 public:
-  /// Throws InputError, on all ranks, for a point that touches no material. A point on a curved surface may lie
-  /// a little outside the straight faces of the cells.
+  /// Throws InputError, on all ranks, for a point that touches no material. A point on a curved surface may
+  /// lie a little outside the straight faces of the cells.
   Probes(const Body<dim> &body, std::vector<Point> points, const Origin &origin);
 
   /// Interpolates multilinearly between cell centres, and next to another material, void or an irregular

@@ -33,7 +33,9 @@ public:
   const Tensor &subcell_stress(unsigned int cell, int corner) const { return subcell(cell, corner).stress; }
 
   /// About an axis that its region leaves open, a subcell takes the rotation of its cell.
-  const Point &subcell_rotation(unsigned int cell, int corner) const { return subcell(cell, corner).rotation; }
+  const Point &subcell_rotation(unsigned int cell, int corner) const {
+    return subcell(cell, corner).rotation;
+  }
 
   /// The integral of σn over a face.
   Point face_force(unsigned int cell, int face) const;
@@ -54,6 +56,7 @@ private:
     return subcells_[Body<dim>::corners * cell + corner];
   }
   void recover();
+  void add_uniform_pressure();
   void average(unsigned int cell);
 
   const Regions<dim> &regions_;

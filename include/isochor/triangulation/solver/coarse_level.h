@@ -30,12 +30,12 @@ public:
   /// The level on which the cells are 2^`coarsenings` times as wide. `body` must outlive it.
   CoarseLevel(const Body<dim> &body, int coarsenings);
 
-  /// The prolongation from the sum of some spaces of this object. It has a column for each coarse function that is
-  /// not zero on the material, and is null if there is none. Collective.
+  /// The prolongation from the sum of some spaces of this object. It has a column for each coarse function
+  /// that is not zero on the material, and is null if there is none. Collective.
   std::shared_ptr<Matrix> transfer(const std::vector<CoarseSpace> &spaces) const;
 
-  /// The paper's P_U, which interpolates multilinearly between the centres of the coarse cells, and is constant
-  /// from the last centre to the boundary.
+  /// The paper's P_U, which interpolates multilinearly between the centres of the coarse cells, and is
+  /// constant from the last centre to the boundary.
   CoarseSpace centre_space() const;
 
   /// A P_U that interpolates between the coarse vertices. It follows a rotation up to a free surface.
@@ -45,14 +45,14 @@ public:
   /// 2D, and in 3D on the coarse edges outside a gauge tree.
   CoarseSpace curl_space() const;
 
-  /// A P_Z for all fluxes through the coarse faces, the lowest Raviart-Thomas space. It holds the curls of all
-  /// potentials, and also the flow out of a hole, which is no curl. It needs no gauge.
+  /// A P_Z for all fluxes through the coarse faces, the lowest Raviart-Thomas space. It holds the curls of
+  /// all potentials, and also the flow out of a hole, which is no curl. It needs no gauge.
   CoarseSpace flux_space() const;
 
-  /// In 2D, D_h also annihilates checkerboards: (-1)^(i + j) times the field (∂ψ/∂x, -∂ψ/∂y) of a potential. They
-  /// are as soft as the curls, and too wide for a patch. This space holds them, with the first component given on
-  /// the coarse edges along x and the second on those along y. Each root cell has unknowns of its own, since the
-  /// signs of two need not match.
+  /// In 2D, D_h also annihilates checkerboards: (-1)^(i + j) times the field (∂ψ/∂x, -∂ψ/∂y) of a potential.
+  /// They are as soft as the curls, and too wide for a patch. This space holds them, with the first component
+  /// given on the coarse edges along x and the second on those along y. Each root cell has unknowns of its
+  /// own, since the signs of two need not match.
   CoarseSpace checkerboard_space() const;
 
 private:

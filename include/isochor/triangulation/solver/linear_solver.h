@@ -22,7 +22,8 @@ public:
   /// r = b - A u
   void residual(const Load<dim> &load, const Vector &u, Vector &r) const;
 
-  /// Solves from a zero start. If the plan allows it, an iteration that is very slow gives way to a direct solve.
+  /// Solves from a zero start. If the plan allows it, an iteration that is very slow gives way to a direct
+  /// solve.
   SolverReport solve(const Load<dim> &load, Vector &u, Log &log);
 
 private:

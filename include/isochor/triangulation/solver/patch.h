@@ -20,8 +20,8 @@ public:
   Patch(std::vector<unsigned int> cells, const BlockRows &rows, Workspace &work);
 
   /// Adds `damping` R_iᵀ A_i⁻¹ R_i (b - A x) to `target`, which may be `x`.
-  void relax(const BlockRows &rows, const std::vector<double> &b, const std::vector<double> &x, double damping,
-             std::vector<double> &target, Workspace &work) const;
+  void relax(const BlockRows &rows, const std::vector<double> &b, const std::vector<double> &x,
+             double damping, std::vector<double> &target, Workspace &work) const;
 
   /// The memory of a patch with this many unknowns.
   static double bytes(double unknowns) { return 2 * (unknowns + 4) * (unknowns + 12); }
@@ -30,7 +30,8 @@ private:
   void gather_matrix(const BlockRows &rows, double shift, Workspace &work) const;
 
   std::vector<unsigned int> cells_;
-  double scale_ = 1; ///< the matrix is divided by this, to bring its factor into the range of single precision
+  double scale_ =
+      1; ///< the matrix is divided by this, to bring its factor into the range of single precision
 
   /// Rounding a factor changes the energy of a soft mode by the square of the rounding times λ, so single
   /// precision serves up to λ/μ = 1e12. Rounding the matrix or its inverse would not.

@@ -18,8 +18,8 @@ struct BlockRowsView {
 
 /// The rows of b - A x for `count` cells, one after the other.
 template <int dim, int lanes>
-void restrict_residual(const unsigned int *cells, std::size_t count, const BlockRowsView &rows, const double *b,
-                       const double *x, double *residual);
+void restrict_residual(const unsigned int *cells, std::size_t count, const BlockRowsView &rows,
+                       const double *b, const double *x, double *residual);
 
 /// x = Wᵀ W r, where `size` is a multiple of patch_row_group.
 template <int lanes>

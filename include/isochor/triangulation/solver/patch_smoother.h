@@ -17,8 +17,8 @@ struct Schedule {
   bool simultaneous = false;
 };
 
-/// Puts the `patches` of each rank in a sequence that all ranks can sweep at once. Ranks whose patches meet take
-/// turns at those, and meanwhile the others work on patches in their interior. Collective.
+/// Puts the `patches` of each rank in a sequence that all ranks can sweep at once. Ranks whose patches meet
+/// take turns at those, and meanwhile the others work on patches in their interior. Collective.
 Schedule sweep_in_sequence(const Communicator &comm, const Overlap &overlap, PatchCells patches);
 
 /// A multiplicative sweep over patches that are solved exactly: the paper's S.

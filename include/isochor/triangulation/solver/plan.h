@@ -29,7 +29,7 @@ struct Plan {
   PatchFamily patches = PatchFamily::strided;
   int patch_extent = 4;
   double damping = 1;
-  int coarsenings = 0; ///< the coarsening ratio is 2 to this power
+  int coarsenings = 0;       ///< the coarsening ratio is 2 to this power
   bool from_centres = false; ///< whether P_U interpolates between the coarse centres, or else the vertices
   KernelSpace kernel = KernelSpace::none;
   bool checkerboards = false;

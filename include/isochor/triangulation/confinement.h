@@ -1,0 +1,36 @@
+#pragma once
+
+#include "isochor/triangulation/body.h"
+
+namespace isochor::triangulation {
+
+/// The pieces of a body whose normal displacement is prescribed on their whole surface.
+///
+/// The mean pressure in such a piece is its change of volume times a modulus of the size of λ. Distorted
+/// cells misjudge volumes by O(h²), and λ would turn that into an error of order one. So the uniform part of
+/// the pressure is taken from the exact identity
+///
+///     ∫ tr σ / (dλ + 2μ) = ∮ u · n.
+///
+/// A uniform pressure is in equilibrium in every cell, so adding it changes nothing else. Parallelepipeds
+/// keep the identity by themselves, and a mesh of those counts as having no confined piece.
+template <int dim>
+class Confinement {
+public:
+  /// Collective.
+  explicit Confinement(const Body<dim> &body);
+
+  /// For each cell, the p for which the stress p I swells the cell's piece by the sum of `swelling` over its
+  /// owned cells on all ranks. It is zero outside the confined pieces. Collective.
+  std::vector<double> uniform_stress(const std::vector<double> &swelling) const;
+
+private:
+  /// Per confined piece, over all ranks.
+  std::vector<double> sum(const std::vector<double> &values) const;
+
+  const Body<dim> &body_;
+  std::vector<int> pieces_;         ///< per cell; negative if its piece is not confined
+  std::vector<double> compliances_; ///< per piece
+};
+
+} // namespace isochor::triangulation

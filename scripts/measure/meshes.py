@@ -1,0 +1,61 @@
+"""Counts iterations and times solvers on curved meshes, and writes the tables of doc/triangulation.md."""
+import argparse
+from pathlib import Path
+
+import calculix
+from runs import Settings, Store, fill_in, gigabytes, power, seconds, table
+
+RANKS = 2
+SPHERE = "benchmark/hollow_sphere.prm"
+SHELLS = {"Tube": ("benchmark/thick_cylinder.prm", [5, 6, 7]), "Sphere": (SPHERE, [3, 4, 5])}
+METHODS = ["automatic", "two-grid", "displacement only"]
+MOST_ITERATIONS = 600
+
+
+def iterations(store: Store) -> str:
+    rows = []
+    for name, (case, levels) in SHELLS.items():
+        for ratio in (1e4, 1e8):
+            for level in levels:
+                runs = [store.solve(case, {
+                    "Mesh/Refinements": level, "Materials/rubber/Lambda": ratio, "Solver/Preconditioner": method,
+                    "Solver/Stopping criterion": "energy", "Solver/Maximum iterations": MOST_ITERATIONS}, RANKS)
+                    for method in METHODS]
+                rows.append([name, power(ratio), f"{runs[0]['cells'][0]:,}", *(
+                    run["solver"]["iterations"] if run["solver"]["converged"] else f"> {MOST_ITERATIONS}"
+                    for run in runs)])
+    return table(["Body", "λ/μ", "Cells", *(f"`{method}`" for method in METHODS)], rows)
+
+
+def race(store: Store, ccx: Path | None) -> str:
+    rows: list[list[object]] = []
+    settings: Settings = {"Solver/Maximum iterations": 10000}
+    runs = {method: store.solve(SPHERE, settings | {"Solver/Preconditioner": method}, RANKS)
+            for method in ("automatic", "two-grid", "amg", "direct")}
+    ours = seconds(runs["automatic"])
+    error = abs(runs["automatic"]["strain_energy"] / calculix.exact_energy(1e4) - 1)
+    for method, run in runs.items():
+        if not run["solver"]["converged"]:
+            raise SystemExit(f"{method} did not converge")
+        rows.append([f"`{method}`", f"{run['cells'][0]:,}", run["solver"]["iterations"],
+                     f"{abs(run['strain_energy'] / calculix.exact_energy(1e4) - 1):.1e}",
+                     f"{seconds(run):.1f}", gigabytes(run), f"{seconds(run) / ours:.1f}"])
+    for element in calculix.ELEMENTS if ccx else []:
+        peer = store.get(["calculix", element], lambda: calculix.reach(Path(ccx or ""), element, error, 1e4, RANKS))
+        reached = peer["error"] <= error
+        rows.append([f"CalculiX, {element}", f"{peer['cells']:,}", "", f"{peer['error']:.1e}",
+                     f"{peer['seconds']:.2f}", "", f"{peer['seconds'] / ours:.2g}" if reached else "not reached"])
+    return table(["Solver", "Cells", "Iterations", "Error in energy", "Seconds", "Peak GB", "Ratio"], rows)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="benchmark-meshes", description=__doc__)
+    parser.add_argument("--calculix", type=Path, help="the path of CalculiX's program ccx")
+    parser.add_argument("--resume", action="store_true", help="keep the runs of an interrupted call")
+    arguments = parser.parse_args()
+    store = Store("meshes", arguments.resume)
+    fill_in("triangulation.md", {"race": race(store, arguments.calculix), "iterations": iterations(store)})
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,81 @@
+#include "isochor/triangulation/confinement.h"
+
+#include <deal.II/grid/tria_accessor.h>
+
+namespace isochor::triangulation {
+namespace {
+
+/// The distortion of parallelepipeds, from the rounding of their coordinates.
+constexpr double undistorted = 1e-12;
+
+/// A roller confines a face whose normal misses the prescribed components by less than this angle.
+constexpr double largest_tilt = 1e-5;
+
+template <int dim>
+bool is_open(const Body<dim> &body, unsigned int cell, int face) {
+  if (body.neighbour(cell, face))
+    return false;
+  const Point area = body.geometry(cell).face_area(face);
+  for (int i = 0; i < dim; ++i)
+    if ((body.fixed(cell, face) >> i & 1U) == 0 && std::abs(area[i]) > largest_tilt * norm(area))
+      return true;
+  return false;
+}
+
+} // namespace
+
+template <int dim>
+Confinement<dim>::Confinement(const Body<dim> &body) : body_(body), pieces_(body.size(), -1) {
+  if (body.distortion() <= undistorted)
+    return;
+  std::map<double, bool> open;
+  for (unsigned int c = 0; c < body.owned(); ++c)
+    for (int f = 0; f < Body<dim>::faces && body[c].is_solid(); ++f)
+      open[body.piece(c)] |= is_open(body, c, f);
+  std::vector<double> records;
+  for (const auto &[piece, is_it] : open)
+    records.insert(records.end(), {piece, is_it ? 1.0 : 0.0});
+  records = body.comm().concatenate(records);
+  for (std::size_t r = 0; r < records.size(); r += 2)
+    open[records[r]] |= records[r + 1] != 0;
+
+  std::map<double, int> numbers;
+  for (const auto &[piece, is_it] : open)
+    if (!is_it)
+      numbers.emplace(piece, static_cast<int>(numbers.size()));
+  std::vector<double> compliances(body.owned());
+  for (unsigned int c = 0; c < body.size(); ++c)
+    if (const auto found = numbers.find(body.piece(c)); body[c].is_solid() && found != numbers.end()) {
+      pieces_[c] = found->second;
+      if (c < body.owned())
+        compliances[c] = dim * body.geometry(c).volume() / (dim * body[c].lame.lambda + 2 * body[c].lame.mu);
+    }
+  compliances_.resize(numbers.size());
+  compliances_ = sum(compliances);
+}
+
+template <int dim>
+std::vector<double> Confinement<dim>::sum(const std::vector<double> &values) const {
+  AssertDimension(values.size(), body_.owned());
+  std::vector<double> sums(compliances_.size());
+  for (unsigned int c = 0; c < body_.owned(); ++c)
+    if (pieces_[c] >= 0)
+      sums[pieces_[c]] += values[c];
+  body_.comm().sum(sums);
+  return sums;
+}
+
+template <int dim>
+std::vector<double> Confinement<dim>::uniform_stress(const std::vector<double> &swelling) const {
+  const std::vector<double> sums = sum(swelling);
+  std::vector<double> stress(body_.size());
+  for (unsigned int c = 0; c < body_.size(); ++c)
+    if (pieces_[c] >= 0)
+      stress[c] = sums[pieces_[c]] / compliances_[pieces_[c]];
+  return stress;
+}
+
+template class Confinement<2>;
+template class Confinement<3>;
+
+} // namespace isochor::triangulation

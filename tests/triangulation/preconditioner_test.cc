@@ -1,0 +1,109 @@
+// Every preconditioner is checked for its iterations, and for its answer against a direct solve.
+
+#include "isochor/triangulation/solver/plan.h"
+#include "support/meshes.h"
+
+namespace isochor::test {
+namespace {
+
+using namespace triangulation;
+
+int iterations_of(Case input, PreconditionerKind kind, bool check = true) {
+  input.solver.preconditioner = kind;
+  input.solver.criterion = StoppingCriterion::energy;
+  const RunResult result = solve(input);
+  if (check) {
+    input.solver = {};
+    input.solver.preconditioner = PreconditionerKind::direct;
+    EXPECT_NEAR(result.strain_energy / solve(input).strain_energy, 1, 1e-6);
+  }
+  return result.solver.iterations;
+}
+
+TEST(ParallelMeshPreconditioner, TakesFewIterationsOnShells) {
+  for (const auto &[dim, refinements] : {std::pair{2, 4}, {2, 5}, {2, 6}, {3, 2}, {3, 3}})
+    for (const auto kind : {PreconditionerKind::automatic, PreconditionerKind::two_grid}) {
+      SCOPED_TRACE(testing::Message()
+                   << dim << "D, " << refinements << " refinements, " << static_cast<int>(kind));
+      EXPECT_LE(iterations_of(LameShell(dim, 1e4).make_case(refinements), kind), 60);
+    }
+}
+
+TEST(ParallelMeshPreconditioner, ConvergesByDefaultAtTheLargestLambda) {
+  for (const auto &[dim, refinements] : {std::pair{2, 6}, {3, 3}}) {
+    const RunResult result = solve(LameShell(dim, 1e8).make_case(refinements));
+    EXPECT_TRUE(result.warnings.empty());
+    EXPECT_NEAR(result.strain_energy / (dim == 2 ? M_PI / 6 : M_PI / 14), 1, 0.015);
+  }
+}
+
+/// A whole ring around a pressurized hole, clamped on a part of its rim.
+Case ring_case() {
+  Case input = mesh_case(2, {nullptr, "hyper_shell", "0, 0 : 1 : 2 : 8 : true", 4}, 1e6);
+  add_condition_on(input.problem, "0").pressure = ScalarField(1.0);
+  BoundaryCondition &clamp = add_condition_on(input.problem, "1");
+  clamp.displacement = {ScalarField(), ScalarField(), std::nullopt};
+  clamp.region = ScalarField([](const Point &x) { return x[1] < -1; });
+  return input;
+}
+
+TEST(ParallelMeshPreconditioner, TheKernelSpaceServesABodyWithAHole) {
+  const int with = iterations_of(ring_case(), PreconditionerKind::two_grid);
+  EXPECT_LT(1.5 * with, iterations_of(ring_case(), PreconditionerKind::displacement_only, false));
+  EXPECT_LE(iterations_of(ring_case(), PreconditionerKind::automatic), 40);
+}
+
+TEST(ParallelMeshPreconditioner, PatchesAtEveryVertexServeSeveralBlocks) {
+  for (const int extent : {2, 3, 4, 5}) {
+    Case input = mesh_case(rough_box(2, 2, 0.2, true), 2, 100);
+    add_condition(input.problem, {x_min}, "xy");
+    add_rough_load(input.problem);
+    input.solver.patch_extent = extent;
+    EXPECT_LE(iterations_of(input, PreconditionerKind::two_grid), 60) << extent;
+  }
+}
+
+TEST(ParallelMeshPreconditioner, VoidMayCutTheCoarseCells) {
+  Case input = mesh_case(rough_box(2, 3, 0.2), 4, 1e4);
+  input.problem.materials.push_back(hole([](const Point &x) {
+    return norm(x - Point{0.5, 0.45, 0}) < 0.23;
+  }));
+  add_condition(input.problem, {x_min}, "xy");
+  add_rough_load(input.problem);
+  EXPECT_LE(iterations_of(input, PreconditionerKind::automatic), 60);
+  EXPECT_LE(iterations_of(input, PreconditionerKind::two_grid), 150);
+}
+
+TEST(ParallelMeshPreconditioner, AnUnrefinedMeshIsSolvedByDefault) {
+  for (const double lambda : {1.0, 1e6}) {
+    Case input = mesh_case(rough_box(2, 40, 0.1), 0, lambda);
+    add_condition(input.problem, {x_min}, "xy");
+    add_rough_load(input.problem);
+    EXPECT_LE(iterations_of(input, PreconditionerKind::automatic), 60);
+  }
+}
+
+Plan automatic_plan(int dim, double cells, int refinements, double lame_ratio) {
+  return make_plan({dim, cells, refinements, {1, 1, lame_ratio, static_cast<std::int64_t>(cells)}}, {});
+}
+
+TEST(MeshPlan, FollowsTheProblem) {
+  EXPECT_EQ(automatic_plan(3, 500, 2, 1e4).method, Method::direct);
+  EXPECT_EQ(automatic_plan(3, 5e4, 0, 1e4).method, Method::direct);
+  EXPECT_EQ(automatic_plan(3, 5e4, 0, 2).method, Method::amg);
+  EXPECT_EQ(automatic_plan(3, 5e5, 0, 1e4).method, Method::patches_and_amg);
+  EXPECT_EQ(automatic_plan(3, 5e5, 1, 1e4).method, Method::patches_and_amg);
+  EXPECT_NE(automatic_plan(3, 5e4, 0, 1e4).describe().find("too few Refinements"), std::string::npos);
+
+  EXPECT_EQ(automatic_plan(3, 5e4, 1, 1e4).kernel, KernelSpace::fluxes);
+  EXPECT_EQ(automatic_plan(3, 1e5, 5, 1e4).kernel, KernelSpace::joined_fluxes);
+  EXPECT_EQ(automatic_plan(3, 1e5, 5, 1e4).coarsenings, 2);
+  EXPECT_EQ(automatic_plan(3, 1e6, 5, 1e4).coarsenings, 3);
+  EXPECT_EQ(automatic_plan(3, 1e5, 5, 1e4).patch_extent, 3);
+  EXPECT_EQ(automatic_plan(3, 1e5, 5, 1e6).patch_extent, 4);
+  EXPECT_TRUE(automatic_plan(2, 1e5, 5, 1e4).checkerboards);
+  EXPECT_FALSE(automatic_plan(2, 1e5, 5, 10).checkerboards);
+}
+
+} // namespace
+} // namespace isochor::test
