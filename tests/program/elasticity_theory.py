@@ -68,3 +68,10 @@ def solcx(x, y, jump):
     velocity = [np.pi * f * np.cos(np.pi * y), -np.pi * slope * np.sin(np.pi * y)]
     pressure = (np.pi**2 * (normal + 2 * viscosity * slope) - np.cos(s) / np.pi) * np.cos(np.pi * y)
     return np.array(velocity), pressure
+
+
+def bushing_torsion_bound(inner, outer, length, shear):
+    """The torsional stiffness if each cylinder of radius r and of `length(r)` turns as a whole."""
+    steps = 2000
+    radii = inner + (outer - inner) * (np.arange(steps) + 0.5) / steps
+    return 2 * np.pi * shear / ((outer - inner) * np.mean(1 / (radii**3 * length(radii))))

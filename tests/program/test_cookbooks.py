@@ -109,3 +109,20 @@ def test_solcx_converges_to_the_exact_flow_at_second_order(cook):
     coarse, fine = (np.array(list(errors(cells))) for cells in (32, 64))
     assert np.all(fine < 0.005)
     assert np.log2(coarse / fine) == approx(2, abs=0.2)
+
+
+def test_bushing_twists_a_little_more_easily_than_its_bound(cook):
+    coarse, fine = (cook("bushing", "Constants/shift=0", "Constants/twist=1", f"Mesh/Refinements={level}")
+                    ["boundaries"]["shaft"]["moment"][2] for level in (2, 3))
+    bound = theory.bushing_torsion_bound(10, 20, lambda r: 45 - 2 * np.sqrt(12.5**2 - (20 - r) ** 2), SHEAR)
+    assert 0.9 * bound < extrapolate(coarse, fine) < bound
+
+
+def test_bushing_passes_the_force_on_its_shaft_to_its_housing(cook):
+    boundaries = cook("bushing")["boundaries"]
+    shaft, housing = (np.array(boundaries[name]["force"]) for name in ("shaft", "housing"))
+    assert shaft[0] > 0 and shaft + housing == approx(np.zeros(3), abs=1e-5 * shaft[0])
+
+
+def test_cooks_membrane_does_not_lock(cook):
+    assert cook("cook_membrane")["probes"][0]["displacement"][1] == approx(16.4326, rel=0.005)

@@ -125,6 +125,7 @@ TEST(ParallelMeshProperties, ForcesBalance) {
   for (const ElementMesh &mesh : rough_meshes()) {
     Case input = loaded(mesh);
     input.problem.body_force[1] = ScalarField(-3.0);
+    input.solver.tolerance = 1e-8; // The imbalance is the sum of the residual.
     const RunResult result = solve(input);
     const double volume = result.materials[0].volume + result.materials[1].volume;
     EXPECT_LT(norm(result.boundaries[0].force + result.boundaries[1].force - Point{0, 3 * volume, 0}), 1e-5);
