@@ -42,6 +42,7 @@ std::vector<UnitStrain> unit_strains(const Problem &problem, Homogenization boun
   for (const auto &[a, b] : voigt_order(problem.dim)) {
     const bool shared = !cases.empty() && (boundary == Homogenization::affine || a == b);
     UnitStrain &strain = cases.emplace_back(UnitStrain{axis_names(a, b), problem, shared});
+    strain.problem.allows_loose_pieces = true;
     strain.problem.boundary_conditions.clear();
     for (int j = 0; j < problem.dim; ++j)
       strain.problem.boundary_conditions.push_back(strained_sides(problem, boundary, j, a, b));
@@ -71,6 +72,17 @@ void report_effective_stiffness(const std::vector<Tensor> &mean_stresses, RunRes
       if (other != a)
         constants["nu_" + axis_names(a, other)] = -compliance(other, row) / compliance(row, row);
   }
+}
+
+double asymmetry_of(const std::vector<std::vector<double>> &stiffness) {
+  double largest = 0;
+  double difference = 0;
+  for (std::size_t i = 0; i < stiffness.size(); ++i)
+    for (std::size_t j = 0; j < stiffness.size(); ++j) {
+      largest = std::max(largest, std::abs(stiffness[i][j]));
+      difference = std::max(difference, std::abs(stiffness[i][j] - stiffness[j][i]));
+    }
+  return largest > 0 ? difference / largest : 0;
 }
 
 } // namespace isochor

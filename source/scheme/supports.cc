@@ -142,9 +142,13 @@ void Supports::gather(const Communicator &comm) {
       contact.holds[i].merge(part.holds[i]);
     contact.loaded = std::max(contact.loaded, part.loaded);
   }
+  keeps_all_ =
+      std::all_of(contacts_.begin(), contacts_.end(), [&](const auto &entry) { return floats(entry.first); });
 }
 
 void Supports::require_support(const Communicator &comm, const std::map<double, double> &own_cells) const {
+  if (problem_.allows_loose_pieces)
+    return;
   const int dim = problem_.dim;
   Origin origin{problem_.file, 0, "Boundary conditions"};
   if (!problem_.boundary_conditions.empty())
@@ -172,7 +176,15 @@ void Supports::require_support(const Communicator &comm, const std::map<double, 
              contact);
 }
 
+bool Supports::keeps_loose_pieces() const {
+  return keeps_all_ || std::any_of(contacts_.begin(), contacts_.end(), [&](const auto &entry) {
+           return !floats(entry.first) && !entry.second.free_motions(problem_.dim).empty();
+         });
+}
+
 bool Supports::floats(double piece) const {
+  if (keeps_all_)
+    return false;
   const auto found = contacts_.find(piece);
   return found == contacts_.end() ||
          (!found->second.is_gripped() && !found->second.free_motions(problem_.dim).empty());

@@ -22,6 +22,9 @@ Case read_case(const std::string &file, const std::vector<std::string> &override
     if (runs.size() > 1 || input.homogenization != Homogenization::none)
       throw InputError({file, 0, runs.size() > 1 ? "Study" : "Homogenization"},
                        "this needs several solves, and isochor::Elasticity holds one system");
+    // The user's iteration meets the springs of parts one cell thick, which `pieces` leaves out.
+    if (input.solver.preconditioner == PreconditionerKind::automatic)
+      input.solver.preconditioner = PreconditionerKind::multilevel;
     if (input.problem.mesh)
       throw InputError(input.problem.mesh_origin,
                        "isochor::Elasticity is for boxes and images; use isochor::System for other meshes");

@@ -17,7 +17,7 @@ struct CheckedBody {
   CheckedBody(const Mesh &mesh, const Case &input, const Problem &problem)
       : body(mesh, problem), probes(body, input.output.probes, input.output.probes_origin),
         regions(body, problem.rotation), memory(check_size(input, regions)) {
-    LinearSolver::check(body, input.solver);
+    LinearSolver::check(regions, input.solver);
   }
 
   Body body;

@@ -23,6 +23,12 @@ constexpr double largest_spring_share = 0.01;
 /// The share of the energy that distorted cells may take by giving way under pressure, without a warning.
 constexpr double largest_distortion_share = 0.03;
 
+/// Likewise for the share in parts one cell thick.
+constexpr double largest_thin_share = 0.05;
+
+/// Likewise for asymmetry_of() an effective stiffness.
+constexpr double largest_asymmetry = 0.05;
+
 std::unique_ptr<Discretization> discretize(const Case &input, const Communicator &comm) {
   return input.engine == Engine::grid ? discretize_on_grid(input, comm)
                                       : discretize_on_triangulation(input, comm);
@@ -82,6 +88,10 @@ public:
     }
     if (input_.homogenization != Homogenization::none)
       report_effective_stiffness(mean_stresses, result_);
+    if (const double asymmetry = asymmetry_of(result_.effective_stiffness); asymmetry > largest_asymmetry)
+      log_.warn("the effective stiffness is far from symmetric: mirrored entries differ by up to " +
+                describe(100 * asymmetry, 2) +
+                "% of the largest. The sample is too small to stand for its material");
 
     PhaseTimes &time = result_.time;
     time.total = time.mesh + time.setup + time.solve + time.output;
@@ -136,6 +146,12 @@ private:
                            (problem.mesh ? "Mesh/Refinements" : "cells, or Image/Subdivision = 2") +
                            ", so that it is two cells thick");
     }
+    if (energies.thin > largest_thin_share * total && !std::exchange(warned_of_thin_parts_, true))
+      log_.warn(
+          "parts one cell thick hold " + describe(100 * energies.thin / total, 2) +
+          "% of the strain energy, so much of the load passes through them, and the body comes out too soft. "
+          "Compare with " +
+          (problem.image ? "Image/Subdivision = 2" : "twice the cells"));
     if (problem.mesh && energies.distortion > largest_distortion_share * total)
       log_.warn(
           (load_case.name.empty() ? "" : "load case " + load_case.name + ": ") +
@@ -165,6 +181,7 @@ private:
   std::vector<UnitStrain> cases_;
   std::unique_ptr<Discretization> discretization_;
   RunResult result_;
+  bool warned_of_thin_parts_ = false;
 };
 
 } // namespace

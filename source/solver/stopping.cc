@@ -48,6 +48,11 @@ double ratio(const Magnitude &error, const Magnitude &size) {
 /// Rounding parts the residual of the recurrence from the true one, so each pass ends with a check of the
 /// latter. If that fails, another pass starts from it, and its correction measures the error that was left.
 /// Corrections that no longer shrink are the rounding floor.
+///
+/// Beside its mechanisms a ragged body has chips that are held ever more weakly. They move far under no
+/// stress, and to chase them would take for ever. There the displacement is judged in the mean alone, and
+/// without the softest modes. The stress is judged as the energy of the error is bounded, by the root of the
+/// eigenvalue.
 class AccuracyControl {
 public:
   explicit AccuracyControl(const Iteration &iteration)
@@ -62,7 +67,7 @@ public:
       if (!run_pass())
         return report_;
       it_.system.add(Slot::correction, -1, Slot::solution);
-      const double excess = measure(Slot::correction, 1, true);
+      const double excess = measure(Slot::correction, 1, 1, true);
       const bool stalls = !(excess < previous / 2);
       if (excess <= 1 || ((stalls || *report_.stress_error >= 0.1) && is_free_of_stress()))
         break;
@@ -79,6 +84,11 @@ public:
 private:
   static constexpr double stress_allowance = 100;
   static constexpr double safety = 2;
+  static constexpr double softest_judged = 0.05; ///< eigenvalue of B A, in a body with mechanisms
+
+  /// A stress counts as zero below this multiple of the tolerance, relative to that of a deformation of the
+  /// softest material by the size of the displacement.
+  static constexpr double vanishing_stress = 1e-3;
 
   /// Starts from a preconditioned residual.
   bool run_pass() {
@@ -98,22 +108,32 @@ private:
   }
 
   double estimate(const std::string &remark) {
-    const double excess =
-        measure(Slot::preconditioned, safety / std::min(1.0, it_.cg.spectrum().first), false);
+    const double softest = std::min(1.0, it_.cg.spectrum().first);
+    const double excess = it_.system.has_mechanisms()
+                              ? measure(Slot::preconditioned, safety / std::max(softest, softest_judged),
+                                        safety / std::sqrt(softest), false)
+                              : measure(Slot::preconditioned, safety / softest, safety / softest, false);
     it_.log.info(progress(it_, reached() + remark));
     return excess;
   }
 
-  /// Records `factor` times `error` in the report, and returns it as a multiple of the tolerance. The stress
-  /// costs two products, so unless it is `needed` it waits for the displacement.
-  double measure(Slot error, double factor, bool needed) {
+  /// Records `error`, times these factors, in the report, and returns it as a multiple of the tolerance. The
+  /// stress costs two products, so unless it is `needed` it waits for the displacement.
+  double measure(Slot error, double factor, double stress_factor, bool needed) {
     displacement_ = magnitude(Slot::solution);
-    report_.displacement_error = factor * ratio(magnitude(error), displacement_);
+    Magnitude size = magnitude(error);
+    if (it_.system.has_mechanisms())
+      size.largest = 0;
+    report_.displacement_error = factor * ratio(size, displacement_);
     report_.stress_error.reset();
     double excess = *report_.displacement_error / tolerance_;
     if (excess <= 1 || needed) {
       stress_ = it_.system.stress_magnitude(Slot::solution);
-      report_.stress_error = factor * ratio(it_.system.stress_magnitude(error), stress_);
+      report_.stress_error = stress_factor * ratio(it_.system.stress_magnitude(error), stress_);
+      // A stress that is zero has no relative error. The iterate's is then all error, and shrinks with it.
+      if (const double scale = it_.system.stress_scale().softest * displacement_.largest;
+          !it_.system.has_force() && stress_.largest < vanishing_stress * tolerance_ * scale)
+        report_.stress_error = std::min(*report_.stress_error, stress_.largest / scale);
       excess = std::max(excess, *report_.stress_error / (stress_allowance * tolerance_));
     }
     return std::isnan(excess) ? HUGE_VAL : excess;
@@ -122,7 +142,7 @@ private:
   /// A rigid motion has no stress to measure an error against: all of it is rounding. It is accepted if it is
   /// small next to the stress of a deformation of the same size.
   bool is_free_of_stress() {
-    const double scale = it_.system.stress_per_displacement() * displacement_.largest;
+    const double scale = it_.system.stress_scale().stiffest * displacement_.largest;
     if (it_.system.has_force() || !(*report_.displacement_error <= tolerance_ &&
                                     stress_.largest <= stress_allowance * tolerance_ * scale))
       return false;

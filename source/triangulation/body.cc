@@ -44,9 +44,11 @@ Body<dim>::Body(const dealii::DoFHandler<dim> &dof_handler, const Labels &labels
     throw InputError({problem.file, 0, "Materials"}, "every cell is void");
 
   comm().agree_on_failure([&] { selected = assign_conditions(labels, problem); });
-  require_selections(comm(), selected, problem.boundary_conditions,
-                     "it selects no face: no face of material on its Sides or Boundary ids has its centre in "
-                     "its Region");
+  if (!problem.allows_loose_pieces || problem.mesh)
+    require_selections(
+        comm(), selected, problem.boundary_conditions,
+        "it selects no face: no face of material on its Sides or Boundary ids has its centre in "
+        "its Region");
   share_with_ghosts();
   remove_islands(problem);
 }

@@ -8,6 +8,7 @@
 #include <deal.II/fe/fe_system.h>
 #include <deal.II/grid/grid_generator.h>
 #include <deal.II/grid/grid_tools.h>
+#include <deal.II/grid/manifold_lib.h>
 
 namespace isochor::triangulation {
 namespace {
@@ -98,10 +99,19 @@ template <int dim>
 void Mesh<dim>::make_generated(const Communicator &comm, const Problem &problem,
                                const SizeCheck &check_size) {
   const MeshSource &source = *problem.mesh;
+  dealii::Triangulation<dim> generated;
   comm.agree_on_failure(
-      [&] { generate(source.generator, source.arguments, problem.mesh_origin, generated_); });
-  check_size(refined_count(generated_.n_active_cells(), dim, source.refinements));
-  triangulation_.copy_triangulation(generated_);
+      [&] { generate(source.generator, source.arguments, problem.mesh_origin, generated); });
+  check_size(refined_count(generated.n_active_cells(), dim, source.refinements));
+  triangulation_.copy_triangulation(generated);
+  // The copy of a transfinite manifold still refers to the cells of the original.
+  using Transfinite = dealii::TransfiniteInterpolationManifold<dim>;
+  for (const dealii::types::manifold_id id : generated.get_manifold_ids())
+    if (dynamic_cast<const Transfinite *>(&generated.get_manifold(id)) != nullptr) {
+      Transfinite manifold;
+      manifold.initialize(triangulation_);
+      triangulation_.set_manifold(id, manifold);
+    }
   triangulation_.refine_global(source.refinements);
   labels_ = numbered_labels(triangulation_);
 }

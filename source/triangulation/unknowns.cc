@@ -8,16 +8,15 @@ namespace {
 
 template <int dim>
 CellSet known_cells(const dealii::Triangulation<dim> &triangulation, const Communicator &comm) {
-  CellSet cells;
+  unsigned int owned = 0;
+  std::set<CellNumber> ghosts;
   for (const auto &cell : triangulation.active_cell_iterators())
     if (cell->is_locally_owned())
-      ++cells.owned;
+      ++owned;
     else if (cell->is_ghost())
-      cells.ghosts.push_back(static_cast<CellNumber>(cell->global_active_cell_index()));
-  std::sort(cells.ghosts.begin(), cells.ghosts.end());
-  const std::vector<double> counts = comm.concatenate({static_cast<double>(cells.owned)});
-  cells.first = static_cast<CellNumber>(std::accumulate(counts.begin(), counts.begin() + comm.rank(), 0.0));
-  cells.total = static_cast<CellNumber>(triangulation.n_global_active_cells());
+      ghosts.insert(static_cast<CellNumber>(cell->global_active_cell_index()));
+  CellSet cells = CellSet::of_owned(comm, owned);
+  cells.ghosts.assign(ghosts.begin(), ghosts.end());
   return cells;
 }
 

@@ -21,4 +21,7 @@ std::vector<UnitStrain> unit_strains(const Problem &problem, Homogenization boun
 /// where the stiffness can be inverted.
 void report_effective_stiffness(const std::vector<Tensor> &mean_stresses, RunResult &result);
 
+/// The largest difference between an entry of the stiffness and its mirror image, over the largest entry.
+double asymmetry_of(const std::vector<std::vector<double>> &stiffness);
+
 } // namespace isochor

@@ -9,7 +9,7 @@ namespace isochor {
 
 enum class Engine { triangulation, grid };
 
-enum class PreconditionerKind { automatic, multilevel, two_grid, displacement_only, amg, direct };
+enum class PreconditionerKind { automatic, multilevel, pieces, two_grid, displacement_only, amg, direct };
 enum class OperatorKind { matrix_free, assembled };
 enum class StoppingCriterion { automatic, residual, energy };
 
@@ -31,10 +31,6 @@ struct SolverSettings {
   Origin preconditioner_origin;
   Origin coarsening_origin;
 
-  bool is_multilevel() const {
-    return preconditioner == PreconditionerKind::automatic ||
-           preconditioner == PreconditionerKind::multilevel;
-  }
   int coarsening_ratio() const { return coarsening.value_or(8); }
   double patch_damping(int dim) const { return damping.value_or(dim == 2 ? 1 : 0.24); }
   int patch_cells(int dim) const { return patch_extent.value_or(dim == 2 ? 4 : 3); }

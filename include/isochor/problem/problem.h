@@ -97,6 +97,10 @@ struct Problem {
   VectorField body_force;
   Point gravity{}; ///< adds density times this acceleration to the body force
 
+  /// Whether pieces that the supports leave free are no fault, as in a homogenization, where nothing loads
+  /// them.
+  bool allows_loose_pieces = false;
+
   RotationSpace rotation = RotationSpace::vertex;
   int load_quadrature = 2; ///< Gauss points per direction for the body force
 

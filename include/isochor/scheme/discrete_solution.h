@@ -37,6 +37,8 @@ struct Energies {
 
   /// The part of the strain energy that stems from the give of distorted cells under a uniform pressure.
   double distortion = 0;
+
+  double thin = 0; ///< the part of the strain energy in parts one cell thick, of a body with void on the grid
 };
 
 /// What the results need of a solution, whichever engine has computed it.

@@ -70,6 +70,9 @@ public:
   /// sides does not float: it carries load, and its free motions do no work.
   bool floats(double piece) const;
 
+  /// Whether a piece that does not float is still free to move, which makes the matrix singular.
+  bool keeps_loose_pieces() const;
+
 private:
   /// The faces of a piece on which one displacement component is prescribed.
   struct Hold {
@@ -94,6 +97,7 @@ private:
 
   const Problem &problem_;
   std::map<double, Contact> contacts_;
+  bool keeps_all_ = false; ///< if every piece is loose, none is left out, so that a body remains
 };
 
 } // namespace isochor

@@ -10,6 +10,12 @@ struct Magnitude {
   double norm = 0;
 };
 
+/// The extreme shear moduli over the diameter of the body: the stress of a deformation of size 1.
+struct StressScale {
+  double softest = 0;
+  double stiffest = 0;
+};
+
 /// The vectors of a solve.
 enum class Slot { solution, residual, preconditioned, direction, correction };
 
@@ -45,8 +51,10 @@ public:
   /// Whether there is a force, as opposed to prescribed displacements only.
   virtual bool has_force() const = 0;
 
-  /// The largest shear modulus over the diameter of the body: the stress of a deformation of size 1.
-  virtual double stress_per_displacement() const = 0;
+  virtual StressScale stress_scale() const = 0;
+
+  /// Whether A is singular, with parts that move freely or almost so.
+  virtual bool has_mechanisms() const { return false; }
 };
 
 /// Keeps the vectors of a LinearSystem, for a `Vector` that has deal.II's add() and sadd().

@@ -30,7 +30,6 @@ private:
   void label_parts(const ElementMesh &file, const CoarseMesh &coarse);
   void follow_elements(const ElementMesh &file, const CoarseMesh &coarse);
 
-  dealii::Triangulation<dim> generated_; ///< transfinite manifolds keep referring to it
   dealii::parallel::distributed::Triangulation<dim> triangulation_;
   dealii::DoFHandler<dim> dof_handler_;
   Labels labels_;

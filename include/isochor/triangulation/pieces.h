@@ -1,6 +1,6 @@
 #pragma once
 
-#include "isochor/triangulation/halo.h"
+#include "isochor/solver/halo.h"
 
 namespace isochor::triangulation {
 

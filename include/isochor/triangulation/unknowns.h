@@ -1,6 +1,6 @@
 #pragma once
 
-#include "isochor/triangulation/halo.h"
+#include "isochor/solver/halo.h"
 
 #include <deal.II/lac/trilinos_vector.h>
 

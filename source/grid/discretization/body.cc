@@ -65,8 +65,9 @@ Body::Body(const Mesh &mesh, const Problem &problem)
     throw InputError({problem.file, 0, "Materials"}, "every cell is void");
 
   mesh.comm().agree_on_failure([&] { selected = assign_conditions(problem); });
-  require_selections(mesh.comm(), selected, problem.boundary_conditions,
-                     "it selects no face: no face of material on its Sides has its centre in its Region");
+  if (!problem.allows_loose_pieces)
+    require_selections(mesh.comm(), selected, problem.boundary_conditions,
+                       "it selects no face: no face of material on its Sides has its centre in its Region");
   remove_islands(problem);
 }
 
@@ -125,6 +126,7 @@ std::vector<double> Body::assign_conditions(const Problem &problem) {
 void Body::remove_islands(const Problem &problem) {
   const Islands islands = find_islands(*this, problem);
   island_count_ = islands.count;
+  has_loose_pieces_ = islands.keeps_loose_pieces;
   if (island_count_ == 0)
     return;
   for_each_index(ids_.box().intersection(mesh_.cells()), [&](const Index &cell) {

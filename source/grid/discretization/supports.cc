@@ -45,7 +45,7 @@ Islands find_islands(const Body &body, const Problem &problem) {
     floats.push_back(supports.floats(pieces->labels()[part]));
     count += floats.back() && pieces->leads(part) ? 1 : 0;
   }
-  Islands islands{static_cast<std::int64_t>(mesh.comm().sum(count)), {}};
+  Islands islands{static_cast<std::int64_t>(mesh.comm().sum(count)), supports.keeps_loose_pieces(), {}};
   if (islands.count > 0) {
     islands.floating = Field(mesh.owned(), mesh.layout().ghost, 1);
     for_each_index(mesh.owned(), [&](const Index &cell) {
@@ -58,14 +58,10 @@ Islands find_islands(const Body &body, const Problem &problem) {
 
 ThinCells find_thin_cells(const Body &body) {
   const Mesh &mesh = body.mesh();
-  const auto is_free = [&](const Index &cell) { return body.kind_id(cell) == 0; };
   double count = 0;
   double first = HUGE_VAL;
   for_each_index(mesh.owned(), [&](const Index &cell) {
-    bool thin = false;
-    for (int j = 0; j < mesh.dim() && body.is_solid(cell); ++j)
-      thin |= is_free(cell - corner_offset(1 << j)) && is_free(cell + corner_offset(1 << j));
-    if (thin && count++ == 0)
+    if (body.is_solid(cell) && body.is_thin(cell) && count++ == 0)
       first = static_cast<double>(mesh.cells().offset(cell));
   });
   count = mesh.comm().sum(count);

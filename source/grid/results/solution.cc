@@ -39,6 +39,7 @@ void Solution::recover() {
   LatticeArray<std::array<std::uint8_t, 3>> rotations(cells); // how many subcells have one
   Recovery regions = recovery();
   RegionState state;
+  const bool has_void = body().has_void();
   double spring_energy = 0;
   for_each_index(mesh().vertices_of(cells), [&](const Index &v) {
     regions.evaluate(v, state);
@@ -58,9 +59,11 @@ void Solution::recover() {
           mean[6 + axis] += state.rotation[q][axis];
           ++rotations[cell][axis];
         }
-      if (mesh().owned().contains(cell))
-        energies_.materials[kind.material] +=
-            energy_density(stress, kind.lame, dim) * mesh().volume(cell) / subcells;
+      if (mesh().owned().contains(cell)) {
+        const double energy = energy_density(stress, kind.lame, dim) * mesh().volume(cell) / subcells;
+        energies_.materials[kind.material] += energy;
+        energies_.thin += has_void && body().is_thin(cell) ? energy : 0;
+      }
     }
   });
   for_each_index(cells, [&](const Index &cell) {
@@ -69,6 +72,7 @@ void Solution::recover() {
   });
 
   comm().sum(energies_.materials);
+  energies_.thin = comm().sum(energies_.thin);
   energies_.springs = comm().sum(spring_energy);
 }
 

@@ -1,6 +1,7 @@
 #include "isochor/grid/solver/memory_model.h"
 
 #include "isochor/grid/solver/coarse/cell_shapes.h"
+#include "isochor/grid/solver/method_choice.h"
 #include "isochor/solver/trilinos_solvers.h"
 
 #include <cmath>
@@ -71,25 +72,48 @@ double common_bytes(const RegionTable &regions, const SolverSettings &settings) 
   return uniform_memory(mesh.dim(), mesh.cells().upper, mesh.comm().size(), settings) + record_bytes(regions);
 }
 
-std::pair<MultilevelSize, double> fit(const RegionTable &regions, const SolverSettings &settings) {
+/// The multilevel method takes smaller patches and fewer chains if its stored patches and coarse levels would
+/// take more than this in all, and more than this for each cell. Neither depends on the machine, so one input
+/// has one method.
+constexpr double allowed_bytes = 8e9;
+constexpr double allowed_bytes_per_cell = 2000;
+
+/// The settings, and the bytes of the patches and of the coarse levels.
+std::pair<MultilevelSize, double> fit(const RegionTable &regions) {
   const Mesh &mesh = regions.mesh();
-  const double common = common_bytes(regions, settings);
-  const double available = available_memory(mesh.comm());
+  const double allowed =
+      std::max(allowed_bytes, allowed_bytes_per_cell * static_cast<double>(mesh.cells().size()));
   MultilevelSize size{4, typical_cell_shapes(mesh)};
   double patches = patch_bytes(regions, size.patch_extent, 2);
   double coarse = coarse_bytes(regions, size.shapes);
-  if (common + patches + coarse > available && size.shapes.size() > 1) {
+  if (patches + coarse > allowed && size.shapes.size() > 1) {
     size.shapes = typical_cell_shapes(mesh, 1);
     coarse = coarse_bytes(regions, size.shapes);
   }
   // Compressible material needs few iterations with either size, and where many patches differ, small ones
   // are faster to factor and to read.
   const bool small_suffice = regions.body().range().largest_lame_ratio <= 5 && patches > 300e6;
-  if (small_suffice || common + patches + coarse > available) {
+  if (small_suffice || patches + coarse > allowed) {
     size.patch_extent = 3;
     patches = patch_bytes(regions, size.patch_extent, 2);
   }
-  return {size, common + patches + coarse};
+  return {size, patches + coarse};
+}
+
+/// The fields of the load and of the results, which have entries for void too, in bytes for each cell.
+constexpr double field_bytes_in_solve = 64;
+constexpr double field_bytes_in_results = 135;
+
+double piece_bytes(const RegionTable &regions) {
+  constexpr double per_solid_cell = 400;
+  constexpr double per_region = 15000;
+  const Mesh &mesh = regions.mesh();
+  const auto cells = static_cast<double>(mesh.cells().size());
+  const auto solid_cells = static_cast<double>(regions.body().range().solid_cells);
+  return mesh.comm().size() * process_bytes +
+         per_region * mesh.comm().sum(static_cast<double>(regions.size())) +
+         std::max(field_bytes_in_results * cells,
+                  field_bytes_in_solve * cells + per_solid_cell * solid_cells);
 }
 
 } // namespace
@@ -109,7 +133,9 @@ double uniform_memory(int dim, const Index &cells, int ranks, const SolverSettin
   if (settings.operator_kind == OperatorKind::assembled)
     bytes += unknowns * (16 * row_length + 250);
   switch (settings.preconditioner) {
-  case PreconditionerKind::automatic:
+  case PreconditionerKind::automatic: // The least that any body takes, since the method is not yet known.
+  case PreconditionerKind::pieces:
+    return std::min(bytes, ranks * process_bytes + field_bytes_in_results * count);
   case PreconditionerKind::multilevel:
     return bytes + 24 * unknowns;
   case PreconditionerKind::two_grid:
@@ -124,9 +150,12 @@ double uniform_memory(int dim, const Index &cells, int ranks, const SolverSettin
   return bytes + factorization_bytes(dim, unknowns, dim * std::pow(3, dim));
 }
 
-double solver_memory(const RegionTable &regions, const SolverSettings &settings) {
-  if (settings.is_multilevel())
-    return fit(regions, settings).second;
+double solver_memory(const RegionTable &regions, SolverSettings settings) {
+  settings.preconditioner = choose_preconditioner(regions, settings);
+  if (settings.preconditioner == PreconditionerKind::pieces)
+    return piece_bytes(regions);
+  if (settings.preconditioner == PreconditionerKind::multilevel)
+    return common_bytes(regions, settings) + fit(regions).second;
   if (settings.preconditioner == PreconditionerKind::amg ||
       settings.preconditioner == PreconditionerKind::direct)
     return common_bytes(regions, settings);
@@ -134,8 +163,8 @@ double solver_memory(const RegionTable &regions, const SolverSettings &settings)
          patch_bytes(regions, settings.patch_cells(regions.mesh().dim()), 1);
 }
 
-MultilevelSize fit_multilevel(const RegionTable &regions, const SolverSettings &settings) {
-  return fit(regions, settings).first;
+MultilevelSize fit_multilevel(const RegionTable &regions) {
+  return fit(regions).first;
 }
 
 } // namespace isochor::grid

@@ -41,7 +41,7 @@ std::unique_ptr<Preconditioner> make_multilevel(const RegionTable &regions, cons
   const LevelPlan splines = plan_spline_levels(body, size.shapes, softening.layer_direction);
   const LevelPlan checkerboards =
       plan_checkerboard_levels(mesh, checkered ? size.shapes : std::vector<Point>());
-  log.info("Multilevel: patches " + std::to_string(size.patch_extent) + " cells wide, " +
+  log.info("Preconditioner: multilevel, with patches " + std::to_string(size.patch_extent) + " cells wide, " +
            std::to_string(splines.depth()) + " levels" +
            (splines.ends() > 1 ? " in " + std::to_string(splines.ends()) + " branches" : "") +
            (checkered ? ", checkerboard spaces" : "") + softening.description);

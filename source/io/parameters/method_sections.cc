@@ -15,11 +15,13 @@ constexpr Entry load_quadrature{
     "Gauss points per direction for the body force. With a benchmark the default is 1, as in the paper."};
 
 constexpr Entry preconditioner{
-    "Preconditioner", "automatic", one_of("automatic, multilevel, two-grid, displacement only, amg, direct"),
-    "`automatic` chooses a method and its settings, and the log names them. `multilevel` is that of the grid "
-    "engine. `two-grid` is the published method, and `displacement only` is that without its kernel "
-    "correction. "
-    "`amg` and `direct` are baselines."};
+    "Preconditioner", "automatic",
+    one_of("automatic, multilevel, pieces, two-grid, displacement only, amg, direct"),
+    "`automatic` chooses a method from the problem, and the log names it. The grid engine has `multilevel` "
+    "for smooth "
+    "bodies and for rubber, and `pieces` for ragged compressible ones. `two-grid` is the published method, "
+    "and "
+    "`displacement only` is that without its kernel correction. `amg` and `direct` are baselines."};
 constexpr Entry operator_kind{"Operator", "matrix-free", one_of("matrix-free, assembled"),
                               "How the grid engine applies the operator. Both give the same iterations. The "
                               "triangulation engine always assembles it."};
@@ -95,10 +97,12 @@ void read_solver(Draft &draft) {
     solver.patch_extent = values.integer(patch_extent);
   if (values.given(damping))
     solver.damping = values.number(damping);
-  if (draft.result.engine == Engine::triangulation && solver.preconditioner == PreconditionerKind::multilevel)
+  if (draft.result.engine == Engine::triangulation &&
+      (solver.preconditioner == PreconditionerKind::multilevel ||
+       solver.preconditioner == PreconditionerKind::pieces))
     draft.warnings.push_back(
         describe(values.origin(preconditioner),
-                 R"(the triangulation engine has no "multilevel", and takes "automatic")"));
+                 R"(only the grid engine has this method, so "automatic" takes its place)"));
   solver.preconditioner_origin = values.origin(preconditioner);
   solver.coarsening_origin = values.origin(coarsening_ratio);
 }

@@ -20,7 +20,10 @@ public:
   double dot(Slot x, Slot y) override { return at(x) * at(y); }
   double max_norm(Slot x) override { return at(x).linfty_norm(); }
   bool has_force() const override { return load_.has_force(); }
-  double stress_per_displacement() const override { return body_.range().largest_mu / body_.diameter(); }
+
+  StressScale stress_scale() const override {
+    return {body_.range().smallest_mu / body_.diameter(), body_.range().largest_mu / body_.diameter()};
+  }
 
   Magnitude stress_magnitude(Slot x) override {
     const bool loaded = x == Slot::solution;

@@ -110,6 +110,7 @@ Plan make_plan(const MeshFacts &facts, const SolverSettings &settings) {
   switch (settings.preconditioner) {
   case PreconditionerKind::automatic:
   case PreconditionerKind::multilevel:
+  case PreconditionerKind::pieces:
     return automatic_plan(facts);
   case PreconditionerKind::two_grid:
   case PreconditionerKind::displacement_only:

@@ -50,11 +50,21 @@ public:
   const CellKind &at(const Index &cell) const { return kinds_[ids_[cell]]; }
   bool is_solid(const Index &cell) const { return ids_[cell] >= empty_kinds; }
 
+  /// Whether a solid cell has free faces on two opposite sides.
+  bool is_thin(const Index &cell) const {
+    const auto is_free = [&](const Index &other) { return ids_[other] == 0; };
+    for (int j = 0; j < mesh_.dim(); ++j)
+      if (is_free(cell - corner_offset(1 << j)) && is_free(cell + corner_offset(1 << j)))
+        return true;
+    return false;
+  }
+
   /// Those with a condition, in the ghost layers too.
   const std::vector<BoundaryFace> &faces() const { return faces_; }
 
   const MaterialRange &range() const { return range_; }
   bool has_void() const { return range_.solid_cells < static_cast<std::int64_t>(mesh_.cells().size()); }
+  bool has_loose_pieces() const { return has_loose_pieces_; }
   std::int64_t island_count() const { return island_count_; }
   std::int64_t island_cells() const { return island_cells_; }
 
@@ -75,6 +85,7 @@ private:
   std::vector<CellKind> kinds_;
   std::vector<BoundaryFace> faces_;
   MaterialRange range_;
+  bool has_loose_pieces_ = false;
   std::int64_t island_count_ = 0;
   std::int64_t island_cells_ = 0;
 };

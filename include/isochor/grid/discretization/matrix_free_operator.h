@@ -7,6 +7,11 @@
 
 namespace isochor::grid {
 
+inline StressScale stress_scale_of(const Body &body) {
+  return {body.range().smallest_mu / body.mesh().diameter(),
+          body.range().largest_mu / body.mesh().diameter()};
+}
+
 /// The condensed operator A_h, applied vertex by vertex in the split form.
 class MatrixFreeOperator : public Operator {
 public:

@@ -15,6 +15,9 @@ public:
   RegionTable(const Body &body, RotationSpace rotation, MaterialChange change = {});
   void condense();
 
+  /// Leaves parts one cell thick without their springs, from the next condense() on.
+  void remove_springs() { rotation_spring_ = 0; }
+
   const Body &body() const { return body_; }
   const Mesh &mesh() const { return body_.mesh(); }
   RotationSpace rotation() const { return rotation_; }

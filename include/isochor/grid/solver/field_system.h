@@ -24,9 +24,7 @@ public:
     return exact_.stress_magnitude(x == Slot::solution ? &load_ : nullptr, at(x));
   }
 
-  double stress_per_displacement() const override {
-    return body_.range().largest_mu / body_.mesh().diameter();
-  }
+  StressScale stress_scale() const override { return stress_scale_of(body_); }
 
 private:
   Field zeros() const override { return body_.mesh().layout().make_field(); }

@@ -2,7 +2,7 @@
 
 #include "isochor/base/log.h"
 #include "isochor/grid/discretization/matrix_free_operator.h"
-#include "isochor/grid/solver/preconditioner.h"
+#include "isochor/grid/solver/pieces/piece_solver.h"
 #include "isochor/problem/case.h"
 #include "isochor/solver/solver_report.h"
 
@@ -12,7 +12,7 @@ namespace isochor::grid {
 class LinearSolver : public Preconditioner {
 public:
   /// Throws InputError if the settings do not suit the body.
-  static void check(const Body &body, const SolverSettings &settings);
+  static void check(const RegionTable &regions, const SolverSettings &settings);
 
   LinearSolver(const RegionTable &regions, SolverSettings settings, const Log &log);
 
@@ -29,9 +29,11 @@ private:
   bool can_fall_back() const;
 
   SolverSettings settings_;
+  bool is_automatic_ = false; ///< whether the user has left the choice of the method open
   MatrixFreeOperator matrix_free_;
   std::unique_ptr<const Operator> assembled_;
   std::unique_ptr<Preconditioner> preconditioner_;
+  const PieceSolver *pieces_ = nullptr; ///< the preconditioner, if it is this one, which has its own vectors
 };
 
 } // namespace isochor::grid

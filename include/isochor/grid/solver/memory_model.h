@@ -17,9 +17,9 @@ double uniform_memory(int dim, const Index &cells, int ranks, const SolverSettin
 
 /// The same for the actual body, where every distinct region, stencil and patch has its own record.
 /// Collective.
-double solver_memory(const RegionTable &regions, const SolverSettings &settings);
+double solver_memory(const RegionTable &regions, SolverSettings settings);
 
-/// The fastest settings that fit into the available memory, or else the smallest. Collective.
-MultilevelSize fit_multilevel(const RegionTable &regions, const SolverSettings &settings);
+/// The fastest settings whose stored patches and stencils stay within a fixed allowance. Collective.
+MultilevelSize fit_multilevel(const RegionTable &regions);
 
 } // namespace isochor::grid

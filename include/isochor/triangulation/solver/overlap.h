@@ -1,7 +1,7 @@
 #pragma once
 
+#include "isochor/solver/halo.h"
 #include "isochor/triangulation/block_rows.h"
-#include "isochor/triangulation/halo.h"
 
 namespace isochor::triangulation {
 

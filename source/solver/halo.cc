@@ -1,8 +1,18 @@
-#include "isochor/triangulation/halo.h"
+#include "isochor/solver/halo.h"
 
 #include <deal.II/base/partitioner.h>
 
-namespace isochor::triangulation {
+#include <numeric>
+
+namespace isochor {
+
+CellSet CellSet::of_owned(const Communicator &comm, unsigned int count) {
+  const std::vector<double> counts = comm.concatenate({static_cast<double>(count)});
+  return {static_cast<CellNumber>(std::accumulate(counts.begin(), counts.begin() + comm.rank(), 0.0)),
+          count,
+          static_cast<CellNumber>(std::accumulate(counts.begin(), counts.end(), 0.0)),
+          {}};
+}
 
 unsigned int CellSet::local(CellNumber cell) const {
   if (owns(cell))
@@ -20,29 +30,40 @@ Halo::Halo(const Communicator &comm, const CellSet &cells, int width) {
   for (const CellNumber cell : cells.ghosts)
     ghosts.add_range(start(cell), start(cell + 1));
   partitioner_ = std::make_shared<dealii::Utilities::MPI::Partitioner>(owned, ghosts, comm.handle());
-  buffer_.resize(partitioner_->n_import_indices());
+  std::get<0>(buffers_).resize(partitioner_->n_import_indices());
+  std::get<1>(buffers_).resize(partitioner_->n_import_indices());
 }
 
-void Halo::update(std::vector<double> &values) const {
+template <typename Real>
+void Halo::update(Real *values) const {
   const std::size_t owned = partitioner_->locally_owned_size();
-  AssertDimension(values.size(), owned + partitioner_->n_ghost_indices());
-  const dealii::ArrayView<double> ghosts(values.data() + owned, values.size() - owned);
+  const dealii::ArrayView<Real> ghosts(values + owned, partitioner_->n_ghost_indices());
   std::vector<MPI_Request> requests;
-  partitioner_->export_to_ghosted_array_start(0, dealii::ArrayView<const double>(values.data(), owned),
-                                              dealii::ArrayView<double>(buffer_), ghosts, requests);
+  partitioner_->export_to_ghosted_array_start(0, dealii::ArrayView<const Real>(values, owned),
+                                              dealii::ArrayView<Real>(std::get<std::vector<Real>>(buffers_)),
+                                              ghosts, requests);
   partitioner_->export_to_ghosted_array_finish(ghosts, requests);
 }
 
+template void Halo::update(double *) const;
+template void Halo::update(float *) const;
+
+void Halo::update(std::vector<double> &values) const {
+  AssertDimension(values.size(), partitioner_->locally_owned_size() + partitioner_->n_ghost_indices());
+  update(values.data());
+}
+
 void Halo::accumulate(std::vector<double> &values) const {
+  std::vector<double> &buffer = std::get<0>(buffers_);
   const std::size_t owned = partitioner_->locally_owned_size();
   AssertDimension(values.size(), owned + partitioner_->n_ghost_indices());
   const dealii::ArrayView<double> ghosts(values.data() + owned, values.size() - owned);
   std::vector<MPI_Request> requests;
   partitioner_->import_from_ghosted_array_start(dealii::VectorOperation::add, 0, ghosts,
-                                                dealii::ArrayView<double>(buffer_), requests);
+                                                dealii::ArrayView<double>(buffer), requests);
   partitioner_->import_from_ghosted_array_finish(
-      dealii::VectorOperation::add, dealii::ArrayView<const double>(buffer_.data(), buffer_.size()),
+      dealii::VectorOperation::add, dealii::ArrayView<const double>(buffer.data(), buffer.size()),
       dealii::ArrayView<double>(values.data(), owned), ghosts, requests);
 }
 
-} // namespace isochor::triangulation
+} // namespace isochor

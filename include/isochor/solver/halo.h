@@ -4,14 +4,15 @@
 
 #include <cstdint>
 #include <memory>
+#include <tuple>
 
 namespace dealii::Utilities::MPI {
 class Partitioner;
 }
 
-namespace isochor::triangulation {
+namespace isochor {
 
-/// The number of an active cell among all ranks. Each rank owns a range of them.
+/// The number of a cell, or of a group of cells, among all ranks. Each rank owns a range of them.
 using CellNumber = std::uint32_t;
 
 /// The cells that a rank knows: its own, and then some of other ranks in ascending order.
@@ -20,6 +21,9 @@ struct CellSet {
   unsigned int owned = 0;
   CellNumber total = 0;
   std::vector<CellNumber> ghosts;
+
+  /// For ranks that each own `count` cells, in the order of the ranks, and without ghosts. Collective.
+  static CellSet of_owned(const Communicator &comm, unsigned int count);
 
   unsigned int size() const { return owned + static_cast<unsigned int>(ghosts.size()); }
   bool owns(CellNumber cell) const { return cell >= first && cell - first < owned; }
@@ -39,12 +43,16 @@ public:
   /// Copies the values of the owners to the ghosts.
   void update(std::vector<double> &values) const;
 
+  /// The same for doubles or floats that have room for all cells.
+  template <typename Real>
+  void update(Real *values) const;
+
   /// Adds the values of the ghosts to their owners, and leaves the ghosts undefined.
   void accumulate(std::vector<double> &values) const;
 
 private:
   std::shared_ptr<const dealii::Utilities::MPI::Partitioner> partitioner_;
-  mutable std::vector<double> buffer_;
+  mutable std::tuple<std::vector<double>, std::vector<float>> buffers_;
 };
 
-} // namespace isochor::triangulation
+} // namespace isochor

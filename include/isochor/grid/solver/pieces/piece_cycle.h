@@ -1,0 +1,62 @@
+#pragma once
+
+#include "isochor/grid/solver/pieces/piece_matrix.h"
+
+namespace isochor::grid {
+
+/// The tuned numbers of the cycle; doc/scans.md says what was measured.
+struct PieceCycleParameters {
+  /// A Chebyshev iteration for the eigenvalues from `lower` to `upper`.
+  struct Polynomial {
+    int degree;
+    double lower;
+    double upper;
+  };
+
+  Polynomial cell_smoother{2, 0.1, 1};
+  Polynomial piece_smoother{2, 0.15, 1};
+
+  /// Rigid motions overestimate the energy of a smooth field about twofold on each level. So the cycle of a
+  /// level is not applied once, but as the preconditioner of this iteration.
+  Polynomial first_solve{3, 0.1, 1.3};
+  Polynomial deeper_solve{2, 0.2, 1.3};
+
+  /// The smoother of the pieces adds this fraction of their inertia to the diagonal, so as not to magnify
+  /// mechanisms.
+  double smoother_inertia = 1e-4;
+
+  /// The coarsest matrix gets this fraction, well above the rounding of single precision, before it is
+  /// factored.
+  double coarsest_inertia = 1e-5;
+
+  /// A level with no more pieces is factored.
+  unsigned int coarsest_pieces = 200;
+};
+
+/// A multilevel preconditioner whose coarse spaces are the rigid motions of connected pieces. It works in
+/// single precision, and its smoother on the cells stores only a diagonal. See doc/scans.md.
+class PieceCycle {
+public:
+  using Values = AlignedVector<float>;
+
+  /// `cells` and `op` must outlive it. Collective.
+  PieceCycle(const SolidCells &cells, const SolidOperator &op, PieceMatrix pieces);
+  ~PieceCycle();
+
+  /// z = B r, for vectors on SolidCells. Collective.
+  void apply(const AlignedVector<double> &r, AlignedVector<double> &z) const;
+
+  /// The number of pieces on each level.
+  std::vector<CellNumber> level_sizes() const;
+
+private:
+  class Level;
+  class CellLevel;
+  class PieceLevel;
+
+  const SolidCells &cells_;
+  std::vector<std::unique_ptr<PieceLevel>> piece_levels_;
+  std::unique_ptr<CellLevel> cell_level_;
+};
+
+} // namespace isochor::grid

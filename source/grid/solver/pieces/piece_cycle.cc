@@ -1,0 +1,334 @@
+#include "isochor/grid/solver/pieces/piece_cycle.h"
+
+#include "isochor/grid/solver/algebraic.h"
+
+#include <Eigen/Cholesky>
+
+#include <numeric>
+#include <random>
+#include <utility>
+
+namespace isochor::grid {
+namespace {
+
+using Polynomial = PieceCycleParameters::Polynomial;
+using Values = PieceCycle::Values;
+
+constexpr PieceCycleParameters parameters;
+
+/// Calls `step(number, keep, factor)` for each step of Chebyshev's iteration. A step changes the solution by
+/// `keep` times the last change plus `factor` times the preconditioned residual.
+template <typename Step>
+void chebyshev(const Polynomial &polynomial, const Step &step) {
+  const double middle = (polynomial.upper + polynomial.lower) / 2;
+  const double radius = (polynomial.upper - polynomial.lower) / 2;
+  step(0, 0.0F, static_cast<float>(1 / middle));
+  double rho = radius / middle;
+  for (int number = 1; number < polynomial.degree; ++number) {
+    const double next = 1 / (2 * middle / radius - rho);
+    step(number, static_cast<float>(next * rho), static_cast<float>(2 * next / radius));
+    rho = next;
+  }
+}
+
+using Arm = std::array<float, 3>;
+
+Arm narrowed(const Point &arm) {
+  return {static_cast<float>(arm[0]), static_cast<float>(arm[1]), static_cast<float>(arm[2])};
+}
+
+/// Adds a force at `arm` to the force and the moment of a piece.
+void add_force(const float *force, const Arm &arm, float *piece) {
+  for (int a = 0; a < 3; ++a) {
+    piece[a] += force[a];
+    piece[3 + a] += arm[(a + 1) % 3] * force[(a + 2) % 3] - arm[(a + 2) % 3] * force[(a + 1) % 3];
+  }
+}
+
+/// Adds the displacement at `arm` under the rigid motion of a piece.
+void add_motion(const float *piece, const Arm &arm, float *displacement) {
+  for (int a = 0; a < 3; ++a)
+    displacement[a] +=
+        piece[a] + piece[3 + (a + 1) % 3] * arm[(a + 2) % 3] - piece[3 + (a + 2) % 3] * arm[(a + 1) % 3];
+}
+
+} // namespace
+
+/// A matrix with a smoother and a coarser level.
+class PieceCycle::Level {
+public:
+  Level(std::size_t size, const Polynomial &smoother)
+      : residual(size), solution(size), change_(size), smoother_(smoother) {}
+  virtual ~Level() = default;
+
+  /// Smooths, corrects from the next level and smooths again, from a zero start. It uses up the residual.
+  void cycle() {
+    std::fill(solution.begin(), solution.end(), 0.0F);
+    smooth();
+    subtract(change_, residual);
+    correct(residual, change_);
+    std::transform(solution.begin(), solution.end(), change_.begin(), solution.begin(), std::plus());
+    subtract(change_, residual);
+    smooth();
+  }
+
+  Values residual;
+  Values solution;
+
+protected:
+  /// y -= A x
+  virtual void subtract(Values &x, Values &y) const = 0;
+
+  /// d = keep d + factor D⁻¹ r and x += d, for a D with A ≤ D.
+  virtual void relax(float keep, float factor, const Values &r, Values &d, Values &x) const = 0;
+
+  /// x = P B Pᵀ r
+  virtual void correct(const Values &r, Values &x) = 0;
+
+private:
+  /// Leaves the last change out of the residual.
+  void smooth() {
+    chebyshev(smoother_, [&](int step, float keep, float factor) {
+      if (step > 0)
+        subtract(change_, residual);
+      relax(keep, factor, residual, change_, solution);
+    });
+  }
+
+  Values change_;
+  Polynomial smoother_;
+};
+
+class PieceCycle::PieceLevel : public Level {
+public:
+  PieceLevel(const Communicator &comm, PieceMatrix matrix, const Polynomial &iteration)
+      : Level(std::size_t{piece_width} * matrix.pieces.size(), parameters.piece_smoother),
+        load(residual.size()), answer(load), comm_(comm), matrix_(std::move(matrix)),
+        halo_(comm, matrix_.pieces, piece_width), iteration_(iteration), step_(load) {}
+
+  const PieceMatrix &matrix() const { return matrix_; }
+
+  /// Makes `next` the level below, in which each owned piece has one of `parents`.
+  void attach(PieceLevel &next, std::vector<unsigned int> parents, const Point &shape) {
+    next_ = &next;
+    parents_ = std::move(parents);
+    for (unsigned int p = 0; p < matrix_.pieces.owned; ++p) {
+      const Index &block = matrix_.blocks[p];
+      arms_.push_back(
+          narrowed(arm_in_block({block[0] % 2, block[1] % 2, block[2] % 2}, 2, matrix_.block_size, shape)));
+    }
+    invert_diagonal();
+  }
+
+  /// Makes this the coarsest level.
+  void factor() {
+    const CellSet &pieces = matrix_.pieces;
+    const IndexRange range{std::int64_t{6} * pieces.first, std::int64_t{6} * pieces.owned,
+                           std::int64_t{6} * pieces.total};
+    direct_ =
+        factorize(SparseMatrix(comm_, range, range, [&](const std::function<void(const SparseRow &)> &visit) {
+          SparseRow row;
+          for (std::size_t number = 0; number < std::size_t{6} * pieces.owned; ++number, row.clear()) {
+            for (std::size_t b = matrix_.starts[number / 6]; b < matrix_.starts[number / 6 + 1]; ++b)
+              for (std::size_t k = 0; k < 6; ++k)
+                row.emplace_back(6 * std::size_t{pieces.global(matrix_.columns[b])} + k,
+                                 matrix_.values[piece_block_size * b + 6 * k + number % 6]);
+            row[number % 6].second += matrix_.inertia(number / 6, parameters.coarsest_inertia)[number % 6];
+            visit(row);
+          }
+        }));
+  }
+
+  /// Solves approximately for `load`, which it uses up.
+  void solve() {
+    if (direct_) {
+      solve_directly();
+      return;
+    }
+    chebyshev(iteration_, [&](int number, float keep, float factor) {
+      if (number > 0)
+        subtract(step_, load);
+      residual = load;
+      cycle();
+      for (std::size_t k = 0; k < answer.size(); ++k) {
+        step_[k] = keep * step_[k] + factor * solution[k];
+        answer[k] = number > 0 ? answer[k] + step_[k] : step_[k];
+      }
+    });
+  }
+
+  Values load;
+  Values answer;
+
+private:
+  void subtract(Values &x, Values &y) const override {
+    halo_.update(x.data());
+    with_lanes([](auto lanes) { return multiply_blocks<lanes>; })(
+        matrix_.pieces.owned, matrix_.starts.data(), matrix_.columns.data(), matrix_.values.data(), 1,
+        y.data(), -1, x.data(), y.data());
+  }
+
+  void relax(float keep, float factor, const Values &r, Values &d, Values &x) const override {
+    with_lanes([](auto lanes) { return multiply_blocks<lanes>; })(
+        matrix_.pieces.owned, nullptr, nullptr, inverses_.data(), keep, d.data(),
+        factor / largest_eigenvalue_, r.data(), d.data());
+    std::transform(x.begin(), x.end(), d.begin(), x.begin(), std::plus());
+  }
+
+  void correct(const Values &r, Values &x) override {
+    std::fill(next_->load.begin(), next_->load.end(), 0.0F);
+    for (std::size_t p = 0; p < parents_.size(); ++p) {
+      float *parent = &next_->load[std::size_t{piece_width} * parents_[p]];
+      add_force(&r[piece_width * p], arms_[p], parent);
+      for (int a = 3; a < 6; ++a)
+        parent[a] += r[piece_width * p + a];
+    }
+    next_->solve();
+    std::fill(x.begin(), x.end(), 0.0F);
+    for (std::size_t p = 0; p < parents_.size(); ++p) {
+      const float *parent = &next_->answer[std::size_t{piece_width} * parents_[p]];
+      add_motion(parent, arms_[p], &x[piece_width * p]);
+      std::copy_n(parent + 3, 3, &x[piece_width * p + 3]);
+    }
+  }
+
+  void solve_directly() {
+    std::vector<double> values(std::size_t{6} * matrix_.pieces.owned);
+    for (std::size_t k = 0; k < values.size(); ++k)
+      values[k] = load[k / 6 * piece_width + k % 6];
+    values = direct_(values);
+    for (std::size_t k = 0; k < values.size(); ++k)
+      answer[k / 6 * piece_width + k % 6] = static_cast<float>(values[k]);
+  }
+
+  /// The largest eigenvalue of D⁻¹ A comes from the power method, which approaches it from below.
+  void invert_diagonal() {
+    constexpr int power_steps = 15;
+    constexpr double margin = 1.15;
+    const std::size_t owned = matrix_.pieces.owned;
+    inverses_.resize(piece_block_size * owned + piece_width);
+    std::minstd_rand random;
+    for (std::size_t p = 0; p < owned; ++p) {
+      PieceBlock block = matrix_.block(matrix_.starts[p]);
+      block.diagonal() += matrix_.inertia(p, parameters.smoother_inertia);
+      const PieceBlock inverse = block.llt().solve(PieceBlock::Identity());
+      Eigen::Map<Eigen::Matrix<float, 6, 6>>(inverses_.data() + piece_block_size * p) =
+          ((inverse + inverse.transpose()) / 2).cast<float>();
+      for (int k = 0; k < 6; ++k)
+        load[piece_width * p + k] =
+            static_cast<float>(std::sqrt(block(k, k))) * std::uniform_real_distribution<float>(-1, 1)(random);
+    }
+
+    double energy = 0;
+    double estimate = 1;
+    for (int number = 0; number < power_steps; ++number) {
+      relax(0, 1, load, step_, answer);
+      const double previous = std::exchange(
+          energy,
+          comm_.sum(std::inner_product(load.data(), load.data() + piece_width * owned, step_.data(), 0.0)));
+      estimate = number > 0 && previous > 0 ? std::sqrt(energy / previous) : 1;
+      std::fill(load.begin(), load.end(), 0.0F);
+      subtract(step_, load);
+    }
+    largest_eigenvalue_ = static_cast<float>(margin * std::max(estimate, 1.0));
+  }
+
+  Communicator comm_;
+  PieceMatrix matrix_;
+  Halo halo_;
+  Polynomial iteration_;
+  Values step_;
+  Values inverses_;
+  float largest_eigenvalue_ = 1;
+  PieceLevel *next_ = nullptr;
+  std::vector<unsigned int> parents_;
+  std::vector<Arm> arms_;
+  VectorSolver direct_;
+};
+
+class PieceCycle::CellLevel : public Level {
+public:
+  CellLevel(const SolidCells &cells, const SolidOperator &op, PieceLevel &next)
+      : Level(std::size_t{SolidCells::width} * cells.set().size(), parameters.cell_smoother), cells_(cells),
+        op_(op), next_(next), scales_(op.bound()) {
+    for (float &scale : scales_)
+      scale = scale > std::numeric_limits<float>::min() ? 1 / scale : 0;
+    for_each_index(Box{{}, uniform_index(3, SolidCells::block_size)}, [&](const Index &place) {
+      arms_.push_back(narrowed(arm_in_block(place, SolidCells::block_size, 1, cell_shape(cells.mesh()))));
+    });
+  }
+
+private:
+  void subtract(Values &x, Values &y) const override { op_.subtract(x, y); }
+
+  void relax(float keep, float factor, const Values &r, Values &d, Values &x) const override {
+    with_lanes([](auto lanes) { return step_scaled<lanes>; })(scales_.size(), keep, factor, scales_.data(),
+                                                              r.data(), d.data(), x.data());
+  }
+
+  void correct(const Values &r, Values &x) override {
+    for (unsigned int piece = 0; piece < cells_.pieces(); ++piece) {
+      std::array<float, piece_width> sum{};
+      for (std::size_t cell = cells_.first_cell(piece); cell < cells_.first_cell(piece + 1); ++cell)
+        add_force(&r[SolidCells::width * cell], arms_[cells_.place_number(cell)], sum.data());
+      std::copy(sum.begin(), sum.end(), &next_.load[std::size_t{piece_width} * piece]);
+    }
+    next_.solve();
+    for (unsigned int piece = 0; piece < cells_.pieces(); ++piece)
+      for (std::size_t cell = cells_.first_cell(piece); cell < cells_.first_cell(piece + 1); ++cell) {
+        std::array<float, SolidCells::width> motion{};
+        add_motion(&next_.answer[std::size_t{piece_width} * piece], arms_[cells_.place_number(cell)],
+                   motion.data());
+        std::copy(motion.begin(), motion.end(), &x[SolidCells::width * cell]);
+      }
+  }
+
+  const SolidCells &cells_;
+  const SolidOperator &op_;
+  PieceLevel &next_;
+  Values scales_;
+  std::vector<Arm> arms_; ///< by the place in a block
+};
+
+PieceCycle::PieceCycle(const SolidCells &cells, const SolidOperator &op, PieceMatrix pieces) : cells_(cells) {
+  const Mesh &mesh = cells.mesh();
+  const Point shape = cell_shape(mesh);
+  const int longest = *std::max_element(mesh.cells().upper.begin(), mesh.cells().upper.end());
+  piece_levels_.push_back(
+      std::make_unique<PieceLevel>(mesh.comm(), std::move(pieces), parameters.first_solve));
+  for (PieceLevel *level = piece_levels_.back().get();
+       level->matrix().pieces.total > parameters.coarsest_pieces && level->matrix().block_size < longest;
+       level = piece_levels_.back().get()) {
+    std::vector<unsigned int> parents;
+    PieceMatrix coarse = coarsen(mesh.comm(), level->matrix(), shape, parents);
+    piece_levels_.push_back(
+        std::make_unique<PieceLevel>(mesh.comm(), std::move(coarse), parameters.deeper_solve));
+    level->attach(*piece_levels_.back(), std::move(parents), shape);
+  }
+  piece_levels_.back()->factor();
+  cell_level_ = std::make_unique<CellLevel>(cells, op, *piece_levels_.front());
+}
+
+PieceCycle::~PieceCycle() = default;
+
+/// The residual is scaled to a largest entry of 1, so that single precision holds it at any stage.
+void PieceCycle::apply(const AlignedVector<double> &r, AlignedVector<double> &z) const {
+  const auto size = static_cast<Eigen::Index>(SolidCells::width) * cells_.set().owned;
+  const Eigen::Map<const Eigen::VectorXd> given(r.data(), size);
+  const double largest =
+      std::max(cells_.mesh().comm().max(given.lpNorm<Eigen::Infinity>()), std::numeric_limits<double>::min());
+  Eigen::Map<Eigen::VectorXf>(cell_level_->residual.data(), size) = (1 / largest * given).cast<float>();
+  cell_level_->cycle();
+  Eigen::Map<Eigen::VectorXd>(z.data(), size) =
+      largest * Eigen::Map<const Eigen::VectorXf>(cell_level_->solution.data(), size).cast<double>();
+}
+
+std::vector<CellNumber> PieceCycle::level_sizes() const {
+  std::vector<CellNumber> sizes;
+  sizes.reserve(piece_levels_.size());
+  for (const auto &level : piece_levels_)
+    sizes.push_back(level->matrix().pieces.total);
+  return sizes;
+}
+
+} // namespace isochor::grid

@@ -1,0 +1,149 @@
+// The solver for ragged bodies, against direct solves.
+
+#include "isochor/base/simd_dispatch.h"
+#include "isochor/grid/solver/linear_solver.h"
+#include "isochor/grid/solver/method_choice.h"
+#include "support/meshes.h"
+#include "support/system.h"
+
+namespace isochor::test {
+namespace {
+
+/// A sum of waves a few cells long, with `grain` of noise from cell to cell.
+Function sponge(unsigned seed, double level, double grain) {
+  Random random(seed);
+  std::vector<std::pair<Point, double>> waves;
+  waves.reserve(12);
+  while (waves.size() < 12)
+    waves.emplace_back(0.6 * random.point(3), 3 * random.real());
+  return [=](const Point &x) {
+    double sum = grain * noise(0.01 * x, seed);
+    for (const auto &[number, phase] : waves)
+      sum += std::sin(dot(number, x) + phase) / std::sqrt(6.0);
+    return sum > level ? 1.0 : 0.0;
+  };
+}
+
+/// Pressed between bonded platens.
+Case ragged_case(unsigned seed, const Index &cells = {18, 15, 17}) {
+  Case input = box_case(cells, 1.5, {1.0 * cells[0], 1.0 * cells[1], 1.0 * cells[2]});
+  input.problem.materials.push_back(solid(100, 100, sponge(seed + 100, 0.5, 0)));
+  input.problem.materials.push_back(hole(sponge(seed, 0, 0.5)));
+  add_condition(input.problem, {z_min}, "xyz");
+  add_condition(input.problem, {z_max}, "xyz").displacement[2] = ScalarField(-0.1);
+  return input;
+}
+
+RunResult solve_directly(Case input) {
+  input.solver.preconditioner = PreconditionerKind::direct;
+  input.solver.criterion = StoppingCriterion::energy;
+  return solve(input);
+}
+
+/// Probes at the centres of some of the cells that are no floating islands.
+void probe_held_cells(Case &input) {
+  const GridSystem system(input.problem, self());
+  for_each_index(system.mesh.cells(), [&](const Index &cell) {
+    if (system.body.is_solid(cell) && (cell[0] + 2 * cell[1] + 3 * cell[2]) % 5 == 0)
+      input.output.probes.push_back(system.mesh.centre(cell));
+  });
+}
+
+TEST(ParallelPieces, GetTheStressOfRaggedBodiesByDefault) {
+  for (const unsigned seed : {1, 2, 3}) {
+    SCOPED_TRACE(seed);
+    Case input = ragged_case(seed);
+    probe_held_cells(input);
+    const RunResult found = solve(input);
+    const RunResult expected = solve_directly(input);
+    EXPECT_LE(found.solver.iterations, 150);
+    EXPECT_FALSE(warns_of(found, "takes over"));
+    EXPECT_LE(sizes_of(found.probes, expected.probes).stress,
+              one_solve.stress * sizes_of(expected.probes).stress);
+    EXPECT_NEAR(found.boundaries[1].force[2] / expected.boundaries[1].force[2], 1, 1e-5);
+  }
+}
+
+TEST(ParallelPieces, GetTheDisplacementOfACompositeAtEveryVectorWidth) {
+  Case input = ragged_case(4, {13, 12, 14});
+  input.problem.materials.pop_back();
+  add_rough_load(input.problem);
+  probe_held_cells(input);
+  const RunResult expected = solve_directly(input);
+  const int widest = simd_lanes();
+  for (int lanes = 2; lanes <= widest; lanes *= 2) {
+    limit_simd_lanes(lanes);
+    const RunResult found = solve(input);
+    expect_close(found.probes, expected.probes, one_solve);
+    EXPECT_LE(found.solver.iterations, 60);
+  }
+}
+
+TEST(ParallelPieces, AreSymmetricAndPositive) {
+  Case input = ragged_case(5, {26, 24, 25});
+  input.problem.materials.pop_back();
+  const GridSystem system(input.problem);
+  const PieceSolver solver(system.body, RotationSpace::vertex, Log());
+  const Field x = system.random_field(1);
+  const Field y = system.random_field(2);
+  Field bx = system.zeros();
+  Field by = system.zeros();
+  solver.apply(x, bx);
+  solver.apply(y, by);
+  EXPECT_GT(system.dot(x, bx), 0);
+  EXPECT_NEAR(system.dot(y, bx), system.dot(x, by), 1e-5 * system.dot(x, bx));
+}
+
+TEST(ParallelPieces, AreChosenForRaggedCompressibleBodiesAlone) {
+  const auto choice = [](const Case &input) {
+    return choose_preconditioner(GridSystem(input.problem).regions, input.solver);
+  };
+  Case input = ragged_case(1);
+  EXPECT_EQ(choice(input), PreconditionerKind::pieces);
+  input.problem.materials[0] = solid(1e4, 1);
+  EXPECT_EQ(choice(input), PreconditionerKind::multilevel);
+  input.problem.materials = {solid(1, 1), solid(50, 50, [](const Point &x) { return x[2] > 7; })};
+  EXPECT_EQ(choice(input), PreconditionerKind::multilevel);
+
+  Case plane = box_case({8, 8, 0}, 1);
+  clamp_all_sides(plane.problem);
+  plane.solver.preconditioner = PreconditionerKind::pieces;
+  expect_refusal(plane, "it is for three dimensions");
+}
+
+TEST(ParallelPieces, AWeightOnMechanismsIsStillRefused) {
+  Case input = ragged_case(1, {12, 12, 12});
+  input.problem.body_force[0] = ScalarField(1.0);
+  expect_refusal(input, "one cell thick");
+}
+
+TEST(ParallelPieces, ThinPartsThatCarryTheLoadAreNamed) {
+  Case input = box_case({5, 5, 6}, 1, {5, 5, 6});
+  input.problem.materials.push_back(hole([](const Point &x) { return std::abs(x[0] - 2.5) > 0.6; }));
+  add_condition(input.problem, {z_min}, "xyz");
+  add_condition(input.problem, {z_max}, "xyz").displacement[2] = ScalarField(-0.1);
+  EXPECT_TRUE(warns_of(solve(input), "much of the load passes through them"));
+}
+
+TEST(ParallelLoosePieces, ABarInAirIsHomogenized) {
+  Case input = box_case({9, 6, 9}, 0, {9, 6, 9});
+  input.problem.materials.push_back(
+      hole([](const Point &x) { return std::abs(x[0] - 4.5) > 1.6 || std::abs(x[2] - 4.5) > 1.6; }));
+  input.homogenization = Homogenization::mixed_uniform;
+  const RunResult result = solve(input);
+  EXPECT_NEAR(result.effective_stiffness[1][1], 2.0 / 9, 1e-6); // E times its share of the section
+  for (const int across : {0, 2, 4})
+    EXPECT_NEAR(result.effective_stiffness[across][across], 0, 1e-6);
+}
+
+TEST(ParallelLoosePieces, ASampleThatTouchesNoSideHasNoStiffness) {
+  Case input = box_case({6, 6, 6}, 1);
+  input.problem.materials.push_back(hole([](const Point &x) {
+    return norm(x - Point{0.5, 0.5, 0.5}) > 0.3;
+  }));
+  input.homogenization = Homogenization::affine;
+  EXPECT_EQ(solve(input).effective_stiffness, std::vector(6, std::vector<double>(6)));
+}
+
+} // namespace
+} // namespace isochor::test
