@@ -3,9 +3,10 @@ import argparse
 from pathlib import Path
 
 import calculix
-from runs import Settings, Store, fill_in, gigabytes, power, seconds, table
+from runs import Result, Settings, Store, fill_in, gigabytes, power, seconds, table
 
 RANKS = 2
+REPEATS = 3
 SPHERE = "benchmark/hollow_sphere.prm"
 SHELLS = {"Tube": ("benchmark/thick_cylinder.prm", [5, 6, 7]), "Sphere": (SPHERE, [3, 4, 5])}
 METHODS = ["automatic", "two-grid", "displacement only"]
@@ -17,10 +18,11 @@ def iterations(store: Store) -> str:
     for name, (case, levels) in SHELLS.items():
         for ratio in (1e4, 1e8):
             for level in levels:
-                runs = [store.solve(case, {
-                    "Mesh/Refinements": level, "Materials/rubber/Lambda": ratio, "Solver/Preconditioner": method,
-                    "Solver/Stopping criterion": "energy", "Solver/Maximum iterations": MOST_ITERATIONS}, RANKS)
-                    for method in METHODS]
+                settings: Settings = {"Mesh/Refinements": level, "Materials/rubber/Lambda": ratio,
+                                      "Solver/Stopping criterion": "energy",
+                                      "Solver/Maximum iterations": MOST_ITERATIONS}
+                runs = [store.solve(case, settings | {"Solver/Preconditioner": method}, RANKS)
+                        for method in METHODS]
                 rows.append([name, power(ratio), f"{runs[0]['cells'][0]:,}", *(
                     run["solver"]["iterations"] if run["solver"]["converged"] else f"> {MOST_ITERATIONS}"
                     for run in runs)])
@@ -29,9 +31,15 @@ def iterations(store: Store) -> str:
 
 def race(store: Store, ccx: Path | None) -> str:
     rows: list[list[object]] = []
-    settings: Settings = {"Solver/Maximum iterations": 10000}
-    runs = {method: store.solve(SPHERE, settings | {"Solver/Preconditioner": method}, RANKS)
-            for method in ("automatic", "two-grid", "amg", "direct")}
+
+    def solve(method: str, repeat: int = 0) -> Result:
+        settings: Settings = {"Solver/Maximum iterations": 10000, "Solver/Preconditioner": method}
+        return store.solve(SPHERE, settings, RANKS, repeat)
+
+    # The closest rivals alternate, so that a drift in the machine's speed meets both. Their medians count.
+    pairs = [(solve("automatic", repeat), solve("amg", repeat)) for repeat in range(REPEATS)]
+    automatic, amg = (sorted(series, key=seconds)[REPEATS // 2] for series in zip(*pairs))
+    runs = {"automatic": automatic, "two-grid": solve("two-grid"), "amg": amg, "direct": solve("direct")}
     ours = seconds(runs["automatic"])
     error = abs(runs["automatic"]["strain_energy"] / calculix.exact_energy(1e4) - 1)
     for method, run in runs.items():
@@ -41,10 +49,11 @@ def race(store: Store, ccx: Path | None) -> str:
                      f"{abs(run['strain_energy'] / calculix.exact_energy(1e4) - 1):.1e}",
                      f"{seconds(run):.1f}", gigabytes(run), f"{seconds(run) / ours:.1f}"])
     for element in calculix.ELEMENTS if ccx else []:
-        peer = store.get(["calculix", element], lambda: calculix.reach(Path(ccx or ""), element, error, 1e4, RANKS))
-        reached = peer["error"] <= error
+        peer = store.get(["calculix", element],
+                         lambda: calculix.reach(Path(ccx or ""), element, error, 1e4, RANKS))
+        ratio = f"{peer['seconds'] / ours:.2g}" if peer["error"] <= error else "not reached"
         rows.append([f"CalculiX, {element}", f"{peer['cells']:,}", "", f"{peer['error']:.1e}",
-                     f"{peer['seconds']:.2f}", "", f"{peer['seconds'] / ours:.2g}" if reached else "not reached"])
+                     f"{peer['seconds']:.2f}", "", ratio])
     return table(["Solver", "Cells", "Iterations", "Error in energy", "Seconds", "Peak GB", "Ratio"], rows)
 
 

@@ -17,7 +17,8 @@ class Reproduction:
     def run(self, problem: Problem, cells: int, ratio: float, method: str = "two-grid") -> Result:
         """On the triangulation engine, which the files select, unless that does not fit into the memory."""
         case, label = f"paper/{problem.name}.prm", grid(cells, problem.dim)
-        settings: Settings = {"Mesh/Cells": cells, "Benchmark/Lame ratio": ratio, "Solver/Preconditioner": method}
+        settings: Settings = {"Mesh/Cells": cells, "Benchmark/Lame ratio": ratio,
+                              "Solver/Preconditioner": method}
         if label not in self.too_large:
             try:
                 return self.store.solve(case, settings)
@@ -92,8 +93,8 @@ def main() -> None:
         sections[problem.name] = f"{errors}\n\n{counts}"
         panels.append([error_panel, count_panel])
     sections["agreement"] = "\n".join([
-        f"The rows for {' and '.join(sorted(work.too_large))} do not fit into this machine's memory on the triangulation"
-        "\nengine, and come from the grid engine.\n" if work.too_large else "",
+        f"The rows for {' and '.join(sorted(work.too_large))} come from the grid engine, since they do"
+        "\nnot fit into this machine's memory on the triangulation engine.\n" if work.too_large else "",
         f"{work.compared - len(work.misses)} of {work.compared} entries agree."
         + (" These do not:\n" if work.misses else ""), *work.misses])
     fill_in("verification.md", sections)

@@ -172,10 +172,10 @@ void add_faces(const ElementMesh &mesh, bool split, const VertexNumbers &numbers
         for (const int node : cycle)
           vertices.push_back(vertex({node}));
       else if (mesh.dim == 2)
-        vertices = {vertex({cycle[k]}), vertex(cycle)};
+        vertices = std::vector{vertex({cycle[k]}), vertex(cycle)};
       else
-        vertices = {vertex({cycle[k]}), vertex({cycle[k], cycle[(k + 1) % count]}),
-                    vertex({cycle[k], cycle[(k + count - 1) % count]}), vertex(cycle)};
+        vertices = std::vector{vertex({cycle[k]}), vertex({cycle[k], cycle[(k + 1) % count]}),
+                               vertex({cycle[k], cycle[(k + count - 1) % count]}), vertex(cycle)};
       std::sort(vertices.begin(), vertices.end());
       coarse.faces.push_back({std::move(vertices), f});
     }

@@ -1,6 +1,7 @@
 #include "isochor/grid/discretization/cell_stencils.h"
 #include "isochor/grid/solver/algebraic.h"
 #include "isochor/grid/solver/linear_solver.h"
+#include "support/meshes.h"
 #include "support/system.h"
 
 namespace isochor::test {
@@ -113,9 +114,7 @@ TEST(ParallelAutomaticCriterion, MeetsItsBoundsInPorousBodies) {
 TEST(ParallelAutomaticCriterion, GetsTheStressAndWarnsOfMechanisms) {
   const Case input = porous_case(0.3);
   EXPECT_LE(relative_solver_errors(input).second, 1e-4);
-  const std::vector<std::string> warnings = solve(input).warnings;
-  ASSERT_FALSE(warnings.empty());
-  EXPECT_NE(warnings.back().find("undetermined displacement"), std::string::npos);
+  EXPECT_TRUE(warns_of(solve(input), "undetermined displacement"));
 }
 
 /// The solution at λ/μ = 1e8 is that of the incompressible limit to about eight digits.

@@ -55,8 +55,9 @@ def test_installed_program_solves_an_installed_example(prefix, isochor, monkeypa
 
 
 def build_example(prefix, name, folder, build_type):
-    run("cmake", "-S", prefix / "share/isochor/examples" / name, "-B", folder, f"-DCMAKE_PREFIX_PATH={prefix}",
-        f"-DCMAKE_CXX_COMPILER={cached('CMAKE_CXX_COMPILER')}", f"-DCMAKE_BUILD_TYPE={build_type}")
+    run("cmake", "-S", prefix / "share/isochor/examples" / name, "-B", folder,
+        f"-DCMAKE_PREFIX_PATH={prefix}", f"-DCMAKE_CXX_COMPILER={cached('CMAKE_CXX_COMPILER')}",
+        f"-DCMAKE_BUILD_TYPE={build_type}")
     run("cmake", "--build", folder)
     libraries = run("ldd", folder / name).lower()
     assert (".g.so" in libraries) == (build_type == "Debug")

@@ -92,16 +92,17 @@ def test_vtk_reads_the_uniform_solution(strip, ranks, subcells):
     strain = [2 * (1 - 0.25**2), -2 * 0.25 * 1.25, 0]
     points = vtk_to_numpy(grid.GetPoints().GetData())
     for name, expected in {
-        "displacement": points * strain, "strain": np.diag(strain).ravel(), "stress": np.diag([2, 0, 0.5]).ravel(),
-        "pressure": -2.5 / 3, "von_mises": np.sqrt(3.25), "principal_stresses": [2, 0.5, 0], "rotation": [0, 0, 0],
-        "material": 0,
+        "displacement": points * strain, "strain": np.diag(strain).ravel(),
+        "stress": np.diag([2, 0, 0.5]).ravel(), "pressure": -2.5 / 3, "von_mises": np.sqrt(3.25),
+        "principal_stresses": [2, 0.5, 0], "rotation": [0, 0, 0], "material": 0,
     }.items():
         assert np.abs(vtk_to_numpy(grid.GetPointData().GetArray(name)) - expected).max() < 1e-6, name
 
 
 def test_ranks_without_material_write_nothing(strip):
-    outcome = strip("Materials/air/Void=true", "Materials/air/Material ids=left", "Boundary conditions/wall/Sides=all",
-                    "Boundary conditions/wall/Displacement=0", "Boundary conditions/floor/Displacement=0", ranks=2)
+    outcome = strip("Materials/air/Void=true", "Materials/air/Material ids=left",
+                    "Boundary conditions/wall/Sides=all", "Boundary conditions/wall/Displacement=0",
+                    "Boundary conditions/floor/Displacement=0", ranks=2)
     assert read_grid(outcome.output / outcome.last["field_files"][0]).GetNumberOfCells() == 16
 
 
@@ -161,12 +162,14 @@ def test_a_study_over_refinements_reports_the_order(isochor):
     outcome = isochor(case, ranks=2)
     assert [run["cells"] for run in outcome.summary["runs"]] == [[128], [512]]
     assert outcome.last["strain_energy"] == approx(np.pi / 6, rel=0.003)
-    assert float(outcome.stdout.split("All runs:")[1].split("The results")[0].split()[-1]) == approx(1, abs=0.05)
+    table = outcome.stdout.split("All runs:")[1].split("The results")[0]
+    assert float(table.split()[-1]) == approx(1, abs=0.05)
 
 
 def test_a_manifold_that_refers_to_its_triangulation_is_followed(isochor):
     run = isochor(TUBE, *settings(
-        "Mesh/Generator=plate_with_a_hole", "Mesh/Arguments=0.4 : 1 : 0 : 0 : 0 : 0 : 0, 0 : 0 : 1 : 1 : 2 : true",
+        "Mesh/Generator=plate_with_a_hole",
+        "Mesh/Arguments=0.4 : 1 : 0 : 0 : 0 : 0 : 0, 0 : 0 : 1 : 1 : 2 : true",
         "Mesh/Refinements=4", "Boundary conditions/bore/Boundary ids=4"), ranks=2).last
     assert run["materials"]["rubber"]["volume"] == approx(4 - np.pi * 0.4**2, rel=1e-4)
 
@@ -174,5 +177,6 @@ def test_a_manifold_that_refers_to_its_triangulation_is_followed(isochor):
 def test_refinements_of_a_box_suit_both_engines(isochor):
     runs = [isochor(PRM / "paper" / "smooth_2d.prm", *settings(*words)).last for words in (
         ["Mesh/Cells=16"], ["Mesh/Cells=4", "Mesh/Refinements=2", "Mesh/Engine=automatic"])]
-    assert [(run["engine"], run["cells"]) for run in runs] == [("triangulation", [16, 16]), ("grid", [16, 16])]
+    assert [run["engine"] for run in runs] == ["triangulation", "grid"]
+    assert runs[0]["cells"] == runs[1]["cells"] == [16, 16]
     assert runs[0]["errors"] == approx(runs[1]["errors"], rel=1e-3)
