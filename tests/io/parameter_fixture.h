@@ -35,7 +35,13 @@ inline Input read_text(const std::string &text, const std::vector<std::string> &
       throw InputError({path, 0, ""}, "there is no such image");
     return std::make_shared<const BlankImage>(name == "plane" ? 1 : 2);
   };
-  return parameters::read_input("dir/a.prm", overrides, {read_file, open_image});
+  const auto no_mesh = [](const std::string &path) -> std::shared_ptr<const ElementMesh> {
+    throw InputError({path, 0, ""}, "there is no such mesh");
+  };
+  const auto unit_bounds = [](int, const std::string &, const std::string &, const Origin &) {
+    return std::array{Point{}, Point{1, 1, 1}};
+  };
+  return parameters::read_input("dir/a.prm", overrides, {read_file, open_image, no_mesh, unit_bounds});
 }
 
 } // namespace isochor::testing_parameters
