@@ -62,8 +62,7 @@ void merge(const SolverReport &report, const std::string &name, SolverReport &wo
 class Simulation {
 public:
   Simulation(const Case &input, const Communicator &comm, Log &log, const FieldWriter &write)
-      : input_(input), comm_(comm), log_(log), write_(write), cases_(load_cases(input)),
-        discretization_(discretize(input, comm)) {
+      : input_(input), comm_(comm), log_(log), write_(write), discretization_(discretize(input, comm)) {
     const Problem &problem = input.problem;
     result_.dim = problem.dim;
     result_.engine = input.engine;
@@ -76,7 +75,7 @@ public:
   }
 
   RunResult run() {
-    const std::vector<UnitStrain> &cases = cases_;
+    const std::vector<UnitStrain> cases = load_cases(input_);
     std::vector<Tensor> mean_stresses;
     for (std::size_t n = 0; n < cases.size(); ++n) {
       if (!cases[n].name.empty())
@@ -178,7 +177,6 @@ private:
   Log &log_;
   const FieldWriter &write_;
   Stopwatch watch_;
-  std::vector<UnitStrain> cases_;
   std::unique_ptr<Discretization> discretization_;
   RunResult result_;
   bool warned_of_thin_parts_ = false;

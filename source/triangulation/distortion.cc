@@ -14,13 +14,9 @@ constexpr double tolerable_stress_error = 0.04;
 
 } // namespace
 
-double stress_error_from(double distortion) {
-  return error_per_distortion * distortion;
-}
-
 /// Each refinement halves the distortion.
 std::optional<std::string> distortion_warning(double distortion, int refinements) {
-  const double error = stress_error_from(distortion);
+  const double error = error_per_distortion * distortion;
   if (error <= tolerable_stress_error)
     return {};
   const int more = static_cast<int>(std::ceil(std::log2(error / tolerable_stress_error)));

@@ -5,11 +5,8 @@
 
 namespace isochor::triangulation {
 
-/// What a mesh with this Body::distortion() is expected to add to the relative L² error of the stress.
-double stress_error_from(double distortion);
-
-/// A warning if that is more than a few percent, with the number of refinements that cures it. The mesh has
-/// had `refinements` so far.
+/// A warning if this Body::distortion() adds more than a few percent to the error of the stress, with the
+/// number of refinements that cures it. The mesh has had `refinements` so far.
 std::optional<std::string> distortion_warning(double distortion, int refinements);
 
 } // namespace isochor::triangulation

@@ -76,10 +76,9 @@ SolverReport LinearSolver<dim>::solve(const Load<dim> &load, Vector &u, Log &log
     u = system[Slot::solution];
     return report;
   };
-  const MeshFacts facts = mesh_facts(regions_.body(), problem_);
   const Plan direct;
-  if (!plan_.can_fall_back ||
-      preconditioner_memory(facts, direct) > 0.7 * available_memory(regions_.body().comm()))
+  if (!plan_.can_fall_back || preconditioner_memory(mesh_facts(regions_.body(), problem_), direct) >
+                                  0.7 * available_memory(regions_.body().comm()))
     return attempt(settings_);
   return iterate_or_factor(settings_, log, attempt, [&] {
     plan_ = direct;
