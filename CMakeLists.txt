@@ -29,7 +29,7 @@ target_include_directories(isochor_core PUBLIC
 target_compile_definitions(isochor_core PUBLIC ISOCHOR_VERSION="${PROJECT_VERSION}")
 target_link_libraries(isochor_core
   PUBLIC isochor::deal_ii $<BUILD_INTERFACE:Eigen3::Eigen> $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>
-  PRIVATE isochor::file_formats ${CMAKE_DL_LIBS})
+  PRIVATE isochor::libraries ${CMAKE_DL_LIBS})
 isochor_add_kernels(isochor_core ${kernels})
 isochor_precompile_deal_ii(isochor_core ${sources})
 

@@ -1,6 +1,7 @@
 # Everything that building isochor needs.
 
 include("${CMAKE_CURRENT_LIST_DIR}/link_dependencies.cmake")
+include("${CMAKE_CURRENT_LIST_DIR}/optional_formats.cmake")
 if(isochor_MISSING)
   list(JOIN isochor_MISSING "\n  " missing)
   message(FATAL_ERROR "isochor needs\n  ${missing}\nOn Debian 12, scripts/run installs them: see doc/install.md.")

@@ -35,7 +35,7 @@ set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_DEPENDS "openmpi-bin, libopenblas0")
 # To build against the library, and to render.
-set(CPACK_DEBIAN_PACKAGE_RECOMMENDS
-  "libdeal.ii-dev, libmuparser-dev, libtiff-dev, libnifti2-dev, liblz4-dev, zlib1g-dev")
+set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "libdeal.ii-dev, libmuparser-dev, libtiff-dev, libnifti2-dev, libpng-dev, \
+libdeflate-dev, zlib1g-dev, libfftw3-dev, libgdcm-dev, libteem-dev")
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS "paraview, python3-paraview, xvfb, xauth, libgl1-mesa-dri")
 include(CPack)

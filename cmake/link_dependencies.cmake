@@ -1,5 +1,5 @@
 # Finds what a program that links isochor needs, for this build and for the installed package alike. Defines
-# the targets isochor::deal_ii and isochor::file_formats, or lists what is lacking in isochor_MISSING.
+# the targets isochor::deal_ii and isochor::libraries, or lists what is lacking in isochor_MISSING.
 
 # deal.II with its headers as system headers and without its warning flags. A Debug build gets its debug library,
 # if it has one, and every other its release library, as deal_ii_setup_target would choose.
@@ -28,14 +28,17 @@ function(isochor_import_deal_ii)
   target_link_libraries(isochor::deal_ii INTERFACE "$<IF:${debug},${DEAL_II_TARGET_DEBUG},${DEAL_II_TARGET_RELEASE}>")
 endfunction()
 
-# Adds one library to isochor::file_formats. Few of them come with a working CMake package.
+# Adds one library to isochor::libraries, with the folder of `header` unless that is empty. Few of them come with
+# a working CMake package.
 function(isochor_import_library library header debian_package)
   find_library(ISOCHOR_${library}_LIBRARY ${library})
-  find_path(ISOCHOR_${library}_INCLUDE_DIR ${header} PATH_SUFFIXES nifti)
+  if(header)
+    find_path(ISOCHOR_${library}_INCLUDE_DIR ${header} PATH_SUFFIXES nifti)
+  endif()
   mark_as_advanced(ISOCHOR_${library}_LIBRARY ISOCHOR_${library}_INCLUDE_DIR)
-  if(ISOCHOR_${library}_LIBRARY AND ISOCHOR_${library}_INCLUDE_DIR)
-    target_link_libraries(isochor::file_formats INTERFACE "${ISOCHOR_${library}_LIBRARY}")
-    target_include_directories(isochor::file_formats SYSTEM INTERFACE "${ISOCHOR_${library}_INCLUDE_DIR}")
+  if(ISOCHOR_${library}_LIBRARY AND (ISOCHOR_${library}_INCLUDE_DIR OR NOT header))
+    target_link_libraries(isochor::libraries INTERFACE "${ISOCHOR_${library}_LIBRARY}")
+    target_include_directories(isochor::libraries SYSTEM INTERFACE ${ISOCHOR_${library}_INCLUDE_DIR})
   else()
     set(isochor_MISSING ${isochor_MISSING} "lib${library} (${debian_package})" PARENT_SCOPE)
   endif()
@@ -63,11 +66,16 @@ elseif(NOT TARGET isochor::deal_ii)
   isochor_import_deal_ii()
 endif()
 
-if(NOT TARGET isochor::file_formats)
-  add_library(isochor::file_formats INTERFACE IMPORTED)
+if(NOT TARGET isochor::libraries)
+  add_library(isochor::libraries INTERFACE IMPORTED)
   isochor_import_library(muparser muParser.h libmuparser-dev)
   isochor_import_library(tiff tiffio.h libtiff-dev)
   isochor_import_library(nifti2 nifti2_io.h libnifti2-dev)
-  isochor_import_library(lz4 lz4.h liblz4-dev)
+  isochor_import_library(png png.h libpng-dev)
+  isochor_import_library(deflate libdeflate.h libdeflate-dev)
   isochor_import_library(z zlib.h zlib1g-dev)
+  isochor_import_library(fftw3f fftw3.h libfftw3-dev)
+  foreach(isochor_library IN LISTS isochor_OPTIONAL_LIBRARIES)
+    isochor_import_library(${isochor_library} "" "which isochor was built with")
+  endforeach()
 endif()

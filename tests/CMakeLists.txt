@@ -9,7 +9,7 @@ add_executable(isochor-tests main.cc ${test_sources})
 set_target_properties(isochor-tests PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")
 target_include_directories(isochor-tests PRIVATE .)
 target_compile_definitions(isochor-tests PRIVATE ISOCHOR_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
-target_link_libraries(isochor-tests PRIVATE isochor_core isochor::file_formats GTest::GTest)
+target_link_libraries(isochor-tests PRIVATE isochor_core isochor::libraries GTest::GTest)
 
 # The launcher must belong to deal.II's MPI.
 if(EXISTS "${DEAL_II_MPIEXEC}")
