@@ -53,6 +53,7 @@ struct OutputSettings {
   std::string directory;
   std::set<OutputField> fields; ///< no VTU is written if empty
   bool subcells = false;        ///< one VTU cell for each subcell, in place of cell means
+  bool on_scan_axes = false;    ///< whether the fields have the origin and the axes of the image file
   std::vector<Point> probes;
   Origin probes_origin;
 };
