@@ -8,11 +8,13 @@
 #include <cmath>
 #include <memory>
 #include <optional>
+#include <variant>
 
 namespace isochor {
 namespace {
 
 constexpr std::string_view coordinates = "xyz";
+constexpr std::string_view voxel_value = "value";
 constexpr std::size_t longest_name = 64;
 
 const Constants &built_in_constants() {
@@ -37,6 +39,8 @@ std::string explain_unknown(const std::string &name, const Constants &constants)
   const std::string lower = lower_case(name);
   if (lower == "nan" || lower == "inf" || lower == "infinity")
     return name + " is not a finite number";
+  if (name == voxel_value)
+    return "only the expressions of a material in an image may use \"value\", the value of the voxel";
   const std::string unknown = "unknown name \"" + name + "\"; ";
   if (lower == "pi" || direction_of(lower))
     return unknown + "did you mean \"" + lower + "\"?";
@@ -76,10 +80,17 @@ void define_functions(mu::Parser &parser) {
       "erfc", +[](double a) { return std::erfc(a); });
 }
 
-/// A parser and the position that it reads. It cannot move, since the parser holds addresses.
+/// The variables that an expression may use.
+struct Variables {
+  int dim = 0;        ///< the number of coordinates
+  bool value = false; ///< the value of the voxel
+};
+
+/// A parser and the variables that it reads. It cannot move, since the parser holds addresses.
 class Evaluator {
 public:
-  Evaluator(const ScannedExpression &expression, int dim, const Constants &constants, const Origin &origin) {
+  Evaluator(const ScannedExpression &expression, Variables variables, const Constants &constants,
+            const Origin &origin) {
     parser_.ClearConst();
     define_functions(parser_);
     for (const std::string &name : expression.functions)
@@ -87,7 +98,7 @@ public:
         throw InputError(origin, "unknown function \"" + name +
                                      "\"; functions are in lower case, and products need \"*\"");
     for (const std::string &name : expression.values)
-      define_value(name, dim, constants, origin);
+      define_value(name, variables, constants, origin);
     // The optimizer truncates constant operands of && and || to integers.
     parser_.EnableOptimizer(expression.text.find_first_of("&|") == std::string::npos);
     parser_.SetExpr(expression.text);
@@ -96,22 +107,27 @@ public:
   Evaluator(const Evaluator &) = delete;
   Evaluator &operator=(const Evaluator &) = delete;
 
-  bool is_constant() const { return parser_.GetVar().empty(); }
+  bool uses_value() const { return parser_.GetVar().count(std::string(voxel_value)) != 0; }
+  bool uses_position() const { return parser_.GetVar().size() > (uses_value() ? 1 : 0); }
 
-  double operator()(const Point &x) {
+  double operator()(const Point &x, double value) {
     position_ = x;
+    value_ = value;
     return parser_.Eval();
   }
 
 private:
-  void define_value(const std::string &name, int dim, const Constants &constants, const Origin &origin) {
+  void define_value(const std::string &name, Variables variables, const Constants &constants,
+                    const Origin &origin) {
     if (const auto j = direction_of(name)) {
-      if (*j >= dim)
-        throw InputError(origin, dim == 0 ? "this value cannot depend on " + name
-                                          : "there is no z in two dimensions; set Dimension = 3");
+      if (*j >= variables.dim)
+        throw InputError(origin, variables.dim == 0 ? "this value cannot depend on " + name
+                                                    : "there is no z in two dimensions; set Dimension = 3");
       parser_.DefineVar(name, &position_[*j]);
     } else if (constants.count(name) != 0) {
       parser_.DefineConst(name, constants.at(name));
+    } else if (name == voxel_value && variables.value) {
+      parser_.DefineVar(name, &value_);
     } else if (built_in_constants().count(name) != 0) {
       parser_.DefineConst(name, built_in_constants().at(name));
     } else if (parser_.GetFunDef().count(name) != 0) {
@@ -123,6 +139,7 @@ private:
 
   mu::Parser parser_;
   Point position_{};
+  double value_ = 0;
 };
 
 /// Long lists of plain numbers should not cost a parser each.
@@ -132,21 +149,37 @@ std::optional<double> plain_number(std::string_view text) {
   return error == std::errc() && end == text.data() + text.size() ? std::optional(value) : std::nullopt;
 }
 
+/// The field that `text` gives. It is a VoxelField only if it uses the value of the voxel.
+std::variant<ScalarField, VoxelField> parse(std::string_view text, Variables variables,
+                                            const Constants &constants, const Origin &origin) {
+  if (const auto number = plain_number(text); number && std::isfinite(*number))
+    return ScalarField(*number, origin);
+  try {
+    const auto evaluator =
+        std::make_shared<Evaluator>(scan_expression(text, origin), variables, constants, origin);
+    const double number = (*evaluator)(Point{}, 0); // muparser checks the syntax on first use
+    if (evaluator->uses_value())
+      return VoxelField([evaluator](const Point &x, double value) { return (*evaluator)(x, value); },
+                        evaluator->uses_position(), origin);
+    if (evaluator->uses_position())
+      return ScalarField([evaluator](const Point &x) { return (*evaluator)(x, 0); }, origin);
+    return ScalarField(number, origin);
+  } catch (const mu::ParserError &error) {
+    throw InputError(origin, "cannot read the expression \"" + std::string(text) + "\": " + error.GetMsg());
+  }
+}
+
 } // namespace
 
 ScalarField parse_expression(std::string_view text, int dim, const Constants &constants,
                              const Origin &origin) {
-  if (const auto value = plain_number(text); value && std::isfinite(*value))
-    return ScalarField(*value, origin);
-  try {
-    const auto evaluator = std::make_shared<Evaluator>(scan_expression(text, origin), dim, constants, origin);
-    const double value = (*evaluator)(Point{}); // muparser checks the syntax on first use
-    if (evaluator->is_constant())
-      return ScalarField(value, origin);
-    return ScalarField([evaluator](const Point &x) { return (*evaluator)(x); }, origin);
-  } catch (const mu::ParserError &error) {
-    throw InputError(origin, "cannot read the expression \"" + std::string(text) + "\": " + error.GetMsg());
-  }
+  return std::get<ScalarField>(parse(text, {dim, false}, constants, origin));
+}
+
+VoxelField parse_voxel_expression(std::string_view text, int dim, const Constants &constants,
+                                  const Origin &origin) {
+  return std::visit([](auto field) -> VoxelField { return field; },
+                    parse(text, {dim, true}, constants, origin));
 }
 
 double evaluate_expression(std::string_view text, const Constants &constants, const Origin &origin) {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "isochor/problem/scalar_field.h"
+#include "isochor/problem/voxel_field.h"
 
 #include <map>
 #include <string>
@@ -15,6 +15,11 @@ using Constants = std::map<std::string, double, std::less<>>;
 /// Throws InputError. The field and its copies share one parser, so one thread at a time may evaluate them.
 ScalarField parse_expression(std::string_view text, int dim, const Constants &constants,
                              const Origin &origin);
+
+/// Like `parse_expression`, but `text` may also use `value`, the value of the voxel. A constant of that name
+/// takes precedence.
+VoxelField parse_voxel_expression(std::string_view text, int dim, const Constants &constants,
+                                  const Origin &origin);
 
 /// The finite value of an expression that does not use x, y or z. Throws InputError.
 double evaluate_expression(std::string_view text, const Constants &constants, const Origin &origin);
