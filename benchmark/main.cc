@@ -14,9 +14,7 @@ namespace isochor::benchmark {
 
 GridSystem::GridSystem(const Case &from)
     : input(from), mesh(Communicator(MPI_COMM_WORLD), from.problem.dim, from.problem.nodes),
-      body(mesh, from.problem), regions(body, from.problem.rotation) {
-  regions.condense();
-}
+      body(mesh, from.problem), regions(body, from.problem.rotation) {}
 
 Field GridSystem::right_hand_side() const {
   Field zero = mesh.layout().make_field();

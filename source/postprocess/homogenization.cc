@@ -1,9 +1,101 @@
 #include "isochor/postprocess/homogenization.h"
 
-#include <Eigen/LU>
+#include "isochor/base/vectors.h"
+
+#include <Eigen/SVD>
+
+#include <cassert>
 
 namespace isochor {
 namespace {
+
+std::string axis_names(int a, int b) {
+  return {"xyz"[a], "xyz"[b]};
+}
+
+Tensor strain_tensor(const VoigtVector &strain, int dim) {
+  const std::vector<std::array<int, 2>> order = voigt_order(dim);
+  assert(strain.size() == order.size());
+  Tensor tensor{};
+  for (std::size_t n = 0; n < order.size(); ++n) {
+    const auto [a, b] = order[n];
+    tensor[a][b] = tensor[b][a] = a == b ? strain[n] : strain[n] / 2;
+  }
+  return tensor;
+}
+
+/// The condition on the two sides normal to `j`. Under `mixed uniform` it depends on whether `strain` shears
+/// them.
+BoundaryCondition strained_sides(const Problem &problem, Homogenization boundary, int j,
+                                 const Tensor &strain) {
+  BoundaryCondition condition;
+  condition.name = std::string(1, "xyz"[j]) + " sides";
+  condition.origin = {problem.file, 0, "Homogenization/Boundary"};
+  condition.sides[2 * j] = condition.sides[2 * j + 1] = true;
+  const bool shears_these_sides = strain[j][(j + 1) % 3] != 0 || strain[j][(j + 2) % 3] != 0;
+  const Point corner{problem.nodes[0].front(), problem.nodes[1].front(),
+                     problem.dim == 3 ? problem.nodes[2].front() : 0};
+  for (int i = 0; i < problem.dim; ++i)
+    if (boundary != Homogenization::mixed_uniform || (i == j) != shears_these_sides)
+      condition.displacement[i] =
+          strain[i] == Point{}
+              ? ScalarField()
+              : ScalarField([slope = strain[i], corner](const Point &x) { return dot(slope, x - corner); });
+  return condition;
+}
+
+Problem under_strain(const Problem &problem, Homogenization boundary, const VoigtVector &strain) {
+  Problem result = problem;
+  result.allows_loose_pieces = true;
+  result.boundary_conditions.clear();
+  const Tensor tensor = strain_tensor(strain, problem.dim);
+  if (boundary == Homogenization::periodic)
+    result.periodic_strain = tensor;
+  else
+    for (int j = 0; j < problem.dim; ++j)
+      result.boundary_conditions.push_back(strained_sides(problem, boundary, j, tensor));
+  return result;
+}
+
+/// The number of the components of `strain`, from `first` to `end`, that are given and not zero.
+std::ptrdiff_t count_imposed(const MeanStrain &strain, std::ptrdiff_t first, std::ptrdiff_t end) {
+  return std::count_if(strain.begin() + first, strain.begin() + end,
+                       [](const std::optional<double> &value) { return value.value_or(0) != 0; });
+}
+
+Eigen::MatrixXd to_matrix(const VoigtMatrix &rows) {
+  const auto n = static_cast<Eigen::Index>(rows.size());
+  Eigen::MatrixXd matrix(n, n);
+  for (Eigen::Index i = 0; i < n; ++i)
+    matrix.row(i) = Eigen::Map<const Eigen::RowVectorXd>(rows[i].data(), n);
+  return matrix;
+}
+
+/// The inverse of `stiffness` on the strains that cost more than `negligible`, and the number of those.
+std::pair<Eigen::MatrixXd, Eigen::Index> pseudo_inverse(const VoigtMatrix &stiffness, double negligible) {
+  constexpr double rounding = 1e-13;
+  const Eigen::JacobiSVD<Eigen::MatrixXd, Eigen::NoQRPreconditioner> svd(
+      to_matrix(stiffness), Eigen::ComputeFullU | Eigen::ComputeFullV);
+  const Eigen::ArrayXd values = svd.singularValues();
+  const Eigen::Array<bool, Eigen::Dynamic, 1> kept =
+      values > std::max(negligible, rounding * values.maxCoeff());
+  const Eigen::VectorXd inverses = kept.select(values.inverse(), 0);
+  return {svd.matrixV() * inverses.asDiagonal() * svd.matrixU().transpose(), kept.count()};
+}
+
+/// `bulk` is the modulus of a change of volume in `dim` dimensions.
+VoigtMatrix isotropic_stiffness(double bulk, double mu, int dim) {
+  const std::size_t size = voigt_order(dim).size();
+  VoigtMatrix matrix(size, VoigtVector(size));
+  for (std::size_t i = 0; i < size; ++i)
+    matrix[i][i] = mu;
+  for (int i = 0; i < dim; ++i)
+    for (int j = 0; j < dim; ++j)
+      matrix[i][j] = bulk + 2 * mu * ((i == j ? 1 : 0) - 1.0 / dim);
+  return matrix;
+}
+
+} // namespace
 
 std::vector<std::array<int, 2>> voigt_order(int dim) {
   if (dim == 2)
@@ -11,78 +103,100 @@ std::vector<std::array<int, 2>> voigt_order(int dim) {
   return {{0, 0}, {1, 1}, {2, 2}, {1, 2}, {0, 2}, {0, 1}};
 }
 
-std::string axis_names(int a, int b) {
-  return {"xyz"[a], "xyz"[b]};
+VoigtVector voigt_stress(const Tensor &stress, int dim) {
+  VoigtVector entries;
+  for (const auto &[a, b] : voigt_order(dim))
+    entries.push_back(stress[a][b]);
+  return entries;
 }
 
-/// The condition on the two sides normal to `j` for a unit engineering strain in the plane (a, b).
-BoundaryCondition strained_sides(const Problem &problem, Homogenization boundary, int j, int a, int b) {
-  BoundaryCondition condition;
-  condition.name = std::string(1, "xyz"[j]) + " sides";
-  condition.origin = {problem.file, 0, "Homogenization/Boundary"};
-  condition.sides[2 * j] = condition.sides[2 * j + 1] = true;
-  for (int i = 0; i < problem.dim; ++i) {
-    const bool shears_these_sides = a != b && (j == a || j == b);
-    if (boundary == Homogenization::mixed_uniform && (i == j) == shears_these_sides)
-      continue;
-    const int along = a + b - i;
-    condition.displacement[i] =
-        i != a && i != b
-            ? ScalarField()
-            : ScalarField([along, slope = a == b ? 1 : 0.5, start = problem.nodes[along].front()](
-                              const Point &x) { return slope * (x[along] - start); });
-  }
-  return condition;
-}
-
-} // namespace
-
-std::vector<UnitStrain> unit_strains(const Problem &problem, Homogenization boundary) {
-  std::vector<UnitStrain> cases;
-  for (const auto &[a, b] : voigt_order(problem.dim)) {
-    const bool shared = !cases.empty() && (boundary == Homogenization::affine || a == b);
-    UnitStrain &strain = cases.emplace_back(UnitStrain{axis_names(a, b), problem, shared});
-    strain.problem.allows_loose_pieces = true;
-    strain.problem.boundary_conditions.clear();
-    for (int j = 0; j < problem.dim; ++j)
-      strain.problem.boundary_conditions.push_back(strained_sides(problem, boundary, j, a, b));
+std::vector<LoadCase> unit_strains(const Problem &problem, Homogenization boundary) {
+  const std::vector<std::array<int, 2>> order = voigt_order(problem.dim);
+  std::vector<LoadCase> cases;
+  for (const auto &[a, b] : order) {
+    VoigtVector strain(order.size());
+    strain[cases.size()] = 1;
+    const bool shared = !cases.empty() && (boundary != Homogenization::mixed_uniform || a == b);
+    cases.push_back({axis_names(a, b), under_strain(problem, boundary, strain), shared});
   }
   return cases;
 }
 
-void report_effective_stiffness(const std::vector<Tensor> &mean_stresses, RunResult &result) {
-  const std::vector<std::array<int, 2>> order = voigt_order(result.dim);
-  const auto n = static_cast<int>(order.size());
-  Eigen::MatrixXd stiffness(n, n);
-  result.effective_stiffness.assign(n, std::vector<double>(n));
-  for (int row = 0; row < n; ++row)
-    for (int column = 0; column < n; ++column)
-      result.effective_stiffness[row][column] = stiffness(row, column) =
-          mean_stresses[column][order[row][0]][order[row][1]];
-
-  Eigen::FullPivLU<Eigen::MatrixXd> factor(stiffness);
-  if (!factor.setThreshold(1e-13).isInvertible())
+void check_strain(const Case &input) {
+  if (input.homogenization != Homogenization::mixed_uniform || input.strain.empty())
     return;
-  const Eigen::MatrixXd compliance = factor.inverse();
-  std::map<std::string, double> &constants = result.engineering_constants;
-  for (int row = 0; row < n; ++row) {
+  const auto size = static_cast<std::ptrdiff_t>(input.strain.size());
+  if (count_imposed(input.strain, input.problem.dim, size) > 0 && count_imposed(input.strain, 0, size) > 1)
+    throw InputError(
+        input.strain_origin,
+        "`mixed uniform` holds the sides in another way for each shear, so it takes either normal "
+        "strains or a single shear; use Boundary = periodic or affine");
+}
+
+/// Under `mixed uniform`, the sides themselves leave the shear free beside normal strains, and the normal
+/// strains beside a shear.
+std::vector<int> unknown_components(const Case &input) {
+  auto end = static_cast<int>(input.strain.size());
+  if (input.homogenization == Homogenization::mixed_uniform && end > 0)
+    end = count_imposed(input.strain, input.problem.dim, end) > 0 ? 0 : input.problem.dim;
+  std::vector<int> components;
+  for (int n = 0; n < end; ++n)
+    if (!input.strain[n])
+      components.push_back(n);
+  return components;
+}
+
+Problem strained(const Case &input, const VoigtVector &strain) {
+  return under_strain(input.problem, input.homogenization, strain);
+}
+
+VoigtVector relaxing_strains(const VoigtMatrix &stiffness, const VoigtVector &stresses, double negligible) {
+  assert(stiffness.size() == stresses.size());
+  const Eigen::VectorXd strains =
+      -pseudo_inverse(stiffness, negligible).first *
+      Eigen::Map<const Eigen::VectorXd>(stresses.data(), static_cast<Eigen::Index>(stresses.size()));
+  return {strains.begin(), strains.end()};
+}
+
+std::map<std::string, double> engineering_constants(const VoigtMatrix &stiffness, int dim,
+                                                    double negligible) {
+  const std::vector<std::array<int, 2>> order = voigt_order(dim);
+  const auto [compliance, rank] = pseudo_inverse(stiffness, negligible);
+  std::map<std::string, double> constants;
+  for (int row = 0; row < compliance.rows() && rank == compliance.rows(); ++row) {
     const auto [a, b] = order[row];
     constants[a == b ? "E_" + std::string(1, "xyz"[a]) : "G_" + axis_names(a, b)] = 1 / compliance(row, row);
-    for (int other = 0; a == b && other < result.dim; ++other)
+    for (int other = 0; a == b && other < dim; ++other)
       if (other != a)
         constants["nu_" + axis_names(a, other)] = -compliance(other, row) / compliance(row, row);
   }
+  return constants;
 }
 
-double asymmetry_of(const std::vector<std::vector<double>> &stiffness) {
-  double largest = 0;
-  double difference = 0;
-  for (std::size_t i = 0; i < stiffness.size(); ++i)
-    for (std::size_t j = 0; j < stiffness.size(); ++j) {
-      largest = std::max(largest, std::abs(stiffness[i][j]));
-      difference = std::max(difference, std::abs(stiffness[i][j] - stiffness[j][i]));
-    }
-  return largest > 0 ? difference / largest : 0;
+double asymmetry_of(const VoigtMatrix &stiffness) {
+  const Eigen::MatrixXd matrix = to_matrix(stiffness);
+  const double largest = matrix.lpNorm<Eigen::Infinity>();
+  return largest > 0 ? (matrix - matrix.transpose()).lpNorm<Eigen::Infinity>() / largest : 0;
+}
+
+StiffnessBounds stiffness_bounds(const DiscreteSolution &solution, int dim) {
+  enum Sum { solid, bulk, shear, bulk_compliance, shear_compliance, count };
+  std::vector<double> means(count);
+  const double volume = solution.domain_volume();
+  solution.for_each_cell([&](const CellValues &cell) {
+    const double share = cell.volume / volume;
+    const double modulus = cell.lame.lambda + 2 * cell.lame.mu / dim;
+    means[solid] += share;
+    means[bulk] += share * modulus;
+    means[shear] += share * cell.lame.mu;
+    means[bulk_compliance] += share / modulus;
+    means[shear_compliance] += share / cell.lame.mu;
+  });
+  solution.comm().sum(means);
+  constexpr double least_void_share = 1e-8; // above the rounding of the sum
+  const double whole = means[solid] > 1 - least_void_share ? 1 : 0;
+  return {isotropic_stiffness(means[bulk], means[shear], dim),
+          isotropic_stiffness(whole / means[bulk_compliance], whole / means[shear_compliance], dim)};
 }
 
 } // namespace isochor

@@ -66,11 +66,15 @@ void MaterialRange::add(const Lame &lame) {
   smallest_mu = std::min(smallest_mu, lame.mu);
   largest_mu = std::max(largest_mu, lame.mu);
   largest_lame_ratio = std::max(largest_lame_ratio, lame.lambda / lame.mu);
+  smallest_bulk = std::min(smallest_bulk, lame.lambda + 2 * lame.mu / 3);
+  largest_bulk = std::max(largest_bulk, lame.lambda + 2 * lame.mu / 3);
 }
 
 MaterialRange MaterialRange::over_ranks(const Communicator &comm) const {
-  return {comm.min(smallest_mu), comm.max(largest_mu), comm.max(largest_lame_ratio),
-          static_cast<std::int64_t>(comm.sum(static_cast<double>(solid_cells)))};
+  return {
+      comm.min(smallest_mu),        comm.max(largest_mu),
+      comm.max(largest_lame_ratio), comm.min(smallest_bulk),
+      comm.max(largest_bulk),       static_cast<std::int64_t>(comm.sum(static_cast<double>(solid_cells)))};
 }
 
 void Supports::Hold::merge(const Hold &other) {

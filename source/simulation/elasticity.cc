@@ -3,6 +3,7 @@
 #include "isochor/grid/mesh/cell_dofs.h"
 #include "isochor/grid/solver/limits.h"
 #include "isochor/grid/solver/linear_solver.h"
+#include "isochor/grid/solver/method_choice.h"
 #include "isochor/io/input.h"
 
 #include <deal.II/base/mpi.h>
@@ -38,10 +39,9 @@ Case read_case(const std::string &file, const std::vector<std::string> &override
   return input;
 }
 
-RegionTable condensed_regions(const Body &body, const Case &input) {
+RegionTable checked_regions(const Body &body, const Case &input) {
   RegionTable regions(body, input.problem.rotation);
-  check_size(input, regions);
-  regions.condense();
+  check_size(input, regions, choose_method(regions, input.solver));
   return regions;
 }
 
@@ -53,9 +53,9 @@ struct Elasticity<dim>::State : std::enable_shared_from_this<State> {
       : own_communicator(communicator),
         input(read_case(file, overrides, dim, Communicator(*own_communicator))),
         mesh(Communicator(*own_communicator), dim, input.problem.nodes), body(mesh, input.problem),
-        regions(condensed_regions(body, input)), load(regions, input.problem),
-        solver(regions, input.solver, Log()), dofs(mesh), source(mesh.layout().make_field()), target(source) {
-  }
+        regions(checked_regions(body, input)), load(regions, input.problem),
+        solver(regions, input.solver, choose_method(regions, input.solver), Log()), dofs(mesh),
+        source(mesh.layout().make_field()), target(source) {}
 
   /// The symmetric operator that `apply(state)` takes from `source` to `target`.
   template <typename Apply>

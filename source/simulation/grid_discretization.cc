@@ -1,10 +1,12 @@
 #include "isochor/simulation/discretization.h"
 
-#include "isochor/grid/discretization/supports.h"
+#include "isochor/grid/discretization/balance.h"
 #include "isochor/grid/results/errors.h"
+#include "isochor/grid/results/periodic_energies.h"
 #include "isochor/grid/results/probes.h"
 #include "isochor/grid/solver/limits.h"
 #include "isochor/grid/solver/linear_solver.h"
+#include "isochor/grid/solver/method_choice.h"
 #include "isochor/postprocess/grid_fields.h"
 
 namespace isochor {
@@ -16,24 +18,31 @@ using namespace grid;
 struct CheckedBody {
   CheckedBody(const Mesh &mesh, const Case &input, const Problem &problem)
       : body(mesh, problem), probes(body, input.output.probes, input.output.probes_origin),
-        regions(body, problem.rotation), memory(check_size(input, regions)) {
-    LinearSolver::check(regions, input.solver);
-  }
+        regions(body, problem.rotation), method(choose_method(regions, input.solver)),
+        memory(check_size(input, regions, method)) {}
 
   Body body;
   Probes probes;
   RegionTable regions;
+  PreconditionerKind method;
   double memory;
 };
 
 class GridDiscretization : public Discretization {
 public:
   GridDiscretization(const Case &input, const Communicator &comm)
-      : input_(input), mesh_(comm, input.problem.dim, input.problem.nodes) {}
+      : input_(input), mesh_(comm, input.problem.dim, input.problem.nodes,
+                             input.homogenization == Homogenization::periodic) {
+    const PreconditionerKind kind = input.solver.preconditioner;
+    if (kind == PreconditionerKind::automatic || kind == PreconditionerKind::pieces)
+      balance_solid(mesh_, input.problem);
+  }
 
   void build_body(const Problem &problem) override {
     solution_.reset();
     solver_.reset();
+    energies_.reset();
+    solved_ = {};
     checked_.emplace(mesh_, input_, problem);
   }
 
@@ -47,30 +56,47 @@ public:
       counts += " x " + std::to_string(result.cells[j]);
     log.info("Grid: " + counts + " cells, " + std::to_string(result.unknowns) + " unknowns, " +
              on_ranks(mesh_.comm()));
+    if (const Communicator &comm = mesh_.comm(); body.has_void() && comm.size() > 1) {
+      const auto own = static_cast<double>(body.owned_solid_cells());
+      const auto least = static_cast<std::int64_t>(comm.min(own));
+      const auto most = static_cast<std::int64_t>(comm.max(own));
+      log.info("Solid cells on a rank: from " + std::to_string(least) + " to " + std::to_string(most));
+    }
     log.info("Estimated memory: " + describe(checked_->memory / 1e9, 2) + " GB");
   }
 
-  ThinCells thin_cells() const override { return find_thin_cells(checked_->body); }
+  ThinCells thin_cells() const override { return checked_->body.thin_cells(); }
+  const MaterialRange &materials() const override { return checked_->body.range(); }
 
   void set_load(const Problem &problem) override {
     solution_.reset();
     load_.emplace(checked_->regions, problem);
+    strain_ = problem.periodic_strain;
   }
 
   bool has_force() const override { return load_->has_force(); }
 
   void set_up_solver(const Log &log) override {
-    if (solver_)
-      return;
-    checked_->regions.condense();
-    solver_.emplace(checked_->regions, input_.solver, log);
+    if (!solver_)
+      solver_.emplace(checked_->regions, input_.solver, checked_->method, log);
   }
 
-  SolverReport solve(Log &log) override { return solver_->solve(*load_, displacement_, log); }
+  SolverReport solve(Log &log) override { return solver_->solve(*load_, solved_, log); }
+
+  SolverReport solve_for_energy(Log &log, std::vector<double> &products) override {
+    if (!energies_)
+      energies_.emplace(checked_->regions);
+    SolverReport report = solver_->solve(*load_, solved_, log, energies_->goal(strain_.value()));
+    products = energies_->add(*load_, *strain_, solved_);
+    solved_.residual = {};
+    return report;
+  }
+
   void release_solver() override { solver_.reset(); }
 
   const DiscreteSolution &recover() override {
-    return solution_.emplace(checked_->regions, *load_, displacement_, input_.problem.materials.size());
+    return solution_.emplace(checked_->regions, *load_, solved_.displacement,
+                             input_.problem.materials.size());
   }
 
   std::vector<ProbeResult> probes() const override { return checked_->probes.evaluate(*solution_); }
@@ -89,7 +115,9 @@ private:
   std::optional<CheckedBody> checked_;
   std::optional<Load> load_;
   std::optional<LinearSolver> solver_;
-  Field displacement_;
+  std::optional<Tensor> strain_;
+  Iterate solved_;
+  std::optional<PeriodicEnergies> energies_;
   std::optional<Solution> solution_;
 };
 

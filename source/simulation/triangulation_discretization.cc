@@ -84,6 +84,7 @@ public:
   }
 
   ThinCells thin_cells() const override { return checked_->body.find_thin_cells(); }
+  const MaterialRange &materials() const override { return checked_->body.range(); }
 
   void set_load(const Problem &problem) override {
     solution_.reset();

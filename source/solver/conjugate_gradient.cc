@@ -25,6 +25,7 @@ bool ConjugateGradient::step() {
   off_diagonal_squares_.push_back(beta / (previous_alpha_ * previous_alpha_));
   previous_energy_ = energy_;
   previous_alpha_ = alpha;
+  energy_drop_ += alpha * energy_;
   ++steps_;
   return true;
 }

@@ -15,6 +15,11 @@ double available_memory(const Communicator &comm) {
   return comm.size() * comm.min(std::min(share, available_process_memory() + resident_memory()));
 }
 
+bool has_room_for(double bytes, const Communicator &comm) {
+  constexpr double usable_share = 0.7;
+  return bytes < usable_share * available_memory(comm);
+}
+
 double require_memory(double bytes, double unknowns, const std::string &remedy, const Origin &origin,
                       const Communicator &comm) {
   if (const double available = available_memory(comm); bytes > available)

@@ -7,6 +7,8 @@
 namespace isochor {
 namespace {
 
+constexpr double automatic_tolerance = 1e-6;
+
 /// A solve in progress.
 struct Iteration {
   LinearSystem &system;
@@ -56,7 +58,7 @@ double ratio(const Magnitude &error, const Magnitude &size) {
 class AccuracyControl {
 public:
   explicit AccuracyControl(const Iteration &iteration)
-      : it_(iteration), tolerance_(iteration.settings.tolerance.value_or(1e-6)) {}
+      : it_(iteration), tolerance_(iteration.settings.tolerance.value_or(automatic_tolerance)) {}
 
   SolverReport run() {
     it_.cg.precondition();
@@ -186,6 +188,34 @@ SolverReport iterate_to_residual(const Iteration &iteration) {
   return report;
 }
 
+/// The automatic criterion where only the energy of the solution is wanted. CG lowers the energy in every
+/// step, and what it has still to take off is the energy of the error, which is at most rᵀ B r over the
+/// smallest eigenvalue of B A.
+SolverReport iterate_to_energy(const Iteration &iteration) {
+  constexpr double safety = 2;
+  constexpr int least_steps = 3; // before which the Ritz values say too little
+  ConjugateGradient &cg = iteration.cg;
+  const EnergyGoal &goal = *iteration.settings.energy_goal;
+  const double unit = iteration.system.force_unit();
+  const double tolerance = iteration.settings.tolerance.value_or(automatic_tolerance);
+  const double initial = cg.precondition();
+
+  SolverReport report;
+  for (double relative = 1;;) {
+    if (!iteration.advance(report, "relative error " + describe(relative, 2) + " in energy"))
+      return report;
+    const double remaining = std::abs(cg.precondition());
+    report.energy_error = safety * unit * remaining / std::min(1.0, cg.spectrum().first);
+    relative =
+        *report.energy_error / std::max(goal.share * (goal.start - unit * cg.energy_drop()), goal.least);
+    iteration.log.info(progress(iteration, "relative error " + describe(relative, 2) + " in energy"));
+    if (relative <= tolerance && (cg.steps() >= least_steps || remaining <= tolerance * initial))
+      break;
+  }
+  report.converged = true;
+  return report;
+}
+
 } // namespace
 
 SolverReport iterate(LinearSystem &system, const SolverSettings &settings, const Log &log) {
@@ -194,13 +224,15 @@ SolverReport iterate(LinearSystem &system, const SolverSettings &settings, const
   SolverReport report;
   system.recompute_residual();
   const double load_norm = iteration.norm(Slot::residual);
-  if (system.max_norm(Slot::residual) == 0) {
+  if (system.force_unit() * system.max_norm(Slot::residual) <= system.negligible_force()) {
     report.converged = true;
     return report;
   }
 
-  report = settings.criterion == StoppingCriterion::automatic ? AccuracyControl(iteration).run()
-                                                              : iterate_to_residual(iteration);
+  if (settings.criterion != StoppingCriterion::automatic)
+    report = iterate_to_residual(iteration);
+  else
+    report = settings.energy_goal ? iterate_to_energy(iteration) : AccuracyControl(iteration).run();
   const auto [smallest, largest] = cg.spectrum();
   report.iterations = cg.steps();
   report.condition_estimate = largest / smallest;
@@ -213,25 +245,23 @@ SolverReport iterate(LinearSystem &system, const SolverSettings &settings, const
   return report;
 }
 
-SolverReport iterate_or_factor(const SolverSettings &settings, Log &log,
-                               const std::function<SolverReport(const SolverSettings &)> &attempt,
-                               const std::function<void()> &factor) {
-  constexpr int patience = 300;
-  if (settings.criterion != StoppingCriterion::automatic || settings.maximum_iterations <= patience)
-    return attempt(settings);
-  SolverSettings limited = settings;
-  limited.maximum_iterations = patience;
-  SolverReport report = attempt(limited);
-  if (report.converged || report.iterations < patience)
-    return report;
-
-  log.warn("the iteration has not converged in " + std::to_string(patience) +
-           " steps, so a direct solve takes over");
-  factor();
-  limited.maximum_iterations = settings.maximum_iterations - patience;
-  report = attempt(limited);
-  report.iterations += patience;
-  return report;
+SolverReport iterate_in_turn(SolverSettings settings, Log &log,
+                             const std::function<SolverReport(const SolverSettings &)> &attempt,
+                             const std::function<std::optional<Successor>()> &successor) {
+  const int allowed = settings.maximum_iterations;
+  for (int spent = 0;;) {
+    const std::optional<Successor> next =
+        settings.criterion == StoppingCriterion::automatic ? successor() : std::nullopt;
+    settings.maximum_iterations = std::min(allowed - spent, next ? next->patience : allowed);
+    SolverReport report = attempt(settings);
+    const int steps = report.iterations;
+    report.iterations = spent += steps;
+    if (report.converged || !next || spent >= allowed)
+      return report;
+    log.warn("the iteration has not converged in " + std::to_string(steps) + " steps, so " + next->name +
+             " takes over");
+    next->set_up();
+  }
 }
 
 } // namespace isochor

@@ -11,9 +11,7 @@ using namespace grid;
 /// A discretized problem.
 struct GridSystem {
   explicit GridSystem(const Problem &problem, const Communicator &comm = world())
-      : mesh(comm, problem.dim, problem.nodes), body(mesh, problem), regions(body, problem.rotation) {
-    regions.condense();
-  }
+      : mesh(comm, problem.dim, problem.nodes), body(mesh, problem), regions(body, problem.rotation) {}
 
   Field zeros() const { return mesh.layout().make_field(); }
   double dot(const Field &a, const Field &b) const { return mesh.layout().dot(a, b); }

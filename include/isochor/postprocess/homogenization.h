@@ -5,23 +5,55 @@
 
 namespace isochor {
 
-/// The problem under one unit strain.
-struct UnitStrain {
-  std::string name; ///< "xx", "yz", ...
+/// Strains and stresses in Voigt's order; a strain has engineering shear.
+using VoigtVector = std::vector<double>;
+
+/// The pairs of directions in Voigt's order.
+std::vector<std::array<int, 2>> voigt_order(int dim);
+
+VoigtVector voigt_stress(const Tensor &stress, int dim);
+
+/// One solve of a run.
+struct LoadCase {
+  std::string name; ///< "xx", "yz", ... for a unit strain, and else empty
   Problem problem;
 
   /// Whether it fixes the same components on the same faces as the one before, and so shares its set-up.
   bool has_previous_supports = false;
 };
 
-/// The load cases of a homogenization, in Voigt's order.
-std::vector<UnitStrain> unit_strains(const Problem &problem, Homogenization boundary);
+/// The load cases of the unit strains, in Voigt's order.
+std::vector<LoadCase> unit_strains(const Problem &problem, Homogenization boundary);
 
-/// Fills in the effective stiffness from the mean stress of each load case, and the engineering constants
-/// where the stiffness can be inverted.
-void report_effective_stiffness(const std::vector<Tensor> &mean_stresses, RunResult &result);
+/// Throws InputError if the boundary of `input` cannot impose its strain.
+void check_strain(const Case &input);
+
+/// The free components of the strain of `input` that have to be solved for.
+std::vector<int> unknown_components(const Case &input);
+
+/// The problem of `input` under `strain`. Its supports are the same for every strain that has the given
+/// components of `input`, or zeros in their place.
+Problem strained(const Case &input, const VoigtVector &strain);
+
+/// The values of free strains that take their mean stresses to zero. Entry (i, j) of `stiffness` is the
+/// stress i under the unit strain j, and `stresses` are those under the given strain alone. A strain that
+/// costs less than the `negligible` stiffness stays zero.
+VoigtVector relaxing_strains(const VoigtMatrix &stiffness, const VoigtVector &stresses, double negligible);
+
+/// Young's and shear moduli and Poisson ratios, by name. There are none if some strain costs less than the
+/// `negligible` stiffness.
+std::map<std::string, double> engineering_constants(const VoigtMatrix &stiffness, int dim, double negligible);
 
 /// The largest difference between an entry of the stiffness and its mirror image, over the largest entry.
-double asymmetry_of(const std::vector<std::vector<double>> &stiffness);
+double asymmetry_of(const VoigtMatrix &stiffness);
+
+/// What the materials and their shares alone say of the effective stiffness.
+struct StiffnessBounds {
+  VoigtMatrix voigt; ///< the mean stiffness
+  VoigtMatrix reuss; ///< the inverse of the mean compliance, which is zero if there is void
+};
+
+/// Collective.
+StiffnessBounds stiffness_bounds(const DiscreteSolution &solution, int dim);
 
 } // namespace isochor

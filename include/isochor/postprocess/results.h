@@ -13,6 +13,9 @@
 
 namespace isochor {
 
+/// By rows, in Voigt's order, which in two dimensions is xx, yy, xy.
+using VoigtMatrix = std::vector<std::vector<double>>;
+
 /// Integrals over the faces of one named boundary condition.
 struct BoundaryResult {
   std::string name;
@@ -69,8 +72,12 @@ struct RunResult {
   FloatingIslands floating_islands;
 
   std::vector<LoadCaseResult> load_cases;
-  std::vector<std::vector<double>> effective_stiffness; ///< Voigt; (xx, yy, xy) in two dimensions
-  std::map<std::string, double> engineering_constants;  ///< "E_x", "nu_xy", "G_xy", ...
+  std::vector<double> applied_strain; ///< of a single load case, with its free components filled in
+  VoigtMatrix effective_stiffness;
+  std::optional<double> stiffness_error; ///< relative to the largest entry, if the solves stopped early
+  VoigtMatrix voigt_bound;
+  VoigtMatrix reuss_bound;
+  std::map<std::string, double> engineering_constants; ///< "E_x", "nu_xy", "G_xy", ...
 
   std::vector<std::string> field_files; ///< the .vtu or .pvtu of each load case, within the output directory
   std::vector<std::string> warnings;

@@ -9,9 +9,26 @@ namespace isochor {
 
 enum class Engine { triangulation, grid };
 
-enum class PreconditionerKind { automatic, multilevel, pieces, two_grid, displacement_only, amg, direct };
+enum class PreconditionerKind {
+  automatic,
+  multilevel,
+  pieces,
+  fft,
+  two_grid,
+  displacement_only,
+  amg,
+  direct
+};
 enum class OperatorKind { matrix_free, assembled };
 enum class StoppingCriterion { automatic, residual, energy };
+
+/// Lets the automatic criterion stop once the energy of the solution is known. All energies are twice the
+/// strain energy.
+struct EnergyGoal {
+  double start = 0; ///< the energy of the displacement from which the iteration starts
+  double share = 1; ///< the part of the solution's energy to which the tolerance is relative
+  double least = 0; ///< what stands for that part if it is smaller
+};
 
 struct SolverSettings {
   PreconditionerKind preconditioner = PreconditionerKind::automatic;
@@ -22,6 +39,7 @@ struct SolverSettings {
   /// relative error of the displacement, and a hundred times it that of the stress.
   std::optional<double> tolerance;
   int maximum_iterations = 1000;
+  std::optional<EnergyGoal> energy_goal;
 
   // These three concern `two-grid` and `displacement only`.
   std::optional<int> coarsening;   ///< H/h; if absent 8 in a box, and chosen for any other mesh
@@ -36,7 +54,11 @@ struct SolverSettings {
   int patch_cells(int dim) const { return patch_extent.value_or(dim == 2 ? 4 : 3); }
 };
 
-enum class Homogenization { none, affine, mixed_uniform };
+enum class Homogenization { none, affine, mixed_uniform, periodic };
+
+/// A mean strain in Voigt's order, with engineering shear. A component without a value is free of mean
+/// stress.
+using MeanStrain = std::vector<std::optional<double>>;
 
 enum class OutputField {
   displacement,
@@ -64,7 +86,12 @@ struct Case {
   Engine engine = Engine::grid;
   SolverSettings solver;
   Homogenization homogenization = Homogenization::none;
+  MeanStrain strain; ///< the one load case of a homogenization; if empty, each unit strain is one
+  Origin strain_origin;
   OutputSettings output;
+
+  /// Whether the run solves for each unit strain, and so gives an effective stiffness.
+  bool has_unit_strains() const { return homogenization != Homogenization::none && strain.empty(); }
 };
 
 } // namespace isochor

@@ -101,6 +101,9 @@ struct Problem {
   /// them.
   bool allows_loose_pieces = false;
 
+  /// The mean strain of a periodic cell, whose opposite sides are joined and have no boundary conditions.
+  std::optional<Tensor> periodic_strain;
+
   RotationSpace rotation = RotationSpace::vertex;
   int load_quadrature = 2; ///< Gauss points per direction for the body force
 

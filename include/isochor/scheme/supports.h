@@ -33,7 +33,9 @@ std::string describe(const FloatingIslands &islands);
 struct MaterialRange {
   double smallest_mu = HUGE_VAL;
   double largest_mu = 0;
-  double largest_lame_ratio = 0; ///< λ/μ
+  double largest_lame_ratio = 0;   ///< λ/μ
+  double smallest_bulk = HUGE_VAL; ///< λ + 2μ/3
+  double largest_bulk = 0;
   std::int64_t solid_cells = 0;
 
   void add(const Lame &lame);

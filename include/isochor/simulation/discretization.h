@@ -4,6 +4,8 @@
 #include "isochor/io/output/field_files.h"
 #include "isochor/postprocess/results.h"
 
+#include <stdexcept>
+
 namespace isochor {
 
 /// One engine's form of a case, through the phases of a run. Every member is collective, and each may rely on
@@ -18,6 +20,7 @@ public:
   /// Logs the size and the memory estimate, warns of what may spoil the answer, and fills in the sizes.
   virtual void describe_body(Log &log, RunResult &result) const = 0;
   virtual ThinCells thin_cells() const = 0;
+  virtual const MaterialRange &materials() const = 0;
 
   /// `problem` has the supports of the body.
   virtual void set_load(const Problem &problem) = 0;
@@ -26,6 +29,13 @@ public:
   /// Sets up the operator and the preconditioner, unless they are there.
   virtual void set_up_solver(const Log &log) = 0;
   virtual SolverReport solve(Log &log) = 0;
+
+  /// Solves a periodic cell only as well as its energy needs. `products` receives a(u, v) for each earlier
+  /// solution v of this kind, and last for the solution u itself.
+  virtual SolverReport solve_for_energy(Log & /*log*/, std::vector<double> & /*products*/) {
+    throw std::logic_error("this engine has no periodic cells");
+  }
+
   virtual void release_solver() = 0;
 
   /// Recovers stress and rotation. The result lasts until the next load or body.

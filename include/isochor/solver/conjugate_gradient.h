@@ -26,6 +26,9 @@ public:
 
   int steps() const { return steps_; }
 
+  /// By how much the steps so far have lowered uᵀ A u - 2 bᵀ u.
+  double energy_drop() const { return energy_drop_; }
+
   /// The extreme Ritz values of B A so far, from the Lanczos coefficients; ones before the first step.
   std::pair<double, double> spectrum() const;
 
@@ -34,6 +37,7 @@ private:
   double energy_ = 0;
   double previous_energy_ = 0;
   double previous_alpha_ = 1;
+  double energy_drop_ = 0;
   int steps_ = 0;
   std::vector<double> diagonal_;
   std::vector<double> off_diagonal_squares_; ///< zero at a restart

@@ -53,6 +53,12 @@ public:
 
   virtual StressScale stress_scale() const = 0;
 
+  /// The force that a residual of 1 stands for.
+  virtual double force_unit() const { return 1; }
+
+  /// The start is the solution if it leaves no larger force unbalanced.
+  virtual double negligible_force() const { return 0; }
+
   /// Whether A is singular, with parts that move freely or almost so.
   virtual bool has_mechanisms() const { return false; }
 };
@@ -65,6 +71,9 @@ public:
     const auto found = vectors_.find(slot);
     return found != vectors_.end() ? found->second : vectors_.emplace(slot, zeros()).first->second;
   }
+
+  /// Frees a vector that is no longer needed.
+  void release(Slot slot) { vectors_.erase(slot); }
 
   void add(Slot y, double factor, Slot x) override { (*this)[y].add(factor, (*this)[x]); }
   void scale_and_add(Slot y, double factor, Slot x) override { (*this)[y].sadd(factor, (*this)[x]); }

@@ -11,6 +11,9 @@ inline constexpr double process_bytes = 190e6;
 /// The bytes that all ranks together can get, if each takes the same. Collective.
 double available_memory(const Communicator &comm);
 
+/// Whether a method that takes `bytes` over all ranks can be set up now, with a margin. Collective.
+bool has_room_for(double bytes, const Communicator &comm);
+
 /// Returns `bytes`, or throws InputError at `origin` if they do not fit. Collective.
 double require_memory(double bytes, double unknowns, const std::string &remedy, const Origin &origin,
                       const Communicator &comm);

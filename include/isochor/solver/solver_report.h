@@ -16,6 +16,9 @@ struct SolverReport {
   std::optional<double> displacement_error;
   std::optional<double> stress_error;
 
+  /// An estimate of eᵀ A e for the error e, if the solve had a goal for the energy.
+  std::optional<double> energy_error;
+
   std::string failure; ///< why it did not converge, and what it reached
 };
 

@@ -7,17 +7,27 @@
 
 namespace isochor {
 
-/// Solves `system` by CG from its zero start, until the stopping criterion of `settings` is met.
+/// Solves `system` by CG from the solution that it holds, until the stopping criterion of `settings` is met.
 ///
 /// `residual` and `energy` ask that ‖r‖ / ‖b‖ or √(rᵀBr / bᵀBb) is small, for the residual that the
 /// recurrence carries. `automatic` asks that the errors of displacement and stress are small next to the
-/// solution.
+/// solution, or that the error in energy is if `settings` have a goal for that.
 SolverReport iterate(LinearSystem &system, const SolverSettings &settings, const Log &log);
 
-/// Solves by `attempt`. If that is very slow under the automatic criterion, it calls `factor`, which is to
-/// make the preconditioner a direct solve, and starts again with a warning.
-SolverReport iterate_or_factor(const SolverSettings &settings, Log &log,
-                               const std::function<SolverReport(const SolverSettings &)> &attempt,
-                               const std::function<void()> &factor);
+/// The iterations after which a multilevel method counts as very slow.
+inline constexpr int usual_patience = 300;
+
+/// A method that can take over from the present one.
+struct Successor {
+  std::string name;
+  int patience = usual_patience; ///< the iterations that the present method gets
+  std::function<void()> set_up;
+};
+
+/// Solves by `attempt`. If that fails or is very slow under the automatic criterion, and there is a
+/// `successor`, it sets that up and starts again with a warning. The report counts the iterations of all.
+SolverReport iterate_in_turn(SolverSettings settings, Log &log,
+                             const std::function<SolverReport(const SolverSettings &)> &attempt,
+                             const std::function<std::optional<Successor>()> &successor);
 
 } // namespace isochor

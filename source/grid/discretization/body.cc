@@ -1,47 +1,14 @@
 #include "isochor/grid/discretization/body.h"
 
 #include "isochor/grid/discretization/supports.h"
+#include "isochor/grid/discretization/voxel_values.h"
 #include "isochor/scheme/selection.h"
-
-#include <cstring>
 
 namespace isochor::grid {
 namespace {
 
-/// The image's values for a box of cells.
-class VoxelValues {
-public:
-  VoxelValues(const Problem &problem, const Box &cells)
-      : divisor_{problem.subdivision, problem.subdivision, problem.dim == 3 ? problem.subdivision : 1} {
-    if (problem.image && !cells.empty()) {
-      voxels_ = {voxel(cells.lower), voxel(cells.upper - Index{1, 1, 1}) + Index{1, 1, 1}};
-      values_ = problem.image->read(voxels_);
-    }
-  }
-
-  bool present() const { return !values_.empty(); }
-  double at(const Index &cell) const { return present() ? values_[voxels_.offset(voxel(cell))] : 0; }
-
-private:
-  Index voxel(const Index &cell) const {
-    return {cell[0] / divisor_[0], cell[1] / divisor_[1], cell[2] / divisor_[2]};
-  }
-
-  Index divisor_;
-  Box voxels_;
-  std::vector<double> values_;
-};
-
-bool fills(const Material &material, const Point &x, double value) {
-  // A value typed in decimal also matches the single-precision number nearest to it.
-  const auto in_range = [value](const ValueRange &range) {
-    return (value >= range.lower && value <= range.upper) || value == static_cast<float>(range.lower) ||
-           value == static_cast<float>(range.upper);
-  };
-  const std::vector<ValueRange> &ranges = material.image_values;
-  return (ranges.empty() || std::any_of(ranges.begin(), ranges.end(), in_range)) &&
-         (!material.region || (*material.region)(x) != 0);
-}
+/// The material, then λ and μ.
+constexpr std::size_t kind_key_length = 1 + 2 * ids_per_number;
 
 } // namespace
 
@@ -52,7 +19,8 @@ Point BoundaryFace::centre(const Mesh &mesh) const {
 }
 
 Body::Body(const Mesh &mesh, const Problem &problem)
-    : mesh_(mesh), ids_(mesh.owned().grown(mesh.layout().ghost)), kinds_(empty_kinds) {
+    : mesh_(mesh), ids_(mesh.owned().grown(mesh.layout().ghost)), distinct_kinds_(kind_key_length),
+      kinds_(empty_kinds) {
   for (Id id = 0; id < empty_kinds; ++id)
     kinds_[id].fixed = id;
 
@@ -64,37 +32,64 @@ Body::Body(const Mesh &mesh, const Problem &problem)
   if (range_.solid_cells == 0)
     throw InputError({problem.file, 0, "Materials"}, "every cell is void");
 
-  mesh.comm().agree_on_failure([&] { selected = assign_conditions(problem); });
-  if (!problem.allows_loose_pieces)
-    require_selections(mesh.comm(), selected, problem.boundary_conditions,
-                       "it selects no face: no face of material on its Sides has its centre in its Region");
-  remove_islands(problem);
+  update_ghosts();
+  if (mesh.is_periodic()) {
+    has_loose_pieces_ = true;
+  } else {
+    mesh.comm().agree_on_failure([&] { selected = assign_conditions(problem); });
+    if (!problem.allows_loose_pieces)
+      require_selections(mesh.comm(), selected, problem.boundary_conditions,
+                         "it selects no face: no face of material on its Sides has its centre in its Region");
+    remove_islands(problem);
+  }
+  thin_cells_ = find_thin_cells(*this);
+  assign_places();
 }
 
-/// Returns for each material whether it selects a cell here, even one that a later material takes.
-std::vector<double> Body::assign_materials(const Problem &problem) {
-  const Box cells = ids_.box().intersection(mesh_.cells());
-  const VoxelValues voxels(problem, cells);
-  std::vector<double> selected(problem.materials.size());
-  Interner distinct(5);
-  for_each_index(cells, [&](const Index &cell) {
-    const Point x = mesh_.centre(cell);
-    const double value = voxels.at(cell);
-    const int chosen = choose_last(selected, [&](int m) { return fills(problem.materials[m], x, value); });
-    if (chosen < 0)
-      throw unfilled_cell(problem, x, voxels.present() ? ", whose image value is " + describe(value, 9) : "");
-    if (problem.materials[chosen].is_void())
-      return;
+Id Body::find_kind(int material, const Lame &lame) {
+  const auto [lambda_low, lambda_high] = ids_of(lame.lambda);
+  const auto [mu_low, mu_high] = ids_of(lame.mu);
+  const std::array<Id, kind_key_length> key{static_cast<Id>(material), lambda_low, lambda_high, mu_low,
+                                            mu_high};
+  const Interner::Entry entry = distinct_kinds_.insert(key.data());
+  if (entry.is_new)
+    kinds_.push_back({material, lame, 0});
+  return empty_kinds + entry.id;
+}
 
-    const Lame lame = problem.materials[chosen].lame(x);
-    std::array<Id, 5> key{static_cast<Id>(chosen)};
-    std::memcpy(&key[1], &lame, sizeof lame);
-    const Interner::Entry entry = distinct.insert(key.data());
-    if (entry.is_new)
-      kinds_.push_back({chosen, lame, 0});
-    ids_[cell] = empty_kinds + entry.id;
+/// Returns for each material whether it selects an owned cell, even one that a later material takes.
+std::vector<double> Body::assign_materials(const Problem &problem) {
+  std::vector<double> selected(problem.materials.size());
+  for_each_voxel_row(problem, mesh_.owned(), [&](const Index &first, const double *values) {
+    for (Index cell = first; cell[0] < mesh_.owned().upper[0]; ++cell[0], ++values) {
+      const Point x = mesh_.centre(cell);
+      const int chosen =
+          choose_last(selected, [&](int m) { return fills(problem.materials[m], x, *values); });
+      if (chosen < 0)
+        throw unfilled_cell(problem, x,
+                            problem.image ? ", whose image value is " + describe(*values, 9) : "");
+      if (!problem.materials[chosen].is_void())
+        ids_[cell] = find_kind(chosen, problem.materials[chosen].lame(x));
+    }
   });
   return selected;
+}
+
+/// Each rank numbers the kinds in its own way, so they travel by their contents.
+void Body::update_ghosts() {
+  mesh_.layout()
+      .ghost_update(mesh_.layout().ghost)
+      .copy(
+          3,
+          [&](const Index &cell, double *values) {
+            const CellKind &kind = at(cell);
+            values[0] = kind.material;
+            values[1] = kind.lame.lambda;
+            values[2] = kind.lame.mu;
+          },
+          [&](const Index &cell, const double *values) {
+            ids_[cell] = values[0] < 0 ? 0 : find_kind(static_cast<int>(values[0]), {values[1], values[2]});
+          });
 }
 
 /// Returns for each condition whether it selects a face here, even one that a later condition takes.
@@ -129,10 +124,14 @@ void Body::remove_islands(const Problem &problem) {
   has_loose_pieces_ = islands.keeps_loose_pieces;
   if (island_count_ == 0)
     return;
-  for_each_index(ids_.box().intersection(mesh_.cells()), [&](const Index &cell) {
-    if (islands.floating(cell, 0) != 0)
+  for_each_index(mesh_.owned(), [&](const Index &cell) {
+    if (is_solid(cell) && islands.floats(cell))
       ids_[cell] = 0;
   });
+  update_ghosts();
+  for (const BoundaryFace &face : faces_)
+    if (!is_solid(face.cell))
+      ids_[face.outside()] = 0;
   const auto detached = [&](const BoundaryFace &face) { return !is_solid(face.cell); };
   faces_.erase(std::remove_if(faces_.begin(), faces_.end(), detached), faces_.end());
 
@@ -151,7 +150,14 @@ void Body::measure() {
   for (std::size_t id = empty_kinds; id < kinds_.size(); ++id)
     if (used[id])
       local.add(kinds_[id].lame);
+  owned_solid_cells_ = local.solid_cells;
   range_ = local.over_ranks(mesh_.comm());
+}
+
+void Body::assign_places() {
+  places_ = LatticeArray<Id>(mesh_.owned().grown(uniform_index(mesh_.dim(), 2)));
+  for_each_index(places_.box(),
+                 [&](const Index &cell) { places_[cell] = ids_[cell] != 0 ? place_count_++ : 0; });
 }
 
 void Body::clear_void(Field &field) const {
@@ -164,6 +170,22 @@ void Body::clear_void(Field &field) const {
           row[i] = ids[i] < empty_kinds ? 0 : row[i];
       }
     });
+}
+
+CellVectors solid_values(const Body &body, const Field &field) {
+  CellVectors values(body);
+  for_each_index(body.mesh().owned(), [&](const Index &cell) {
+    for (int i = 0; i < field.components() && body.is_solid(cell); ++i)
+      values[cell][i] = field(cell, i);
+  });
+  return values;
+}
+
+void assign(const Body &body, const CellVectors &values, Field &field) {
+  for_each_index(body.mesh().owned(), [&](const Index &cell) {
+    for (int i = 0; i < field.components(); ++i)
+      field(cell, i) = values[cell][i];
+  });
 }
 
 } // namespace isochor::grid

@@ -217,4 +217,13 @@ typename Algebra::State BoxRegion<dim>::solve_block(const Algebra &algebra, cons
 template class BoxRegion<2>;
 template class BoxRegion<3>;
 
+std::vector<double> condensed_record(int dim, const RegionDescription &description) {
+  std::vector<double> record(dim == 2 ? RegionShape<2>::record_size : RegionShape<3>::record_size);
+  if (dim == 2)
+    BoxRegion<2>(description).condense(record.data());
+  else
+    BoxRegion<3>(description).condense(record.data());
+  return record;
+}
+
 } // namespace isochor::grid

@@ -3,6 +3,9 @@
 #include "isochor/base/quadrature.h"
 #include "isochor/grid/discretization/recovery.h"
 
+#include <cassert>
+#include <limits>
+
 namespace isochor::grid {
 namespace {
 
@@ -34,35 +37,47 @@ Point widths_of(const Mesh &mesh, const Index &cell) {
 } // namespace
 
 Load::Load(const RegionTable &regions, const Problem &problem)
-    : force_(regions.mesh().layout().make_field()) {
-  const Communicator &comm = regions.mesh().comm();
-  comm.agree_on_failure([&] {
-    integrate_body_force(regions.body(), problem);
-    average_face_data(regions.body(), problem);
+    : body_(regions.body()), mean_strain_(problem.periodic_strain) {
+  const Mesh &mesh = regions.mesh();
+  assert(mesh.is_periodic() == mean_strain_.has_value());
+  if (mean_strain_) {
+    corner_ = {mesh.nodes(0).front(), mesh.nodes(1).front(), mesh.nodes(2).front()};
+    list_periodic_offsets();
+    return;
+  }
+  mesh.comm().agree_on_failure([&] {
+    average_face_data(problem);
+    if (has_traction_ || problem.has_body_force())
+      force_ = CellVectors(body_);
+    integrate_body_force(problem);
   });
   if (has_traction_)
     add_tractions(regions);
-  has_force_ = comm.any(force_.local_max_norm() > 0);
+  if (!force_.empty())
+    for_each_index(mesh.owned(),
+                   [&](const Index &cell) { has_force_ = has_force_ || force_[cell] != Point{}; });
+  has_force_ = mesh.comm().any(has_force_);
 }
 
-void Load::integrate_body_force(const Body &body, const Problem &problem) {
-  const Mesh &mesh = body.mesh();
+void Load::integrate_body_force(const Problem &problem) {
+  const Mesh &mesh = body_.mesh();
   const GaussRule rule(problem.load_quadrature);
   for (int i = 0; i < mesh.dim(); ++i)
     if (!problem.body_force[i].is_zero() || problem.gravity[i] != 0)
       for_each_index(mesh.owned(), [&](const Index &cell) {
-        if (!body.is_solid(cell))
+        if (!body_.is_solid(cell))
           return;
         const Point x = mesh.centre(cell);
         double density = mean(problem.body_force[i], x, widths_of(mesh, cell), rule);
         if (problem.gravity[i] != 0)
-          density += problem.gravity[i] * problem.materials[body.at(cell).material].density(x);
-        force_(cell, i) = density * mesh.volume(cell);
+          density += problem.gravity[i] * problem.materials[body_.at(cell).material].density(x);
+        force_[cell][i] = density * mesh.volume(cell);
       });
 }
 
-void Load::average_face_data(const Body &body, const Problem &problem) {
-  const Mesh &mesh = body.mesh();
+void Load::average_face_data(const Problem &problem) {
+  const Mesh &mesh = body_.mesh();
+  const Box first_layer = mesh.owned().grown(uniform_index(mesh.dim(), 1));
   const Box nearby = mesh.owned().grown(uniform_index(mesh.dim(), 2));
   for (int side = 0; side < 2 * mesh.dim(); ++side) {
     Box layer = mesh.cells();
@@ -72,7 +87,7 @@ void Load::average_face_data(const Body &body, const Problem &problem) {
   }
 
   const GaussRule rule(4);
-  for (const BoundaryFace &face : body.faces()) {
+  for (const BoundaryFace &face : body_.faces()) {
     if (!nearby.contains(face.outside()))
       continue;
     const BoundaryCondition &condition = problem.boundary_conditions[face.condition];
@@ -81,19 +96,29 @@ void Load::average_face_data(const Body &body, const Problem &problem) {
     const auto average = [&](const ScalarField &field) {
       return mean(field, face.centre(mesh), widths, rule);
     };
+    Point prescribed{};
     for (int i = 0; i < mesh.dim(); ++i) {
       double &value = sides_[face.side][face.outside()][i];
       if (const std::optional<ScalarField> &displacement = condition.displacement[i]) {
-        value = average(*displacement);
-        if (value != 0)
-          boundary_values_.emplace_back(force_.offset(face.outside(), i), value);
+        prescribed[i] = value = average(*displacement);
       } else {
         value = face.outward() * average(condition.traction[i]) -
                 (i == face.direction() ? average(condition.pressure) : 0);
         has_traction_ |= value != 0;
       }
     }
+    if (prescribed != Point{} && first_layer.contains(face.outside()))
+      boundary_values_.push_back({face.outside(), prescribed});
   }
+}
+
+void Load::list_periodic_offsets() {
+  const Mesh &mesh = body_.mesh();
+  for_each_index(mesh.owned().grown(uniform_index(mesh.dim(), 1)), [&](const Index &cell) {
+    if (!mesh.cells().contains(cell) && body_.is_solid(cell))
+      if (const Point offset = *mean_strain_ * mesh.offset_of_image(cell); offset != Point{})
+        boundary_values_.push_back({cell, offset});
+  });
 }
 
 /// A prescribed traction also sets up stress on the other subfaces of its region.
@@ -117,9 +142,53 @@ const Point &Load::face_data(const Index &outside) const {
   return none;
 }
 
-void Load::set_boundary_values(Field &u, bool prescribed) const {
-  for (const auto &[offset, value] : boundary_values_)
-    u.data()[offset] = prescribed ? value : 0;
+void Load::add_boundary_values(Field &u) const {
+  for (const auto &[cell, displacement] : boundary_values_)
+    for (int i = 0; i < u.components(); ++i)
+      u(cell, i) += displacement[i];
+}
+
+void Load::clear_boundary_values(Field &u) const {
+  for (const BoundaryValue &value : boundary_values_)
+    for (int i = 0; i < u.components(); ++i)
+      u(value.cell, i) = 0;
+}
+
+double Load::rounding_of_start() const {
+  if (!mean_strain_)
+    return 0;
+  constexpr double terms_in_a_row = 32;
+  const Mesh &mesh = body_.mesh();
+  const Tensor &strain = *mean_strain_;
+  double stiffness = 0; // of a cell, for a modulus of 1
+  double volume = 1;
+  for (int j = 0; j < mesh.dim(); ++j) {
+    stiffness += std::pow(mesh.cells().upper[j] / mesh.length(j), 2);
+    volume *= mesh.length(j) / mesh.cells().upper[j];
+  }
+  return terms_in_a_row * std::numeric_limits<double>::epsilon() * stiffness * volume *
+         (body_.range().largest_bulk + body_.range().largest_mu) *
+         std::max({norm(strain[0]), norm(strain[1]), norm(strain[2])}) * mesh.diameter();
+}
+
+void Load::complete(CellVectors &u) const {
+  const Mesh &mesh = body_.mesh();
+  if (mean_strain_) {
+    Point drift{};
+    for_each_start([&](const Index &cell, const Point &start) { drift += u[cell] - start; });
+    mesh.comm().sum({&drift});
+    drift = -1 / static_cast<double>(body_.range().solid_cells) * drift;
+    for_each_start([&](const Index &cell, const Point & /*start*/) { u[cell] += drift; });
+  }
+  mesh.layout()
+      .ghost_update(uniform_index(mesh.dim(), 2))
+      .copy(
+          3, [&](const Index &cell, double *values) { std::copy_n(u[cell].begin(), 3, values); },
+          [&](const Index &cell, const double *values) {
+            if (body_.is_solid(cell))
+              u[cell] = Point{values[0], values[1], values[2]} +
+                        (mean_strain_ ? *mean_strain_ * mesh.offset_of_image(cell) : Point{});
+          });
 }
 
 } // namespace isochor::grid

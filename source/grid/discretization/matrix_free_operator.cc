@@ -25,7 +25,8 @@ MatrixFreeOperator::MatrixFreeOperator(const RegionTable &regions)
     : regions_(regions), parity_blocks_(regions),
       ghosts_(regions.mesh().layout().ghost_update(uniform_index(regions.mesh().dim(), 1))) {}
 
-void MatrixFreeOperator::multiply(const Field *start, double sign, Field &x, Field &y) const {
+void MatrixFreeOperator::multiply(const Load *load, const Field *start, double sign, Field &x,
+                                  Field &y) const {
   const Mesh &mesh = regions_.mesh();
   const int rows = 1 << (mesh.dim() - 1);
   const auto kernel = with_lanes(
@@ -33,6 +34,8 @@ void MatrixFreeOperator::multiply(const Field *start, double sign, Field &x, Fie
   const std::vector<double> zeros(x.step({0, 1, 0}) + Field::slack);
   std::vector<double> discarded = zeros;
   update_ghosts(x);
+  if (load != nullptr)
+    load->add_boundary_values(x);
   for_each_row(mesh.vertices_of(mesh.owned()), [&](const Index &first) {
     VertexRow row = row_of(regions_, first, x);
     for (int r = 0; r < rows; ++r)
@@ -44,12 +47,14 @@ void MatrixFreeOperator::multiply(const Field *start, double sign, Field &x, Fie
     row.parity_blocks = parity_blocks_.by_region();
     kernel(row);
   });
+  if (load != nullptr)
+    load->clear_boundary_values(x);
 }
 
 void MatrixFreeOperator::residual(const Load &load, Field &u, Field &r) const {
-  load.set_boundary_values(u, true);
-  residual(load.force(), u, r);
-  load.set_boundary_values(u, false);
+  if (!load.force().empty())
+    assign(regions_.body(), load.force(), r);
+  multiply(&load, load.force().empty() ? nullptr : &r, -1, u, r);
 }
 
 Magnitude MatrixFreeOperator::stress_magnitude(const Load *load, Field &u) const {
@@ -59,16 +64,16 @@ Magnitude MatrixFreeOperator::stress_magnitude(const Load *load, Field &u) const
   });
   update_ghosts(u);
   if (load != nullptr)
-    load->set_boundary_values(u, true);
+    load->add_boundary_values(u);
   StressSums sums;
   for_each_row(mesh.vertices_of(mesh.owned()), [&](const Index &first) {
     VertexRow row = row_of(regions_, first, u);
-    row.vertices -= mesh.owned().upper[0] < mesh.cells().upper[0] ? 1 : 0;
+    row.vertices -= mesh.is_periodic() || mesh.owned().upper[0] < mesh.cells().upper[0] ? 1 : 0;
     if (mesh.owns_vertex(first))
       kernel(row, sums);
   });
   if (load != nullptr)
-    load->set_boundary_values(u, false);
+    load->clear_boundary_values(u);
   return {mesh.comm().max(sums.largest), std::sqrt(mesh.comm().sum(sums.squares))};
 }
 

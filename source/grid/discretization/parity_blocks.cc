@@ -12,7 +12,9 @@ double sign_in(int pattern, int q) {
   return std::bitset<3>(pattern & ~q).count() % 2 == 0 ? 1 : -1;
 }
 
-void transform(int dim, const double *record, double *blocks) {
+} // namespace
+
+void add_parity_blocks(int dim, const double *record, double *blocks) {
   const int subcells = 1 << dim;
   for (int own = 0; own < subcells; ++own) {
     const std::array<Tensor, 8> rows = subcell_stiffness(dim, record, own, Terms::shear);
@@ -25,15 +27,13 @@ void transform(int dim, const double *record, double *blocks) {
   }
 }
 
-} // namespace
-
 ParityBlocks::ParityBlocks(const RegionTable &regions) : by_region_(regions.size()) {
   const int dim = regions.mesh().dim();
   blocks_ = Pool<double>(static_cast<std::size_t>(dim * dim) << dim);
   for (Id id = 0; id < regions.size(); ++id)
     if (regions.is_uniform(id)) {
       double *blocks = blocks_.append();
-      transform(dim, regions.records()[id], blocks);
+      add_parity_blocks(dim, regions.records()[id], blocks);
       by_region_[id] = blocks;
     }
 }

@@ -7,13 +7,13 @@ constexpr std::size_t cache_size = 4096;
 
 } // namespace
 
-Recovery::Recovery(const RegionTable &regions, const Load &load, const Field *displacement)
+Recovery::Recovery(const RegionTable &regions, const Load &load, const CellVectors *displacement)
     : regions_(regions), load_(load), displacement_(displacement), plane_regions_(cache_size),
       space_regions_(cache_size) {}
 
 bool Recovery::is_on_boundary(const Index &v) const {
   const Mesh &mesh = regions_.mesh();
-  for (int j = 0; j < mesh.dim(); ++j)
+  for (int j = 0; j < mesh.dim() && !mesh.is_periodic(); ++j)
     if (v[j] == 0 || v[j] == mesh.cells().upper[j])
       return true;
   return false;
@@ -41,12 +41,8 @@ void Recovery::evaluate(const Index &v, Cache<dim> &cache, RegionState &state) c
   }
 
   std::array<Point, Shape::subcells> u{};
-  if (displacement_ != nullptr) {
-    const double *first = &(*displacement_)(regions_.cell_at(v, 0), 0);
-    for (int q = 0; q < Shape::subcells; ++q)
-      for (int i = 0; i < dim; ++i)
-        u[q][i] = first[displacement_->step(corner_offset(q), i)];
-  }
+  for (int q = 0; q < Shape::subcells && displacement_ != nullptr; ++q)
+    u[q] = (*displacement_)[regions_.cell_at(v, q)];
 
   // The region reads face data as a displacement or as a traction, whichever the component has.
   std::optional<SubfaceValues> prescribed;
@@ -70,7 +66,7 @@ void Recovery::evaluate(const Index &v, Cache<dim> &cache, RegionState &state) c
   region->solve(jumps, prescribed ? &*prescribed : nullptr, state);
 }
 
-void Recovery::add_net_forces(const Index &v, const RegionState &state, Field &forces) const {
+void Recovery::add_net_forces(const Index &v, const RegionState &state, CellVectors &forces) const {
   const Mesh &mesh = regions_.mesh();
   const int dim = mesh.dim();
   for (int q = 0; q < 1 << dim; ++q) {
@@ -81,7 +77,7 @@ void Recovery::add_net_forces(const Index &v, const RegionState &state, Field &f
     for (int j = 0; j < dim; ++j) {
       const double area = widths[(j + 1) % 3] * widths[(j + 2) % 3] / (1 << (dim - 1));
       for (int i = 0; i < dim; ++i)
-        forces(cell, i) += ((q >> j & 1) != 0 ? -area : area) * state.traction[j][subface_of(q, j)][i];
+        forces[cell][i] += ((q >> j & 1) != 0 ? -area : area) * state.traction[j][subface_of(q, j)][i];
     }
   }
 }

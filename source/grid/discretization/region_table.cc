@@ -20,27 +20,40 @@ RegionTable::RegionTable(const Body &body, RotationSpace rotation, MaterialChang
       ids_(mesh().vertices_of(mesh().owned().grown(uniform_index(mesh().dim(), Mesh::ghost_layers - 1)))) {
   const int dim = mesh().dim();
   const Index &counts = mesh().cells().upper;
-  if (body.has_void() || *std::min_element(counts.begin(), counts.begin() + dim) == 1)
+  // No force acts in a periodic cell, so there is nothing that the springs would have to hold.
+  if (!mesh().is_periodic() &&
+      (body.has_void() || *std::min_element(counts.begin(), counts.begin() + dim) == 1))
     rotation_spring_ = thin_part_spring;
 
   const int subcells = 1 << dim;
   std::array<Id, 14> key{};
   keys_.insert(key.data());
-  for_each_index(ids_.box().intersection(mesh().vertices_of(mesh().cells())), [&](const Index &v) {
-    bool solid = false;
-    for (int q = 0; q < subcells; ++q) {
-      key[q] = body.kind_id(cell_at(v, q));
-      solid |= body.kind(key[q]).is_solid();
+  const Box vertices =
+      mesh().is_periodic() ? ids_.box() : ids_.box().intersection(mesh().vertices_of(mesh().cells()));
+  for_each_row(vertices, [&](const Index &first) {
+    for (int e = 2; e < 2 * dim; ++e)
+      key[subcells + e] = mesh().width_class(e / 2, first[e / 2] - 1 + e % 2);
+    std::array<const Id *, 4> rows{};
+    for (int r = 0; r < subcells / 2; ++r)
+      rows[r] = &body.kind_id(cell_at(first, 2 * r));
+    Id *ids = &ids_[first];
+    for (int i = 0; i < vertices.extent(0); ++i) {
+      Id largest = 0;
+      for (int q = 0; q < subcells; ++q)
+        largest = std::max(largest, key[q] = rows[q / 2][i + q % 2]);
+      if (!body.kind(largest).is_solid()) // Solid kinds come after the others.
+        continue;
+      key[subcells] = mesh().width_class(0, first[0] + i - 1);
+      key[subcells + 1] = mesh().width_class(0, first[0] + i);
+      ids[i] = keys_.insert(key.data()).id;
     }
-    for (int j = 0; j < dim; ++j)
-      for (int side = 0; side < 2; ++side)
-        key[subcells + 2 * j + side] = mesh().width_class(j, v[j] - 1 + side);
-    ids_[v] = solid ? keys_.insert(key.data()).id : 0;
   });
 }
 
-void RegionTable::condense() {
-  records_ = mesh().dim() == 2 ? condense_all<2>(*this) : condense_all<3>(*this);
+const Pool<double> &RegionTable::records() const {
+  if (records_.size() == 0)
+    records_ = mesh().dim() == 2 ? condense_all<2>(*this) : condense_all<3>(*this);
+  return records_;
 }
 
 bool RegionTable::is_uniform(Id id) const {

@@ -16,6 +16,19 @@ dealii::IndexSet index_set(const IndexRange &range) {
   return indices;
 }
 
+/// In a periodic grid of one or two cells a stencil meets a column several times.
+SparseRow merged(SparseRow row) {
+  std::sort(row.begin(), row.end());
+  auto kept = row.begin();
+  for (const auto &entry : row)
+    if (kept != row.begin() && std::prev(kept)->first == entry.first)
+      std::prev(kept)->second += entry.second;
+    else
+      *kept++ = entry;
+  row.erase(kept, row.end());
+  return row;
+}
+
 } // namespace
 
 RowSource stencil_rows(const StencilMatrix &matrix, const Numbering &numbering, double shift) {
@@ -24,7 +37,6 @@ RowSource stencil_rows(const StencilMatrix &matrix, const Numbering &numbering, 
     numbering.for_each([&](const Index &node, int component) {
       row.clear();
       const double *stencil = matrix.stencils[matrix.ids[node]];
-      const std::int64_t self = numbering(node, component);
       // Entries that cancel by symmetry leave rounding errors, which would only fill the matrix.
       const double negligible = 1e-16 * matrix.diagonal(node, component);
       for (int c = 0; c < matrix.shape.components; ++c) {
@@ -33,7 +45,7 @@ RowSource stencil_rows(const StencilMatrix &matrix, const Numbering &numbering, 
           const double value = stencil[block.position(offset)];
           if (const std::int64_t column = numbering(node + offset, c);
               column >= 0 && std::abs(value) > negligible)
-            row.emplace_back(column, column == self ? value * (1 + shift) : value);
+            row.emplace_back(column, c == component && offset == Index{} ? value * (1 + shift) : value);
         });
       }
       visit(row);
@@ -60,7 +72,7 @@ SparseMatrix::SparseMatrix(const Communicator &comm, const IndexRange &rows, con
   source([&](const SparseRow &row) {
     indices.clear();
     values.clear();
-    for (const auto &[column, value] : row) {
+    for (const auto &[column, value] : merged(row)) {
       indices.push_back(static_cast<global_dof_index>(column));
       values.push_back(value);
     }

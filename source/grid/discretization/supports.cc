@@ -24,9 +24,9 @@ SupportFace support_face(const Mesh &mesh, const BoundaryFace &face) {
 
 Islands find_islands(const Body &body, const Problem &problem) {
   const Mesh &mesh = body.mesh();
-  std::optional<Pieces> pieces;
+  std::shared_ptr<const Pieces> pieces;
   if (body.has_void())
-    pieces.emplace(mesh, [&](const Index &cell) { return body.is_solid(cell); });
+    pieces = std::make_shared<Pieces>(mesh, [&](const Index &cell) { return body.is_solid(cell); });
   Supports supports(problem);
   for (const BoundaryFace &face : body.faces())
     if (mesh.owned().contains(face.cell))
@@ -45,19 +45,15 @@ Islands find_islands(const Body &body, const Problem &problem) {
     floats.push_back(supports.floats(pieces->labels()[part]));
     count += floats.back() && pieces->leads(part) ? 1 : 0;
   }
-  Islands islands{static_cast<std::int64_t>(mesh.comm().sum(count)), supports.keeps_loose_pieces(), {}};
-  if (islands.count > 0) {
-    islands.floating = Field(mesh.owned(), mesh.layout().ghost, 1);
-    for_each_index(mesh.owned(), [&](const Index &cell) {
-      islands.floating(cell, 0) = body.is_solid(cell) && floats[pieces->part(cell)] ? 1 : 0;
-    });
-    mesh.layout().ghost_update(mesh.layout().ghost).copy(islands.floating, islands.floating);
-  }
-  return islands;
+  return {static_cast<std::int64_t>(mesh.comm().sum(count)), supports.keeps_loose_pieces(),
+          [pieces, floats](const Index &cell) -> bool { return floats[pieces->part(cell)]; }};
 }
 
 ThinCells find_thin_cells(const Body &body) {
   const Mesh &mesh = body.mesh();
+  const Index &counts = mesh.cells().upper;
+  if (!body.has_void() && *std::min_element(counts.begin(), counts.begin() + mesh.dim()) > 1)
+    return {};
   double count = 0;
   double first = HUGE_VAL;
   for_each_index(mesh.owned(), [&](const Index &cell) {

@@ -8,7 +8,7 @@ std::vector<Box> Layout::grown_boxes(const Index &layers) const {
   std::vector<Box> grown;
   grown.reserve(boxes.size());
   for (const Box &box : boxes)
-    grown.push_back(box.grown(layers).intersection(lattice));
+    grown.push_back(clipped(box.grown(layers)));
   return grown;
 }
 

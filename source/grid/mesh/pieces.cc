@@ -1,5 +1,6 @@
 #include "isochor/grid/mesh/pieces.h"
 
+#include <cmath>
 #include <map>
 
 namespace isochor::grid {
@@ -11,68 +12,63 @@ Pieces::Pieces(const Mesh &mesh, const Selector &is_member) : parts_(mesh.owned(
   tally(mesh.comm());
 }
 
-/// Union-find in which every cell points to an earlier one.
+/// Union-find in which every cell points to an earlier one, so that one pass can turn the pointers into the
+/// numbers of the parts.
 void Pieces::find_parts(const Mesh &mesh, const Selector &is_member) {
   const Box &owned = mesh.owned();
-  std::vector<Id> parent(owned.size());
+  if (owned.empty())
+    return;
+  Id *const parent = &parts_[owned.lower];
   const auto root = [&](Id cell) {
     while (parent[cell] != cell)
       cell = parent[cell] = parent[parent[cell]];
     return cell;
   };
+  constexpr Id no_member = ~Id{0};
+  const std::array<Id, 3> steps{1, static_cast<Id>(owned.extent(0)),
+                                static_cast<Id>(owned.extent(0)) * owned.extent(1)};
   for_each_index(owned, [&](const Index &cell) {
     const Id self = static_cast<Id>(owned.offset(cell));
-    parent[self] = self;
-    for (int j = 0; j < 3 && is_member(cell); ++j) {
-      const Index before = cell - corner_offset(1 << j);
-      if (cell[j] > owned.lower[j] && is_member(before)) {
+    parent[self] = is_member(cell) ? self : no_member;
+    for (int j = 0; j < 3 && parent[self] != no_member; ++j)
+      if (cell[j] > owned.lower[j] && parent[self - steps[j]] != no_member) {
         const Id a = root(self);
-        const Id b = root(static_cast<Id>(owned.offset(before)));
+        const Id b = root(self - steps[j]);
         parent[std::max(a, b)] = std::min(a, b);
       }
-    }
   });
 
   for_each_index(owned, [&](const Index &cell) {
-    if (!is_member(cell))
+    Id &entry = parts_[cell];
+    if (entry == no_member)
       return;
-    const Id self = static_cast<Id>(owned.offset(cell));
-    const Id first = root(self);
-    if (first == self) {
+    if (entry == owned.offset(cell)) {
+      entry = static_cast<Id>(sizes_.size());
       first_cells_.push_back(static_cast<double>(mesh.cells().offset(cell)));
       sizes_.push_back(0);
+    } else {
+      entry = parent[entry];
     }
-    parts_[cell] = first == self ? static_cast<Id>(sizes_.size() - 1) : (&parts_[owned.lower])[first];
-    ++sizes_[parts_[cell]];
+    ++sizes_[entry];
   });
 }
 
 /// Spreads the smallest label across the cuts until nothing changes.
 void Pieces::join_parts(const Mesh &mesh, const Selector &is_member) {
-  const Index one = uniform_index(mesh.dim(), 1);
-  const Exchange update = mesh.layout().ghost_update(one);
-
-  std::vector<std::pair<Index, Index>> contacts; // an owned cell and its neighbour on another rank
-  for (int j = 0; j < mesh.dim(); ++j)
-    for (const Exchange::Overlap &overlap : update.receives())
-      if (overlap.rank != mesh.comm().rank())
-        for_each_index(overlap.box, [&](const Index &other) {
-          for (const Index &own : {other - corner_offset(1 << j), other + corner_offset(1 << j)})
-            if (mesh.owned().contains(own) && is_member(own) && is_member(other))
-              contacts.emplace_back(own, other);
-        });
-
-  Field labels(mesh.owned(), one, 1);
+  const Exchange update = mesh.layout().ghost_update(uniform_index(mesh.dim(), 1));
   for (bool changed = true; mesh.comm().any(changed);) {
-    for (const auto &[own, other] : contacts)
-      labels(own, 0) = labels_[parts_[own]];
-    update.copy(labels, labels);
     changed = false;
-    for (const auto &[own, other] : contacts)
-      if (labels(other, 0) < labels_[parts_[own]]) {
-        labels_[parts_[own]] = labels(other, 0);
-        changed = true;
-      }
+    update.copy(
+        1,
+        [&](const Index &own, double *label) { *label = is_member(own) ? labels_[parts_[own]] : HUGE_VAL; },
+        [&](const Index &other, const double *label) {
+          for (int j = 0; j < mesh.dim() && *label < HUGE_VAL; ++j)
+            for (const Index &own : {other - corner_offset(1 << j), other + corner_offset(1 << j)})
+              if (mesh.owned().contains(own) && is_member(own) && *label < labels_[parts_[own]]) {
+                labels_[parts_[own]] = *label;
+                changed = true;
+              }
+        });
   }
 }
 

@@ -85,7 +85,7 @@ private:
 
 /// Integrates stress and rotation, and sums the `net_forces` on the cells.
 void integrate_subcells(const Solution &solution, ErrorIntegral &stress, ErrorIntegral &rotation,
-                        Field &net_forces) {
+                        CellVectors &net_forces) {
   const Mesh &mesh = solution.mesh();
   const int dim = mesh.dim();
   const int first_axis = dim == 2 ? 2 : 0;
@@ -141,10 +141,10 @@ std::map<std::string, double> relative_errors(const Solution &solution, const Ex
   ErrorIntegral divergence(body, exact, ExactField::divergence, 1, dim);
   ErrorIntegral displacement(body, exact, ExactField::displacement, 1, dim);
   mesh.comm().agree_on_failure([&] {
-    Field net_forces(mesh.owned(), {}, dim);
+    CellVectors net_forces(body);
     integrate_subcells(solution, stress, rotation, net_forces);
     integrate_cells(mesh, divergence,
-                    [&](const Index &cell, int i) { return net_forces(cell, i) / mesh.volume(cell); });
+                    [&](const Index &cell, int i) { return net_forces[cell][i] / mesh.volume(cell); });
     integrate_cells(mesh, displacement,
                     [&](const Index &cell, int i) { return solution.displacement(cell)[i]; });
   });

@@ -21,11 +21,10 @@ Point face_force(Recovery &recovery, const BoundaryFace &face) {
 
 } // namespace
 
-Solution::Solution(const RegionTable &regions, const Load &load, const Field &displacement,
+Solution::Solution(const RegionTable &regions, const Load &load, const CellVectors &displacement,
                    std::size_t materials)
     : regions_(regions), load_(load), displacement_(displacement),
-      means_(mesh().owned().grown(uniform_index(mesh().dim(), 1))), energies_{
-                                                                        std::vector<double>(materials)} {
+      means_(body()), energies_{std::vector<double>(materials)} {
   if (mesh().dim() == 2)
     recover<2>();
   else
@@ -35,13 +34,15 @@ Solution::Solution(const RegionTable &regions, const Load &load, const Field &di
 template <int dim>
 void Solution::recover() {
   constexpr int subcells = 1 << dim;
-  const Box cells = means_.box().intersection(mesh().cells());
-  LatticeArray<std::array<std::uint8_t, 3>> rotations(cells); // how many subcells have one
+  const Box cells = mesh().layout().clipped(mesh().owned().grown(uniform_index(dim, 1)));
+  SolidArray<std::array<std::uint8_t, 3>> rotations(body()); // how many subcells have one
   Recovery regions = recovery();
   RegionState state;
   const bool has_void = body().has_void();
   double spring_energy = 0;
   for_each_index(mesh().vertices_of(cells), [&](const Index &v) {
+    if (regions_.ids()[v] == 0)
+      return;
     regions.evaluate(v, state);
     spring_energy += state.spring_energy != 0 && mesh().owns_vertex(v) ? state.spring_energy : 0;
     for (int q = 0; q < subcells; ++q) {
@@ -74,10 +75,6 @@ void Solution::recover() {
   comm().sum(energies_.materials);
   energies_.thin = comm().sum(energies_.thin);
   energies_.springs = comm().sum(spring_energy);
-}
-
-Point Solution::displacement(const Index &cell) const {
-  return {displacement_(cell, 0), displacement_(cell, 1), mesh().dim() == 3 ? displacement_(cell, 2) : 0};
 }
 
 Tensor Solution::stress(const Index &cell) const {

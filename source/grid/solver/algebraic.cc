@@ -6,6 +6,10 @@
 namespace isochor::grid {
 namespace {
 
+/// The matrix of a periodic cell is singular. Its diagonal is raised by this fraction before it is inverted,
+/// so that the rounding of the residual moves the cell by much less than the default tolerance.
+constexpr double periodic_shift = 1e-9;
+
 /// `solver` on the owned parts of vectors. It keeps `matrix` alive.
 VectorSolver on_owned_values(const SparseMatrix &matrix, TrilinosSolver solver) {
   struct State {
@@ -46,8 +50,9 @@ std::unique_ptr<Preconditioner> make_direct_solver(const StencilMatrix &matrix, 
     used.boxes = {layout.owned()};
   }
   Numbering numbering = number_rows(matrix, used);
-  VectorSolver solver = factorize(
-      {used.comm, numbering.range(), numbering.range(), stencil_rows(matrix, numbering, diagonal_shift)});
+  const double shift = layout.period == Index{} ? diagonal_shift : periodic_shift;
+  VectorSolver solver =
+      factorize({used.comm, numbering.range(), numbering.range(), stencil_rows(matrix, numbering, shift)});
   return std::make_unique<AlgebraicPreconditioner>(std::move(numbering), std::move(solver));
 }
 
@@ -69,8 +74,10 @@ VectorSolver smoothed_aggregation(const SparseMatrix &matrix, const Mesh &mesh, 
 
 std::unique_ptr<Preconditioner> make_amg(const StencilMatrix &matrix, const Mesh &mesh) {
   Numbering numbering = number_rows(matrix, mesh.layout());
-  VectorSolver cycle = smoothed_aggregation(
-      {mesh.comm(), numbering.range(), numbering.range(), stencil_rows(matrix, numbering)}, mesh, numbering);
+  VectorSolver cycle =
+      smoothed_aggregation({mesh.comm(), numbering.range(), numbering.range(),
+                            stencil_rows(matrix, numbering, mesh.is_periodic() ? periodic_shift : 0)},
+                           mesh, numbering);
   return std::make_unique<AlgebraicPreconditioner>(std::move(numbering), std::move(cycle));
 }
 

@@ -41,8 +41,10 @@ double check_size(const Case &input, const Communicator &comm) {
   return require_memory(bytes, problem, comm);
 }
 
-double check_size(const Case &input, const RegionTable &regions) {
-  return require_memory(solver_memory(regions, input.solver), input.problem, regions.mesh().comm());
+double check_size(const Case &input, const RegionTable &regions, PreconditionerKind method) {
+  SolverSettings settings = input.solver;
+  settings.preconditioner = method;
+  return require_memory(solver_memory(regions, settings), input.problem, regions.mesh().comm());
 }
 
 void check_deal_ii_size(const Problem &problem, const Communicator &comm) {

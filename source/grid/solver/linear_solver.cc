@@ -1,113 +1,82 @@
 #include "isochor/grid/solver/linear_solver.h"
 
 #include "isochor/grid/discretization/assembled_operator.h"
-#include "isochor/grid/discretization/cell_stencils.h"
-#include "isochor/grid/solver/algebraic.h"
-#include "isochor/grid/solver/field_system.h"
-#include "isochor/grid/solver/method_choice.h"
-#include "isochor/grid/solver/multilevel.h"
-#include "isochor/grid/solver/two_grid.h"
-#include "isochor/solver/stopping.h"
+#include "isochor/grid/solver/field_method.h"
+#include "isochor/grid/solver/memory_model.h"
+#include "isochor/grid/solver/pieces/piece_solver.h"
 
 namespace isochor::grid {
-
 namespace {
 
 /// The largest direct solve that takes over from a slow iteration: a few minutes of work.
 constexpr double largest_fallback_bytes = 10e9;
 
+/// After so many iterations `fft` has cost as much as a whole solve by `pieces`.
+constexpr int fft_patience = 150;
+
 } // namespace
 
-void LinearSolver::check(const RegionTable &regions, const SolverSettings &settings) {
-  const Body &body = regions.body();
-  if (settings.preconditioner == PreconditionerKind::pieces)
-    if (const std::string objection = PieceSolver::objection(body, regions.rotation()); !objection.empty())
-      throw InputError(settings.preconditioner_origin, "this method does not suit the problem, since " +
-                                                           objection + "; use Preconditioner = automatic");
-  if (settings.preconditioner == PreconditionerKind::two_grid ||
-      settings.preconditioner == PreconditionerKind::displacement_only)
-    check_two_grid(body, settings);
+LinearSolver::LinearSolver(const RegionTable &regions, SolverSettings settings, PreconditionerKind kind,
+                           const Log &log)
+    : regions_(regions), settings_(std::move(settings)), kind_(kind) {
+  set_up(kind, log);
 }
 
-LinearSolver::LinearSolver(const RegionTable &regions, SolverSettings settings, const Log &log)
-    : settings_(std::move(settings)), matrix_free_(regions) {
-  check(regions, settings_);
-  is_automatic_ = settings_.preconditioner == PreconditionerKind::automatic;
-  settings_.preconditioner = choose_preconditioner(regions, settings_);
-  if (settings_.operator_kind == OperatorKind::assembled)
-    assembled_ = std::make_unique<AssembledOperator>(regions);
-
-  switch (settings_.preconditioner) {
-  case PreconditionerKind::automatic:
-  case PreconditionerKind::multilevel:
-    preconditioner_ = make_multilevel(regions, system_operator(), fit_multilevel(regions), log);
-    break;
-  case PreconditionerKind::pieces: {
-    auto pieces = std::make_unique<PieceSolver>(regions.body(), regions.rotation(), log);
-    pieces_ = pieces.get();
-    preconditioner_ = std::move(pieces);
-    break;
+const Operator &LinearSolver::system_operator() const {
+  if (!matrix_free_) {
+    matrix_free_.emplace(regions_);
+    if (settings_.operator_kind == OperatorKind::assembled)
+      assembled_ = std::make_unique<AssembledOperator>(regions_);
   }
-  case PreconditionerKind::two_grid:
-  case PreconditionerKind::displacement_only:
-    preconditioner_ = make_two_grid(regions, system_operator(), settings_);
-    break;
-  case PreconditionerKind::amg:
-    preconditioner_ = make_amg(assemble_cell_stencils(regions), regions.mesh());
-    break;
-  case PreconditionerKind::direct:
-    preconditioner_ = make_direct_solver(assemble_cell_stencils(regions), regions.mesh().layout());
-    break;
+  return assembled_ ? *assembled_ : *matrix_free_;
+}
+
+void LinearSolver::set_up(PreconditionerKind kind, const Log &log) {
+  kind_ = kind;
+  method_.reset();
+  if (kind == PreconditionerKind::pieces) {
+    method_ = std::make_unique<PieceSolver>(regions_, log);
+  } else {
+    const Operator &op = system_operator();
+    method_ = std::make_unique<FieldMethod>(*matrix_free_, op, kind, settings_, log);
   }
 }
 
-void LinearSolver::apply(const Field &b, Field &x) const {
-  preconditioner_->apply(b, x);
-  matrix_free_.regions().body().clear_void(x);
-}
+std::optional<Successor> LinearSolver::successor(const Load &load, const Log &log) {
+  const auto take_over = [&](const char *name, PreconditionerKind kind, int patience) {
+    return Successor{name, patience, [this, kind, &log] { set_up(kind, log); }};
+  };
+  const Mesh &mesh = regions_.mesh();
+  const bool is_automatic = settings_.preconditioner == PreconditionerKind::automatic;
+  if (kind_ == PreconditionerKind::fft && is_automatic && PieceSolver::objection(regions_).empty())
+    return take_over("`pieces`", PreconditionerKind::pieces, fft_patience);
+  if (kind_ != PreconditionerKind::multilevel && kind_ != PreconditionerKind::pieces)
+    return {};
 
-/// Whether a direct solve can take over from a multilevel iteration that turns out to be slow.
-bool LinearSolver::can_fall_back() const {
-  const Mesh &mesh = matrix_free_.regions().mesh();
   SolverSettings direct = settings_;
   direct.preconditioner = PreconditionerKind::direct;
-  return (settings_.preconditioner == PreconditionerKind::multilevel || pieces_ != nullptr) &&
-         uniform_memory(mesh.dim(), mesh.cells().upper, mesh.comm().size(), direct) <
-             std::min(largest_fallback_bytes, 0.7 * available_memory(mesh.comm()));
+  const double bytes = uniform_memory(mesh.dim(), mesh.cells().upper, mesh.comm().size(), direct);
+  if (bytes < largest_fallback_bytes && has_room_for(bytes, mesh.comm()))
+    return take_over("a direct solve", PreconditionerKind::direct, usual_patience);
+
+  // A force on a mechanism makes the system of `pieces` inconsistent. With the springs it can be solved, and
+  // the part can be named.
+  if (kind_ == PreconditionerKind::pieces && is_automatic && load.has_force())
+    return take_over("`multilevel`", PreconditionerKind::multilevel, settings_.maximum_iterations);
+  return {};
 }
 
-SolverReport LinearSolver::solve(const Load &load, Field &u, Log &log) {
-  const RegionTable &regions = matrix_free_.regions();
-  const Layout &layout = regions.mesh().layout();
-  const auto attempt = [&](const SolverSettings &settings) {
-    u = Field();
-    if (pieces_ != nullptr)
-      return pieces_->solve(load, settings, u, log);
-    FieldSystem system(matrix_free_, system_operator(), *this, load);
-    SolverReport report = iterate(system, settings, log);
-    u = std::move(system[Slot::solution]);
-    return report;
-  };
-  const auto factor = [&] {
-    settings_.preconditioner = PreconditionerKind::direct;
-    pieces_ = nullptr;
-    preconditioner_.reset();
-    preconditioner_ = make_direct_solver(assemble_cell_stencils(regions), layout);
-  };
-  SolverReport report =
-      can_fall_back() ? iterate_or_factor(settings_, log, attempt, factor) : attempt(settings_);
-  // A load on a mechanism makes the system of `pieces` inconsistent. With the springs it can be solved and
-  // named.
-  if (!report.converged && is_automatic_ && pieces_ != nullptr &&
-      report.iterations < settings_.maximum_iterations) {
-    log.warn("`pieces` has not converged, so `multilevel` takes over");
-    settings_.preconditioner = PreconditionerKind::multilevel;
-    pieces_ = nullptr;
-    preconditioner_.reset();
-    preconditioner_ = make_multilevel(regions, system_operator(), fit_multilevel(regions), log);
-    return solve(load, u, log);
-  }
-  layout.ghost_update(layout.ghost).copy(u, u);
+SolverReport LinearSolver::solve(const Load &load, Iterate &result, Log &log,
+                                 const std::optional<EnergyGoal> &goal) {
+  settings_.energy_goal = goal;
+  SolverReport report = iterate_in_turn(
+      settings_, log,
+      [&](const SolverSettings &settings) {
+        result = {};
+        return method_->solve(load, settings, result, log);
+      },
+      [&] { return successor(load, log); });
+  load.complete(result.displacement);
   return report;
 }
 

@@ -1,9 +1,9 @@
 #include "isochor/grid/solver/memory_model.h"
 
 #include "isochor/grid/solver/coarse/cell_shapes.h"
-#include "isochor/grid/solver/method_choice.h"
 #include "isochor/solver/trilinos_solvers.h"
 
+#include <cassert>
 #include <cmath>
 
 // The constants are record sizes where those are fixed, and else fits to measured peaks.
@@ -48,12 +48,15 @@ double patch_bytes(const RegionTable &regions, int extent, int stride) {
   return count_windows(regions, extent + 1, stride) * unknowns * (4 * dim * std::pow(extent, dim - 1) + 16);
 }
 
+double region_bytes(const RegionTable &regions) {
+  const int record = regions.mesh().dim() == 2 ? RegionShape<2>::record_size : RegionShape<3>::record_size;
+  return regions.mesh().comm().sum(static_cast<double>(regions.size())) * (8 * record + 100);
+}
+
 /// The regions and the fine stencils, for which the ghost layers count too.
 double record_bytes(const RegionTable &regions) {
-  const bool plane = regions.mesh().dim() == 2;
-  const int record = plane ? RegionShape<2>::record_size : RegionShape<3>::record_size;
-  return regions.mesh().comm().sum(static_cast<double>(regions.size())) * (8 * record + 100) +
-         1.1 * count_windows(regions, 2, 1) * (plane ? 330 : 2000);
+  return region_bytes(regions) +
+         1.1 * count_windows(regions, 2, 1) * (regions.mesh().dim() == 2 ? 330 : 2000);
 }
 
 /// The stencils and patch factors of all levels below the fine one.
@@ -100,20 +103,17 @@ std::pair<MultilevelSize, double> fit(const RegionTable &regions) {
   return {size, patches + coarse};
 }
 
-/// The fields of the load and of the results, which have entries for void too, in bytes for each cell.
-constexpr double field_bytes_in_solve = 64;
-constexpr double field_bytes_in_results = 135;
+/// The kind, the region and the place of a cell, which void has too.
+constexpr double bytes_per_cell = 13;
 
 double piece_bytes(const RegionTable &regions) {
   constexpr double per_solid_cell = 400;
-  constexpr double per_region = 15000;
+  constexpr double per_region = 12000;
   const Mesh &mesh = regions.mesh();
-  const auto cells = static_cast<double>(mesh.cells().size());
-  const auto solid_cells = static_cast<double>(regions.body().range().solid_cells);
   return mesh.comm().size() * process_bytes +
          per_region * mesh.comm().sum(static_cast<double>(regions.size())) +
-         std::max(field_bytes_in_results * cells,
-                  field_bytes_in_solve * cells + per_solid_cell * solid_cells);
+         bytes_per_cell * static_cast<double>(mesh.cells().size()) +
+         per_solid_cell * static_cast<double>(regions.body().range().solid_cells);
 }
 
 } // namespace
@@ -135,7 +135,9 @@ double uniform_memory(int dim, const Index &cells, int ranks, const SolverSettin
   switch (settings.preconditioner) {
   case PreconditionerKind::automatic: // The least that any body takes, since the method is not yet known.
   case PreconditionerKind::pieces:
-    return std::min(bytes, ranks * process_bytes + field_bytes_in_results * count);
+    return ranks * process_bytes + bytes_per_cell * count;
+  case PreconditionerKind::fft: // It has five fields and no coarse ones, and transforms in single precision.
+    return bytes - stored * (3 * 8 * dim + 16) + 6 * unknowns;
   case PreconditionerKind::multilevel:
     return bytes + 24 * unknowns;
   case PreconditionerKind::two_grid:
@@ -150,8 +152,12 @@ double uniform_memory(int dim, const Index &cells, int ranks, const SolverSettin
   return bytes + factorization_bytes(dim, unknowns, dim * std::pow(3, dim));
 }
 
-double solver_memory(const RegionTable &regions, SolverSettings settings) {
-  settings.preconditioner = choose_preconditioner(regions, settings);
+double solver_memory(const RegionTable &regions, const SolverSettings &settings) {
+  assert(settings.preconditioner != PreconditionerKind::automatic);
+  if (settings.preconditioner == PreconditionerKind::fft)
+    return uniform_memory(regions.mesh().dim(), regions.mesh().cells().upper, regions.mesh().comm().size(),
+                          settings) +
+           region_bytes(regions);
   if (settings.preconditioner == PreconditionerKind::pieces)
     return piece_bytes(regions);
   if (settings.preconditioner == PreconditionerKind::multilevel)

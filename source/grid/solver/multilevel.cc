@@ -51,11 +51,8 @@ std::unique_ptr<Preconditioner> make_multilevel(const RegionTable &regions, cons
                   make_corrections(mesh, checkerboards, layout, matrix, checkerboard_weight)};
   };
   Spaces spaces;
-  if (softening.rounds > 0) {
-    RegionTable softened(body, regions.rotation(), softening.change);
-    softened.condense();
-    spaces = make_spaces(assemble_cell_stencils(softened));
-  }
+  if (softening.rounds > 0)
+    spaces = make_spaces(assemble_cell_stencils(RegionTable(body, regions.rotation(), softening.change)));
 
   const auto matrix = std::make_shared<const StencilMatrix>(assemble_cell_stencils(regions));
   Spaces galerkin = make_spaces(*matrix);

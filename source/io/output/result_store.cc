@@ -14,7 +14,7 @@ constexpr const char *table_name = "runs.csv";
 constexpr const char *collection_name = "solution.pvd";
 
 std::vector<std::string> load_case_names(const Case &input) {
-  if (input.homogenization == Homogenization::none)
+  if (!input.has_unit_strains())
     return {""};
   if (input.problem.dim == 2)
     return {"xx", "yy", "xy"};
@@ -136,7 +136,7 @@ void ResultStore::require_field_names(std::size_t run) const {
   const Case &input = input_.runs[run].input;
   if (input.output.fields.empty())
     return;
-  if (input_.runs.size() > 1 || input.homogenization != Homogenization::none)
+  if (input_.runs.size() > 1 || input.has_unit_strains())
     directory_->require_available(collection_name);
   for (const std::string &load_case : load_case_names(input))
     for (const std::string &name :

@@ -2,17 +2,11 @@
 
 #include "isochor/base/error.h"
 #include "isochor/io/output/text_table.h"
+#include "isochor/postprocess/homogenization.h"
 
 namespace isochor {
 
 namespace {
-
-/// The entries of a symmetric tensor in Voigt's order.
-std::vector<std::pair<int, int>> voigt_entries(int dim) {
-  if (dim == 2)
-    return {{0, 0}, {1, 1}, {0, 1}};
-  return {{0, 0}, {1, 1}, {2, 2}, {1, 2}, {0, 2}, {0, 1}};
-}
 
 std::string axis(int direction) {
   return std::string("xyz").substr(static_cast<std::size_t>(direction), 1);
@@ -27,7 +21,7 @@ TableRow vector_heading(const std::string &title, int dim) {
 
 TableRow tensor_heading(const std::string &title, int dim) {
   TableRow row{title};
-  for (const auto &[i, j] : voigt_entries(dim))
+  for (const auto &[i, j] : voigt_order(dim))
     row.push_back(axis(i) + axis(j));
   return row;
 }
@@ -41,7 +35,7 @@ TableRow vector_row(const std::string &label, const Point &vector, int dim) {
 
 TableRow tensor_row(const std::string &label, const Tensor &tensor, int dim) {
   TableRow row{label};
-  for (const auto &[i, j] : voigt_entries(dim))
+  for (const auto &[i, j] : voigt_order(dim))
     row.push_back(describe(tensor[i][j]));
   return row;
 }
@@ -116,17 +110,32 @@ void print_means(const RunResult &result, const Log &log) {
   print_table(energies, log);
 }
 
-void print_homogenization(const RunResult &result, const Log &log) {
-  if (result.effective_stiffness.empty())
-    return;
-  std::vector<TableRow> stiffness{tensor_heading("Effective stiffness", result.dim)};
-  for (const std::vector<double> &values : result.effective_stiffness) {
-    TableRow row{stiffness.front().at(stiffness.size())};
+void print_matrix(const std::string &title, const VoigtMatrix &matrix, int dim, const Log &log) {
+  std::vector<TableRow> rows{tensor_heading(title, dim)};
+  for (const std::vector<double> &values : matrix) {
+    TableRow row{rows.front().at(rows.size())};
     for (const double value : values)
       row.push_back(describe(value));
-    stiffness.push_back(row);
+    rows.push_back(row);
   }
-  print_table(stiffness, log);
+  print_table(rows, log);
+}
+
+void print_homogenization(const RunResult &result, const Log &log) {
+  if (!result.applied_strain.empty()) {
+    TableRow row{"with engineering shear"};
+    for (const double value : result.applied_strain)
+      row.push_back(describe(value));
+    print_table({tensor_heading("Applied strain", result.dim), row}, log);
+  }
+  if (result.effective_stiffness.empty())
+    return;
+  print_matrix("Voigt's upper bound", result.voigt_bound, result.dim, log);
+  print_matrix("Reuss's lower bound", result.reuss_bound, result.dim, log);
+  print_matrix("Effective stiffness", result.effective_stiffness, result.dim, log);
+  if (result.stiffness_error)
+    log.info("  Estimated algebraic error, relative to the largest entry: " +
+             format_scientific(*result.stiffness_error, 1));
 
   std::vector<TableRow> constants{{"Engineering constants"}};
   for (const auto &[name, value] : result.engineering_constants)

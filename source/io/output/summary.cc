@@ -63,8 +63,15 @@ void add_named_parts(const RunResult &result, Json &run) {
 void add_homogenization(const RunResult &result, Json &run) {
   for (const LoadCaseResult &load_case : result.load_cases)
     run["load_cases"].push_back({{"name", load_case.name}, {"solver", solver_json(load_case.solver)}});
-  if (!result.effective_stiffness.empty())
+  if (!result.applied_strain.empty())
+    run["applied_strain"] = result.applied_strain;
+  if (!result.effective_stiffness.empty()) {
     run["effective_stiffness"] = result.effective_stiffness;
+    run["voigt_bound"] = result.voigt_bound;
+    run["reuss_bound"] = result.reuss_bound;
+  }
+  if (result.stiffness_error)
+    run["effective_stiffness_error"] = *result.stiffness_error;
   if (!result.engineering_constants.empty())
     run["engineering_constants"] = result.engineering_constants;
 }

@@ -18,11 +18,35 @@ constexpr Entry benchmark_name{
 constexpr Entry lame_ratio{"Lame ratio", "1e4", number_between(0, std::numeric_limits<double>::infinity()),
                            "The ratio of Lambda to the shear modulus."};
 
-constexpr Entry homogenization_boundary{
-    "Boundary", "none", one_of("none, affine, mixed uniform"),
-    "How each unit strain is imposed. `affine` prescribes the whole displacement on all sides. `mixed "
-    "uniform` prescribes some components and leaves the others free, which is exact for layers along the "
-    "axes."};
+constexpr Entry homogenization_boundary{"Boundary", "none", one_of("none, affine, mixed uniform, periodic"),
+                                        "How a strain is imposed. `periodic` joins opposite sides, and needs "
+                                        "the grid engine. `affine` prescribes the "
+                                        "whole displacement on all sides. `mixed uniform` prescribes some "
+                                        "components and leaves the others free, which "
+                                        "is exact for layers along the axes."};
+constexpr Entry homogenization_strain{
+    "Strain",
+    "",
+    {Form::text},
+    "One load case in place of the unit strains, as xx, yy, zz, yz, xz, xy, or in two dimensions xx, yy, xy, "
+    "with "
+    "engineering shear. A component that is `free` has no mean stress, as in `0.01, free, free`."};
+
+MeanStrain read_strain(const Values &values, const Scope &scope) {
+  const std::vector<std::string> parts = split(values.text(homogenization_strain), ',');
+  if (parts.size() != (scope.dim == 2 ? 3U : 6U))
+    values.fail(homogenization_strain,
+                std::string("expected ") +
+                    (scope.dim == 2 ? "3 components (xx, yy, xy)" : "6 components (xx, yy, zz, yz, xz, xy)") +
+                    ", separated by commas, but found " + std::to_string(parts.size()));
+  MeanStrain strain;
+  for (const std::string &part : parts)
+    strain.push_back(lower_case(part) == "free"
+                         ? std::nullopt
+                         : std::optional(evaluate_expression(part, scope.constants,
+                                                             values.origin(homogenization_strain))));
+  return strain;
+}
 
 } // namespace
 
@@ -55,7 +79,7 @@ const Section &homogenization_section() {
                                SectionKind::single,
                                "The effective stiffness matrix, from one solve for each unit strain. It "
                                "takes the place of boundary conditions and loads.",
-                               {&homogenization_boundary}};
+                               {&homogenization_boundary, &homogenization_strain}};
   return section;
 }
 
@@ -91,6 +115,19 @@ void read_homogenization(Draft &draft) {
       draft.result.problem.benchmark != Benchmark::none)
     values.fail(homogenization_boundary,
                 "a benchmark has its own boundary conditions and cannot be homogenized");
+  if (values.given(homogenization_strain)) {
+    if (draft.result.homogenization == Homogenization::none)
+      values.fail(homogenization_strain, "a strain needs a Boundary to impose it, such as `periodic`");
+    draft.result.strain = read_strain(values, draft.scope);
+    draft.result.strain_origin = values.origin(homogenization_strain);
+  }
+}
+
+void require_engine_for_homogenization(Draft &draft) {
+  if (draft.result.homogenization == Homogenization::periodic && draft.result.engine != Engine::grid)
+    draft.values(homogenization_section())
+        .fail(homogenization_boundary, "only the grid engine has periodic cells; use a box or an image with "
+                                       "Mesh/Engine = grid, or Boundary = affine");
 }
 
 void read_benchmark(Draft &draft) {

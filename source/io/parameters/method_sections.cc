@@ -16,12 +16,13 @@ constexpr Entry load_quadrature{
 
 constexpr Entry preconditioner{
     "Preconditioner", "automatic",
-    one_of("automatic, multilevel, pieces, two-grid, displacement only, amg, direct"),
+    one_of("automatic, multilevel, pieces, fft, two-grid, displacement only, amg, direct"),
     "`automatic` chooses a method from the problem, and the log names it. The grid engine has `multilevel` "
-    "for smooth "
-    "bodies and for rubber, and `pieces` for ragged compressible ones. `two-grid` is the published method, "
-    "and "
-    "`displacement only` is that without its kernel correction. `amg` and `direct` are baselines."};
+    "for "
+    "smooth bodies, `pieces` for ragged ones, and `fft` for periodic cells of moderate contrast. `two-grid` "
+    "is the "
+    "published method, and `displacement only` is that without its kernel correction. `amg` and `direct` are "
+    "baselines."};
 constexpr Entry operator_kind{"Operator", "matrix-free", one_of("matrix-free, assembled"),
                               "How the grid engine applies the operator. Both give the same iterations. The "
                               "triangulation engine always assembles it."};
@@ -84,6 +85,7 @@ void read_discretization(Draft &draft) {
 
 void read_solver(Draft &draft) {
   SolverSettings &solver = draft.result.solver;
+  require_engine_for_homogenization(draft);
   const Values values = draft.values(solver_section());
   solver.preconditioner = values.choice<PreconditionerKind>(preconditioner);
   solver.operator_kind = values.choice<OperatorKind>(operator_kind);
@@ -99,7 +101,8 @@ void read_solver(Draft &draft) {
     solver.damping = values.number(damping);
   if (draft.result.engine == Engine::triangulation &&
       (solver.preconditioner == PreconditionerKind::multilevel ||
-       solver.preconditioner == PreconditionerKind::pieces))
+       solver.preconditioner == PreconditionerKind::pieces ||
+       solver.preconditioner == PreconditionerKind::fft))
     draft.warnings.push_back(
         describe(values.origin(preconditioner),
                  R"(only the grid engine has this method, so "automatic" takes its place)"));

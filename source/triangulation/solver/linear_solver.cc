@@ -76,15 +76,18 @@ SolverReport LinearSolver<dim>::solve(const Load<dim> &load, Vector &u, Log &log
     u = system[Slot::solution];
     return report;
   };
-  const Plan direct;
-  if (!plan_.can_fall_back || preconditioner_memory(mesh_facts(regions_.body(), problem_), direct) >
-                                  0.7 * available_memory(regions_.body().comm()))
-    return attempt(settings_);
-  return iterate_or_factor(settings_, log, attempt, [&] {
-    plan_ = direct;
+  const auto factor = [&] {
+    plan_ = Plan();
     preconditioner_ = {};
     Assembly assembly = assemble(regions_, nullptr);
     preconditioner_ = make_preconditioner(regions_, problem_, plan_, assembly);
+  };
+  return iterate_in_turn(settings_, log, attempt, [&]() -> std::optional<Successor> {
+    const Body<dim> &body = regions_.body();
+    if (plan_.can_fall_back &&
+        has_room_for(preconditioner_memory(mesh_facts(body, problem_), Plan()), body.comm()))
+      return Successor{"a direct solve", usual_patience, factor};
+    return {};
   });
 }
 

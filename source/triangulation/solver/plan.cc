@@ -111,6 +111,7 @@ Plan make_plan(const MeshFacts &facts, const SolverSettings &settings) {
   case PreconditionerKind::automatic:
   case PreconditionerKind::multilevel:
   case PreconditionerKind::pieces:
+  case PreconditionerKind::fft:
     return automatic_plan(facts);
   case PreconditionerKind::two_grid:
   case PreconditionerKind::displacement_only:

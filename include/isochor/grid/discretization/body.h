@@ -41,14 +41,19 @@ struct BoundaryFace {
 class Body {
 public:
   /// Throws InputError on all ranks for a cell without a material, a selection of nothing, or a body that
-  /// is free to move. Floating islands become void.
+  /// is free to move. Floating islands become void, except in a periodic cell, which has no supports.
   Body(const Mesh &mesh, const Problem &problem);
 
   const Mesh &mesh() const { return mesh_; }
-  Id kind_id(const Index &cell) const { return ids_[cell]; }
+  const Id &kind_id(const Index &cell) const { return ids_[cell]; }
   const CellKind &kind(Id id) const { return kinds_[id]; }
   const CellKind &at(const Index &cell) const { return kinds_[ids_[cell]]; }
   bool is_solid(const Index &cell) const { return ids_[cell] >= empty_kinds; }
+
+  /// The place of `cell` in a SolidArray, for the owned cells and two ghost layers. Solid cells have one, and
+  /// so have the cells outside that stand for a prescribed displacement. All others share the place 0.
+  Id place(const Index &cell) const { return places_[cell]; }
+  Id places() const { return place_count_; }
 
   /// Whether a solid cell has free faces on two opposite sides.
   bool is_thin(const Index &cell) const {
@@ -64,6 +69,8 @@ public:
 
   const MaterialRange &range() const { return range_; }
   bool has_void() const { return range_.solid_cells < static_cast<std::int64_t>(mesh_.cells().size()); }
+  const ThinCells &thin_cells() const { return thin_cells_; }
+  std::int64_t owned_solid_cells() const { return owned_solid_cells_; }
   bool has_loose_pieces() const { return has_loose_pieces_; }
   std::int64_t island_count() const { return island_count_; }
   std::int64_t island_cells() const { return island_cells_; }
@@ -75,19 +82,51 @@ private:
   /// The first kinds have no material, and their number is their `fixed`.
   static constexpr Id empty_kinds = 8;
 
+  Id find_kind(int material, const Lame &lame);
   std::vector<double> assign_materials(const Problem &problem);
+  void update_ghosts();
   std::vector<double> assign_conditions(const Problem &problem);
   void remove_islands(const Problem &problem);
   void measure();
+  void assign_places();
 
   const Mesh &mesh_;
   LatticeArray<Id> ids_;
+  Interner distinct_kinds_; ///< the solid ones
   std::vector<CellKind> kinds_;
+  LatticeArray<Id> places_;
+  Id place_count_ = 1;
+  ThinCells thin_cells_;
+  std::int64_t owned_solid_cells_ = 0;
   std::vector<BoundaryFace> faces_;
   MaterialRange range_;
   bool has_loose_pieces_ = false;
   std::int64_t island_count_ = 0;
   std::int64_t island_cells_ = 0;
 };
+
+/// One value for each cell that has a place in a body, so that void takes no memory. Void reads as zero, and
+/// must not be written to.
+template <typename T>
+class SolidArray {
+public:
+  SolidArray() = default;
+  explicit SolidArray(const Body &body) : body_(&body), values_(body.places()) {}
+
+  bool empty() const { return values_.empty(); }
+  T &operator[](const Index &cell) { return values_[body_->place(cell)]; }
+  const T &operator[](const Index &cell) const { return values_[body_->place(cell)]; }
+
+private:
+  const Body *body_ = nullptr;
+  AlignedVector<T> values_;
+};
+
+/// A displacement or a force on each solid cell.
+using CellVectors = SolidArray<Point>;
+
+// These copy the values of the owned solid cells. The field gets zeros in its owned void cells.
+CellVectors solid_values(const Body &body, const Field &field);
+void assign(const Body &body, const CellVectors &values, Field &field);
 
 } // namespace isochor::grid

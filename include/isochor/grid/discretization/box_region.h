@@ -89,4 +89,7 @@ private:
   std::array<ShearBlock, Shape::planes> shear_;
 };
 
+/// The record of a region in the form of RegionShape.
+std::vector<double> condensed_record(int dim, const RegionDescription &description);
+
 } // namespace isochor::grid

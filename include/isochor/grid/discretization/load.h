@@ -1,17 +1,28 @@
 #pragma once
 
+#include "isochor/base/vectors.h"
 #include "isochor/grid/discretization/region_table.h"
 
 namespace isochor::grid {
 
 /// The forces and boundary data of one load case.
+///
+/// The unknown of a periodic cell is the whole displacement. It repeats but for the mean strain times the
+/// period, and that difference plays the part of the prescribed displacements.
 class Load {
 public:
+  /// A cell of the first layer outside the box, and what the solution has there beyond the value that other
+  /// vectors have. That value is zero, or in a periodic cell that of the cell which it repeats.
+  struct BoundaryValue {
+    Index cell;
+    Point displacement;
+  };
+
   /// `problem` must have the supports that the body was built with; only their values may differ. Collective.
   Load(const RegionTable &regions, const Problem &problem);
 
-  /// On each cell, from the body force and the prescribed tractions.
-  const Field &force() const { return force_; }
+  /// On each owned cell, from the body force and the prescribed tractions. Empty if there are none.
+  const CellVectors &force() const { return force_; }
 
   /// Whether any rank has a force, as opposed to prescribed displacements only.
   bool has_force() const { return has_force_; }
@@ -21,19 +32,50 @@ public:
   /// subfaces fail the patch test, and values at the centre leak volume, which λ magnifies.
   const Point &face_data(const Index &outside) const;
 
-  /// Puts the prescribed displacements, or zeros, into the cells of `u` just outside the box.
-  void set_boundary_values(Field &u, bool prescribed) const;
+  /// Those that are not zero.
+  const std::vector<BoundaryValue> &boundary_values() const { return boundary_values_; }
+
+  /// Adds the boundary values to `u`, whose ghosts must be current.
+  void add_boundary_values(Field &u) const;
+
+  /// Sets the cells that have boundary values to zero.
+  void clear_boundary_values(Field &u) const;
+
+  /// Calls `visit(cell, displacement)` for the owned solid cells in which an iteration is not to start from
+  /// zero. In a periodic cell it starts from the displacement of the mean strain.
+  template <typename Visitor>
+  void for_each_start(Visitor &&visit) const {
+    if (mean_strain_)
+      for_each_index(body_.mesh().owned(), [&](const Index &cell) {
+        if (body_.is_solid(cell))
+          visit(cell, affine_displacement(cell));
+      });
+  }
+
+  /// The size of a residual force that the rounding of the start can cause.
+  double rounding_of_start() const;
+
+  /// Fills the two ghost layers of a solution. A periodic one is first shifted, so that on average it has the
+  /// displacement of the mean strain. Collective.
+  void complete(CellVectors &u) const;
 
 private:
-  void integrate_body_force(const Body &body, const Problem &problem);
-  void average_face_data(const Body &body, const Problem &problem);
+  void integrate_body_force(const Problem &problem);
+  void average_face_data(const Problem &problem);
   void add_tractions(const RegionTable &regions);
+  void list_periodic_offsets();
+  Point affine_displacement(const Index &cell) const {
+    return *mean_strain_ * (body_.mesh().centre(cell) - corner_);
+  }
 
-  Field force_;
+  const Body &body_;
+  std::optional<Tensor> mean_strain_;
+  Point corner_{};
+  CellVectors force_;
   bool has_force_ = false;
   bool has_traction_ = false;
   std::vector<LatticeArray<Point>> sides_;
-  std::vector<std::pair<std::ptrdiff_t, double>> boundary_values_;
+  std::vector<BoundaryValue> boundary_values_;
 };
 
 } // namespace isochor::grid

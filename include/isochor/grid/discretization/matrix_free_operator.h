@@ -7,11 +7,6 @@
 
 namespace isochor::grid {
 
-inline StressScale stress_scale_of(const Body &body) {
-  return {body.range().smallest_mu / body.mesh().diameter(),
-          body.range().largest_mu / body.mesh().diameter()};
-}
-
 /// The condensed operator A_h, applied vertex by vertex in the split form.
 class MatrixFreeOperator : public Operator {
 public:
@@ -19,8 +14,8 @@ public:
 
   const RegionTable &regions() const { return regions_; }
 
-  void apply(Field &x, Field &y) const override { multiply(nullptr, 1, x, y); }
-  void residual(const Field &b, Field &x, Field &r) const override { multiply(&b, -1, x, r); }
+  void apply(Field &x, Field &y) const override { multiply(nullptr, nullptr, 1, x, y); }
+  void residual(const Field &b, Field &x, Field &r) const override { multiply(nullptr, &b, -1, x, r); }
 
   /// The force that `u` leaves unbalanced under `load`. Prescribed displacements enter through their jumps,
   /// so no load vector of the size of λ is formed and cancelled.
@@ -32,7 +27,8 @@ public:
   void update_ghosts(Field &u) const { ghosts_.copy(u, u); }
 
 private:
-  void multiply(const Field *start, double sign, Field &x, Field &y) const;
+  /// y = `start` + `sign` A x, where x has the boundary values of `load`. Either pointer may be null.
+  void multiply(const Load *load, const Field *start, double sign, Field &x, Field &y) const;
 
   const RegionTable &regions_;
   ParityBlocks parity_blocks_;

@@ -22,4 +22,7 @@ private:
   std::vector<const double *> by_region_;
 };
 
+/// Adds the blocks of the mirror-symmetric region `record` to `blocks`.
+void add_parity_blocks(int dim, const double *record, double *blocks);
+
 } // namespace isochor::grid

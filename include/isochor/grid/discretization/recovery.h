@@ -10,7 +10,7 @@ class Recovery {
 public:
   /// `displacement` must have current ghosts. If it is null, it and its boundary values count as
   /// zero, which leaves the stress of the prescribed tractions.
-  Recovery(const RegionTable &regions, const Load &load, const Field *displacement);
+  Recovery(const RegionTable &regions, const Load &load, const CellVectors *displacement);
 
   const RegionTable &regions() const { return regions_; }
   bool is_on_boundary(const Index &v) const;
@@ -18,7 +18,7 @@ public:
 
   /// Adds the forces on the subfaces at `v` to the owned solid cells there. Over all vertices this sums to
   /// the integral of div σ on each cell.
-  void add_net_forces(const Index &v, const RegionState &state, Field &forces) const;
+  void add_net_forces(const Index &v, const RegionState &state, CellVectors &forces) const;
 
 private:
   /// A region holds more than its condensed record, so only those used of late are kept.
@@ -30,7 +30,7 @@ private:
 
   const RegionTable &regions_;
   const Load &load_;
-  const Field *displacement_;
+  const CellVectors *displacement_;
   Cache<2> plane_regions_;
   Cache<3> space_regions_;
 };

@@ -10,13 +10,8 @@ class RegionTable {
 public:
   using MaterialChange = std::function<Lame(const Lame &)>;
 
-  /// Finds the distinct regions, for the body's materials after `change` if that is given. condense() then
-  /// computes their records.
+  /// Finds the distinct regions, for the body's materials after `change` if that is given.
   RegionTable(const Body &body, RotationSpace rotation, MaterialChange change = {});
-  void condense();
-
-  /// Leaves parts one cell thick without their springs, from the next condense() on.
-  void remove_springs() { rotation_spring_ = 0; }
 
   const Body &body() const { return body_; }
   const Mesh &mesh() const { return body_.mesh(); }
@@ -24,8 +19,8 @@ public:
   const LatticeArray<Id> &ids() const { return ids_; }
   std::size_t size() const { return keys_.size(); }
 
-  /// In the form of RegionShape.
-  const Pool<double> &records() const { return records_; }
+  /// In the form of RegionShape. They are computed on the first call, since not every method needs them.
+  const Pool<double> &records() const;
 
   RegionDescription description(Id id) const;
 
@@ -42,7 +37,7 @@ private:
   double rotation_spring_ = 0;
   Interner keys_; ///< the kinds of the subcells, then the width classes
   LatticeArray<Id> ids_;
-  Pool<double> records_;
+  mutable Pool<double> records_;
 };
 
 } // namespace isochor::grid

@@ -7,8 +7,8 @@ namespace isochor::grid {
 /// The pieces of a body that can move freely and carry no load from the boundary.
 struct Islands {
   std::int64_t count = 0;
-  bool keeps_loose_pieces = false; ///< see Supports
-  Field floating; ///< not zero in their cells, ghost layers included; empty if there are none
+  bool keeps_loose_pieces = false;           ///< see Supports
+  std::function<bool(const Index &)> floats; ///< whether an owned solid cell is in one
 };
 
 /// Checks that the supports hold the body. Throws InputError, naming the free rigid motions, if they hold no

@@ -12,14 +12,23 @@ public:
   /// What this rank sends to, or receives from, one rank, which may be itself.
   struct Overlap {
     int rank;
-    Box box;
+    Box box;     ///< in the indices of this rank
+    Index shift; ///< from the source to the target; a multiple of the period
   };
 
-  Exchange(const Communicator &comm, const std::vector<Box> &sources, const std::vector<Box> &targets);
+  using Reader = std::function<void(const Index &node, double *values)>;
+  using Writer = std::function<void(const Index &node, const double *values)>;
 
-  // If `from` and `to` are the same field, a rank's overlap with itself is left as it is.
+  /// The sources repeat with `period` in the directions in which that is not zero.
+  Exchange(const Communicator &comm, const std::vector<Box> &sources, const std::vector<Box> &targets,
+           const Index &period = {});
+
+  // If `from` and `to` are the same field, the values that would stay in their place are left as they are.
   void copy(const Field &from, Field &to) const { run(from, to, false); }
   void add(const Field &from, Field &to) const { run(from, to, true); }
+
+  /// Copies within an array that is no Field, and has `components` values at each node.
+  void copy(int components, const Reader &read, const Writer &write) const;
 
   const Communicator &communicator() const { return comm_; }
   const std::vector<Overlap> &sends() const { return sends_; }
@@ -27,6 +36,9 @@ public:
 
 private:
   void run(const Field &from, Field &to, bool accumulate) const;
+
+  /// Fills the receive buffers with what `pack` puts into the buffers of the other ranks.
+  void transfer(int components, const std::function<void(const Box &, double *)> &pack) const;
 
   Communicator comm_;
   std::vector<Overlap> sends_;

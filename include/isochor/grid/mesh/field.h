@@ -5,6 +5,11 @@
 
 namespace isochor::grid {
 
+/// The quotient rounded down, also for a negative `value`.
+inline int floor_quotient(int value, int divisor) {
+  return (value >= 0 ? value : value - divisor + 1) / divisor;
+}
+
 /// One value for each index of a box.
 template <typename T>
 class LatticeArray {
@@ -50,7 +55,8 @@ private:
   std::ptrdiff_t stride_z_ = 0;
 };
 
-/// One rank's part of a vector on a lattice, with ghost layers. Ghosts outside the lattice stay zero.
+/// One rank's part of a vector on a lattice, with ghost layers. Ghosts outside the lattice stay zero, unless
+/// it is periodic.
 class Field : public FieldShape {
 public:
   /// Kernels load whole vectors, also at the end of the last row.

@@ -4,8 +4,7 @@
 
 namespace isochor::grid {
 
-/// How a vector on a lattice is spread over the ranks. The boxes form a tensor-product grid of blocks; a
-/// rank without a block has an empty box.
+/// How a vector on a lattice is spread over the ranks. Each has one box, which may be empty.
 struct Layout {
   Communicator comm;
   int dim = 2;
@@ -13,16 +12,20 @@ struct Layout {
   std::vector<Box> boxes; ///< per rank
   int components = 1;
   Index ghost{};
+  Index period{}; ///< the extents of the lattice in the directions in which it repeats, and else zeros
 
   const Box &owned() const { return boxes[comm.rank()]; }
   FieldShape field_shape() const { return {owned(), ghost, components}; }
   Field make_field() const { return Field(field_shape()); }
 
-  /// Each rank's box with more layers, within the lattice.
+  /// The part of `box` in which there are nodes: all of it if the lattice repeats.
+  Box clipped(const Box &box) const { return period == Index{} ? box.intersection(lattice) : box; }
+
+  /// Each rank's box with more layers, where there are nodes.
   std::vector<Box> grown_boxes(const Index &layers) const;
 
   /// Fills `layers` of ghosts from their owners.
-  Exchange ghost_update(const Index &layers) const { return {comm, boxes, grown_boxes(layers)}; }
+  Exchange ghost_update(const Index &layers) const { return {comm, boxes, grown_boxes(layers), period}; }
 
   double dot(const Field &a, const Field &b) const { return comm.sum(a.local_dot(b)); }
 };

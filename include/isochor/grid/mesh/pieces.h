@@ -9,7 +9,7 @@ class Pieces {
 public:
   using Selector = std::function<bool(const Index &cell)>;
 
-  /// `is_member` is asked about the owned cells and one ghost layer. Collective.
+  /// `is_member` is asked about the owned cells. Collective.
   Pieces(const Mesh &mesh, const Selector &is_member);
 
   /// Over all ranks: the pieces, and their cells.

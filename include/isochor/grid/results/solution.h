@@ -11,7 +11,8 @@ class Solution : public DiscreteSolution {
 public:
   /// `displacement` must have two current ghost layers, and outlive this object, as must the others.
   /// Collective.
-  Solution(const RegionTable &regions, const Load &load, const Field &displacement, std::size_t materials);
+  Solution(const RegionTable &regions, const Load &load, const CellVectors &displacement,
+           std::size_t materials);
 
   const Body &body() const { return regions_.body(); }
   const Mesh &mesh() const { return regions_.mesh(); }
@@ -20,7 +21,7 @@ public:
   /// For the values in subcells.
   Recovery recovery() const { return {regions_, load_, &displacement_}; }
 
-  Point displacement(const Index &cell) const;
+  const Point &displacement(const Index &cell) const { return displacement_[cell]; }
 
   /// Symmetric, and in two dimensions with σ_zz.
   Tensor stress(const Index &cell) const;
@@ -47,8 +48,8 @@ private:
 
   const RegionTable &regions_;
   const Load &load_;
-  const Field &displacement_;
-  LatticeArray<std::array<double, 9>> means_; ///< the symmetric_entries of the stress, then the rotation
+  const CellVectors &displacement_;
+  SolidArray<std::array<double, 9>> means_; ///< the symmetric_entries of the stress, then the rotation
   Energies energies_;
 };
 

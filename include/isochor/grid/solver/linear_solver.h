@@ -1,39 +1,37 @@
 #pragma once
 
-#include "isochor/base/log.h"
 #include "isochor/grid/discretization/matrix_free_operator.h"
-#include "isochor/grid/solver/pieces/piece_solver.h"
-#include "isochor/problem/case.h"
-#include "isochor/solver/solver_report.h"
+#include "isochor/grid/solver/method.h"
+#include "isochor/solver/stopping.h"
 
 namespace isochor::grid {
 
-/// The operator and the preconditioner that the settings ask for, set up once for any number of loads.
+/// The operator and the method for a body, set up once for any number of loads. Every member is collective.
 class LinearSolver : public Preconditioner {
 public:
-  /// Throws InputError if the settings do not suit the body.
-  static void check(const RegionTable &regions, const SolverSettings &settings);
+  /// `kind` is what choose_method() makes of `settings`.
+  LinearSolver(const RegionTable &regions, SolverSettings settings, PreconditionerKind kind, const Log &log);
 
-  LinearSolver(const RegionTable &regions, SolverSettings settings, const Log &log);
-
-  const Operator &system_operator() const { return assembled_ ? *assembled_ : matrix_free_; }
+  /// On fields. It is built on the first call, since `pieces` has an operator of its own.
+  const Operator &system_operator() const;
 
   /// The preconditioner; it leaves void cells at zero.
-  void apply(const Field &b, Field &x) const override;
+  void apply(const Field &b, Field &x) const override { method_->apply(b, x); }
 
-  /// Solves from a zero start, and leaves `u` with current ghosts. Under the automatic criterion a multilevel
-  /// iteration that is very slow gives way to a direct solve, if that is small enough.
-  SolverReport solve(const Load &load, Field &u, Log &log);
+  /// Leaves the displacement with two current ghost layers. Under the automatic criterion a method that fails
+  /// or is very slow gives way to another, which then stays for later loads.
+  SolverReport solve(const Load &load, Iterate &result, Log &log, const std::optional<EnergyGoal> &goal = {});
 
 private:
-  bool can_fall_back() const;
+  void set_up(PreconditionerKind kind, const Log &log);
+  std::optional<Successor> successor(const Load &load, const Log &log);
 
+  const RegionTable &regions_;
   SolverSettings settings_;
-  bool is_automatic_ = false; ///< whether the user has left the choice of the method open
-  MatrixFreeOperator matrix_free_;
-  std::unique_ptr<const Operator> assembled_;
-  std::unique_ptr<Preconditioner> preconditioner_;
-  const PieceSolver *pieces_ = nullptr; ///< the preconditioner, if it is this one, which has its own vectors
+  PreconditionerKind kind_;
+  mutable std::optional<MatrixFreeOperator> matrix_free_;
+  mutable std::unique_ptr<const Operator> assembled_;
+  std::unique_ptr<Method> method_;
 };
 
 } // namespace isochor::grid

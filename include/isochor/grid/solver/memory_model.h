@@ -15,9 +15,9 @@ struct MultilevelSize {
 /// The bytes, over all ranks, that a solve needs in uniform material on a uniform grid of `cells`.
 double uniform_memory(int dim, const Index &cells, int ranks, const SolverSettings &settings);
 
-/// The same for the actual body, where every distinct region, stencil and patch has its own record.
-/// Collective.
-double solver_memory(const RegionTable &regions, SolverSettings settings);
+/// The same for the actual body, where every distinct region, stencil and patch has its own record. The
+/// preconditioner of `settings` must not be `automatic`. Collective.
+double solver_memory(const RegionTable &regions, const SolverSettings &settings);
 
 /// The fastest settings whose stored patches and stencils stay within a fixed allowance. Collective.
 MultilevelSize fit_multilevel(const RegionTable &regions);

@@ -6,7 +6,7 @@
 namespace isochor::grid {
 
 /// What `automatic` stands for on this body, or else the preconditioner of `settings`. The choice depends on
-/// the problem alone. Collective.
-PreconditionerKind choose_preconditioner(const RegionTable &regions, const SolverSettings &settings);
+/// the problem alone. Throws InputError if the settings do not suit the body. Collective.
+PreconditionerKind choose_method(const RegionTable &regions, const SolverSettings &settings);
 
 } // namespace isochor::grid

@@ -47,6 +47,7 @@ const Section &study_section();
 void read_constants(Draft &draft);
 void read_dimension(Draft &draft); ///< and the name of the benchmark, which implies one
 void read_homogenization(Draft &draft);
+void require_engine_for_homogenization(Draft &draft);
 void read_grid(Draft &draft); ///< from Mesh and Image
 void read_materials(Draft &draft);
 void read_boundary_conditions(Draft &draft);

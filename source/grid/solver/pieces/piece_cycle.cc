@@ -14,8 +14,6 @@ namespace {
 using Polynomial = PieceCycleParameters::Polynomial;
 using Values = PieceCycle::Values;
 
-constexpr PieceCycleParameters parameters;
-
 /// Calls `step(number, keep, factor)` for each step of Chebyshev's iteration. A step changes the solution by
 /// `keep` times the last change plus `factor` times the preconditioned residual.
 template <typename Step>
@@ -101,22 +99,20 @@ private:
 
 class PieceCycle::PieceLevel : public Level {
 public:
-  PieceLevel(const Communicator &comm, PieceMatrix matrix, const Polynomial &iteration)
+  PieceLevel(const Communicator &comm, PieceMatrix matrix, const PieceCycleParameters &parameters,
+             const Polynomial &iteration)
       : Level(std::size_t{piece_width} * matrix.pieces.size(), parameters.piece_smoother),
-        load(residual.size()), answer(load), comm_(comm), matrix_(std::move(matrix)),
+        load(residual.size()), answer(load), parameters_(parameters), comm_(comm), matrix_(std::move(matrix)),
         halo_(comm, matrix_.pieces, piece_width), iteration_(iteration), step_(load) {}
 
   const PieceMatrix &matrix() const { return matrix_; }
 
   /// Makes `next` the level below, in which each owned piece has one of `parents`.
-  void attach(PieceLevel &next, std::vector<unsigned int> parents, const Point &shape) {
+  void attach(PieceLevel &next, std::vector<unsigned int> parents, const Arms &arms) {
     next_ = &next;
     parents_ = std::move(parents);
-    for (unsigned int p = 0; p < matrix_.pieces.owned; ++p) {
-      const Index &block = matrix_.blocks[p];
-      arms_.push_back(
-          narrowed(arm_in_block({block[0] % 2, block[1] % 2, block[2] % 2}, 2, matrix_.block_size, shape)));
-    }
+    for (unsigned int p = 0; p < matrix_.pieces.owned; ++p)
+      arms_.push_back(narrowed(arms.to_child(matrix_.blocks[p], matrix_.block_size)));
     invert_diagonal();
   }
 
@@ -133,7 +129,7 @@ public:
               for (std::size_t k = 0; k < 6; ++k)
                 row.emplace_back(6 * std::size_t{pieces.global(matrix_.columns[b])} + k,
                                  matrix_.values[piece_block_size * b + 6 * k + number % 6]);
-            row[number % 6].second += matrix_.inertia(number / 6, parameters.coarsest_inertia)[number % 6];
+            row[number % 6].second += matrix_.inertia(number / 6, parameters_.coarsest_inertia)[number % 6];
             visit(row);
           }
         }));
@@ -210,7 +206,7 @@ private:
     std::minstd_rand random;
     for (std::size_t p = 0; p < owned; ++p) {
       PieceBlock block = matrix_.block(matrix_.starts[p]);
-      block.diagonal() += matrix_.inertia(p, parameters.smoother_inertia);
+      block.diagonal() += matrix_.inertia(p, parameters_.smoother_inertia);
       const PieceBlock inverse = block.llt().solve(PieceBlock::Identity());
       Eigen::Map<Eigen::Matrix<float, 6, 6>>(inverses_.data() + piece_block_size * p) =
           ((inverse + inverse.transpose()) / 2).cast<float>();
@@ -233,6 +229,7 @@ private:
     largest_eigenvalue_ = static_cast<float>(margin * std::max(estimate, 1.0));
   }
 
+  const PieceCycleParameters &parameters_;
   Communicator comm_;
   PieceMatrix matrix_;
   Halo halo_;
@@ -248,72 +245,96 @@ private:
 
 class PieceCycle::CellLevel : public Level {
 public:
-  CellLevel(const SolidCells &cells, const SolidOperator &op, PieceLevel &next)
-      : Level(std::size_t{SolidCells::width} * cells.set().size(), parameters.cell_smoother), cells_(cells),
-        op_(op), next_(next), scales_(op.bound()) {
+  CellLevel(const SolidCells &cells, const SolidOperator &op, Values diagonal, const Polynomial &smoother,
+            PieceLevel &next)
+      : Level(cells.values(), smoother), cells_(cells), op_(op), next_(next), scales_(std::move(diagonal)),
+        arms_(cells.mesh()) {
     for (float &scale : scales_)
       scale = scale > std::numeric_limits<float>::min() ? 1 / scale : 0;
-    for_each_index(Box{{}, uniform_index(3, SolidCells::block_size)}, [&](const Index &place) {
-      arms_.push_back(narrowed(arm_in_block(place, SolidCells::block_size, 1, cell_shape(cells.mesh()))));
-    });
+  }
+
+  void subtract(Values &x, Values &y) const override {
+    cells_.update_ghosts(x);
+    op_.add(-1.0F, x, y);
   }
 
 private:
-  void subtract(Values &x, Values &y) const override { op_.subtract(x, y); }
-
   void relax(float keep, float factor, const Values &r, Values &d, Values &x) const override {
     with_lanes([](auto lanes) { return step_scaled<lanes>; })(scales_.size(), keep, factor, scales_.data(),
                                                               r.data(), d.data(), x.data());
   }
 
+  /// Calls `visit(position of its first value, arm)` for each cell of `piece`.
+  template <typename Visitor>
+  void for_each_cell(unsigned int piece, Visitor &&visit) const {
+    const Index origin = block_origin(cells_.block(piece));
+    const float *x = arms_.to_cells(0) + origin[0];
+    const float *y = arms_.to_cells(1) + origin[1];
+    const float *z = arms_.to_cells(2) + origin[2];
+    for (std::size_t cell = cells_.first_cell(piece), end = cells_.first_cell(piece + 1); cell < end;
+         ++cell) {
+      const Index place = cells_.place(cell);
+      visit(SolidCells::width * cell, Arm{x[place[0]], y[place[1]], z[place[2]]});
+    }
+  }
+
   void correct(const Values &r, Values &x) override {
     for (unsigned int piece = 0; piece < cells_.pieces(); ++piece) {
       std::array<float, piece_width> sum{};
-      for (std::size_t cell = cells_.first_cell(piece); cell < cells_.first_cell(piece + 1); ++cell)
-        add_force(&r[SolidCells::width * cell], arms_[cells_.place_number(cell)], sum.data());
+      for_each_cell(piece, [&](std::size_t first, const Arm &arm) { add_force(&r[first], arm, sum.data()); });
       std::copy(sum.begin(), sum.end(), &next_.load[std::size_t{piece_width} * piece]);
     }
     next_.solve();
-    for (unsigned int piece = 0; piece < cells_.pieces(); ++piece)
-      for (std::size_t cell = cells_.first_cell(piece); cell < cells_.first_cell(piece + 1); ++cell) {
+    for (unsigned int piece = 0; piece < cells_.pieces(); ++piece) {
+      std::array<float, piece_width> answer{};
+      std::copy_n(&next_.answer[std::size_t{piece_width} * piece], piece_width, answer.begin());
+      for_each_cell(piece, [&](std::size_t first, const Arm &arm) {
         std::array<float, SolidCells::width> motion{};
-        add_motion(&next_.answer[std::size_t{piece_width} * piece], arms_[cells_.place_number(cell)],
-                   motion.data());
-        std::copy(motion.begin(), motion.end(), &x[SolidCells::width * cell]);
-      }
+        add_motion(answer.data(), arm, motion.data());
+        std::copy(motion.begin(), motion.end(), &x[first]);
+      });
+    }
   }
 
   const SolidCells &cells_;
   const SolidOperator &op_;
   PieceLevel &next_;
   Values scales_;
-  std::vector<Arm> arms_; ///< by the place in a block
+  Arms arms_;
 };
 
-PieceCycle::PieceCycle(const SolidCells &cells, const SolidOperator &op, PieceMatrix pieces) : cells_(cells) {
+PieceCycle::PieceCycle(const RegionTable &regions, const SolidCells &cells, const SolidOperator &op,
+                       const PieceCycleParameters &parameters)
+    : cells_(cells), parameters_(parameters) {
   const Mesh &mesh = cells.mesh();
-  const Point shape = cell_shape(mesh);
+  const Arms arms(mesh);
   const int longest = *std::max_element(mesh.cells().upper.begin(), mesh.cells().upper.end());
+  Values diagonal = op.diagonal_bound();
+  const auto cap = [&](const Lame &lame) {
+    return Lame{std::min(lame.lambda, parameters.lame_cap * lame.mu), lame.mu};
+  };
   piece_levels_.push_back(
-      std::make_unique<PieceLevel>(mesh.comm(), std::move(pieces), parameters.first_solve));
+      std::make_unique<PieceLevel>(mesh.comm(), first_piece_matrix(regions, cells, op.unit(), diagonal, cap),
+                                   parameters_, parameters.first_solve));
   for (PieceLevel *level = piece_levels_.back().get();
        level->matrix().pieces.total > parameters.coarsest_pieces && level->matrix().block_size < longest;
        level = piece_levels_.back().get()) {
     std::vector<unsigned int> parents;
-    PieceMatrix coarse = coarsen(mesh.comm(), level->matrix(), shape, parents);
+    PieceMatrix coarse = coarsen(mesh.comm(), level->matrix(), arms, parents);
     piece_levels_.push_back(
-        std::make_unique<PieceLevel>(mesh.comm(), std::move(coarse), parameters.deeper_solve));
-    level->attach(*piece_levels_.back(), std::move(parents), shape);
+        std::make_unique<PieceLevel>(mesh.comm(), std::move(coarse), parameters_, parameters.deeper_solve));
+    level->attach(*piece_levels_.back(), std::move(parents), arms);
   }
   piece_levels_.back()->factor();
-  cell_level_ = std::make_unique<CellLevel>(cells, op, *piece_levels_.front());
+  cell_level_ = std::make_unique<CellLevel>(cells, op, std::move(diagonal), parameters.cell_smoother,
+                                            *piece_levels_.front());
 }
 
 PieceCycle::~PieceCycle() = default;
 
 /// The residual is scaled to a largest entry of 1, so that single precision holds it at any stage.
 void PieceCycle::apply(const AlignedVector<double> &r, AlignedVector<double> &z) const {
-  const auto size = static_cast<Eigen::Index>(SolidCells::width) * cells_.set().owned;
+  const auto size = static_cast<Eigen::Index>(cells_.owned_values());
   const Eigen::Map<const Eigen::VectorXd> given(r.data(), size);
   const double largest =
       std::max(cells_.mesh().comm().max(given.lpNorm<Eigen::Infinity>()), std::numeric_limits<double>::min());

@@ -11,23 +11,27 @@ struct Packed {
   typedef Real Type __attribute__((vector_size(bytes)));
 };
 
-/// Does `group` vertices at once, so that each column of the matrix is loaded once for all of them.
-template <typename Real, int rows, int group>
-void subtract_group(int solids, const std::uint32_t *cells, const Real *matrix, const Real *x, Real *y) {
-  using Wide = typename Packed<Real, 8 * simd::lanes>::Type;
-  using Cell = typename Packed<Real, 4 * sizeof(Real)>::Type;
-  constexpr int length = sizeof(Wide) / sizeof(Real);
+template <typename Real>
+using Wide = typename Packed<Real, 8 * simd::lanes>::Type;
+
+/// Calls `use(cells, members, forces)` with K_a x for each of `group` vertices. It does them at once, so that
+/// each column of the matrix is loaded once for all of them.
+template <typename Real, int rows, int group, int fixed_members, typename Use>
+[[gnu::always_inline]] inline void multiply_group(int any_members, const std::uint32_t *cells,
+                                                  const Real *matrix, const Real *x, const Use &use) {
+  constexpr int length = sizeof(Wide<Real>) / sizeof(Real);
   constexpr int parts = rows / length;
-  Wide sums[group][parts] = {};
-  for (int q = 0; q < solids; ++q)
+  const int members = fixed_members > 0 ? fixed_members : any_members;
+  Wide<Real> sums[group][parts] = {};
+  for (int q = 0; q < members; ++q)
 #pragma GCC unroll 3
     for (int i = 0; i < 3; ++i, matrix += rows)
 #pragma GCC unroll 4
       for (int v = 0; v < group; ++v) {
-        const Real value = x[std::size_t{4} * cells[v * solids + q] + i];
+        const Real value = x[std::size_t{4} * cells[v * members + q] + i];
 #pragma GCC unroll 16
         for (int p = 0; p < parts; ++p)
-          sums[v][p] += value * simd::load<Wide>(matrix + std::ptrdiff_t{p} * length);
+          sums[v][p] += value * simd::load<Wide<Real>>(matrix + std::ptrdiff_t{p} * length);
       }
 
   Real forces[group][rows];
@@ -36,44 +40,77 @@ void subtract_group(int solids, const std::uint32_t *cells, const Real *matrix, 
 #pragma GCC unroll 16
     for (int p = 0; p < parts; ++p)
       simd::store(sums[v][p], forces[v] + p * length);
+#pragma GCC unroll 4
   for (int v = 0; v < group; ++v)
-    for (int q = 0; q < solids; ++q) {
-      Real *target = y + std::size_t{4} * cells[v * solids + q];
-      Cell sum;
-      Cell force;
-      std::memcpy(&sum, target, sizeof sum);
-      std::memcpy(&force, forces[v] + 4 * q, sizeof force);
-      sum -= force;
-      std::memcpy(target, &sum, sizeof sum);
-    }
+    use(cells + std::ptrdiff_t{v} * members, members, forces[v]);
 }
 
-template <typename Real, int rows>
-void subtract_run(const VertexRun &run, const std::uint32_t *cells, const Real *matrix, const Real *x,
-                  Real *y) {
+/// `fixed_members` is the number of members if that is known at compile time, and else zero.
+template <typename Real, int rows, int fixed_members, typename Use>
+void multiply_run(const VertexRun &run, const std::uint32_t *cells, const Real *matrix, const Real *x,
+                  const Use &use) {
   // The sums of a group take at most half of the vector registers.
   constexpr int registers = simd::lanes == 8 ? 16 : 8;
   constexpr int fitting = registers * 8 * simd::lanes / (rows * static_cast<int>(sizeof(Real)));
   constexpr int group = fitting >= 4 ? 4 : fitting >= 2 ? 2 : 1;
-  const int solids = run.solids;
+  const int members = run.members;
   int left = run.vertices;
-  for (; left >= group; left -= group, cells += std::ptrdiff_t{group} * solids)
-    subtract_group<Real, rows, group>(solids, cells, matrix, x, y);
-  for (; left > 0; --left, cells += solids)
-    subtract_group<Real, rows, 1>(solids, cells, matrix, x, y);
+  for (; left >= group; left -= group, cells += std::ptrdiff_t{group} * members)
+    multiply_group<Real, rows, group, fixed_members>(members, cells, matrix, x, use);
+  for (; left > 0; --left, cells += members)
+    multiply_group<Real, rows, 1, fixed_members>(members, cells, matrix, x, use);
+}
+
+template <typename Real, typename Use>
+void multiply_all(const VertexList &vertices, const Real *const *matrices, const Real *x, const Use &use) {
+  const std::uint32_t *cells = vertices.cells;
+  for (const VertexRun *run = vertices.runs; run < vertices.runs + vertices.count;
+       cells += std::size_t{run->vertices} * run->members, ++run)
+    if (run->members == 8)
+      multiply_run<Real, 32, 8>(*run, cells, matrices[run->region], x, use);
+    else if (region_rows(run->members) == 16)
+      multiply_run<Real, 16, 0>(*run, cells, matrices[run->region], x, use);
+    else
+      multiply_run<Real, 32, 0>(*run, cells, matrices[run->region], x, use);
 }
 
 } // namespace
 
 template <typename Real, int lanes>
-void subtract_regions(const VertexRun *runs, std::size_t count, const std::uint32_t *cells,
-                      const Real *const *matrices, const Real *x, Real *y) {
-  for (const VertexRun *run = runs; run < runs + count;
-       cells += std::size_t{run->vertices} * run->solids, ++run)
-    if (region_rows(run->solids) == 16)
-      subtract_run<Real, 16>(*run, cells, matrices[run->region], x, y);
-    else
-      subtract_run<Real, 32>(*run, cells, matrices[run->region], x, y);
+void add_regions(const VertexList &vertices, const Real *const *matrices, Real factor, const Real *x,
+                 Real *y) {
+  multiply_all(vertices, matrices, x,
+               [factor, y](const std::uint32_t *cells, int members, const Real *forces) {
+                 using Cell = typename Packed<Real, 4 * sizeof(Real)>::Type;
+#pragma GCC unroll 8
+                 for (int q = 0; q < members; ++q) {
+                   Real *target = y + std::size_t{4} * cells[q];
+                   Cell sum;
+                   Cell force;
+                   std::memcpy(&sum, target, sizeof sum);
+                   std::memcpy(&force, forces + std::ptrdiff_t{4} * q, sizeof force);
+                   sum += factor * force;
+                   std::memcpy(target, &sum, sizeof sum);
+                 }
+               });
+}
+
+template <int lanes>
+ForceSums measure_regions(const VertexList &vertices, const double *const *matrices, const double *x) {
+  simd::Vector largest = {};
+  simd::Vector squares = {};
+  multiply_all(vertices, matrices, x,
+               [&](const std::uint32_t * /*cells*/, int members, const double *forces) {
+                 for (int first = 0; first < 4 * members; first += lanes) {
+                   const simd::Vector square = simd::load(forces + first) * simd::load(forces + first);
+                   largest = square > largest ? square : largest;
+                   squares += square;
+                 }
+               });
+  ForceSums sums{0, simd::sum(squares)};
+  for (int l = 0; l < lanes; ++l)
+    sums.largest_square = largest[l] > sums.largest_square ? largest[l] : sums.largest_square;
+  return sums;
 }
 
 template <int lanes>
@@ -110,10 +147,11 @@ void step_scaled(std::size_t size, float keep, float factor, const float *scales
   }
 }
 
-template void subtract_regions<float, simd::lanes>(const VertexRun *, std::size_t, const std::uint32_t *,
-                                                   const float *const *, const float *, float *);
-template void subtract_regions<double, simd::lanes>(const VertexRun *, std::size_t, const std::uint32_t *,
-                                                    const double *const *, const double *, double *);
+template void add_regions<float, simd::lanes>(const VertexList &, const float *const *, float, const float *,
+                                              float *);
+template void add_regions<double, simd::lanes>(const VertexList &, const double *const *, double,
+                                               const double *, double *);
+template ForceSums measure_regions<simd::lanes>(const VertexList &, const double *const *, const double *);
 template void multiply_blocks<simd::lanes>(std::size_t, const std::size_t *, const std::uint32_t *,
                                            const float *, float, const float *, float, const float *,
                                            float *);

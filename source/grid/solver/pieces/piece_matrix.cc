@@ -1,7 +1,10 @@
 #include "isochor/grid/solver/pieces/piece_matrix.h"
 
+#include "isochor/grid/solver/pieces/region_matrix.h"
+
 #include <boost/pending/disjoint_sets.hpp>
 
+#include <cassert>
 #include <numeric>
 #include <unordered_map>
 
@@ -13,6 +16,9 @@ constexpr double mutual_strength = 0.1;
 
 /// A piece also joins the neighbour that holds it best, if that coupling is this fraction of its diagonal.
 constexpr double own_strength = 0.2;
+
+/// What every piece has in addition to its mass, relative to that of a cell of the softest material.
+constexpr double least_relative_mass = 0.01;
 
 /// The blocks that are kept for vertices with the same region and the same division into pieces.
 constexpr std::size_t most_cached_vertices = 20000;
@@ -89,41 +95,87 @@ void find_ghost_pieces(const Communicator &comm, const CellSet &members, std::ve
     std::copy_n(&blocks[first], 3, matrix.blocks.emplace_back().begin());
 }
 
-/// The solid cells at a vertex, and the pieces that they fall into.
+/// The solid cells at a vertex, in groups that move as one. On the side of a periodic cell, one piece can
+/// meet the vertex from both sides, and is then two groups.
 struct VertexPieces {
+  struct Group {
+    unsigned int piece;
+    Index vertex; ///< the repetition of the vertex that the piece touches
+
+    bool operator==(const Group &other) const { return piece == other.piece && vertex == other.vertex; }
+  };
+
   int solids = 0;
   int count = 0;
-  std::array<int, 8> corners{};
-  std::array<int, 8> groups{}; ///< per solid cell, its position in `pieces`
-  std::array<unsigned int, 8> pieces{};
+  std::array<int, 8> memberships{}; ///< per solid cell, its position in `groups`
+  std::array<Group, 8> groups;
 
-  void add(int corner, unsigned int piece) {
-    corners[solids] = corner;
-    const int group = groups[solids++] =
-        static_cast<int>(std::find(&pieces[0], &pieces[0] + count, piece) - &pieces[0]);
-    if (group == count)
-      pieces[count++] = piece;
+  void add(const Group &group) {
+    const int position = memberships[solids++] =
+        static_cast<int>(std::find(&groups[0], &groups[0] + count, group) - &groups[0]);
+    if (position == count)
+      groups[count++] = group;
   }
 
   std::uint64_t key(Id region) const {
-    return std::accumulate(groups.begin(), groups.end(), std::uint64_t{region},
+    return std::accumulate(memberships.begin(), memberships.end(), std::uint64_t{region},
                            [](std::uint64_t sum, int group) { return 8 * sum + group; });
   }
+};
 
-  /// For each pair of its pieces, the block for rigid motions about the vertex.
-  std::vector<PieceBlock> blocks(const SolidOperator &op, Id region, const Point &shape) const {
-    std::vector<PieceBlock> result(static_cast<std::size_t>(count) * count, PieceBlock::Zero());
-    for (int p = 0; p < solids; ++p)
-      for (int q = 0; q < solids; ++q) {
+/// For each pair of the groups at a vertex, the block for rigid motions about the vertex. Equal vertices
+/// share them.
+class VertexBlocks {
+public:
+  VertexBlocks(const RegionTable &regions, double unit, RegionTable::MaterialChange change)
+      : regions_(regions), unit_(unit), change_(std::move(change)), matrices_(regions.size()) {}
+
+  /// The result lasts until the next call.
+  const std::vector<PieceBlock> &operator()(Id region, const VertexPieces &at) {
+    if (known_.size() > most_cached_vertices) {
+      known_.clear();
+      std::fill(matrices_.begin(), matrices_.end(), nullptr);
+    }
+    std::vector<PieceBlock> &blocks = known_[at.key(region)];
+    if (blocks.empty())
+      blocks = compute(region, at);
+    return blocks;
+  }
+
+private:
+  std::vector<PieceBlock> compute(Id region, const VertexPieces &at) {
+    const Mesh &mesh = regions_.mesh();
+    RegionDescription description = regions_.description(region);
+    for (CellKind &cell : description.cells)
+      cell.lame = change_ && cell.is_solid() ? change_(cell.lame) : cell.lame;
+    if (!matrices_[region])
+      matrices_[region] = std::make_unique<RegionMatrix>(mesh.dim(), description);
+    const RegionMatrix &matrix = *matrices_[region];
+    assert(matrix.solids == at.solids);
+
+    std::array<Point, 8> arms{};
+    const double width = mesh.mean_width();
+    for (int p = 0; p < at.solids; ++p)
+      for (int j = 0; j < mesh.dim(); ++j) {
+        const int side = matrix.subcells[p] >> j & 1;
+        arms[p][j] = (side - 0.5) * description.widths[j][side] / width;
+      }
+    std::vector<PieceBlock> result(static_cast<std::size_t>(at.count) * at.count, PieceBlock::Zero());
+    for (int p = 0; p < at.solids; ++p)
+      for (int q = 0; q < at.solids; ++q) {
         PieceBlock block = PieceBlock::Zero();
-        for (int e = 0; e < 9; ++e)
-          block(e % 3, e / 3) = op.entry(region, p, e % 3, q, e / 3);
-        result[count * groups[p] + groups[q]] +=
-            moved(block, arm_in_block(corner_offset(corners[p]), 2, 1, shape),
-                  arm_in_block(corner_offset(corners[q]), 2, 1, shape));
+        block.topLeftCorner<3, 3>() =
+            matrix.entries.block<3, 3>(Eigen::Index{3} * p, Eigen::Index{3} * q) / unit_;
+        result[at.count * at.memberships[p] + at.memberships[q]] += moved(block, arms[p], arms[q]);
       }
     return result;
   }
+
+  const RegionTable &regions_;
+  double unit_;
+  RegionTable::MaterialChange change_;
+  std::vector<std::unique_ptr<RegionMatrix>> matrices_;
+  std::unordered_map<std::uint64_t, std::vector<PieceBlock>> known_;
 };
 
 /// How firmly a block ties the translations of its two pieces.
@@ -180,51 +232,77 @@ Eigen::Matrix<double, 6, 1> PieceMatrix::inertia(unsigned int piece, double frac
          diagonal;
 }
 
-Point cell_shape(const Mesh &mesh) {
-  return 1 / std::cbrt(mesh.volume({})) * Point{mesh.width(0, 0), mesh.width(1, 0), mesh.width(2, 0)};
+Arms::Arms(const Mesh &mesh) {
+  const double width = mesh.mean_width();
+  for (int j = 0; j < 3; ++j)
+    for (const double node : mesh.nodes(j))
+      nodes_[j].push_back(j < mesh.dim() ? (node - mesh.nodes(j).front()) / width : 0);
+  for (int j = 0; j < 3; ++j)
+    for (Index cell{}; cell[j] < mesh.cells().upper[j]; ++cell[j])
+      cell_arms_[j].push_back(
+          static_cast<float>(middle(cell, 1)[j] - middle(block_of(cell), SolidCells::block_size)[j]));
 }
 
-PieceMatrix first_piece_matrix(const RegionTable &regions, const SolidCells &cells,
-                               const LatticeArray<Id> &numbers, const SolidOperator &op) {
+Point Arms::middle(const Index &block, int size) const {
+  Point x{};
+  for (int j = 0; j < 3; ++j) {
+    const std::size_t first = static_cast<std::size_t>(block[j]) * size;
+    x[j] = (nodes_[j][first] + nodes_[j][std::min(first + size, nodes_[j].size() - 1)]) / 2;
+  }
+  return x;
+}
+
+PieceMatrix first_piece_matrix(const RegionTable &regions, const SolidCells &cells, double unit,
+                               const AlignedVector<float> &diagonal,
+                               const RegionTable::MaterialChange &change) {
   const Mesh &mesh = regions.mesh();
-  const Point shape = cell_shape(mesh);
   PieceMatrix matrix;
   std::vector<unsigned int> piece_of;
+  // A lone cell has no stiffness at all, and still needs an inertia.
+  const auto least_mass = static_cast<float>(least_relative_mass * regions.body().range().smallest_mu /
+                                             regions.body().range().largest_mu);
   for (unsigned int piece = 0; piece < cells.pieces(); ++piece) {
     matrix.blocks.push_back(cells.block(piece));
     piece_of.resize(cells.first_cell(piece + 1), piece);
     matrix.volumes.push_back(static_cast<float>(piece_of.size() - cells.first_cell(piece)));
-    const float *bound = op.bound().data();
-    matrix.masses.push_back(std::accumulate(bound + std::size_t{SolidCells::width} * cells.first_cell(piece),
-                                            bound + SolidCells::width * piece_of.size(),
-                                            std::numeric_limits<float>::min()) /
-                            3);
+    matrix.masses.push_back(
+        std::accumulate(diagonal.data() + std::size_t{SolidCells::width} * cells.first_cell(piece),
+                        diagonal.data() + SolidCells::width * piece_of.size(), least_mass) /
+        3);
   }
   find_ghost_pieces(mesh.comm(), cells.set(), piece_of, matrix);
+  const Arms arms(mesh);
+  std::vector<Point> middles;
+  middles.reserve(matrix.blocks.size());
+  for (const Index &block : matrix.blocks)
+    middles.push_back(arms.middle(block, SolidCells::block_size));
 
-  std::unordered_map<std::uint64_t, std::vector<PieceBlock>> cache;
+  VertexBlocks vertex_blocks(regions, unit, change);
   std::vector<RowSum> rows; // of the pieces of one block, from `first` on
   unsigned int first = 0;
   unsigned int end = 0;
-  const Box inner_vertices = mesh.cells().grown({-1, -1, -1}, {});
+  const Box inner_vertices = mesh.cells().grown(uniform_index(mesh.dim(), -1), {});
   const auto add_vertex = [&](const Index &v) {
     const Id region = regions.ids()[v];
-    VertexPieces at;
-    for (int q = 0; q < 8 && region != 0; ++q)
-      if (const Index cell = regions.cell_at(v, q); regions.body().is_solid(cell))
-        at.add(q, piece_of[numbers[cell]]);
-    if (at.count == 0 || (at.count == 1 && inner_vertices.contains(v))) // A rigid motion has no energy there.
+    if (region == 0)
       return;
-    std::vector<PieceBlock> &blocks = cache[at.key(region)];
-    if (blocks.empty())
-      blocks = at.blocks(op, region, shape);
-    const auto arm = [&](int group) {
-      return arm_in_block(v - block_origin(matrix.blocks[at.pieces[group]]), SolidCells::block_size + 1, 1,
-                          shape);
-    };
+    const bool is_inner = inner_vertices.contains(v);
+    VertexPieces at;
+    for (int q = 0; q < 1 << mesh.dim(); ++q)
+      if (const Index cell = regions.cell_at(v, q); regions.body().is_solid(cell)) {
+        Index touched = v;
+        for (int j = 0; j < mesh.dim() && !is_inner; ++j)
+          touched[j] -= mesh.cells().upper[j] * floor_quotient(cell[j], mesh.cells().upper[j]);
+        at.add({piece_of[cells.original(cell)], touched});
+      }
+    if (at.count == 1 && is_inner) // A rigid motion has no energy there.
+      return;
+    const std::vector<PieceBlock> &blocks = vertex_blocks(region, at);
+    const auto arm = [&](int g) { return arms.vertex(at.groups[g].vertex) - middles[at.groups[g].piece]; };
     for (int g = 0; g < at.count; ++g)
-      for (int h = 0; h < at.count && at.pieces[g] >= first && at.pieces[g] < end; ++h)
-        rows[at.pieces[g] - first][at.pieces[h]] += moved(blocks[at.count * g + h], arm(g), arm(h));
+      if (const auto &[piece, touched] = at.groups[g]; piece >= first && piece < end && touched == v)
+        for (int h = 0; h < at.count; ++h)
+          rows[piece - first][at.groups[h].piece] += moved(blocks[at.count * g + h], arm(g), arm(h));
   };
 
   constexpr std::size_t usual_row_length = 27; // Pages that stay unused cost nothing.
@@ -236,8 +314,6 @@ PieceMatrix first_piece_matrix(const RegionTable &regions, const SolidCells &cel
     rows.resize(std::max<std::size_t>(rows.size(), end - first));
     for (unsigned int piece = first; piece < end; ++piece)
       rows[piece - first].start(piece);
-    if (cache.size() > most_cached_vertices)
-      cache.clear();
     const Box whole{block_origin(block), block_origin(block + Index{1, 1, 1})};
     for_each_index(mesh.vertices_of(whole.intersection(mesh.owned())), add_vertex);
     for (unsigned int piece = first; piece < end; ++piece)
@@ -247,7 +323,7 @@ PieceMatrix first_piece_matrix(const RegionTable &regions, const SolidCells &cel
   return matrix;
 }
 
-PieceMatrix coarsen(const Communicator &comm, const PieceMatrix &fine, const Point &shape,
+PieceMatrix coarsen(const Communicator &comm, const PieceMatrix &fine, const Arms &arms,
                     std::vector<unsigned int> &parents) {
   PieceMatrix coarse;
   coarse.block_size = 2 * fine.block_size;
@@ -257,10 +333,7 @@ PieceMatrix coarsen(const Communicator &comm, const PieceMatrix &fine, const Poi
     children[parents[p]].push_back(p);
   find_ghost_pieces(comm, fine.pieces, parents, coarse);
 
-  const auto arm = [&](unsigned int piece) {
-    const Index &block = fine.blocks[piece];
-    return arm_in_block({block[0] % 2, block[1] % 2, block[2] % 2}, 2, fine.block_size, shape);
-  };
+  const auto arm = [&](unsigned int piece) { return arms.to_child(fine.blocks[piece], fine.block_size); };
   RowSum row;
   for (unsigned int parent = 0; parent < children.size(); ++parent) {
     row.start(parent);

@@ -1,6 +1,7 @@
 #include "isochor/grid/solver/pieces/solid_cells.h"
 
 #include <cassert>
+#include <utility>
 
 namespace isochor::grid {
 namespace {
@@ -8,35 +9,36 @@ namespace {
 /// Neighbours belong to one piece if their shear moduli differ by no more than this factor.
 constexpr double largest_contrast = 4;
 
-constexpr Id unnumbered = ~Id{0};
-
 } // namespace
 
-SolidCells::SolidCells(const Body &body, LatticeArray<Id> &numbers)
-    : mesh_(body.mesh()), set_(number_cells(body, numbers)), halo_(mesh_.comm(), set_, width) {}
+SolidCells::SolidCells(const Body &body)
+    : body_(body), numbers_(body), set_(number_cells()), halo_(mesh().comm(), set_, width) {}
 
 /// Finds the pieces by a search from each cell that has no number yet.
-void SolidCells::number_block(const Body &body, const Index &block, LatticeArray<Id> &numbers) {
+void SolidCells::number_block(const Index &block) {
   const Box whole{block_origin(block), block_origin(block + Index{1, 1, 1})};
-  const Box cells = whole.intersection(mesh_.owned());
-  std::array<Index, std::size_t{block_size} * block_size * block_size> found;
+  const Box cells = whole.intersection(mesh().owned());
+  constexpr std::size_t most = std::size_t{block_size} * block_size * block_size;
+  std::array<double, most> waiting{}; // the shear modulus of each solid cell that has no number yet
+  for_each_index(cells, [&](const Index &cell) { waiting[whole.offset(cell)] = body_.at(cell).lame.mu; });
+
+  std::array<std::pair<Index, double>, most> found;
   for_each_index(cells, [&](const Index &seed) {
-    if (!body.is_solid(seed) || numbers[seed] != unnumbered)
+    if (waiting[whole.offset(seed)] == 0)
       return;
     std::size_t count = 0;
     const auto take = [&](const Index &cell) {
-      numbers[cell] = static_cast<Id>(places_.size());
+      numbers_[cell] = static_cast<Id>(places_.size());
       places_.push_back(static_cast<std::uint8_t>(whole.offset(cell)));
-      found[count++] = cell;
+      found[count++] = {cell, std::exchange(waiting[places_.back()], 0)};
     };
     take(seed);
     for (std::size_t next = 0; next < count; ++next) {
-      const Index cell = found[next];
-      const double mu = body.at(cell).lame.mu;
+      const auto [cell, mu] = found[next];
       for (int j = 0; j < 3; ++j)
         for (const Index &other : {cell - corner_offset(1 << j), cell + corner_offset(1 << j)})
-          if (other[j] >= cells.lower[j] && other[j] < cells.upper[j] && numbers[other] == unnumbered)
-            if (const double other_mu = body.at(other).lame.mu;
+          if (other[j] >= cells.lower[j] && other[j] < cells.upper[j])
+            if (const double other_mu = waiting[whole.offset(other)];
                 other_mu <= largest_contrast * mu && mu <= largest_contrast * other_mu)
               take(other);
     }
@@ -45,57 +47,60 @@ void SolidCells::number_block(const Body &body, const Index &block, LatticeArray
   });
 }
 
-CellSet SolidCells::number_cells(const Body &body, LatticeArray<Id> &numbers) {
-  assert(mesh_.dim() == 3);
-  const Box &owned = mesh_.owned();
+CellSet SolidCells::number_cells() {
+  const Box &owned = mesh().owned();
   const Index one{1, 1, 1};
-  numbers = LatticeArray<Id>(owned.grown(one));
-  for_each_index(numbers.box(), [&](const Index &cell) { numbers[cell] = unnumbered; });
+  places_.reserve(body_.owned_solid_cells());
   if (!owned.empty())
     for_each_index(Box{block_of(owned.lower), block_of(owned.upper - one) + one},
-                   [&](const Index &block) { number_block(body, block, numbers); });
-
-  CellSet set = CellSet::of_owned(mesh_.comm(), static_cast<unsigned int>(places_.size()));
-  const Exchange exchange = mesh_.layout().ghost_update(one);
-  Field global(owned, one, 1);
-  for_each_index(
-      owned, [&](const Index &cell) { global(cell, 0) = set.first + static_cast<double>(numbers[cell]); });
-  exchange.copy(global, global);
-  const auto for_each_ghost = [&](const auto &visit) {
-    for (const Exchange::Overlap &overlap : exchange.receives())
-      if (overlap.rank != mesh_.comm().rank())
-        for_each_index(overlap.box, [&](const Index &cell) {
-          if (body.is_solid(cell))
-            visit(cell, static_cast<CellNumber>(global(cell, 0)));
-        });
-  };
-  for_each_ghost([&](const Index & /*cell*/, CellNumber number) { set.ghosts.push_back(number); });
-  std::sort(set.ghosts.begin(), set.ghosts.end());
-  for_each_ghost([&](const Index &cell, CellNumber number) { numbers[cell] = set.local(number); });
+                   [&](const Index &block) { number_block(block); });
+  CellSet set = CellSet::of_owned(mesh().comm(), static_cast<unsigned int>(places_.size()));
+  number_ghosts(set);
   return set;
 }
 
-template <typename Visitor>
-void SolidCells::for_each_cell(Visitor &&visit) const {
-  for (unsigned int piece = 0; piece < pieces(); ++piece)
-    for (unsigned int cell = starts_[piece]; cell < starts_[piece + 1]; ++cell)
-      visit(std::size_t{width} * cell, block_origin(blocks_[piece]) + place(cell));
+void SolidCells::number_ghosts(CellSet &set) {
+  std::vector<std::pair<Index, CellNumber>> ghosts;
+  mesh()
+      .layout()
+      .ghost_update(uniform_index(mesh().dim(), 1))
+      .copy(
+          1, [&](const Index &cell, double *number) { *number = set.first + numbers_[cell]; },
+          [&](const Index &cell, const double *number) {
+            if (body_.is_solid(cell))
+              ghosts.emplace_back(cell, static_cast<CellNumber>(*number));
+          });
+  for (const auto &[cell, number] : ghosts)
+    if (!set.owns(number))
+      set.ghosts.push_back(number);
+  std::sort(set.ghosts.begin(), set.ghosts.end());
+  set.ghosts.erase(std::unique(set.ghosts.begin(), set.ghosts.end()), set.ghosts.end());
+
+  size_ = set.size();
+  for (const auto &[cell, number] : ghosts)
+    if (mesh().cells().contains(cell)) {
+      numbers_[cell] = set.local(number);
+    } else {
+      numbers_[cell] = size_++;
+      originals_.push_back(set.local(number));
+    }
+  const Box first_layer = mesh().owned().grown(uniform_index(mesh().dim(), 1));
+  for (const BoundaryFace &face : body_.faces())
+    if (first_layer.contains(face.outside()) && body_.place(face.outside()) != 0)
+      numbers_[face.outside()] = size_++;
 }
 
-void SolidCells::gather(const Field &field, AlignedVector<double> &values) const {
-  values.assign(std::size_t{width} * set_.size(), 0);
-  for_each_cell([&](std::size_t first, const Index &cell) {
-    for (int i = 0; i < 3; ++i)
-      values[first + i] = field(cell, i);
-  });
+template <typename Real>
+void SolidCells::update_ghosts(AlignedVector<Real> &values) const {
+  assert(values.size() == this->values());
+  halo_.update(values.data());
+  Real *next = values.data() + std::size_t{width} * set_.size();
+  for (const Id original : originals_)
+    next = std::copy_n(&values[std::size_t{width} * original], width, next);
+  std::fill(next, values.data() + values.size(), Real{0});
 }
 
-void SolidCells::scatter(const AlignedVector<double> &values, Field &field) const {
-  assert(values.size() == std::size_t{width} * set_.size());
-  for_each_cell([&](std::size_t first, const Index &cell) {
-    for (int i = 0; i < 3; ++i)
-      field(cell, i) = values[first + i];
-  });
-}
+template void SolidCells::update_ghosts(AlignedVector<float> &) const;
+template void SolidCells::update_ghosts(AlignedVector<double> &) const;
 
 } // namespace isochor::grid

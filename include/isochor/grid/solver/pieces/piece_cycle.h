@@ -31,6 +31,9 @@ struct PieceCycleParameters {
 
   /// A level with no more pieces is factored.
   unsigned int coarsest_pieces = 200;
+
+  double lame_cap = 1e30;
+  Polynomial outer{0, 0.1, 1.3};
 };
 
 /// A multilevel preconditioner whose coarse spaces are the rigid motions of connected pieces. It works in
@@ -40,7 +43,8 @@ public:
   using Values = AlignedVector<float>;
 
   /// `cells` and `op` must outlive it. Collective.
-  PieceCycle(const SolidCells &cells, const SolidOperator &op, PieceMatrix pieces);
+  PieceCycle(const RegionTable &regions, const SolidCells &cells, const SolidOperator &op,
+             const PieceCycleParameters &parameters);
   ~PieceCycle();
 
   /// z = B r, for vectors on SolidCells. Collective.
@@ -55,6 +59,7 @@ private:
   class PieceLevel;
 
   const SolidCells &cells_;
+  PieceCycleParameters parameters_;
   std::vector<std::unique_ptr<PieceLevel>> piece_levels_;
   std::unique_ptr<CellLevel> cell_level_;
 };

@@ -9,19 +9,35 @@ namespace isochor::grid {
 struct VertexRun {
   std::uint32_t region;
   std::uint32_t vertices : 28;
-  std::uint32_t solids : 4; ///< the number of solid cells at each of them
+  std::uint32_t members : 4; ///< the number of cells that the region's matrix has at each of them
 };
 
-/// The rows of a region's matrix: four for each solid cell, and room for either four or eight cells.
-static constexpr int region_rows(int solids) {
-  return solids <= 4 ? 16 : 32;
+/// `cells` lists the members of one vertex after the other, in the order of the runs.
+struct VertexList {
+  const VertexRun *runs;
+  std::size_t count;
+  const std::uint32_t *cells;
+};
+
+/// The rows of a region's matrix: four for each member, and room for either four or eight members.
+static constexpr int region_rows(int members) {
+  return members <= 4 ? 16 : 32;
 }
 
-/// y -= K_a x for the vertices of `runs`. `cells` lists the solid cells of one vertex after the other. The
-/// matrix of a region has three columns for each of them, and vectors have four values for each cell.
+/// y += factor K_a x for all `vertices`. The matrix of a region has three columns for each member, and
+/// vectors have four values for each cell.
 template <typename Real, int lanes>
-void subtract_regions(const VertexRun *runs, std::size_t count, const std::uint32_t *cells,
-                      const Real *const *matrices, const Real *x, Real *y);
+void add_regions(const VertexList &vertices, const Real *const *matrices, Real factor, const Real *x,
+                 Real *y);
+
+/// The size of the entries of K_a x over all vertices.
+struct ForceSums {
+  double largest_square = 0;
+  double squares = 0;
+};
+
+template <int lanes>
+ForceSums measure_regions(const VertexList &vertices, const double *const *matrices, const double *x);
 
 /// Values per piece in a vector: a translation, a rotation and two zeros.
 constexpr int piece_width = 8;

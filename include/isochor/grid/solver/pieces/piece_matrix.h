@@ -30,25 +30,39 @@ struct PieceMatrix {
   Eigen::Matrix<double, 6, 1> inertia(unsigned int piece, double fraction) const;
 };
 
-/// The widths of a cell over their geometric mean.
-Point cell_shape(const Mesh &mesh);
+/// The positions on a grid that rigid motions need, in mean widths of a cell.
+class Arms {
+public:
+  explicit Arms(const Mesh &mesh);
 
-/// The step from the middle of a block to the middle of its part at `place`, if it has `parts` of them in
-/// each direction and each is `size` cells wide.
-inline Point arm_in_block(const Index &place, int parts, int size, const Point &shape) {
-  Point arm;
-  for (int j = 0; j < 3; ++j)
-    arm[j] = size * (place[j] - (parts - 1) / 2.0) * shape[j];
-  return arm;
-}
+  /// The middle of a block that is `size` cells wide.
+  Point middle(const Index &block, int size) const;
 
-/// The matrix of the pieces of `cells`. Collective.
-PieceMatrix first_piece_matrix(const RegionTable &regions, const SolidCells &cells,
-                               const LatticeArray<Id> &numbers, const SolidOperator &op);
+  /// The step from the middle of a block of SolidCells to the centre of the cell that is number `i` along
+  /// `direction`.
+  const float *to_cells(int direction) const { return cell_arms_[direction].data(); }
+
+  /// The step from the middle of the block that is twice as wide to that of a block within it.
+  Point to_child(const Index &block, int size) const {
+    return middle(block, size) - middle({block[0] / 2, block[1] / 2, block[2] / 2}, 2 * size);
+  }
+
+  Point vertex(const Index &v) const { return {nodes_[0][v[0]], nodes_[1][v[1]], nodes_[2][v[2]]}; }
+
+private:
+  std::array<std::vector<double>, 3> nodes_; ///< all zero along z in two dimensions
+  std::array<std::vector<float>, 3> cell_arms_;
+};
+
+/// The matrix of the pieces of `cells`, divided by `unit`, for the materials after `change` if that is given.
+/// `diagonal` has the size of that of the fine matrix. Collective.
+PieceMatrix first_piece_matrix(const RegionTable &regions, const SolidCells &cells, double unit,
+                               const AlignedVector<float> &diagonal,
+                               const RegionTable::MaterialChange &change);
 
 /// Joins the pieces that hold on to each other within blocks twice as wide, and returns the matrix of the
 /// result. `parents` receives the new piece of each owned one. Collective.
-PieceMatrix coarsen(const Communicator &comm, const PieceMatrix &fine, const Point &shape,
+PieceMatrix coarsen(const Communicator &comm, const PieceMatrix &fine, const Arms &arms,
                     std::vector<unsigned int> &parents);
 
 } // namespace isochor::grid

@@ -6,7 +6,11 @@
 namespace isochor::grid {
 
 /// The solid cells of this rank and of one ghost layer, numbered piece by piece. A piece is what faces join,
-/// of about one stiffness, within a block of the lattice. Vectors on these cells have no entries for void.
+/// of about one stiffness, within a block of the lattice.
+///
+/// A vector on these cells has no entries for void. It has the owned cells, then those of other ranks, then
+/// those that repeat them beyond the sides of a periodic cell, and last the cells outside the box that stand
+/// for prescribed displacements.
 class SolidCells {
 public:
   /// Values per cell in a vector: the three components, and a zero that aligns them.
@@ -15,40 +19,60 @@ public:
   /// Cells per direction in a block.
   static constexpr int block_size = 4;
 
-  /// Collective. `numbers` receives the position of each solid cell, for the set-up of what builds on them.
-  SolidCells(const Body &body, LatticeArray<Id> &numbers);
+  /// Collective.
+  explicit SolidCells(const Body &body);
 
-  const Mesh &mesh() const { return mesh_; }
+  const Body &body() const { return body_; }
+  const Mesh &mesh() const { return body_.mesh(); }
+
+  /// The owned cells and those of other ranks.
   const CellSet &set() const { return set_; }
-  const Halo &halo() const { return halo_; }
+
+  /// The length of a vector, and of its owned part.
+  std::size_t values() const { return std::size_t{width} * size_; }
+  std::size_t owned_values() const { return std::size_t{width} * set_.owned; }
+
+  /// The position in a vector of a cell that has a place in the body, within one ghost layer.
+  Id number(const Index &cell) const { return numbers_[cell]; }
+
+  /// The same for the member of set() that a solid cell is or repeats.
+  Id original(const Index &cell) const {
+    const Id own = number(cell);
+    return own < set_.size() ? own : originals_[own - set_.size()];
+  }
+
+  /// Fills in all that follows the owned cells, with zeros for those outside. Collective.
+  template <typename Real>
+  void update_ghosts(AlignedVector<Real> &values) const;
 
   /// The owned pieces. The cells of each follow each other, and so do the pieces of each block.
   unsigned int pieces() const { return static_cast<unsigned int>(blocks_.size()); }
   unsigned int first_cell(unsigned int piece) const { return starts_[piece]; }
   const Index &block(unsigned int piece) const { return blocks_[piece]; }
 
-  /// Where an owned cell lies in its block: the lexicographic number of its place, and that place.
-  std::size_t place_number(std::size_t cell) const { return places_[cell]; }
-  Index place(unsigned int cell) const {
-    const int code = places_[cell];
-    return {code % block_size, code / block_size % block_size, code / (block_size * block_size)};
+  /// Where an owned cell lies in its block.
+  Index place(std::size_t cell) const {
+    const unsigned int code = places_[cell];
+    return {static_cast<int>(code % block_size), static_cast<int>(code / block_size % block_size),
+            static_cast<int>(code / (block_size * block_size))};
   }
 
-  /// Copies between the owned solid cells of `field` and `values`, which has room for the ghosts too.
-  void gather(const Field &field, AlignedVector<double> &values) const;
-  void scatter(const AlignedVector<double> &values, Field &field) const;
-
-private:
-  CellSet number_cells(const Body &body, LatticeArray<Id> &numbers);
-  void number_block(const Body &body, const Index &block, LatticeArray<Id> &numbers);
-
+  /// Calls `visit(position of its first value, cell)` for the owned cells.
   template <typename Visitor>
   void for_each_cell(Visitor &&visit) const;
 
-  const Mesh &mesh_;
+private:
+  CellSet number_cells();
+  void number_block(const Index &block);
+  void number_ghosts(CellSet &set);
+
+  const Body &body_;
+  SolidArray<Id> numbers_;
   std::vector<unsigned int> starts_{0};
   std::vector<Index> blocks_;
   std::vector<std::uint8_t> places_;
+  std::vector<Id> originals_; ///< of the cells beyond the sides of a periodic cell
+  Id size_ = 0;
   CellSet set_;
   Halo halo_;
 };
@@ -63,6 +87,13 @@ inline Index block_origin(const Index &block) {
 inline Index block_of(const Index &cell) {
   constexpr int size = SolidCells::block_size;
   return {cell[0] / size, cell[1] / size, cell[2] / size};
+}
+
+template <typename Visitor>
+void SolidCells::for_each_cell(Visitor &&visit) const {
+  for (unsigned int piece = 0; piece < pieces(); ++piece)
+    for (std::size_t cell = starts_[piece]; cell < starts_[piece + 1]; ++cell)
+      visit(width * cell, block_origin(blocks_[piece]) + place(cell));
 }
 
 } // namespace isochor::grid

@@ -3,6 +3,7 @@
 #include "isochor/grid/discretization/region_table.h"
 #include "isochor/grid/solver/pieces/piece_kernels.h"
 #include "isochor/grid/solver/pieces/solid_cells.h"
+#include "isochor/solver/linear_system.h"
 
 namespace isochor::grid {
 
@@ -13,38 +14,41 @@ namespace isochor::grid {
 /// The matrix is divided by unit(), so that any units fit single precision.
 class SolidOperator {
 public:
-  /// `regions` must be condensed, and `numbers` are those that `cells` has given.
-  SolidOperator(const RegionTable &regions, const SolidCells &cells, const LatticeArray<Id> &numbers);
+  /// `cells` must outlive it.
+  SolidOperator(const RegionTable &regions, const SolidCells &cells);
 
   double unit() const { return unit_; }
 
-  /// y -= A x. It refreshes the ghosts of `x`, and spoils those of `y`. Collective.
-  void subtract(AlignedVector<double> &x, AlignedVector<double> &y) const;
-  void subtract(AlignedVector<float> &x, AlignedVector<float> &y) const;
+  /// y += factor A x, for an `x` whose ghosts are current. It spoils the ghosts of `y`.
+  void add(double factor, const AlignedVector<double> &x, AlignedVector<double> &y) const;
+  void add(float factor, const AlignedVector<float> &x, AlignedVector<float> &y) const;
 
-  /// An entry of the matrix of a region, between its `p`-th and `q`-th solid cell.
-  double entry(Id region, int p, int i, int q, int k) const {
-    return doubles_[region][region_rows(solids_[region]) * (3 * q + k) + 4 * p + i];
-  }
+  /// Of the stresses that `x` causes, judged by the net force on each subcell. Collective.
+  Magnitude stress_magnitude(const AlignedVector<double> &x) const;
 
   /// A diagonal matrix D with A ≤ D, for the owned cells.
-  const AlignedVector<float> &bound() const { return bound_; }
+  AlignedVector<float> diagonal_bound() const;
 
 private:
-  /// Returns each region's share of bound().
-  std::vector<std::array<float, 32>> make_matrices(const RegionTable &regions);
-  void list_vertices(const RegionTable &regions, const LatticeArray<Id> &numbers);
+  /// The subcells of the members of a region.
+  struct Members {
+    std::array<std::uint8_t, 8> subcells;
+    int count;
+  };
+
+  std::vector<Members> make_matrices(const RegionTable &regions);
+  void list_vertices(const RegionTable &regions, const std::vector<Members> &members);
+  VertexList vertices() const { return {runs_.data(), runs_.size(), vertex_cells_.data()}; }
 
   const SolidCells &cells_;
   double unit_;
-  std::vector<std::uint8_t> solids_; ///< per region
   Arena<double> double_arena_;
   Arena<float> float_arena_;
   std::vector<const double *> doubles_;
   std::vector<const float *> floats_;
+  std::vector<std::array<float, 32>> bounds_; ///< each region's share of diagonal_bound()
   std::vector<VertexRun> runs_;
   AlignedVector<std::uint32_t> vertex_cells_;
-  AlignedVector<float> bound_;
 };
 
 } // namespace isochor::grid

@@ -1,0 +1,70 @@
+#pragma once
+
+#include "isochor/base/log.h"
+#include "isochor/grid/discretization/body.h"
+#include "isochor/grid/solver/fourier/symbol.h"
+#include "isochor/grid/solver/preconditioner.h"
+
+struct fftwf_plan_s;
+
+namespace isochor::grid {
+
+/// The inverse of the operator of a uniform material on a periodic grid of equal cells, by fast Fourier
+/// transforms in single precision. The condition number with it is at most the contrast of the materials.
+///
+/// A rank transforms the planes of a slab across the slowest direction. The ranks then trade, so that each
+/// has whole lines along that direction for a share of the frequencies in a plane. It transforms a few lines
+/// at a time, divides by the symbol, and transforms them back while they are in the cache.
+class FourierPreconditioner : public Preconditioner {
+public:
+  /// Collective.
+  FourierPreconditioner(const Body &body, const Log &log);
+
+  void apply(const Field &b, Field &x) const override;
+
+private:
+  struct PlanDeleter {
+    void operator()(fftwf_plan_s *plan) const;
+  };
+  using Plan = std::unique_ptr<fftwf_plan_s, PlanDeleter>;
+
+  /// Where the messages to or from each rank lie in a buffer, in groups of lines.
+  struct Messages {
+    std::vector<int> counts;
+    std::vector<int> starts;
+  };
+
+  void divide_work();
+  void make_plans();
+  void transform_planes(const Field &b, double scale) const;
+  void solve_lines() const;
+  void restore_planes(double scale, Field &x) const;
+  void trade(const float *from, const Messages &sent, float *to, const Messages &received) const;
+  float *share_of(int rank, int plane, int component) const;
+
+  const Mesh &mesh_;
+  Symbol symbol_;
+  int slowest_;
+  int row_frequencies_;              ///< along x, where the negative ones are left out
+  std::vector<Box> slabs_;           ///< per rank
+  std::vector<int> first_groups_;    ///< per rank and one more, the first group of lines in its share
+  std::optional<Exchange> to_slabs_; ///< absent if the ranks have slabs anyway
+  std::optional<Exchange> from_slabs_;
+  Messages by_plane_;
+  Messages by_line_;
+  std::vector<SymbolLines> symbols_; ///< of this rank's groups
+
+  mutable Field slab_;
+  mutable AlignedVector<float> plane_;
+  mutable AlignedVector<float> spectrum_; ///< of one plane
+  mutable AlignedVector<float> outgoing_; ///< by rank, plane, component and line
+  mutable AlignedVector<float> lines_;    ///< by plane, component and line
+  mutable AlignedVector<float> group_;    ///< by component, plane and line
+  mutable AlignedVector<float> group_spectrum_;
+  Plan plane_forward_;
+  Plan plane_backward_;
+  Plan lines_forward_;
+  Plan lines_backward_;
+};
+
+} // namespace isochor::grid

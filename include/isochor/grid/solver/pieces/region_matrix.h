@@ -1,0 +1,21 @@
+#pragma once
+
+#include "isochor/grid/discretization/box_region.h"
+
+namespace isochor::grid {
+
+/// The stiffness of an interaction region without its springs, as one dense matrix. It has three rows and
+/// columns for each member, also in two dimensions. The members are the solid cells, and after them the cells
+/// outside the box that stand for prescribed displacements.
+struct RegionMatrix {
+  using Entries = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, 0, 24, 24>;
+
+  RegionMatrix(int dim, RegionDescription description);
+
+  int solids = 0;
+  int members = 0;
+  std::array<std::uint8_t, 8> subcells{}; ///< of the members
+  Entries entries;
+};
+
+} // namespace isochor::grid
