@@ -55,55 +55,84 @@ void add_motion(const float *piece, const Arm &arm, float *displacement) {
 /// A matrix with a smoother and a coarser level.
 class PieceCycle::Level {
 public:
-  Level(std::size_t size, const Polynomial &smoother)
-      : residual(size), solution(size), change_(size), smoother_(smoother) {}
+  Level(std::size_t size, const Polynomial &smoother, const Polynomial &iteration)
+      : load(size), answer(size), change_(size), smoother_(smoother), iteration_(iteration) {
+    if (iteration.degree > 1)
+      residual_ = solution_ = step_ = load;
+  }
   virtual ~Level() = default;
 
-  /// Smooths, corrects from the next level and smooths again, from a zero start. It uses up the residual.
-  void cycle() {
-    std::fill(solution.begin(), solution.end(), 0.0F);
-    smooth();
-    subtract(change_, residual);
-    correct(residual, change_);
-    std::transform(solution.begin(), solution.end(), change_.begin(), solution.begin(), std::plus());
-    subtract(change_, residual);
-    smooth();
+  /// Solves approximately for `load`, which it uses up: by one cycle, or by Chebyshev's iteration with the
+  /// cycle as its preconditioner.
+  virtual void solve() {
+    if (iteration_.degree == 1) {
+      cycle(load, answer);
+      return;
+    }
+    chebyshev(iteration_, [&](int number, float keep, float factor) {
+      if (number > 0)
+        subtract(step_, load);
+      residual_ = load;
+      cycle(residual_, solution_);
+      step(number == 0, keep, factor, nullptr, solution_, step_, answer);
+    });
   }
 
-  Values residual;
-  Values solution;
+  Values load;
+  Values answer;
 
 protected:
   /// y -= A x
   virtual void subtract(Values &x, Values &y) const = 0;
 
-  /// d = keep d + factor D⁻¹ r and x += d, for a D with A ≤ D.
-  virtual void relax(float keep, float factor, const Values &r, Values &d, Values &x) const = 0;
+  /// d = keep d + factor D⁻¹ r and x += d, for a D with A ≤ D. The `first` step takes x to be zero.
+  virtual void relax(bool first, float keep, float factor, const Values &r, Values &d, Values &x) const = 0;
 
-  /// x = P B Pᵀ r
-  virtual void correct(const Values &r, Values &x) = 0;
+  /// d = P B Pᵀ r and x += d
+  virtual void correct(const Values &r, Values &d, Values &x) = 0;
+
+  /// The same as relax(), with the diagonal `scales` for D⁻¹, or with the identity if that is null.
+  static void step(bool first, float keep, float factor, const Values *scales, const Values &r, Values &d,
+                   Values &x) {
+    with_lanes([](auto lanes) { return step_scaled<lanes>; })(
+        scales != nullptr ? scales->size() : r.size(), first, keep, factor,
+        scales != nullptr ? scales->data() : nullptr, r.data(), d.data(), x.data());
+  }
 
 private:
+  /// Smooths, corrects from the next level and smooths again, from a zero start. It uses up the residual.
+  void cycle(Values &residual, Values &solution) {
+    smooth(true, residual, solution);
+    subtract(change_, residual);
+    correct(residual, change_, solution);
+    subtract(change_, residual);
+    smooth(false, residual, solution);
+  }
+
   /// Leaves the last change out of the residual.
-  void smooth() {
-    chebyshev(smoother_, [&](int step, float keep, float factor) {
-      if (step > 0)
+  void smooth(bool from_zero, Values &residual, Values &solution) {
+    chebyshev(smoother_, [&](int number, float keep, float factor) {
+      if (number > 0)
         subtract(change_, residual);
-      relax(keep, factor, residual, change_, solution);
+      relax(from_zero && number == 0, keep, factor, residual, change_, solution);
     });
   }
 
   Values change_;
+  Values residual_;
+  Values solution_;
+  Values step_;
   Polynomial smoother_;
+  Polynomial iteration_;
 };
 
 class PieceCycle::PieceLevel : public Level {
 public:
   PieceLevel(const Communicator &comm, PieceMatrix matrix, const PieceCycleParameters &parameters,
              const Polynomial &iteration)
-      : Level(std::size_t{piece_width} * matrix.pieces.size(), parameters.piece_smoother),
-        load(residual.size()), answer(load), parameters_(parameters), comm_(comm), matrix_(std::move(matrix)),
-        halo_(comm, matrix_.pieces, piece_width), iteration_(iteration), step_(load) {}
+      : Level(std::size_t{piece_width} * matrix.pieces.size(), parameters.piece_smoother, iteration),
+        parameters_(parameters), comm_(comm), matrix_(std::move(matrix)),
+        halo_(comm, matrix_.pieces, piece_width) {}
 
   const PieceMatrix &matrix() const { return matrix_; }
 
@@ -135,26 +164,12 @@ public:
         }));
   }
 
-  /// Solves approximately for `load`, which it uses up.
-  void solve() {
-    if (direct_) {
+  void solve() override {
+    if (direct_)
       solve_directly();
-      return;
-    }
-    chebyshev(iteration_, [&](int number, float keep, float factor) {
-      if (number > 0)
-        subtract(step_, load);
-      residual = load;
-      cycle();
-      for (std::size_t k = 0; k < answer.size(); ++k) {
-        step_[k] = keep * step_[k] + factor * solution[k];
-        answer[k] = number > 0 ? answer[k] + step_[k] : step_[k];
-      }
-    });
+    else
+      Level::solve();
   }
-
-  Values load;
-  Values answer;
 
 private:
   void subtract(Values &x, Values &y) const override {
@@ -164,14 +179,17 @@ private:
         y.data(), -1, x.data(), y.data());
   }
 
-  void relax(float keep, float factor, const Values &r, Values &d, Values &x) const override {
+  void relax(bool first, float keep, float factor, const Values &r, Values &d, Values &x) const override {
     with_lanes([](auto lanes) { return multiply_blocks<lanes>; })(
         matrix_.pieces.owned, nullptr, nullptr, inverses_.data(), keep, d.data(),
         factor / largest_eigenvalue_, r.data(), d.data());
-    std::transform(x.begin(), x.end(), d.begin(), x.begin(), std::plus());
+    if (first)
+      x = d;
+    else
+      std::transform(x.begin(), x.end(), d.begin(), x.begin(), std::plus());
   }
 
-  void correct(const Values &r, Values &x) override {
+  void correct(const Values &r, Values &d, Values &x) override {
     std::fill(next_->load.begin(), next_->load.end(), 0.0F);
     for (std::size_t p = 0; p < parents_.size(); ++p) {
       float *parent = &next_->load[std::size_t{piece_width} * parents_[p]];
@@ -180,12 +198,13 @@ private:
         parent[a] += r[piece_width * p + a];
     }
     next_->solve();
-    std::fill(x.begin(), x.end(), 0.0F);
+    std::fill(d.begin(), d.end(), 0.0F);
     for (std::size_t p = 0; p < parents_.size(); ++p) {
       const float *parent = &next_->answer[std::size_t{piece_width} * parents_[p]];
-      add_motion(parent, arms_[p], &x[piece_width * p]);
-      std::copy_n(parent + 3, 3, &x[piece_width * p + 3]);
+      add_motion(parent, arms_[p], &d[piece_width * p]);
+      std::copy_n(parent + 3, 3, &d[piece_width * p + 3]);
     }
+    std::transform(x.begin(), x.end(), d.begin(), x.begin(), std::plus());
   }
 
   void solve_directly() {
@@ -215,16 +234,17 @@ private:
             static_cast<float>(std::sqrt(block(k, k))) * std::uniform_real_distribution<float>(-1, 1)(random);
     }
 
+    Values scaled(load.size());
     double energy = 0;
     double estimate = 1;
     for (int number = 0; number < power_steps; ++number) {
-      relax(0, 1, load, step_, answer);
+      relax(true, 0, 1, load, scaled, answer);
       const double previous = std::exchange(
           energy,
-          comm_.sum(std::inner_product(load.data(), load.data() + piece_width * owned, step_.data(), 0.0)));
+          comm_.sum(std::inner_product(load.data(), load.data() + piece_width * owned, scaled.data(), 0.0)));
       estimate = number > 0 && previous > 0 ? std::sqrt(energy / previous) : 1;
       std::fill(load.begin(), load.end(), 0.0F);
-      subtract(step_, load);
+      subtract(scaled, load);
     }
     largest_eigenvalue_ = static_cast<float>(margin * std::max(estimate, 1.0));
   }
@@ -233,8 +253,6 @@ private:
   Communicator comm_;
   PieceMatrix matrix_;
   Halo halo_;
-  Polynomial iteration_;
-  Values step_;
   Values inverses_;
   float largest_eigenvalue_ = 1;
   PieceLevel *next_ = nullptr;
@@ -245,55 +263,34 @@ private:
 
 class PieceCycle::CellLevel : public Level {
 public:
-  CellLevel(const SolidCells &cells, const SolidOperator &op, Values diagonal, const Polynomial &smoother,
-            PieceLevel &next)
-      : Level(cells.values(), smoother), cells_(cells), op_(op), next_(next), scales_(std::move(diagonal)),
-        arms_(cells.mesh()) {
+  CellLevel(const SolidCells &cells, const SolidOperator &op, Values diagonal,
+            const PieceCycleParameters &parameters, PieceLevel &next)
+      : Level(cells.values(), parameters.cell_smoother, parameters.cell_solve), cells_(cells), op_(op),
+        next_(next), scales_(std::move(diagonal)), arms_(cells.mesh()) {
     for (float &scale : scales_)
       scale = scale > std::numeric_limits<float>::min() ? 1 / scale : 0;
   }
 
+private:
   void subtract(Values &x, Values &y) const override {
     cells_.update_ghosts(x);
     op_.add(-1.0F, x, y);
   }
 
-private:
-  void relax(float keep, float factor, const Values &r, Values &d, Values &x) const override {
-    with_lanes([](auto lanes) { return step_scaled<lanes>; })(scales_.size(), keep, factor, scales_.data(),
-                                                              r.data(), d.data(), x.data());
+  void relax(bool first, float keep, float factor, const Values &r, Values &d, Values &x) const override {
+    step(first, keep, factor, &scales_, r, d, x);
   }
 
-  /// Calls `visit(position of its first value, arm)` for each cell of `piece`.
-  template <typename Visitor>
-  void for_each_cell(unsigned int piece, Visitor &&visit) const {
-    const Index origin = block_origin(cells_.block(piece));
-    const float *x = arms_.to_cells(0) + origin[0];
-    const float *y = arms_.to_cells(1) + origin[1];
-    const float *z = arms_.to_cells(2) + origin[2];
-    for (std::size_t cell = cells_.first_cell(piece), end = cells_.first_cell(piece + 1); cell < end;
-         ++cell) {
-      const Index place = cells_.place(cell);
-      visit(SolidCells::width * cell, Arm{x[place[0]], y[place[1]], z[place[2]]});
-    }
-  }
-
-  void correct(const Values &r, Values &x) override {
-    for (unsigned int piece = 0; piece < cells_.pieces(); ++piece) {
-      std::array<float, piece_width> sum{};
-      for_each_cell(piece, [&](std::size_t first, const Arm &arm) { add_force(&r[first], arm, sum.data()); });
-      std::copy(sum.begin(), sum.end(), &next_.load[std::size_t{piece_width} * piece]);
-    }
+  void correct(const Values &r, Values &d, Values &x) override {
+    const PieceCells pieces{cells_.pieces(),
+                            cells_.piece_starts(),
+                            cells_.block_indices(),
+                            cells_.places(),
+                            {arms_.to_cells(0), arms_.to_cells(1), arms_.to_cells(2)}};
+    with_lanes([](auto lanes) { return sum_on_pieces<lanes>; })(pieces, r.data(), next_.load.data());
     next_.solve();
-    for (unsigned int piece = 0; piece < cells_.pieces(); ++piece) {
-      std::array<float, piece_width> answer{};
-      std::copy_n(&next_.answer[std::size_t{piece_width} * piece], piece_width, answer.begin());
-      for_each_cell(piece, [&](std::size_t first, const Arm &arm) {
-        std::array<float, SolidCells::width> motion{};
-        add_motion(answer.data(), arm, motion.data());
-        std::copy(motion.begin(), motion.end(), &x[first]);
-      });
-    }
+    with_lanes([](auto lanes) { return move_with_pieces<lanes>; })(pieces, next_.answer.data(), d.data(),
+                                                                   x.data());
   }
 
   const SolidCells &cells_;
@@ -310,11 +307,8 @@ PieceCycle::PieceCycle(const RegionTable &regions, const SolidCells &cells, cons
   const Arms arms(mesh);
   const int longest = *std::max_element(mesh.cells().upper.begin(), mesh.cells().upper.end());
   Values diagonal = op.diagonal_bound();
-  const auto cap = [&](const Lame &lame) {
-    return Lame{std::min(lame.lambda, parameters.lame_cap * lame.mu), lame.mu};
-  };
   piece_levels_.push_back(
-      std::make_unique<PieceLevel>(mesh.comm(), first_piece_matrix(regions, cells, op.unit(), diagonal, cap),
+      std::make_unique<PieceLevel>(mesh.comm(), first_piece_matrix(regions, cells, op.unit(), diagonal),
                                    parameters_, parameters.first_solve));
   for (PieceLevel *level = piece_levels_.back().get();
        level->matrix().pieces.total > parameters.coarsest_pieces && level->matrix().block_size < longest;
@@ -326,8 +320,8 @@ PieceCycle::PieceCycle(const RegionTable &regions, const SolidCells &cells, cons
     level->attach(*piece_levels_.back(), std::move(parents), arms);
   }
   piece_levels_.back()->factor();
-  cell_level_ = std::make_unique<CellLevel>(cells, op, std::move(diagonal), parameters.cell_smoother,
-                                            *piece_levels_.front());
+  cell_level_ =
+      std::make_unique<CellLevel>(cells, op, std::move(diagonal), parameters, *piece_levels_.front());
 }
 
 PieceCycle::~PieceCycle() = default;
@@ -338,10 +332,10 @@ void PieceCycle::apply(const AlignedVector<double> &r, AlignedVector<double> &z)
   const Eigen::Map<const Eigen::VectorXd> given(r.data(), size);
   const double largest =
       std::max(cells_.mesh().comm().max(given.lpNorm<Eigen::Infinity>()), std::numeric_limits<double>::min());
-  Eigen::Map<Eigen::VectorXf>(cell_level_->residual.data(), size) = (1 / largest * given).cast<float>();
-  cell_level_->cycle();
+  Eigen::Map<Eigen::VectorXf>(cell_level_->load.data(), size) = (1 / largest * given).cast<float>();
+  cell_level_->solve();
   Eigen::Map<Eigen::VectorXd>(z.data(), size) =
-      largest * Eigen::Map<const Eigen::VectorXf>(cell_level_->solution.data(), size).cast<double>();
+      largest * Eigen::Map<const Eigen::VectorXf>(cell_level_->answer.data(), size).cast<double>();
 }
 
 std::vector<CellNumber> PieceCycle::level_sizes() const {

@@ -74,6 +74,22 @@ void multiply_all(const VertexList &vertices, const Real *const *matrices, const
       multiply_run<Real, 32, 0>(*run, cells, matrices[run->region], x, use);
 }
 
+using CellFloats = Packed<float, 4 * sizeof(float)>::Type;
+
+/// Calls `visit(position of its first value, x, y, z)` with the arm of each cell of `piece`.
+template <typename Visitor>
+[[gnu::always_inline]] inline void for_each_cell(const PieceCells &cells, std::size_t piece,
+                                                 const Visitor &visit) {
+  constexpr std::ptrdiff_t size = cells_per_block;
+  const float *x = cells.arms[0] + size * cells.blocks[3 * piece];
+  const float *y = cells.arms[1] + size * cells.blocks[3 * piece + 1];
+  const float *z = cells.arms[2] + size * cells.blocks[3 * piece + 2];
+  for (std::size_t cell = cells.starts[piece], end = cells.starts[piece + 1]; cell < end; ++cell) {
+    const unsigned int place = cells.places[cell];
+    visit(4 * cell, x[place % size], y[place / size % size], z[place / (size * size)]);
+  }
+}
+
 } // namespace
 
 template <typename Real, int lanes>
@@ -139,11 +155,56 @@ void multiply_blocks(std::size_t rows, const std::size_t *starts, const std::uin
 }
 
 template <int lanes>
-void step_scaled(std::size_t size, float keep, float factor, const float *scales, const float *r, float *d,
-                 float *x) {
-  for (std::size_t k = 0; k < size; ++k) {
-    d[k] = keep * d[k] + factor * scales[k] * r[k];
-    x[k] += d[k];
+void step_scaled(std::size_t size, bool first, float keep, float factor, const float *scales,
+                 const float *__restrict r, float *__restrict d, float *__restrict x) {
+  const auto run = [&](const auto &scale) {
+    if (first)
+      for (std::size_t k = 0; k < size; ++k)
+        x[k] = d[k] = scale(k) * r[k];
+    else if (keep == 0)
+      for (std::size_t k = 0; k < size; ++k)
+        x[k] += d[k] = scale(k) * r[k];
+    else
+      for (std::size_t k = 0; k < size; ++k)
+        x[k] += d[k] = keep * d[k] + scale(k) * r[k];
+  };
+  if (scales != nullptr)
+    run([&](std::size_t k) { return factor * scales[k]; });
+  else
+    run([&](std::size_t /*k*/) { return factor; });
+}
+
+template <int lanes>
+void sum_on_pieces(const PieceCells &cells, const float *forces, float *resultants) {
+  for (std::size_t piece = 0; piece < cells.pieces; ++piece, resultants += piece_width) {
+    CellFloats force = {};
+    CellFloats weighted[3] = {};
+    for_each_cell(cells, piece, [&](std::size_t first, float x, float y, float z) {
+      const auto own = simd::load<CellFloats>(forces + first);
+      force += own;
+      weighted[0] += x * own;
+      weighted[1] += y * own;
+      weighted[2] += z * own;
+    });
+    for (int a = 0; a < 3; ++a) {
+      resultants[a] = force[a];
+      resultants[3 + a] = weighted[(a + 1) % 3][(a + 2) % 3] - weighted[(a + 2) % 3][(a + 1) % 3];
+    }
+  }
+}
+
+template <int lanes>
+void move_with_pieces(const PieceCells &cells, const float *motions, float *change, float *sum) {
+  for (std::size_t piece = 0; piece < cells.pieces; ++piece, motions += piece_width) {
+    const CellFloats translation = {motions[0], motions[1], motions[2], 0};
+    const CellFloats along_x = {0, motions[5], -motions[4], 0};
+    const CellFloats along_y = {-motions[5], 0, motions[3], 0};
+    const CellFloats along_z = {motions[4], -motions[3], 0, 0};
+    for_each_cell(cells, piece, [&](std::size_t first, float x, float y, float z) {
+      const CellFloats motion = translation + x * along_x + y * along_y + z * along_z;
+      simd::store(motion, change + first);
+      simd::store(simd::load<CellFloats>(sum + first) + motion, sum + first);
+    });
   }
 }
 
@@ -155,7 +216,9 @@ template ForceSums measure_regions<simd::lanes>(const VertexList &, const double
 template void multiply_blocks<simd::lanes>(std::size_t, const std::size_t *, const std::uint32_t *,
                                            const float *, float, const float *, float, const float *,
                                            float *);
-template void step_scaled<simd::lanes>(std::size_t, float, float, const float *, const float *, float *,
+template void step_scaled<simd::lanes>(std::size_t, bool, float, float, const float *, const float *, float *,
                                        float *);
+template void sum_on_pieces<simd::lanes>(const PieceCells &, const float *, float *);
+template void move_with_pieces<simd::lanes>(const PieceCells &, const float *, float *, float *);
 
 } // namespace isochor::grid

@@ -127,8 +127,8 @@ struct VertexPieces {
 /// share them.
 class VertexBlocks {
 public:
-  VertexBlocks(const RegionTable &regions, double unit, RegionTable::MaterialChange change)
-      : regions_(regions), unit_(unit), change_(std::move(change)), matrices_(regions.size()) {}
+  VertexBlocks(const RegionTable &regions, double unit)
+      : regions_(regions), unit_(unit), matrices_(regions.size()) {}
 
   /// The result lasts until the next call.
   const std::vector<PieceBlock> &operator()(Id region, const VertexPieces &at) {
@@ -145,9 +145,7 @@ public:
 private:
   std::vector<PieceBlock> compute(Id region, const VertexPieces &at) {
     const Mesh &mesh = regions_.mesh();
-    RegionDescription description = regions_.description(region);
-    for (CellKind &cell : description.cells)
-      cell.lame = change_ && cell.is_solid() ? change_(cell.lame) : cell.lame;
+    const RegionDescription description = regions_.description(region);
     if (!matrices_[region])
       matrices_[region] = std::make_unique<RegionMatrix>(mesh.dim(), description);
     const RegionMatrix &matrix = *matrices_[region];
@@ -173,7 +171,6 @@ private:
 
   const RegionTable &regions_;
   double unit_;
-  RegionTable::MaterialChange change_;
   std::vector<std::unique_ptr<RegionMatrix>> matrices_;
   std::unordered_map<std::uint64_t, std::vector<PieceBlock>> known_;
 };
@@ -253,8 +250,7 @@ Point Arms::middle(const Index &block, int size) const {
 }
 
 PieceMatrix first_piece_matrix(const RegionTable &regions, const SolidCells &cells, double unit,
-                               const AlignedVector<float> &diagonal,
-                               const RegionTable::MaterialChange &change) {
+                               const AlignedVector<float> &diagonal) {
   const Mesh &mesh = regions.mesh();
   PieceMatrix matrix;
   std::vector<unsigned int> piece_of;
@@ -277,7 +273,7 @@ PieceMatrix first_piece_matrix(const RegionTable &regions, const SolidCells &cel
   for (const Index &block : matrix.blocks)
     middles.push_back(arms.middle(block, SolidCells::block_size));
 
-  VertexBlocks vertex_blocks(regions, unit, change);
+  VertexBlocks vertex_blocks(regions, unit);
   std::vector<RowSum> rows; // of the pieces of one block, from `first` on
   unsigned int first = 0;
   unsigned int end = 0;

@@ -26,7 +26,9 @@ PieceCycleParameters tuned() {
   PieceCycleParameters p;
   p.cell_smoother.degree = knob("K", 2);
   p.cell_smoother.lower = knob("LO", 0.1);
-  p.lame_cap = knob("CAP", 1e30);
+  p.cell_solve.degree = knob("MM", 1);
+  p.cell_solve.upper = knob("HI", 1.4);
+  p.cell_solve.lower = knob("LM", 1.0) / (p.cell_solve.degree * p.cell_solve.degree);
   p.first_solve.degree = knob("K1", 3);
   p.first_solve.lower = knob("LO1", 0.1);
   p.deeper_solve.degree = knob("K2", 2);

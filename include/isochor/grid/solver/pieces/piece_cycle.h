@@ -16,6 +16,11 @@ struct PieceCycleParameters {
   Polynomial cell_smoother{2, 0.1, 1};
   Polynomial piece_smoother{2, 0.15, 1};
 
+  /// Where CG would need hundreds of steps, it gets this iteration as its preconditioner in place of one
+  /// cycle. The steps of that need no products in double precision and no sums over the ranks. Its degree is
+  /// odd, so that it is positive whatever the largest eigenvalue.
+  Polynomial cell_solve{1, 0, 1.4};
+
   /// Rigid motions overestimate the energy of a smooth field about twofold on each level. So the cycle of a
   /// level is not applied once, but as the preconditioner of this iteration.
   Polynomial first_solve{3, 0.1, 1.3};
@@ -31,9 +36,6 @@ struct PieceCycleParameters {
 
   /// A level with no more pieces is factored.
   unsigned int coarsest_pieces = 200;
-
-  double lame_cap = 1e30;
-  Polynomial outer{0, 0.1, 1.3};
 };
 
 /// A multilevel preconditioner whose coarse spaces are the rigid motions of connected pieces. It works in

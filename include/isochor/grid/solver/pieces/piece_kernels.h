@@ -5,6 +5,9 @@
 
 namespace isochor::grid {
 
+/// Per direction, in a block of the first coarse level.
+constexpr int cells_per_block = 4;
+
 /// Vertices that have the same region.
 struct VertexRun {
   std::uint32_t region;
@@ -52,9 +55,27 @@ void multiply_blocks(std::size_t rows, const std::size_t *starts, const std::uin
                      const float *blocks, float keep, const float *start, float factor, const float *x,
                      float *y);
 
-/// One step of Chebyshev's iteration on `size` values: d = `keep` d + `factor` `scales` r, and x += d.
+/// One step of Chebyshev's iteration on `size` values: d = `keep` d + `factor` `scales` r, and x += d. Null
+/// `scales` are ones, and the `first` step takes d and x to be zero.
 template <int lanes>
-void step_scaled(std::size_t size, float keep, float factor, const float *scales, const float *r, float *d,
-                 float *x);
+void step_scaled(std::size_t size, bool first, float keep, float factor, const float *scales, const float *r,
+                 float *d, float *x);
+
+/// The cells of each piece, as SolidCells has them, and the steps to them from the middles of their blocks.
+struct PieceCells {
+  std::size_t pieces;
+  const unsigned int *starts;
+  const int *blocks; ///< three indices for each piece
+  const std::uint8_t *places;
+  const float *arms[3]; ///< per direction, by the index of the cell
+};
+
+/// The resultant force and moment on each piece.
+template <int lanes>
+void sum_on_pieces(const PieceCells &cells, const float *forces, float *resultants);
+
+/// Sets `change` to the displacement under the rigid motion of each piece, and adds it to `sum`.
+template <int lanes>
+void move_with_pieces(const PieceCells &cells, const float *motions, float *change, float *sum);
 
 } // namespace isochor::grid

@@ -54,11 +54,10 @@ private:
   std::array<std::vector<float>, 3> cell_arms_;
 };
 
-/// The matrix of the pieces of `cells`, divided by `unit`, for the materials after `change` if that is given.
-/// `diagonal` has the size of that of the fine matrix. Collective.
+/// The matrix of the pieces of `cells`, divided by `unit`. `diagonal` has the size of that of the fine
+/// matrix. Collective.
 PieceMatrix first_piece_matrix(const RegionTable &regions, const SolidCells &cells, double unit,
-                               const AlignedVector<float> &diagonal,
-                               const RegionTable::MaterialChange &change);
+                               const AlignedVector<float> &diagonal);
 
 /// Joins the pieces that hold on to each other within blocks twice as wide, and returns the matrix of the
 /// result. `parents` receives the new piece of each owned one. Collective.

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "isochor/grid/discretization/body.h"
+#include "isochor/grid/solver/pieces/piece_kernels.h"
 #include "isochor/solver/halo.h"
 
 namespace isochor::grid {
@@ -17,7 +18,7 @@ public:
   static constexpr int width = 4;
 
   /// Cells per direction in a block.
-  static constexpr int block_size = 4;
+  static constexpr int block_size = cells_per_block;
 
   /// Collective.
   explicit SolidCells(const Body &body);
@@ -56,6 +57,11 @@ public:
     return {static_cast<int>(code % block_size), static_cast<int>(code / block_size % block_size),
             static_cast<int>(code / (block_size * block_size))};
   }
+
+  // The arrays behind those, for the kernels.
+  const unsigned int *piece_starts() const { return starts_.data(); }
+  const int *block_indices() const { return blocks_.empty() ? nullptr : blocks_.front().data(); }
+  const std::uint8_t *places() const { return places_.data(); }
 
   /// Calls `visit(position of its first value, cell)` for the owned cells.
   template <typename Visitor>
