@@ -1,50 +1,25 @@
 #include "isochor/grid/solver/pieces/solid_cells.h"
 
+#include "isochor/grid/solver/pieces/block_pieces.h"
+
 #include <cassert>
-#include <utility>
 
 namespace isochor::grid {
-namespace {
-
-/// Neighbours belong to one piece if their shear moduli differ by no more than this factor.
-constexpr double largest_contrast = 4;
-
-} // namespace
 
 SolidCells::SolidCells(const Body &body)
     : body_(body), numbers_(body), set_(number_cells()), halo_(mesh().comm(), set_, width) {}
 
-/// Finds the pieces by a search from each cell that has no number yet.
 void SolidCells::number_block(const Index &block) {
-  const Box whole{block_origin(block), block_origin(block + Index{1, 1, 1})};
-  const Box cells = whole.intersection(mesh().owned());
-  constexpr std::size_t most = std::size_t{block_size} * block_size * block_size;
-  std::array<double, most> waiting{}; // the shear modulus of each solid cell that has no number yet
-  for_each_index(cells, [&](const Index &cell) { waiting[whole.offset(cell)] = body_.at(cell).lame.mu; });
-
-  std::array<std::pair<Index, double>, most> found;
-  for_each_index(cells, [&](const Index &seed) {
-    if (waiting[whole.offset(seed)] == 0)
-      return;
-    std::size_t count = 0;
-    const auto take = [&](const Index &cell) {
-      numbers_[cell] = static_cast<Id>(places_.size());
-      places_.push_back(static_cast<std::uint8_t>(whole.offset(cell)));
-      found[count++] = {cell, std::exchange(waiting[places_.back()], 0)};
-    };
-    take(seed);
-    for (std::size_t next = 0; next < count; ++next) {
-      const auto [cell, mu] = found[next];
-      for (int j = 0; j < 3; ++j)
-        for (const Index &other : {cell - corner_offset(1 << j), cell + corner_offset(1 << j)})
-          if (other[j] >= cells.lower[j] && other[j] < cells.upper[j])
-            if (const double other_mu = waiting[whole.offset(other)];
-                other_mu <= largest_contrast * mu && mu <= largest_contrast * other_mu)
-              take(other);
-    }
+  const BlockPieces found(body_, block_origin(block));
+  for (int piece = 0; piece < found.count(); ++piece) {
+    for (int code = 0; code < BlockPieces::places; ++code)
+      if (found.piece(code) == piece) {
+        places_.push_back(static_cast<std::uint8_t>(code));
+        numbers_[block_origin(block) + place(places_.size() - 1)] = static_cast<Id>(places_.size() - 1);
+      }
     blocks_.push_back(block);
     starts_.push_back(static_cast<unsigned int>(places_.size()));
-  });
+  }
 }
 
 CellSet SolidCells::number_cells() {

@@ -12,22 +12,36 @@ int tile_size(int dim) {
   return dim == 2 ? 128 : 24;
 }
 
-/// In a part one cell thick some components have no stiffness. The diagonal bound is at least this fraction
-/// of the largest diagonal entry of the cell, so the smoother leaves them alone.
-constexpr double least_diagonal = 0.05;
+/// In a part one cell thick some components have no stiffness. The bound gets this fraction of the largest
+/// diagonal entry of the cell in addition, so the smoother leaves them alone.
+const double least_diagonal = std::getenv("LD") ? std::atof(std::getenv("LD")) : 0.05;
 
-/// The least multiple of the diagonal of `matrix` that bounds it, with the diagonal raised to least_diagonal.
-Eigen::VectorXd bounding_diagonal(const RegionMatrix::Entries &matrix) {
-  Eigen::VectorXd diagonal = matrix.diagonal().cwiseMax(0);
-  for (Eigen::Index p = 0; p < diagonal.size(); p += 3)
-    diagonal.segment(p, 3) =
-        diagonal.segment(p, 3).cwiseMax(least_diagonal * diagonal.segment(p, 3).maxCoeff());
-  const Eigen::VectorXd scales = (diagonal.array() > 0).select(diagonal.cwiseSqrt().cwiseInverse(), 0);
-  const RegionMatrix::Entries scaled = scales.asDiagonal() * matrix * scales.asDiagonal();
-  return Eigen::SelfAdjointEigenSolver<RegionMatrix::Entries>(scaled, Eigen::EigenvaluesOnly)
-             .eigenvalues()
-             .maxCoeff() *
-         diagonal;
+/// The least multiple of the 3 x 3 blocks on the diagonal of `matrix` that bounds it. Unlike in a bound by
+/// the diagonal alone, the couplings between the components cancel once the regions are summed. That makes
+/// the sum sharp for a change of volume, where the other is three times too large.
+SolidOperator::RegionBound bounding_blocks(RegionMatrix::Entries matrix) {
+  SolidOperator::RegionBound bound{};
+  for (Eigen::Index p = 0; p < matrix.rows(); p += 3) {
+    Eigen::Matrix3d block = matrix.block<3, 3>(p, p);
+    block.diagonal().array() += least_diagonal * block.diagonal().maxCoeff();
+    for (int i = 0; i < 3; ++i) {
+      bound[p / 3][i] = static_cast<float>(block(i, i));
+      bound[p / 3][3 + i] = static_cast<float>(block((i + 1) % 3, (i + 2) % 3));
+    }
+    Eigen::Matrix3d scale = Eigen::Matrix3d::Zero();
+    if (const Eigen::LLT<Eigen::Matrix3d> factor(block); factor.info() == Eigen::Success)
+      scale = Eigen::Matrix3d(factor.matrixL()).inverse();
+    matrix.middleRows<3>(p) = scale.lazyProduct(matrix.middleRows<3>(p)).eval();
+    matrix.middleCols<3>(p) = matrix.middleCols<3>(p).lazyProduct(scale.transpose()).eval();
+  }
+  const auto factor =
+      static_cast<float>(Eigen::SelfAdjointEigenSolver<RegionMatrix::Entries>(matrix, Eigen::EigenvaluesOnly)
+                             .eigenvalues()
+                             .maxCoeff());
+  for (auto &block : bound)
+    for (float &entry : block)
+      entry *= factor;
+  return bound;
 }
 
 } // namespace
@@ -48,14 +62,13 @@ std::vector<SolidOperator::Members> SolidOperator::make_matrices(const RegionTab
     members[id] = {region.subcells, region.members};
     const RegionMatrix::Entries matrix = region.entries / unit_;
     const Eigen::Index unknowns = Eigen::Index{3} * region.solids;
-    const Eigen::VectorXd bound = bounding_diagonal(matrix.topLeftCorner(unknowns, unknowns));
+    bounds_[id] = bounding_blocks(matrix.topLeftCorner(unknowns, unknowns));
 
     const Eigen::Index rows = region_rows(region.members);
     double *doubles = double_arena_.allocate(rows * matrix.cols());
     float *floats = float_arena_.allocate(rows * matrix.cols());
     for (Eigen::Index row = 0; row < unknowns; ++row) {
       const Eigen::Index position = row + row / 3;
-      bounds_[id][position] = static_cast<float>(bound[row]);
       for (Eigen::Index column = 0; column < matrix.cols(); ++column)
         floats[rows * column + position] =
             static_cast<float>(doubles[rows * column + position] = matrix(row, column));
@@ -98,16 +111,20 @@ void SolidOperator::list_vertices(const RegionTable &regions, const std::vector<
   });
 }
 
+/// The blocks of the regions are summed for each cell, and then bounded by the sums of their rows.
 AlignedVector<float> SolidOperator::diagonal_bound() const {
-  constexpr std::size_t width = SolidCells::width;
-  AlignedVector<float> bound(cells_.values());
+  AlignedVector<RegionBound::value_type> blocks(cells_.values() / SolidCells::width);
   const std::uint32_t *cell = vertex_cells_.data();
   for (const VertexRun &run : runs_)
     for (std::uint32_t v = 0; v < run.vertices; ++v)
       for (std::size_t m = 0; m < run.members; ++m, ++cell)
-        for (std::size_t i = 0; i < width; ++i)
-          bound[width * *cell + i] += bounds_[run.region][width * m + i];
-  bound.resize(cells_.owned_values());
+        std::transform(blocks[*cell].begin(), blocks[*cell].end(), bounds_[run.region][m].begin(),
+                       blocks[*cell].begin(), std::plus());
+  AlignedVector<float> bound(cells_.owned_values());
+  for (std::size_t c = 0; c < cells_.set().owned; ++c)
+    for (std::size_t i = 0; i < 3; ++i)
+      bound[SolidCells::width * c + i] =
+          blocks[c][i] + std::abs(blocks[c][3 + (i + 1) % 3]) + std::abs(blocks[c][3 + (i + 2) % 3]);
   return bound;
 }
 

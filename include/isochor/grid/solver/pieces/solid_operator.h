@@ -14,6 +14,9 @@ namespace isochor::grid {
 /// The matrix is divided by unit(), so that any units fit single precision.
 class SolidOperator {
 public:
+  /// For each member of a region a symmetric block, in the order xx, yy, zz, yz, xz, xy.
+  using RegionBound = std::array<std::array<float, 6>, 8>;
+
   /// `cells` must outlive it.
   SolidOperator(const RegionTable &regions, const SolidCells &cells);
 
@@ -46,7 +49,7 @@ private:
   Arena<float> float_arena_;
   std::vector<const double *> doubles_;
   std::vector<const float *> floats_;
-  std::vector<std::array<float, 32>> bounds_; ///< each region's share of diagonal_bound()
+  std::vector<RegionBound> bounds_; ///< each region's share of diagonal_bound()
   std::vector<VertexRun> runs_;
   AlignedVector<std::uint32_t> vertex_cells_;
 };
