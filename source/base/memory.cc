@@ -1,51 +1,20 @@
 #include "isochor/base/memory.h"
 
+#include "isochor/base/control_groups.h"
+#include "isochor/base/kernel_files.h"
+
 #include <sys/mman.h>
 #include <sys/resource.h>
 
 #include <algorithm>
 #include <cstdlib>
-#include <fstream>
 #include <limits>
 #include <new>
-#include <optional>
-#include <string>
 
 namespace isochor {
 namespace {
 
 constexpr double unlimited = std::numeric_limits<double>::infinity();
-
-/// The number after the word `key` in a file, or the file's first word if `key` is empty.
-std::optional<double> read_number(const std::string &path, const std::string &key = {}) {
-  std::ifstream file(path);
-  file.imbue(std::locale::classic());
-  std::string word;
-  while (word != key && file >> word) {
-  }
-  double value = 0;
-  return file >> value ? std::optional(value) : std::nullopt;
-}
-
-/// What the control groups of this process, and those above them, still allow.
-double control_group_room() {
-  double room = unlimited;
-  std::ifstream groups("/proc/self/cgroup");
-  for (std::string line; std::getline(groups, line);) {
-    const bool unified = line.rfind("0::", 0) == 0;
-    if (!unified && line.find(":memory:") == std::string::npos)
-      continue;
-    for (std::string group = line.substr(line.rfind(':') + 1); !group.empty();) {
-      group.erase(group.size() - (group.back() == '/' ? 1 : 0));
-      const std::string folder = (unified ? "/sys/fs/cgroup" : "/sys/fs/cgroup/memory") + group;
-      if (const auto limit = read_number(folder + (unified ? "/memory.max" : "/memory.limit_in_bytes")))
-        room = std::min(room,
-                        *limit - read_number(folder + "/memory.stat", unified ? "anon" : "rss").value_or(0));
-      group.erase(group.empty() ? 0 : group.rfind('/') + 1);
-    }
-  }
-  return room;
-}
 
 } // namespace
 
