@@ -1,11 +1,8 @@
 #include "isochor/solver/trilinos_solvers.h"
 
 #include "isochor/base/communicator.h"
-#include "isochor/base/error.h"
 
-#include <deal.II/lac/solver_control.h>
 #include <deal.II/lac/trilinos_precondition.h>
-#include <deal.II/lac/trilinos_solver.h>
 #include <deal.II/lac/trilinos_sparse_matrix.h>
 #include <deal.II/lac/trilinos_vector.h>
 
@@ -15,30 +12,6 @@ namespace isochor {
 namespace {
 
 namespace trilinos = dealii::TrilinosWrappers;
-
-/// Up to this many unknowns KLU is done before MUMPS has started.
-constexpr unsigned int tiny = 400;
-
-struct Factorization {
-  explicit Factorization(const trilinos::SparseMatrix &matrix)
-      : solver(control, trilinos::SolverDirect::AdditionalData(
-                            false, matrix.m() > tiny && Amesos().Query("Amesos_Mumps") ? "Amesos_Mumps"
-                                                                                       : "Amesos_Klu")) {
-    bool failed = false;
-    try {
-      solver.initialize(matrix);
-    } catch (const dealii::ExceptionBase &) {
-      failed = true;
-    }
-    if (Communicator(matrix.get_mpi_communicator()).any(failed))
-      throw CollectiveError("the direct solver could not factor a matrix of " + std::to_string(matrix.m()) +
-                            " rows. Either it ran out of memory, or parts of the body can move freely. Use "
-                            "another Solver/Preconditioner, a larger Solver/Coarsening ratio, or more nodes");
-  }
-
-  dealii::SolverControl control{1, 0, false, false};
-  trilinos::SolverDirect solver;
-};
 
 struct SmoothedAggregation {
   SmoothedAggregation(const trilinos::SparseMatrix &matrix, int dim,
@@ -72,12 +45,6 @@ struct SmoothedAggregation {
 };
 
 } // namespace
-
-TrilinosSolver factorize(const trilinos::SparseMatrix &matrix) {
-  return [state = std::make_shared<Factorization>(matrix)](auto &x, const auto &b) {
-    state->solver.solve(x, b);
-  };
-}
 
 std::vector<std::vector<double>> rigid_body_modes(int dim, const std::vector<UnknownPlace> &unknowns) {
   std::vector<std::vector<double>> modes(dim == 2 ? 3 : 6);
