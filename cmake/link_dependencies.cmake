@@ -15,9 +15,17 @@ function(isochor_import_deal_ii)
   # A deal.II that was built for a particular processor, or with OpenMP, needs the same in its headers.
   separate_arguments(options UNIX_COMMAND "${DEAL_II_CXX_FLAGS} ${DEAL_II_CXX_FLAGS_RELEASE}")
   list(FILTER options INCLUDE REGEX "^-(m|fopenmp|pthread)")
-  # These name the fast linker that deal.II itself was linked with.
   separate_arguments(link_options UNIX_COMMAND "${DEAL_II_LINKER_FLAGS} ${DEAL_II_LINKER_FLAGS_RELEASE}")
   list(REMOVE_ITEM link_options -rdynamic)
+  # deal.II names the fast linker that it was built with, such as mold, which this machine may lack.
+  if(link_options MATCHES "-fuse-ld=([^;]+)")
+    set(linker "${CMAKE_MATCH_1}")
+    include(CheckLinkerFlag)
+    check_linker_flag(CXX "-fuse-ld=${linker}" ISOCHOR_HAS_LINKER_${linker})
+    if(NOT ISOCHOR_HAS_LINKER_${linker})
+      list(FILTER link_options EXCLUDE REGEX "^-fuse-ld=")
+    endif()
+  endif()
 
   add_library(isochor::deal_ii INTERFACE IMPORTED)
   target_include_directories(isochor::deal_ii SYSTEM INTERFACE ${DEAL_II_INCLUDE_DIRS})
@@ -60,6 +68,9 @@ if(NOT deal.II_FOUND)
 elseif(NOT (DEAL_II_WITH_MPI AND DEAL_II_WITH_P4EST AND DEAL_II_WITH_TRILINOS))
   list(APPEND isochor_MISSING "a deal.II with MPI, p4est and Trilinos: the one at ${DEAL_II_PATH} has \
 MPI=${DEAL_II_WITH_MPI}, p4est=${DEAL_II_WITH_P4EST}, Trilinos=${DEAL_II_WITH_TRILINOS}")
+elseif(DEAL_II_WITH_64BIT_INDICES)
+  list(APPEND isochor_MISSING "a deal.II with 32-bit indices: the one at ${DEAL_II_PATH} has \
+DEAL_II_WITH_64BIT_INDICES=ON, and Trilinos's MUMPS interface and ML cannot take its matrices")
 elseif(NOT DEAL_II_BUILD_TYPE MATCHES "Release")
   list(APPEND isochor_MISSING "deal.II's release library: the one at ${DEAL_II_PATH} is a debug build")
 elseif(NOT TARGET isochor::deal_ii)
