@@ -112,8 +112,6 @@ TEST(ParameterSyntax, FaultsNameFileLineAndCause) {
   EXPECT_TRUE(refused("set Cells = 2", "a.prm:1: unknown entry \"Cells\"; it belongs in Mesh"));
   EXPECT_TRUE(refused("\r\nsubsection Boundary",
                       "a.prm:2: unknown section \"Boundary\"; did you mean \"Boundary conditions\""));
-  EXPECT_TRUE(refused(mesh("set Cells = 2") + mesh("set cells = 2"),
-                      "a.prm:5: Mesh/Cells: duplicate entry; it was already set at dir/a.prm:2"));
   EXPECT_TRUE(refused(rubber + "subsection Mesh", "a.prm:7: Mesh: this subsection is not closed"));
   EXPECT_TRUE(refused("subsection Mesh\n" + rubber, "Mesh, opened on line 1, is not closed"));
   EXPECT_TRUE(refused(rubber + "end", "a.prm:7: this \"end\" closes no subsection"));
@@ -121,7 +119,6 @@ TEST(ParameterSyntax, FaultsNameFileLineAndCause) {
                       "a.prm:2: Materials: entries belong in a subsection"));
   EXPECT_TRUE(refused("Dimension = 2", "a.prm:1: cannot read"));
   EXPECT_TRUE(refused("set Dimension 2", "a.prm:1: \"=\" is missing"));
-  EXPECT_TRUE(refused("set Dimension = \\", "a.prm:1: the file ends"));
   EXPECT_TRUE(refused("subsection Output\nset Directory = out\\\nset Fields = none\nend",
                       "a.prm:2: the \"\\\" that ends"));
   EXPECT_TRUE(refused(rubber, "cannot end in a backslash", {"Materials/a\\/Void=true"}));
@@ -142,7 +139,12 @@ TEST(ParameterSyntax, IncludesAreRelativeAndMayBeRefined) {
   const std::string include = "include \"sub é\\b.prm\"\n";
   EXPECT_EQ(cells_x(read_text(include, {}, files)), 4U);
   EXPECT_EQ(cells_x(read_text(include + mesh("set Cells = 5"), {}, files)), 5U);
-  EXPECT_TRUE(refused(mesh("set Cells = 5") + include, "c.prm:2: Mesh/Cells: duplicate", {}, files));
+  EXPECT_EQ(read_text(include + mesh("set Cells = 5"), {}, files).warnings.size(), 0U);
+  const Input overruled = read_text(mesh("set Cells = 5") + include, {}, files);
+  EXPECT_EQ(cells_x(overruled), 4U);
+  EXPECT_EQ(overruled.warnings,
+            std::vector<std::string>{
+                "dir/sub é/c.prm:2: Mesh/Cells: this replaces the value that was set at dir/a.prm:2"});
   EXPECT_TRUE(refused("include loop.prm", "loop.prm:2: include cycle", {}, files));
   EXPECT_TRUE(refused(mesh("include end.prm"), "end.prm:1: this \"end\"", {}, files));
   EXPECT_TRUE(refused("include none.prm", "a.prm:1: there is no dir/none.prm"));
@@ -151,6 +153,19 @@ TEST(ParameterSyntax, IncludesAreRelativeAndMayBeRefined) {
   for (int i = 0; i < 20; ++i)
     chain["dir/" + std::to_string(i)] = "include " + std::to_string(i + 1);
   EXPECT_TRUE(refused("include 0", "nest 16 deep", {}, chain));
+}
+
+TEST(ParameterSyntax, ReadsFilesAsDealIIDoes) {
+  const Input twice = read_text(rubber + mesh("set Cells = 2") + mesh("set cells = 3"));
+  EXPECT_EQ(cells_x(twice), 3U);
+  EXPECT_EQ(twice.warnings,
+            std::vector<std::string>{
+                "dir/a.prm:11: Mesh/Cells: this replaces the value that was set at dir/a.prm:8"});
+  EXPECT_EQ(cells_x(read_text(rubber + mesh("set Cells = 1\\\n   2"))), 12U);
+  EXPECT_EQ(cells_x(read_text(rubber + mesh("set Cells = 7 \\\n\nset Upper corner = 2"))), 7U);
+  EXPECT_EQ(cells_x(read_text(rubber + mesh("set Cells = 7 \\\n"))), 7U);
+  EXPECT_EQ(cells_x(read_text(rubber + mesh("set Cells = 7 \\\n\n + 1"))), 8U);
+  EXPECT_EQ(read_text(rubber + "\\\n\nset Dimension = 3 \\").runs[0].input.problem.dim, 3);
 }
 
 TEST(ParameterSyntax, OverridesReplaceResetAndAdd) {

@@ -72,7 +72,7 @@ std::size_t bytes_of(const StudyRun &run) {
 Input read_input(const std::string &file, const std::vector<std::string> &overrides, const Sources &sources) {
   Input input;
   input.original = sources.read_file(file, {});
-  Document document = parse_document(file, input.original, sources);
+  Document document = parse_document(file, input.original, sources, input.warnings);
   const Study study(document, apply_overrides(overrides, document, input.warnings));
   Sources shared = sources;
   shared.open_image = opening_once(sources.open_image);

@@ -4,6 +4,7 @@
 #include "isochor/io/parameters/text.h"
 
 #include <filesystem>
+#include <utility>
 
 namespace isochor::parameters {
 namespace {
@@ -26,27 +27,49 @@ std::string without_comment(std::string_view line) {
   return trim(replace_all(line.substr(0, end), "\\#", "#"));
 }
 
-/// The lines that say something, with continued ones joined.
+bool is_assignment(const std::string &line) {
+  return lower_case(line.substr(0, 4)) == "set " && line.find('=') != std::string::npos;
+}
+
+bool is_statement(const std::string &line) {
+  const std::string keyword = lower_case(line.substr(0, line.find(' ') + 1));
+  return is_assignment(line) || keyword == "subsection " || keyword == "include " ||
+         lower_case(line) == "end";
+}
+
+/// The lines that say something, with continued ones joined. As in deal.II, a blank line or the end of the
+/// file ends a continuation. It goes on across blank lines only to text that could not stand by itself.
 std::vector<Statement> statements_of(std::string_view text, const std::string &file) {
   std::vector<Statement> statements;
   bool continued = false;
+  bool after_blank = false;
   for (int number = 1; !text.empty(); ++number) {
     const std::size_t end = std::min(text.find('\n'), text.size());
     const std::string line = without_comment(text.substr(0, end));
     text.remove_prefix(std::min(end + 1, text.size()));
+    const bool was_after_blank = std::exchange(after_blank, line.empty());
     if (line.empty())
       continue;
-    if (!continued)
+    if (!continued || (was_after_blank && is_statement(line)))
       statements.push_back({"", number});
-    else if (lower_case(line.substr(0, 4)) == "set " && line.find('=') != std::string::npos)
+    else if (is_assignment(line))
       throw InputError({file, statements.back().line, ""},
                        R"(the "\" that ends this line would join the next entry to it)");
     continued = line.back() == '\\';
     statements.back().text.append(line, 0, line.size() - (continued ? 1 : 0));
   }
-  if (continued)
-    throw InputError({file, statements.back().line, ""}, R"(the file ends where "\" promises another line)");
+  statements.erase(std::remove_if(statements.begin(), statements.end(),
+                                  [](const Statement &s) { return trim(s.text).empty(); }),
+                   statements.end());
   return statements;
+}
+
+/// The file that an `include` names. deal.II seeks it from the working directory, which here comes second.
+std::string included_path(std::string_view value, const std::string &directory) {
+  std::string beside = resolve_path(value, directory);
+  std::string from_here = resolve_path(value, "");
+  std::error_code ignored;
+  return !fs::exists(beside, ignored) && fs::is_regular_file(from_here, ignored) ? from_here : beside;
 }
 
 fs::path identity_of(const std::string &file) {
@@ -57,7 +80,8 @@ fs::path identity_of(const std::string &file) {
 
 class Parser {
 public:
-  Parser(Document &document, const Sources &sources) : sources_(sources), document_(document) {
+  Parser(Document &document, const Sources &sources, std::vector<std::string> &warnings)
+      : sources_(sources), document_(document), warnings_(warnings) {
     const Section &top = *all_sections().front();
     levels_.push_back({&top, document.find(top), {}});
   }
@@ -98,7 +122,7 @@ private:
     else if (keyword == "subsection" && !rest.empty())
       enter(rest, where);
     else if (keyword == "include" && !rest.empty())
-      include(resolve_path(rest, files_.back().directory), where);
+      include(included_path(rest, files_.back().directory), where);
     else if (keyword == "end" && rest.empty())
       leave(where);
     else
@@ -117,11 +141,12 @@ private:
                        "entries belong in a subsection with a name of your choice");
     const std::string name = block->entry_name(trim(assignment.substr(0, equals)), where);
     const File &file = files_.back();
-    // Files opened after this one, while it is still open, are those that it included.
+    // The last value wins, as in deal.II. It is usual for a file to refine those that it has included, which
+    // are the ones opened after it. Any other repetition may be an oversight.
     if (const Setting *earlier = block->find(name); earlier != nullptr && earlier->file_number <= file.number)
-      throw InputError({where.file, where.line, block->path_of(name)},
-                       "duplicate entry; it was already set at " + earlier->origin.file + ":" +
-                           std::to_string(earlier->origin.line));
+      warnings_.push_back(describe({where.file, where.line, block->path_of(name)},
+                                   "this replaces the value that was set at " + earlier->origin.file + ":" +
+                                       std::to_string(earlier->origin.line)));
     block->assign({name, trim(assignment.substr(equals + 1)), where, file.directory, file.number});
   }
 
@@ -163,6 +188,7 @@ private:
 
   const Sources &sources_;
   Document &document_;
+  std::vector<std::string> &warnings_;
   std::vector<Level> levels_;
   std::vector<File> files_;
   std::size_t bytes_ = 0;
@@ -171,9 +197,10 @@ private:
 
 } // namespace
 
-Document parse_document(const std::string &file, std::string_view bytes, const Sources &sources) {
+Document parse_document(const std::string &file, std::string_view bytes, const Sources &sources,
+                        std::vector<std::string> &warnings) {
   Document document(file);
-  Parser(document, sources).parse(file, bytes);
+  Parser(document, sources, warnings).parse(file, bytes);
   return document;
 }
 

@@ -5,8 +5,10 @@
 
 namespace isochor::parameters {
 
-/// The settings in `bytes`, the content of `file`, and in the files that it includes. Throws InputError.
-Document parse_document(const std::string &file, std::string_view bytes, const Sources &sources);
+/// The settings in `bytes`, the content of `file`, and in the files that it includes. It adds to
+/// `warnings` and throws InputError.
+Document parse_document(const std::string &file, std::string_view bytes, const Sources &sources,
+                        std::vector<std::string> &warnings);
 
 /// Applies "Section/Entry=value" from the command line, and returns the entry's path as declared.
 std::string apply_override(std::string_view assignment, Document &document);
