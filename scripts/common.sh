@@ -20,7 +20,8 @@ if [[ -z ${DEAL_II_DIR:-} ]]; then
 fi
 # shellcheck disable=SC2034
 test_packages=(libgtest-dev python3-pytest python3-numpy python3-matplotlib paraview python3-paraview xvfb
-  xauth libgl1-mesa-dri dpkg-dev file make)
+  xauth libgl1-mesa-dri dpkg-dev file make python3-tqdm python3-pip python3-setuptools python3-wheel
+  python3-h5py python3-nibabel python3-pil python3-pydicom python3-tifffile libgdcm-tools)
 
 say() { echo "isochor: $*" >&2; }
 

@@ -3,44 +3,85 @@
 #include "isochor/io/images/byte_stream.h"
 #include "isochor/io/images/formats.h"
 #include "isochor/io/images/header_text.h"
-#include "isochor/io/images/stored_image.h"
+#include "isochor/io/images/slice_names.h"
+
+#include <filesystem>
 
 namespace isochor {
 
 namespace {
 
+using namespace images;
+
 struct Format {
   std::string_view ending;
-  std::shared_ptr<const VoxelImage> (*open)(const std::string &path);
+  ImagePointer (*open)(const std::string &path, const ImageOptions &options);
+  bool may_be_slice = false; ///< whether scanners save one file of this kind for each layer
 };
 
-constexpr std::array<Format, 7> formats{{{".mhd", images::open_meta_image},
-                                         {".mha", images::open_meta_image},
-                                         {".tif", images::open_tiff_image},
-                                         {".tiff", images::open_tiff_image},
-                                         {".nii", images::open_nifti_image},
-                                         {".nii.gz", images::open_nifti_image},
-                                         {".npy", images::open_numpy_image}}};
+ImagePointer open_dicom_file(const std::string &path, const ImageOptions &options) {
+  return open_dicom_image(path, {path}, options);
+}
 
-bool ends_with(std::string_view text, std::string_view ending) {
-  return text.size() >= ending.size() && text.substr(text.size() - ending.size()) == ending;
+constexpr Format dicom{".dcm", open_dicom_file, true};
+constexpr std::array formats{Format{".mhd", open_meta_image},
+                             Format{".mha", open_meta_image},
+                             Format{".tif", open_tiff_image, true},
+                             Format{".tiff", open_tiff_image, true},
+                             Format{".btf", open_tiff_image},
+                             Format{".png", open_png_image, true},
+                             Format{".nii", open_nifti_image},
+                             Format{".nii.gz", open_nifti_image},
+                             Format{".npy", open_numpy_image},
+                             Format{".nrrd", open_nrrd_image},
+                             Format{".nhdr", open_nrrd_image},
+                             Format{".vti", open_vti_image},
+                             Format{".h5", open_hdf5_image},
+                             Format{".hdf5", open_hdf5_image},
+                             Format{".hdf", open_hdf5_image},
+                             Format{".nxs", open_hdf5_image},
+                             Format{".dream3d", open_hdf5_image},
+                             Format{".aim", open_aim_image},
+                             dicom};
+
+/// The name in lower case, without a version such as the ";1" that Scanco's OpenVMS appends.
+std::string plain_name(const std::string &path) {
+  const std::size_t last = path.find_last_not_of("0123456789");
+  return lower_case(last != std::string::npos && path[last] == ';' ? path.substr(0, last) : path);
+}
+
+const Format &format_of(const std::string &path) {
+  const std::string name = plain_name(path);
+  std::string endings;
+  for (const Format &format : formats) {
+    if (ends_with(name, format.ending))
+      return format;
+    endings.append(endings.empty() ? "" : ", ").append(format.ending);
+  }
+  if (is_dicom_file(path))
+    return dicom;
+  refuse(path, "the name of an image must end in one of " + endings +
+                   (ends_with(name, ".raw") ? "; raw data needs a .mhd header" : ""));
+}
+
+ImagePointer open_file(const std::string &path, const ImageOptions &options) {
+  if (file_length(path) == 0)
+    refuse(path, "the file is empty");
+  const Format &format = format_of(path);
+  ImagePointer image = format.open(path, options);
+  if (format.may_be_slice && image->extents()[2] == 1)
+    if (const std::size_t count = count_similar_files(path); count > 1)
+      image->suspect_slice("this is one layer, and one of " + std::to_string(count) +
+                           " files in its folder whose names differ only in a number");
+  return image;
 }
 
 } // namespace
 
-std::shared_ptr<const VoxelImage> open_image(const std::string &path) {
-  if (images::file_length(path) == 0)
-    images::refuse(path, "the file is empty");
-
-  const std::string name = images::lower_case(path);
-  std::string endings;
-  for (const Format &format : formats) {
-    if (ends_with(name, format.ending))
-      return format.open(path);
-    endings.append(endings.empty() ? "" : ", ").append(format.ending);
-  }
-  images::refuse(path, "the name of an image must end in one of " + endings +
-                           (ends_with(name, ".raw") ? "; raw data needs a .mhd header" : ""));
+std::shared_ptr<const VoxelImage> open_image(const std::string &path, const ImageOptions &options) {
+  std::error_code ignored;
+  return std::filesystem::is_directory(path, ignored) ? open_slice_folder(path, options)
+                                                      : open_file(path, options);
 }
 
 } // namespace isochor

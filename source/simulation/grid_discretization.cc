@@ -5,6 +5,7 @@
 #include "isochor/grid/results/probes.h"
 #include "isochor/grid/solver/limits.h"
 #include "isochor/grid/solver/linear_solver.h"
+#include "isochor/io/output/scan_axes.h"
 #include "isochor/postprocess/grid_fields.h"
 
 namespace isochor {
@@ -80,7 +81,7 @@ public:
   }
 
   FieldSource fields() const override {
-    return field_source(make_field_piece(*solution_, input_.output), mesh_.comm());
+    return field_source(on_output_axes(make_field_piece(*solution_, input_.output), input_), mesh_.comm());
   }
 
 private:

@@ -4,6 +4,7 @@
 #include "isochor/io/output/result_store.h"
 #include "isochor/io/output/run_report.h"
 #include "isochor/io/output/study_table.h"
+#include "isochor/problem/image_facts.h"
 #include "isochor/simulation/simulation.h"
 
 namespace isochor {
@@ -34,6 +35,16 @@ std::string run_note(const Input &input, std::size_t run) {
   return input.runs.size() > 1 ? " (in run " + describe_run(input, run) + ")" : "";
 }
 
+/// `error` with the warnings about the run's image, which may be its cause. Values without their calibration,
+/// for one, fit no material.
+InputError with_image_warnings(const InputError &error, const Case &input, const std::string &note) {
+  std::string message = error.what() + note;
+  if (input.problem.image)
+    for (const std::string &warning : input.problem.image->facts().warnings)
+      message += ". Note that " + warning;
+  return {{}, message};
+}
+
 void print_heading(const CommandLine &command, const Input &input, const Communicator &comm, const Log &log) {
   log.info("isochor " + program_version() + " on " + std::to_string(comm.size()) +
            (comm.size() == 1 ? " rank: " : " ranks: ") + command.input_file);
@@ -47,6 +58,8 @@ void print_run_heading(const Input &input, std::size_t run, const Log &log) {
   log.info("");
   if (input.runs.size() > 1)
     log.info("Run " + describe_run(input, run));
+  if (const Problem &problem = input.runs[run].input.problem; problem.image)
+    print_geometry(image_record(problem), log);
 }
 
 void validate_runs(const Input &input, const Communicator &comm, Log &log) {
@@ -55,7 +68,7 @@ void validate_runs(const Input &input, const Communicator &comm, Log &log) {
     try {
       validate(input.runs[run].input, comm, log);
     } catch (const InputError &error) {
-      throw InputError({}, error.what() + run_note(input, run));
+      throw with_image_warnings(error, input.runs[run].input, run_note(input, run));
     }
   }
 }
@@ -68,7 +81,12 @@ RunResult solve_run(const Input &input, std::size_t run, const Communicator &com
     write = [&](const FieldSource &fields, const std::string &load_case) {
       return store.stage_fields(fields, load_case);
     };
-  RunResult result = simulate(run_input, comm, log, write);
+  RunResult result;
+  try {
+    result = simulate(run_input, comm, log, write);
+  } catch (const InputError &error) {
+    throw with_image_warnings(error, run_input, "");
+  }
   const std::vector<std::string> later = log.take_warnings();
   result.warnings.insert(result.warnings.begin(), input.warnings.begin(), input.warnings.end());
   result.warnings.insert(result.warnings.end(), later.begin(), later.end());
@@ -83,6 +101,8 @@ bool solve_runs(const Input &input, const Communicator &comm, Log &log, ResultSt
     store.add(solve_run(input, run, comm, log, store));
     const RunRecord &record = store.runs().back();
     print_results(record.result, log);
+    if (record.image)
+      print_shares(*record.image, log);
     if (!record.result.errors.empty())
       print_table(study_table({record}), log);
     if (!record.result.solver.converged) {

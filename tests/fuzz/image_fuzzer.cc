@@ -32,6 +32,12 @@ const char *file_name(std::string_view bytes) {
     return "/image.npy";
   if (bytes.substr(0, 2) == "II" || bytes.substr(0, 2) == "MM")
     return "/image.tif";
+  if (bytes.substr(0, 1) == "\x89")
+    return "/image.png";
+  if (bytes.substr(0, 1) == "<")
+    return "/image.vti";
+  if (bytes.substr(0, 3) == "AIM" || bytes.substr(0, 1) == "\x14")
+    return "/image.aim";
   const bool nifti = bytes.find_first_of(std::string_view("\x00\x1c\x1f\x5c", 4)) == 0;
   return nifti ? "/image.nii" : "/image.mha";
 }
@@ -46,7 +52,13 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t *data, std::size_t size
   std::ofstream(path, std::ios::binary) << bytes;
 
   try {
-    const auto image = open_image(path);
+    // The length chooses the options, so that a seed with a byte more or less tries others.
+    ImageOptions options{0, 0, {}, ImageValues::calibrated};
+    if (size % 3 == 1)
+      options = {};
+    else if (size % 3 == 2)
+      options.channel = 1;
+    const auto image = open_image(path, options);
     const Box all{{}, image->extents()};
     const Index corner{20, 20, 3};
     for (const Box &box : {all.intersection({{}, corner}), all.intersection({all.upper - corner, all.upper})})

@@ -1,9 +1,4 @@
-// libFuzzer entry point for the parameter reader. From the top of the checkout:
-//
-//   clang++ -std=c++17 -g -O1 -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all -Iinclude
-//     tests/fuzz/parameter_fuzzer.cc source/base/error.cc source/problem/*.cc
-//     $(ls source/io/parameters/*.cc | grep -v /input.cc) -lmuparser -o parameter_fuzzer
-//   mkdir corpus && ./parameter_fuzzer -max_total_time=60 corpus prm
+// Feeds arbitrary text to the parameter reader, which may only succeed or throw InputError.
 //
 // An input is a parameter file, then optionally "@" and a file "b" that it may include, then "@" before each
 // override. All files are in memory.

@@ -2,6 +2,7 @@
 
 #include "isochor/base/error.h"
 #include "isochor/io/image_file.h"
+#include "isochor/problem/image_facts.h"
 
 #include <gtest/gtest.h>
 
@@ -62,6 +63,7 @@ protected:
   std::string path_of(const std::string &name) const { return folder_ + "/" + name; }
 
   std::string write(const std::string &name, const std::string &bytes) const {
+    std::filesystem::create_directories(std::filesystem::path(path_of(name)).parent_path());
     std::ofstream(path_of(name), std::ios::binary) << bytes;
     return path_of(name);
   }
@@ -74,8 +76,10 @@ protected:
 
   /// Compares an inner box, the whole image and its last voxel with `expected`.
   static void expect_values(const std::string &path, const std::function<double(const Index &)> &expected,
-                            const Index &extents = size, const Point &spacing = {1, 1, 1}) {
-    const auto image = open_image(path);
+                            const Index &extents = size, const Point &spacing = {1, 1, 1},
+                            const ImageOptions &options = {}) {
+    SCOPED_TRACE(path);
+    const auto image = open_image(path, options);
     ASSERT_EQ(image->extents(), extents);
     EXPECT_EQ(image->spacing(), spacing);
     const Box inner{{extents[0] / 2, extents[1] / 2, extents[2] / 2}, extents - Index{1, 1, 0}};
@@ -87,17 +91,27 @@ protected:
   }
 
   /// Expects an InputError with the file and `cause` on reading the first voxel, and nothing printed.
-  static void expect_refusal(const std::string &path, const std::string &cause) {
+  static void expect_refusal(const std::string &path, const std::string &cause,
+                             const ImageOptions &options = {}) {
     std::string message = "no error";
     testing::internal::CaptureStderr();
     try {
-      open_image(path)->read({{}, {1, 1, 1}});
+      open_image(path, options)->read({{}, {1, 1, 1}});
     } catch (const InputError &error) {
       message = error.what();
     }
     EXPECT_EQ(testing::internal::GetCapturedStderr(), "");
     EXPECT_TRUE(message.find(path) == 0 && message.find(cause) != std::string::npos)
         << "expected \"" << cause << "\" in: " << message;
+  }
+
+  static ImageOptions with_values(ImageValues values) { return {{}, {}, {}, values}; }
+  static ImageOptions with_dataset(const std::string &name) { return {{}, {}, name}; }
+
+  /// Whether `text` holds `part`.
+  static testing::AssertionResult says(const std::string &text, const std::string &part) {
+    return testing::AssertionResult(text.find(part) != std::string::npos)
+           << "expected \"" << part << "\" in: " << text;
   }
 
 private:

@@ -121,7 +121,7 @@ TEST_F(Image, MetaImageNamesTheFaultyLine) {
            {"ElementSpacing = 0,5 1 1", ":5: ElementSpacing: \"0,5\" is not a number; write a decimal point"},
            {"ElementSpacing = 1 1", ":5: ElementSpacing: expected 3 numbers"},
            {"ElementSpacing = 1 0 1", "must be positive"},
-           {"ElementNumberOfChannels = 3", ":5: ElementNumberOfChannels: this is a colour image"},
+           {"ElementNumberOfChannels = 3", "3 channels; set Image/Channel"},
            {"NDims = 2", ":2: NDims: it is set again in line 5"},
            {"CompressedData = perhaps", "expected True or False"},
            {"ElementDataFile = LIST", "a list of slices"},
@@ -152,7 +152,8 @@ TEST_F(Image, NumpyReadsBooleansAndHalves) {
 }
 
 TEST_F(Image, NumpyRefusesOtherArrays) {
-  expect_refusal(write("a.npy", numpy("'|u1'", "(1, 4, 5, 3)") + data), "colour");
+  expect_refusal(write("a.npy", numpy("'|u1'", "(1, 4, 5, 3)") + data), "3 channels; set Image/Channel");
+  expect_refusal(write("a.npy", numpy("'|u1'", "(1, 1, 4, 5, 3)") + data), "number of axes is 5");
   expect_refusal(write("a.npy", numpy("'<c8'", "(4, 5)")), "\"<c8\" is not supported");
   expect_refusal(write("a.npy", numpy("[('r', '|u1')]", "(4, 5)")), "structured");
   expect_refusal(write("a.npy", numpy("'|u1'", "(4, five)")), "no valid 'shape'");
@@ -173,10 +174,94 @@ TEST_F(Image, NiftiAppliesScaleAndSpacing) {
     expect_values(write("a.nii.gz", bytes), expected, size, {0.1, 1, 2.5});
 }
 
-TEST_F(Image, NiftiRefusesColourAndTimeSeries) {
+TEST_F(Image, NiftiAsksForOneColourAndOneTime) {
   const auto series = [](nifti_1_header &h) { h.dim[0] = h.dim[4] = 4; };
-  expect_refusal(write("a.nii", nifti<nifti_1_header>(DT_RGB24, false, [](auto &) {})), "colour");
-  expect_refusal(write("a.nii", nifti<nifti_1_header>(DT_UINT8, false, series)), "4 time steps");
+  expect_refusal(write("a.nii", nifti<nifti_1_header>(DT_RGB24, false, [](auto &) {})), "3 channels");
+  expect_refusal(write("a.nii", nifti<nifti_1_header>(DT_UINT8, false, series)),
+                 "4 time points; set Image/Time point");
+}
+
+TEST_F(Image, NiftiDoubtsAnSformThatContradictsPixdim) {
+  const auto facts = [&](float depth, float shear) {
+    return open_image(write("a.nii", nifti<nifti_1_header>(DT_UINT8, false,
+                                                           [&](nifti_1_header &h) {
+                                                             h.sform_code = 1;
+                                                             h.xyzt_units = NIFTI_UNITS_MICRON;
+                                                             h.pixdim[3] = 2;
+                                                             h.srow_y[0] = -1;
+                                                             h.srow_x[1] = 1;
+                                                             h.srow_z[2] = depth;
+                                                             h.srow_x[2] = shear;
+                                                             h.srow_x[3] = 0.1F;
+                                                           }) +
+                                         data))
+        ->facts();
+  };
+  const ImageFacts sound = facts(2, 0);
+  EXPECT_EQ(sound.spacing_doubt + sound.depth_doubt + sound.placement_fault, "");
+  EXPECT_EQ(sound.unit, "µm");
+  EXPECT_EQ(sound.axes, (Tensor{{{0, -1, 0}, {1, 0, 0}, {0, 0, 1}}}));
+  EXPECT_EQ(sound.origin, (Point{0.1, 0, 0}));
+  EXPECT_TRUE(says(facts(3, 0).depth_doubt, "(1, 1, 2) in pixdim and (1, 1, 3) in the sform"));
+  EXPECT_TRUE(says(facts(1.6F, 1.2F).depth_doubt, "axes y and z meet at 53.13 degrees"));
+}
+
+TEST_F(Image, TheUserMayDeclineOrDemandACalibration) {
+  const auto scaled = [](const Index &i) { return 2 * pattern<std::uint8_t>(i) - 9; };
+  const std::string standard = write("a.nii", nifti<nifti_1_header>(DT_UINT8, false, [](nifti_1_header &h) {
+                                                h.scl_slope = 2;
+                                                h.scl_inter = -9;
+                                              }) + data);
+  const std::string other = write(
+      "a.mha",
+      meta("ElementToIntensityFunctionSlope = 2\nElementToIntensityFunctionOffset = -9\n" + local) + data);
+  for (const std::string &path : {standard, other}) {
+    expect_values(path, scaled, size, {1, 1, 1}, with_values(ImageValues::calibrated));
+    expect_values(path, pattern<std::uint8_t>, size, {1, 1, 1}, with_values(ImageValues::stored));
+    EXPECT_EQ(open_image(path)->facts().warnings.size(), path == standard ? 0U : 1U);
+    EXPECT_EQ(open_image(path)->facts().is_calibrated, path == standard);
+  }
+}
+
+TEST_F(Image, ChannelsAndTimePointsAreChosen) {
+  std::string interleaved;
+  for (const char sample : data)
+    interleaved += {'\0', sample};
+  const std::string zeros(data.size(), '\0');
+  const auto expected = pattern<std::uint8_t>;
+  const ImageOptions second{1};
+  expect_values(write("a.mha", meta("ElementNumberOfChannels = 2\n" + local) + interleaved), expected, size,
+                {1, 1, 1}, second);
+  expect_values(write("a.npy", numpy("'|u1'", "(3, 4, 5, 2)") + interleaved), expected, size, {1, 1, 1},
+                second);
+  const std::string header = nifti<nifti_1_header>(DT_UINT8, false, [](nifti_1_header &h) {
+    h.dim[0] = 5;
+    h.dim[4] = h.dim[5] = 2;
+  });
+  expect_values(write("a.nii.gz", gzipped(header + zeros + zeros + data + zeros)), expected, size, {1, 1, 1},
+                {1, 0});
+  expect_refusal(path_of("a.npy"), "from 0 to 1", {2});
+  expect_refusal(write("a.mha", meta(local) + data), "only one channel; remove Image/Channel", second);
+  expect_refusal(path_of("a.mha"), "remove Image/Dataset", with_dataset("a"));
+}
+
+TEST_F(Image, CompressedDataIsReadInSlabsInAnyOrder) {
+  const auto image = open_image(write("a.mha", packed + deflated(data)));
+  for (const int k : {0, 1, 2, 1, 1, 0, 2})
+    EXPECT_EQ(image->read({{1, 2, k}, {3, 3, k + 1}}),
+              (std::vector<double>{pattern<std::uint8_t>({1, 2, k}), pattern<std::uint8_t>({2, 2, k})}));
+}
+
+TEST_F(Image, MetaImageTakesColonsAndAPlacement) {
+  write("a.raw", data);
+  const std::string path =
+      write("a.mhd", "NDims: 3\nDimSize : 5 4 3\nComment: a = b\nElementSpacing: 1 2 3\nOffset: 7 8 9\n"
+                     "TransformMatrix: 0 1 0 -1 0 0 0 0 1\nElementType: MET_UCHAR\nElementDataFile: a.raw\n");
+  expect_values(path, pattern<std::uint8_t>, size, {1, 2, 3});
+  EXPECT_EQ(open_image(path)->facts().origin, (Point{7, 8, 9}));
+  EXPECT_EQ(open_image(path)->facts().axes[0], (Point{0, 1, 0}));
+  EXPECT_TRUE(says(open_image(write("a.mha", meta("Offset = 1 2\n" + local) + data))->facts().placement_fault,
+                   "Offset"));
 }
 
 TEST_F(Image, RefusesDataOfTheWrongLength) {
@@ -207,7 +292,7 @@ TEST_F(Image, RefusesVoxelsThatAreNotFinite) {
 
 TEST_F(Image, RefusesWhatIsNoImage) {
   expect_refusal(path_of("lost.mha"), "cannot read");
-  expect_refusal(path_of("."), "not a regular file");
+  expect_refusal(path_of("."), "the folder holds no");
   expect_refusal(write("a.npy", ""), "empty");
   expect_refusal(write("a.raw", data), "needs a .mhd header");
   expect_refusal(write("a.npy", data), "not a NumPy");

@@ -1,5 +1,7 @@
 #include "isochor/base/error.h"
 #include "isochor/io/command_line.h"
+#include "isochor/io/images/sample_type.h"
+#include "isochor/io/meshes/vtu_data.h"
 #include "isochor/io/output/escape.h"
 #include "isochor/io/output/field_files.h"
 #include "isochor/io/output/result_store.h"
@@ -32,10 +34,10 @@ template <typename T>
 std::vector<T> vtu_array(const std::string &vtu, const std::string &name) {
   const std::size_t offset = vtu.find("offset=\"", vtu.find("Name=\"" + name + "\"")) + 8;
   const std::size_t start = vtu.find("\n_") + 2 + std::stoul(vtu.substr(offset, 20));
-  std::uint64_t bytes = 0;
-  std::memcpy(&bytes, &vtu.at(start), sizeof(bytes));
-  std::vector<T> values(bytes / sizeof(T));
-  std::memcpy(values.data(), &vtu.at(start + sizeof(bytes)), bytes);
+  const std::string bytes = meshes::unpack_vtu_array(std::string_view(vtu).substr(start), false,
+                                                     {8, images::host_is_big_endian, true}, {});
+  std::vector<T> values(bytes.size() / sizeof(T));
+  std::memcpy(values.data(), bytes.data(), bytes.size());
   return values;
 }
 

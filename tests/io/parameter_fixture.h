@@ -29,7 +29,7 @@ inline Input read_text(const std::string &text, const std::vector<std::string> &
       throw InputError(where, "there is no " + path);
     return files.at(path);
   };
-  const auto open_image = [](const std::string &path) {
+  const auto open_image = [](const std::string &path, const ImageOptions &) {
     const std::string name = path.substr(path.rfind('/') + 1);
     if (name != "plane" && name != "solid")
       throw InputError({path, 0, ""}, "there is no such image");

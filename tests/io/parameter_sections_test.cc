@@ -150,6 +150,21 @@ TEST(ParameterSections, AnImageSetsTheGrid) {
                          {{"Image/File=", "Image/Subdivision=2"}, "needs an Image/File"}});
 }
 
+TEST(ParameterSections, ACropIsABoxOfWholeVoxels) {
+  const std::string text = solid + "subsection Image\nset File = solid\nend\n";
+  const Problem layer = read_case({"Image/Crop=1 to 2, 0 to 2, 1"}, text).problem;
+  EXPECT_EQ(layer.image->extents(), (Index{2, 3, 1}));
+  EXPECT_EQ(layer.nodes[0], (std::vector<double>{0, 0.5, 1}));
+  EXPECT_EQ(read_case({"Dimension=3", "Image/Crop=0 to 1"}, text).problem.image->extents(), (Index{2, 2, 2}));
+  expect_refusals(text, {{{"Image/Crop=0 to 1, 0 to 1"}, "pick one by Image/Crop"},
+                         {{"Image/Crop=0 to 4, 0, 0"}, "in x, where the image has those from 0 to 3"},
+                         {{"Image/Crop=0, -1 to 1, 0"}, "in y"},
+                         {{"Image/Crop=0, 0, 0.5"}, "whole voxels"},
+                         {{"Dimension=3", "Image/Crop=0, 0"}, "one range for each direction"},
+                         {{"Image/File=", "Image/Channel=0"}, "needs an Image/File"},
+                         {{"Image/File=", "Output/Coordinates=scan"}, "needs an Image/File"}});
+}
+
 TEST(ParameterSections, ConditionsKeepTheirOrderAndComponents) {
   const std::string text =
       solid + "subsection Boundary conditions\nsubsection z\nset Sides = all\nend\nend\n";

@@ -77,9 +77,9 @@ protected:
     return write_tiff(style);
   }
 
-  std::string write_described(const char *description) const {
+  std::string write_described(const std::string &description) const {
     return write_edited([=](TIFF *tiff, int) {
-      TIFFSetField(tiff, TIFFTAG_IMAGEDESCRIPTION, description);
+      TIFFSetField(tiff, TIFFTAG_IMAGEDESCRIPTION, description.c_str());
       TIFFSetField(tiff, TIFFTAG_XRESOLUTION, 1 / 0.3);
       TIFFSetField(tiff, TIFFTAG_YRESOLUTION, 4.0);
     });
@@ -116,6 +116,101 @@ TEST_F(TiffImage, TakesSpacingFromImageJAlone) {
   expect_values(write_described("a scan"), pattern<std::uint8_t>, stack);
 }
 
+TEST_F(TiffImage, ConvertsImageJsUnitAlongZ) {
+  const std::string path =
+      write_described("ImageJ=1.53t\nimages=3\nunit=mm\nzunit=\\u00B5m\nspacing=700\nzorigin=2\n");
+  expect_values(path, pattern<std::uint8_t>, stack, {0.3, 0.25, 0.7});
+  EXPECT_EQ(open_image(path)->facts().unit, "mm");
+  EXPECT_EQ(open_image(path)->facts().origin, (Point{0, 0, -1.4}));
+}
+
+TEST_F(TiffImage, DoubtsADepthThatIsMissingOrInNoKnownUnit) {
+  const auto doubt = [&](const std::string &lines) {
+    return open_image(write_described("ImageJ=1.53t\nimages=3\n" + lines))->facts().depth_doubt;
+  };
+  EXPECT_EQ(doubt("unit=mm\nspacing=1\n"), "");
+  EXPECT_TRUE(says(doubt("unit=mm\n"), "a width of 0.3 mm along x, but no depth"));
+  EXPECT_TRUE(says(doubt("unit=mm\nzunit=pixel\nspacing=1\n"), "cannot be converted"));
+}
+
+TEST_F(TiffImage, AppliesImageJsCalibrationOnRequestAndElseWarns) {
+  const std::string path = write_described("ImageJ=1.53t\nspacing=1\ncf=1\nc0=-5\nc1=2\nc2=0.5\n");
+  const Point widths{0.3, 0.25, 1};
+  expect_values(path, pattern<std::uint8_t>, stack, widths);
+  const auto calibrated = [](const Index &i) {
+    const double stored = pattern<std::uint8_t>(i);
+    return -5 + 2 * stored + 0.5 * stored * stored;
+  };
+  expect_values(path, calibrated, stack, widths, with_values(ImageValues::calibrated));
+  EXPECT_TRUE(says(open_image(path)->facts().warnings.at(0), "set Image/Values"));
+  EXPECT_TRUE(open_image(path, with_values(ImageValues::stored))->facts().warnings.empty());
+  expect_refusal(write_described("ImageJ=1.53t\ncf=7\n"), "no polynomial",
+                 with_values(ImageValues::calibrated));
+}
+
+TEST_F(TiffImage, TakesImageJsFramesAsLayersUnlessOneIsChosen) {
+  const std::string path = write_described("ImageJ=1.53t\nimages=3\nframes=3\nspacing=1\n");
+  expect_values(path, pattern<std::uint8_t>, stack, {0.3, 0.25, 1});
+  EXPECT_TRUE(says(open_image(path)->facts().warnings.at(0), "Image/Time point"));
+  expect_values(path,
+                [](const Index &i) {
+                  return pattern<std::uint8_t>({i[0], i[1], 2});
+                },
+                {stack[0], stack[1], 1}, {0.3, 0.25, 1}, {{}, 2});
+}
+
+TEST_F(TiffImage, FollowsOmesMapOfPlanesAcrossFiles) {
+  std::filesystem::rename(write_tiff({}, [](const Index &) { return 9; }), path_of("other.tif"));
+  const auto described = [&](const std::string &depth) {
+    return write_described(
+        R"(<ome:OME UUID="own"><ome:Image ID="Image:0"><ome:Pixels DimensionOrder="XYZTC" SizeZ=")" + depth +
+        R"(" PhysicalSizeX="500" PhysicalSizeXUnit="nm" PhysicalSizeY="0.25" PhysicalSizeZ="2">
+    <ome:TiffData FirstZ="0" IFD="1" PlaneCount="2"><ome:UUID FileName="renamed.tif">own</ome:UUID></ome:TiffData>
+    <ome:TiffData FirstZ="2" IFD="0"><ome:UUID FileName="other.tif">other</ome:UUID></ome:TiffData>
+    </ome:Pixels></ome:Image></ome:OME>)");
+  };
+  const auto expected = [](const Index &i) {
+    return i[2] == 2 ? 9 : pattern<std::uint8_t>({i[0], i[1], i[2] + 1});
+  };
+  expect_values(described("3"), expected, stack, {500, 250, 2000});
+  expect_refusal(described("4"), "no page holds its plane 4");
+  expect_refusal(described("2000000"), "up to 1048576");
+}
+
+TEST_F(TiffImage, HintsAtAResolutionThatNoPrinterHas) {
+  for (const double dots_per_inch : {300.0, 2540.0}) {
+    const auto image = open_image(
+        write_edited([=](TIFF *tiff, int) { TIFFSetField(tiff, TIFFTAG_XRESOLUTION, dots_per_inch); }));
+    EXPECT_EQ(image->spacing(), (Point{1, 1, 1}));
+    EXPECT_EQ(static_cast<bool>(says(image->facts().spacing_hint, "0.01 mm")), dots_per_inch > 300);
+  }
+}
+
+TEST_F(TiffImage, ReadsTheEndOfAnImageJStackBeyond4GiB) {
+  constexpr int width = 2048;
+  constexpr int layers = 1100;
+  const std::string text = "ImageJ=1.53t\nimages=" + std::to_string(layers) + "\n" + '\0';
+  const std::vector<std::array<std::size_t, 3>> tags{{TIFFTAG_IMAGEWIDTH, 1, width},
+                                                     {TIFFTAG_IMAGELENGTH, 1, width},
+                                                     {TIFFTAG_BITSPERSAMPLE, 1, 8},
+                                                     {TIFFTAG_PHOTOMETRIC, 1, 1},
+                                                     {TIFFTAG_IMAGEDESCRIPTION, text.size(), 200},
+                                                     {TIFFTAG_STRIPOFFSETS, 1, 300},
+                                                     {TIFFTAG_STRIPBYTECOUNTS, 1, width * width}};
+  std::string bytes =
+      std::string("II*\0", 4) + bytes_of<std::uint32_t>(8) + bytes_of<std::uint16_t>(tags.size());
+  for (const auto &[tag, count, value] : tags)
+    bytes += bytes_of<std::uint16_t>(tag) + bytes_of<std::uint16_t>(count > 1 ? TIFF_ASCII : TIFF_LONG) +
+             bytes_of<std::uint32_t>(count) + bytes_of<std::uint32_t>(value);
+  bytes.resize(200);
+  const std::string path = write("large.tif", bytes + text);
+  std::filesystem::resize_file(path, 300 + std::uint64_t{width} * width * layers - 1);
+  expect_refusal(path, "truncated");
+  std::ofstream(path, std::ios::app) << '\7';
+  EXPECT_EQ(open_image(path)->read({{width - 2, width - 1, layers - 1}, {width, width, layers}}),
+            (std::vector<double>{0, 7}));
+}
+
 TEST_F(TiffImage, SkipsThumbnails) {
   const std::string path = write_edited([](TIFF *tiff, int page) {
     TIFFSetField(tiff, TIFFTAG_SUBFILETYPE, page == 2 ? FILETYPE_REDUCEDIMAGE : 0);
@@ -125,12 +220,13 @@ TEST_F(TiffImage, SkipsThumbnails) {
 
 TEST_F(TiffImage, RefusesWhatIsNotOneGreyVolume) {
   expect_refusal(write_edited([](TIFF *tiff, int) { TIFFSetField(tiff, TIFFTAG_SAMPLESPERPIXEL, 3); }),
-                 "colour image");
+                 "3 channels; set Image/Channel");
   expect_refusal(
       write_edited([](TIFF *tiff, int page) { TIFFSetField(tiff, TIFFTAG_IMAGEWIDTH, 37 - page); }),
       "page 2 differs");
-  expect_refusal(write_described("ImageJ=1.53t\nimages=3\nchannels=3\n"), "colour image");
-  expect_refusal(write_described("ImageJ=1.53t\nslices=2\nframes=2\n"), "time steps");
+  expect_refusal(write_described("ImageJ=1.53t\nimages=3\nchannels=3\n"), "3 channels; set Image/Channel");
+  expect_refusal(write_described("ImageJ=1.53t\nslices=2\nframes=2\n"),
+                 "2 time points; set Image/Time point");
   expect_refusal(write_described("ImageJ=1.53t\nimages=5\n"), "3 of 5 pages");
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "isochor/io/image_options.h"
 #include "isochor/problem/voxel_image.h"
 
 #include <memory>
@@ -7,8 +8,8 @@
 
 namespace isochor {
 
-/// Opens a MetaImage, TIFF, NIfTI or NumPy file and checks its header. Throws InputError, which names the
-/// file. It does not communicate.
-std::shared_ptr<const VoxelImage> open_image(const std::string &path);
+/// Opens an image file or a folder of slices and checks its headers. Throws InputError, which names the file.
+/// It does not communicate.
+std::shared_ptr<const VoxelImage> open_image(const std::string &path, const ImageOptions &options = {});
 
 } // namespace isochor

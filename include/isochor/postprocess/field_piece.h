@@ -4,6 +4,7 @@
 
 #include <cstdint>
 #include <functional>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -19,6 +20,12 @@ struct FieldArray {
   std::function<void(int j, int k, double *values)> row;
 };
 
+/// A rigid motion, possibly with a reflection, that takes the point x to shift + turn x.
+struct Placement {
+  Point shift{};
+  Tensor turn{};
+};
+
 /// One rank's part of the result: a rectilinear grid, indexed from zero, and the fields on it.
 struct FieldPiece {
   int dim = 2;
@@ -26,6 +33,7 @@ struct FieldPiece {
   std::vector<std::uint8_t> solid;          ///< per cell, x fastest: zero for void
   std::vector<FieldArray> vertex_arrays;
   std::vector<FieldArray> cell_arrays;
+  std::optional<Placement> placement{}; ///< where the grid is shown, if not at its nodes
 };
 
 } // namespace isochor

@@ -1,6 +1,6 @@
 #include "isochor/io/images/byte_stream.h"
 
-#include "isochor/io/images/stored_image.h"
+#include "isochor/io/images/image_header.h"
 
 #include <zlib.h>
 
@@ -8,6 +8,8 @@
 #include <cstring>
 #include <filesystem>
 #include <fstream>
+#include <limits>
+#include <utility>
 
 namespace isochor::images {
 
@@ -60,10 +62,12 @@ public:
 
   std::size_t read(unsigned char *bytes, std::size_t count) override {
     state_.next_out = bytes;
-    state_.avail_out = static_cast<uInt>(count);
-    while (state_.avail_out > 0 && !finished_)
+    while (state_.next_out != bytes + count && !finished_) {
+      state_.avail_out = static_cast<uInt>(
+          std::min<std::size_t>(bytes + count - state_.next_out, std::numeric_limits<uInt>::max()));
       inflate_some();
-    return count - state_.avail_out;
+    }
+    return state_.next_out - bytes;
   }
 
   std::uint64_t skip(std::uint64_t count) override {
@@ -106,6 +110,38 @@ private:
   std::vector<unsigned char> discarded_ = std::vector<unsigned char>(buffer_size);
 };
 
+class ChunkStream final : public ByteStream {
+public:
+  explicit ChunkStream(std::function<std::string_view()> next) : next_(std::move(next)) {}
+
+  std::size_t read(unsigned char *bytes, std::size_t count) override {
+    std::size_t done = 0;
+    for (std::string_view part; !(part = take(count - done)).empty(); done += part.size())
+      std::memcpy(bytes + done, part.data(), part.size());
+    return done;
+  }
+
+  std::uint64_t skip(std::uint64_t count) override {
+    std::uint64_t done = 0;
+    while (const std::size_t size = take(count - done).size())
+      done += size;
+    return done;
+  }
+
+private:
+  /// Up to `count` bytes from one chunk.
+  std::string_view take(std::uint64_t count) {
+    if (chunk_.empty() && count > 0)
+      chunk_ = next_();
+    const std::string_view part = chunk_.substr(0, count);
+    chunk_.remove_prefix(part.size());
+    return part;
+  }
+
+  std::function<std::string_view()> next_;
+  std::string_view chunk_;
+};
+
 } // namespace
 
 std::uint64_t file_length(const std::string &path) {
@@ -129,6 +165,15 @@ std::unique_ptr<ByteStream> open_bytes(const std::string &path, std::uint64_t of
   if (compressed)
     return std::make_unique<InflatingStream>(path, offset);
   return std::make_unique<FileStream>(path, offset);
+}
+
+std::unique_ptr<ByteStream> join_chunks(std::function<std::string_view()> next) {
+  return std::make_unique<ChunkStream>(std::move(next));
+}
+
+std::unique_ptr<ByteStream> open_memory(std::shared_ptr<const std::string> bytes) {
+  const std::string_view all = *bytes;
+  return join_chunks([kept = std::move(bytes), rest = all]() mutable { return std::exchange(rest, {}); });
 }
 
 } // namespace isochor::images

@@ -1,5 +1,9 @@
 #include "isochor/io/images/header_text.h"
 
+#include "isochor/io/parameters/encoding.h"
+
+#include <cmath>
+
 namespace isochor::images {
 
 std::string_view trimmed(std::string_view text) {
@@ -18,6 +22,17 @@ std::string lower_case(std::string_view text) {
   return lower;
 }
 
+bool ends_with(std::string_view text, std::string_view ending) {
+  return text.size() >= ending.size() && text.substr(text.size() - ending.size()) == ending;
+}
+
+std::string printable(std::string_view text) {
+  std::string shown;
+  for (const char32_t c : parameters::code_points(text))
+    parameters::append_utf8(c < ' ' ? '?' : c, shown);
+  return shown;
+}
+
 std::string excerpt(std::string_view text) {
   constexpr std::size_t longest = 60;
   std::string shown(text.substr(0, longest));
@@ -25,6 +40,30 @@ std::string excerpt(std::string_view text) {
     if (c < ' ' || c > '~')
       c = '?';
   return '"' + shown + (text.size() > longest ? "...\"" : "\"");
+}
+
+std::vector<double> to_numbers(std::string_view text, std::string_view separators) {
+  std::vector<double> numbers;
+  for (std::size_t start = text.find_first_not_of(separators); start != std::string_view::npos;) {
+    const std::size_t end = text.find_first_of(separators, start);
+    const std::optional<double> number = to_number<double>(text.substr(start, end - start));
+    if (!number || !std::isfinite(*number))
+      return {};
+    numbers.push_back(*number);
+    start = text.find_first_not_of(separators, end);
+  }
+  return numbers;
+}
+
+double as_written(float value) {
+  std::array<char, 32> text{};
+  std::to_chars(text.data(), text.data() + text.size() - 1, value);
+  return to_number<double>(text.data()).value_or(value);
+}
+
+double without_rounding_noise(double value) {
+  constexpr int digits = 12;
+  return to_number<double>(describe(value, digits)).value_or(value);
 }
 
 } // namespace isochor::images

@@ -2,7 +2,7 @@
 
 #include "isochor/io/images/byte_stream.h"
 #include "isochor/io/images/header_text.h"
-#include "isochor/io/images/stored_image.h"
+#include "isochor/io/images/image_header.h"
 #include "isochor/io/parameters/encoding.h"
 
 namespace isochor::images {
@@ -53,7 +53,7 @@ void MetaHeader::add_line(const std::string &line, int number) {
   const std::string_view content = trimmed(plain);
   if (content.empty() || content.front() == '#' || content.substr(0, 2) == "//")
     return;
-  const std::size_t equals = line.find('=');
+  const std::size_t equals = line.find_first_of("=:");
   if (equals == std::string::npos)
     throw InputError({path_, number, {}}, "expected \"Key = value\", not " + excerpt(content));
 

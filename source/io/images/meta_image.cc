@@ -33,8 +33,6 @@ constexpr std::array<ElementType, 12> element_types{{{"met_char", Kind::signed_i
                                                      {"met_double", Kind::real, 8}}};
 
 SampleType sample_type(const MetaHeader &header) {
-  if (header.has("ElementNumberOfChannels") && header.integer("ElementNumberOfChannels") != 1)
-    header.reject("ElementNumberOfChannels", "this is a colour image; convert it to grey values or labels");
   if (!header.flag("BinaryData", true))
     header.reject("BinaryData", "voxels written as text are not supported");
 
@@ -49,17 +47,47 @@ SampleType sample_type(const MetaHeader &header) {
   header.reject("ElementType", excerpt(name) + " is not a type such as MET_UCHAR, MET_SHORT or MET_FLOAT");
 }
 
-ImageShape shape_of(const MetaHeader &header) {
+/// Reads the origin and the axes, each of which has three names.
+void read_placement(const MetaHeader &header, int dim, ImageHeader &image) {
+  for (const char *key : {"Position", "Origin", "Offset"})
+    if (header.has(key))
+      std::copy_n(header.numbers<double>(key, dim).begin(), dim, image.facts.origin.begin());
+  for (const char *key : {"Orientation", "Rotation", "TransformMatrix"})
+    if (header.has(key)) {
+      const std::vector<double> rows = header.numbers<double>(key, dim * dim);
+      for (int j = 0; j < dim; ++j)
+        image.set_axis(j, {rows[j * dim], rows[j * dim + 1], dim == 3 ? rows[j * dim + 2] : 0});
+    }
+}
+
+ImageHeader image_header(const MetaHeader &header) {
   const std::int64_t dim = header.integer("NDims");
   if (dim != 2 && dim != 3)
     header.reject("NDims", "the image must have 2 or 3 dimensions, not " + std::to_string(dim));
 
-  ImageShape shape;
-  std::copy_n(header.numbers<std::int64_t>("DimSize", dim).begin(), dim, shape.extents.begin());
-  for (const char *key : {"ElementSize", "ElementSpacing"}) // the latter prevails
-    if (header.has(key))
-      std::copy_n(header.numbers<double>(key, dim).begin(), dim, shape.spacing.begin());
-  return shape;
+  ImageHeader image;
+  std::copy_n(header.numbers<std::int64_t>("DimSize", dim).begin(), dim, image.extents.begin());
+  if (header.has("ElementNumberOfChannels"))
+    image.channels = header.integer("ElementNumberOfChannels");
+  for (const char *key : {"ElementSize", "ElementSpacing"}) // The latter prevails.
+    if (header.has(key)) {
+      std::copy_n(header.numbers<double>(key, dim).begin(), dim, image.widths.begin());
+      image.facts.spacing_source = key;
+    }
+  if (header.has("DistanceUnits") && header.text("DistanceUnits") != "?")
+    image.set_units({header.text("DistanceUnits")});
+
+  const auto number = [&](const char *key, double fallback) {
+    return header.has(key) ? header.numbers<double>(key, 1).front() : fallback;
+  };
+  image.calibration = Calibration::linear(number("ElementToIntensityFunctionSlope", 1),
+                                          number("ElementToIntensityFunctionOffset", 0), false);
+  try {
+    read_placement(header, static_cast<int>(dim), image);
+  } catch (const InputError &error) {
+    image.facts.placement_fault = error.what(); // It matters only to those who ask for the placement.
+  }
+  return image;
 }
 
 /// The data file, relative to the header. A name written on Windows may be in its code page and have
@@ -85,10 +113,11 @@ std::string data_file(const std::string &path, const MetaHeader &header) {
 
 } // namespace
 
-std::shared_ptr<const VoxelImage> open_meta_image(const std::string &path) {
+ImagePointer open_meta_image(const std::string &path, const ImageOptions &options) {
+  require_no_dataset(path, options);
   const MetaHeader header(path);
   RawLayout layout;
-  layout.shape = shape_of(header);
+  layout.header = image_header(header);
   layout.sample = sample_type(header);
   layout.compressed = header.flag("CompressedData", false);
   layout.file = header.has_local_data() ? path : data_file(path, header);
@@ -102,7 +131,7 @@ std::shared_ptr<const VoxelImage> open_meta_image(const std::string &path) {
     header.reject("HeaderSize", "it must be a number of bytes, or -1 for data that is not compressed");
   else if (skipped > 0)
     layout.file_offset = skipped;
-  return open_raw_image(path, layout);
+  return open_raw_image(path, layout, options);
 }
 
 } // namespace isochor::images

@@ -104,11 +104,12 @@ private:
 
 } // namespace
 
-std::shared_ptr<const VoxelImage> open_numpy_image(const std::string &path) {
+ImagePointer open_numpy_image(const std::string &path, const ImageOptions &options) {
+  require_no_dataset(path, options);
   const NumpyHeader header(path);
   const std::vector<std::int64_t> shape = header.shape();
-  if (shape.size() != 2 && shape.size() != 3)
-    refuse(path, "the array must have the shape (nz, ny, nx) or (ny, nx), without colour channels, but its "
+  if (shape.size() < 2 || shape.size() > 4)
+    refuse(path, "the array must have the shape (ny, nx), (nz, ny, nx) or (nz, ny, nx, channels), but its "
                  "number of axes is " +
                      std::to_string(shape.size()));
 
@@ -116,10 +117,14 @@ std::shared_ptr<const VoxelImage> open_numpy_image(const std::string &path) {
   layout.file = path;
   layout.header_bytes = header.size();
   layout.sample = header.sample();
-  std::copy(shape.rbegin(), shape.rend(), layout.shape.extents.begin());
+  const bool has_channels = shape.size() == 4;
+  if (has_channels)
+    layout.header.channels = shape.back();
+  std::copy(shape.rbegin() + (has_channels ? 1 : 0), shape.rend(), layout.header.extents.begin());
   if (header.fortran_order())
-    layout.axes = shape.size() == 3 ? Index{2, 1, 0} : Index{1, 0, 2};
-  return open_raw_image(path, layout);
+    layout.order = shape.size() == 2 ? std::vector{Axis::y, Axis::x, Axis::z}
+                                     : std::vector{Axis::z, Axis::y, Axis::x, Axis::channel};
+  return open_raw_image(path, layout, options);
 }
 
 } // namespace isochor::images

@@ -1,7 +1,7 @@
 #include "isochor/io/images/tiff_file.h"
 
 #include "isochor/io/images/byte_stream.h"
-#include "isochor/io/images/stored_image.h"
+#include "isochor/io/images/image_header.h"
 
 #include <cstdarg>
 #include <cstdio>
@@ -21,7 +21,9 @@ void record_error(const char * /*module*/, const char *format, va_list arguments
 
 } // namespace
 
-double TiffPage::value(const unsigned char *row, std::size_t i) const {
+double TiffPage::value(const unsigned char *row, std::size_t i, int s) const {
+  if (!in_planes)
+    i = i * samples + s;
   if (bits >= 8)
     return sample.decode(row + i * sample.bytes);
   const std::size_t first_bit = i * bits;
@@ -57,15 +59,18 @@ bool TiffFile::next_page() {
   return true;
 }
 
+void TiffFile::go_to(std::uint64_t offset) {
+  check(TIFFSetSubDirectory(handle(), offset) == 1);
+}
+
 TiffPage TiffFile::page() const {
-  const int channels = field<std::uint16_t>(TIFFTAG_SAMPLESPERPIXEL);
-  const int photometric = field<std::uint16_t>(TIFFTAG_PHOTOMETRIC, PHOTOMETRIC_MINISBLACK);
-  if (channels != 1 || (photometric > PHOTOMETRIC_MINISBLACK && photometric != PHOTOMETRIC_PALETTE &&
-                        photometric != PHOTOMETRIC_MASK))
-    refuse(path_, "this is a colour image with " + std::to_string(channels) +
-                      " channels; convert it to grey values or labels");
+  if (field<std::uint16_t>(TIFFTAG_PHOTOMETRIC, PHOTOMETRIC_MINISBLACK) > PHOTOMETRIC_MASK)
+    refuse(path_, "this colour image is not in red, green and blue; convert it to grey values or labels");
 
   TiffPage page;
+  page.samples = field<std::uint16_t>(TIFFTAG_SAMPLESPERPIXEL);
+  check(page.samples > 0);
+  page.in_planes = page.samples > 1 && field<std::uint16_t>(TIFFTAG_PLANARCONFIG) == PLANARCONFIG_SEPARATE;
   page.width = field<std::uint32_t>(TIFFTAG_IMAGEWIDTH);
   page.height = field<std::uint32_t>(TIFFTAG_IMAGELENGTH);
   page.bits = field<std::uint16_t>(TIFFTAG_BITSPERSAMPLE);
@@ -82,6 +87,16 @@ TiffPage TiffFile::page() const {
                       std::to_string(format) + " are not supported");
   check_storage();
   return page;
+}
+
+bool TiffFile::is_contiguous() const {
+  if (TIFFIsTiled(handle()) != 0 || field<std::uint16_t>(TIFFTAG_COMPRESSION) != COMPRESSION_NONE)
+    return false;
+  for (std::uint32_t strip = 1; strip < TIFFNumberOfStrips(handle()); ++strip)
+    if (TIFFGetStrileOffset(handle(), strip) !=
+        TIFFGetStrileOffset(handle(), strip - 1) + TIFFStripSize64(handle()))
+      return false;
+  return true;
 }
 
 void TiffFile::check_storage() const {

@@ -1,7 +1,5 @@
 #include "isochor/io/images/formats.h"
-#include "isochor/io/images/header_text.h"
-#include "isochor/io/images/stored_image.h"
-#include "isochor/io/images/tiff_file.h"
+#include "isochor/io/images/tiff_stack.h"
 
 #include <cmath>
 
@@ -9,70 +7,105 @@ namespace isochor::images {
 
 namespace {
 
-/// The lines "key=value" that ImageJ and its imitators put in the first page's description.
-class ImageJDescription {
-public:
-  explicit ImageJDescription(const TiffFile &file) {
-    const std::string_view text = file.field<const char *>(TIFFTAG_IMAGEDESCRIPTION, "");
-    if (text.substr(0, 7) == "ImageJ=")
-      text_ = text;
+/// The offsets of the directories of a file.
+struct Directories {
+  std::vector<std::uint64_t> all;
+  std::vector<std::uint64_t> pages; ///< without those of thumbnails
+
+  explicit Directories(const std::string &path) {
+    TiffFile file(path);
+    do {
+      all.push_back(TIFFCurrentDirOffset(file.handle()));
+      if (pages.empty() || (file.field<std::uint32_t>(TIFFTAG_SUBFILETYPE) & FILETYPE_REDUCEDIMAGE) == 0)
+        pages.push_back(all.back());
+    } while (file.next_page());
   }
+};
 
-  bool is_present() const { return !text_.empty(); }
+/// Where the page of a plane lies.
+struct PageAddress {
+  std::string file;
+  std::uint64_t directory = 0;
+};
 
-  std::optional<double> number(const std::string &key) const {
-    const std::size_t start = text_.find('\n' + key + '=');
-    if (start == std::string::npos)
-      return std::nullopt;
-    const std::string_view rest = std::string_view(text_).substr(start + key.size() + 2);
-    return to_number<double>(trimmed(rest.substr(0, rest.find('\n'))));
+/// Finds the pages of the planes of a stack, which OME may spread over several files.
+class PageFinder {
+public:
+  PageFinder(const std::string &path, const TiffStack &stack, Directories own)
+      : path_(path), stack_(stack), directories_{{path, std::move(own)}} {}
+
+  PageAddress operator()(std::int64_t plane) {
+    if (stack_.runs.empty())
+      return {path_, at(path_, directories_.at(path_).pages, plane)};
+    auto run = stack_.runs.upper_bound(plane);
+    if (run == stack_.runs.begin() || plane - (--run)->first >= run->second.count)
+      refuse(path_, "the stack is truncated: no page holds its plane " + std::to_string(plane + 1));
+    const std::string &file = run->second.file;
+    const Directories &directories = directories_.try_emplace(file, file).first->second;
+    return {file, at(file, directories.all, run->second.first_page + plane - run->first)};
   }
 
 private:
-  std::string text_;
+  std::uint64_t at(const std::string &file, const std::vector<std::uint64_t> &pages,
+                   std::int64_t page) const {
+    const ImageHeader &header = stack_.header;
+    const double planes = 1.0 * header.extents[2] * header.channels * header.time_points;
+    if (page >= static_cast<std::int64_t>(pages.size()))
+      refuse(file, "the stack is truncated: it has " + std::to_string(pages.size()) + " of " +
+                       describe(planes, 15) + " pages");
+    return pages[page];
+  }
+
+  std::string path_;
+  const TiffStack &stack_;
+  std::map<std::string, Directories> directories_;
 };
 
-/// Other programs state a resolution for printing, such as 72 dpi, and none in z: only ImageJ's is used.
-Point voxel_spacing(const TiffFile &file, const ImageJDescription &description) {
-  if (!description.is_present())
-    return {1, 1, 1};
-  const auto width = [&](std::uint32_t tag) {
-    // The resolution comes in single precision; six digits restore the width that the user typed.
-    const double resolution = file.field<float>(tag);
-    return resolution > 0 ? to_number<double>(describe(1 / resolution, 6)).value_or(0) : 1;
-  };
-  return {width(TIFFTAG_XRESOLUTION), width(TIFFTAG_YRESOLUTION),
-          std::abs(description.number("spacing").value_or(1))};
+/// Moves `file` to `address`, and opens another file only if it must.
+void go_to(std::optional<TiffFile> &file, const PageAddress &address) {
+  if (!file || file->path() != address.file)
+    file.emplace(address.file);
+  file->go_to(address.directory);
 }
 
-void check_stack(const std::string &path, const ImageJDescription &description, std::size_t pages) {
-  if (description.number("channels").value_or(1) > 1)
-    refuse(path, "this is a colour image with several ImageJ channels; save one of them alone");
-  if (description.number("frames").value_or(1) > 1 && description.number("slices").value_or(1) > 1)
-    refuse(path, "the image has several time steps; save one of them alone");
-  const std::optional<double> images = description.number("images");
-  if (images && *images > static_cast<double>(pages))
-    refuse(path, "the stack is truncated: it has " + std::to_string(pages) + " of " + describe(*images, 9) +
-                     " pages (ImageJ saves stacks beyond 4 GiB like this; use another format for those)");
+/// The header of `stack` with the size of its pages. The samples of a pixel count as channels.
+ImageHeader whole_header(const TiffStack &stack, const TiffPage &page) {
+  ImageHeader header = stack.header;
+  header.extents[0] = page.width;
+  header.extents[1] = page.height;
+  header.channels *= page.samples;
+  return header;
 }
 
 class TiffImage final : public StoredImage {
 public:
-  TiffImage(const std::string &path, const ImageShape &shape, const TiffPage &page,
-            std::vector<std::uint64_t> directories)
-      : StoredImage(path, shape), page_(page), directories_(std::move(directories)) {}
+  TiffImage(const std::string &path, const TiffStack &stack, const TiffPage &page, PageFinder &find,
+            const ImageOptions &options)
+      : StoredImage(path, whole_header(stack, page), options), page_(page),
+        sample_(channel() % page.samples) {
+    std::optional<TiffFile> file;
+    for (int k = 0; k < extents()[2]; ++k) {
+      const std::int64_t plane = stack.plane(k, channel() / page.samples, time_point());
+      go_to(file, layers_.emplace_back(find(plane)));
+      if (!(file->page() == page_))
+        refuse(path, "page " + std::to_string(plane + 1) + " differs from the first in size or type");
+    }
+  }
 
 private:
   void read_values(const Box &box, double *values) const override {
-    const TiffFile file(path());
+    std::optional<TiffFile> file;
     for (int k = box.lower[2]; k < box.upper[2]; ++k) {
-      file.check(TIFFSetSubDirectory(file.handle(), directories_[k]) == 1 && file.page() == page_);
-      if (TIFFIsTiled(file.handle()) != 0)
-        read_tiles(file, box, k, values);
+      go_to(file, layers_[k]);
+      file->check(file->page() == page_);
+      if (TIFFIsTiled(file->handle()) != 0)
+        read_tiles(*file, box, k, values);
       else
-        read_strips(file, box, k, values);
+        read_strips(*file, box, k, values);
     }
   }
+
+  std::uint16_t sample_plane() const { return page_.in_planes ? sample_ : 0; }
 
   /// Row by row, since one strip may be the whole page. A compressed strip can only be read from its start.
   void read_strips(const TiffFile &file, const Box &box, int k, double *values) const {
@@ -80,10 +113,10 @@ private:
     const auto strip_rows = file.field<std::uint32_t>(TIFFTAG_ROWSPERSTRIP);
     file.check(!row.empty() && strip_rows > 0);
     for (auto j = static_cast<int>(box.lower[1] / strip_rows * strip_rows); j < box.upper[1]; ++j) {
-      file.check(TIFFReadScanline(file.handle(), row.data(), j, 0) == 1);
+      file.check(TIFFReadScanline(file.handle(), row.data(), j, sample_plane()) == 1);
       if (j >= box.lower[1])
         for (int i = box.lower[0]; i < box.upper[0]; ++i)
-          values[box.offset({i, j, k})] = page_.value(row.data(), i);
+          values[box.offset({i, j, k})] = page_.value(row.data(), i, sample_);
     }
   }
 
@@ -97,38 +130,85 @@ private:
     const Index size{static_cast<int>(width), static_cast<int>(height), 1};
     for (int y = box.lower[1] / size[1] * size[1]; y < box.upper[1]; y += size[1])
       for (int x = box.lower[0] / size[0] * size[0]; x < box.upper[0]; x += size[0]) {
-        file.check(TIFFReadTile(file.handle(), tile.data(), x, y, 0, 0) >= 0);
+        file.check(TIFFReadTile(file.handle(), tile.data(), x, y, 0, sample_plane()) >= 0);
         const Index corner{x, y, k};
         for_each_index(box.intersection({corner, corner + size}), [&](const Index &i) {
-          values[box.offset(i)] = page_.value(&tile[(i[1] - y) * row_bytes], i[0] - x);
+          values[box.offset(i)] = page_.value(&tile[(i[1] - y) * row_bytes], i[0] - x, sample_);
         });
       }
   }
 
   TiffPage page_;
-  std::vector<std::uint64_t> directories_; ///< the file offset of each layer's page
+  int sample_;
+  std::vector<PageAddress> layers_;
 };
+
+/// Most programs state a resolution for printing, such as 72 dpi, and none along z. Some scanners state
+/// their true one in the same way, so one that no printer has is worth a warning.
+std::string resolution_hint(const TiffFile &file) {
+  constexpr double finest_print = 600; // dots per inch
+  const int unit = file.field<std::uint16_t>(TIFFTAG_RESOLUTIONUNIT);
+  const double millimetres = unit == RESUNIT_CENTIMETER ? 10 : 25.4;
+  const double per_millimetre = file.field<float>(TIFFTAG_XRESOLUTION) / millimetres;
+  if (unit == RESUNIT_NONE || !(per_millimetre * 25.4 > finest_print + 1))
+    return {};
+  return "the file's resolution suggests pixels " + describe(1 / per_millimetre) +
+         " mm wide, but gives no depth";
+}
+
+TiffStack stack_of(const TiffFile &file, std::int64_t pages, const ImageOptions &options) {
+  std::optional<TiffStack> stack;
+  for (const auto describe_stack : {imagej_stack, ome_stack, tifffile_stack})
+    if (!stack)
+      stack = describe_stack(file, pages, options);
+  if (!stack) {
+    require_no_dataset(file.path(), options);
+    stack.emplace().header.extents[2] = pages;
+  }
+  if (!stack->header.widths[0])
+    stack->header.facts.spacing_hint = resolution_hint(file);
+  return *stack;
+}
+
+/// A stack whose planes follow the first without directories of their own. ImageJ saves every stack beyond
+/// 4 GiB like this, and tifffile does so on request.
+ImagePointer open_single_directory(const TiffFile &file, const TiffStack &stack,
+                                   const ImageOptions &options) {
+  const TiffPage page = file.page();
+  if (!file.is_contiguous() || page.bits < 8 || page.in_planes ||
+      (page.samples > 1 && stack.header.channels > 1))
+    refuse(file.path(), "the stack is truncated: it has only the first of its pages");
+  RawLayout layout;
+  layout.header = whole_header(stack, page);
+  layout.sample = page.sample;
+  layout.sample.big_endian = TIFFIsBigEndian(file.handle()) != 0;
+  layout.order = {Axis::x, Axis::y};
+  if (page.samples > 1)
+    layout.order.insert(layout.order.begin(), Axis::channel);
+  std::copy_if(stack.order.begin(), stack.order.end(), std::back_inserter(layout.order),
+               [&](Axis axis) { return axis != Axis::channel || page.samples == 1; });
+  layout.file = file.path();
+  layout.file_offset = TIFFGetStrileOffset(file.handle(), 0);
+  layout.has_trailer = true;
+  return open_raw_image(file.path(), layout, options);
+}
 
 } // namespace
 
-std::shared_ptr<const VoxelImage> open_tiff_image(const std::string &path) {
-  TiffFile file(path);
-  const TiffPage first = file.page();
-  const ImageJDescription description(file);
-  const Point spacing = voxel_spacing(file, description);
+ImagePointer open_tiff_image(const std::string &path, const ImageOptions &options) {
+  Directories directories(path);
+  std::optional<TiffFile> file(std::in_place, path);
+  const TiffStack stack = stack_of(*file, static_cast<std::int64_t>(directories.pages.size()), options);
+  const ImageHeader &header = stack.header;
+  if (directories.pages.size() == 1 && stack.runs.empty() &&
+      std::max({header.extents[2], header.channels, header.time_points}) > 1)
+    return open_single_directory(*file, stack, options);
 
-  std::vector<std::uint64_t> directories{TIFFCurrentDirOffset(file.handle())};
-  while (file.next_page()) {
-    if ((file.field<std::uint32_t>(TIFFTAG_SUBFILETYPE) & FILETYPE_REDUCEDIMAGE) != 0)
-      continue; // a thumbnail
-    directories.push_back(TIFFCurrentDirOffset(file.handle()));
-    if (!(file.page() == first))
-      refuse(path, "page " + std::to_string(directories.size()) + " differs from the first in size or type");
-  }
-  check_stack(path, description, directories.size());
-
-  const ImageShape shape{{first.width, first.height, static_cast<std::int64_t>(directories.size())}, spacing};
-  return std::make_shared<const TiffImage>(path, shape, first, std::move(directories));
+  PageFinder find(path, stack, std::move(directories));
+  go_to(file, find(0));
+  const TiffPage first = file->page();
+  file.reset();
+  return std::make_shared<TiffImage>(path, stack, first, find, options);
 }
 
 } // namespace isochor::images

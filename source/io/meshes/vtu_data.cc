@@ -1,5 +1,6 @@
 #include "isochor/io/meshes/vtu_data.h"
 
+#include "isochor/io/images/byte_stream.h"
 #include "isochor/io/images/sample_type.h"
 
 #include <boost/archive/iterators/binary_from_base64.hpp>
@@ -10,9 +11,6 @@
 
 namespace isochor::meshes {
 namespace {
-
-/// Deflate cannot shrink data by more than this factor.
-constexpr double largest_compression = 1032;
 
 /// Gives the bytes of raw or base64 data in order.
 class Source {
@@ -92,7 +90,7 @@ std::string unpack_vtu_array(std::string_view data, bool base64, const VtuFramin
     const std::string packed = source.take(packed_sizes[b]);
     const double size = b + 1 == packed_sizes.size() && last_size > 0 ? last_size : full_size;
     const std::size_t start = bytes.size();
-    auto length = static_cast<uLongf>(std::min(size, largest_compression * packed_sizes[b]));
+    auto length = static_cast<uLongf>(std::min(size, images::best_deflate_ratio * packed_sizes[b]));
     bytes.resize(start + length);
     if (uncompress(reinterpret_cast<Bytef *>(&bytes[start]), &length,
                    reinterpret_cast<const Bytef *>(packed.data()), packed.size()) != Z_OK ||

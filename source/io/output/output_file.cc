@@ -3,6 +3,7 @@
 #include <fcntl.h>
 #include <unistd.h>
 
+#include <cassert>
 #include <cerrno>
 #include <system_error>
 #include <utility>
@@ -55,14 +56,25 @@ void OutputFile::close() {
   complete_ = true;
 }
 
-void OutputFile::flush() {
-  for (std::size_t done = 0; done < buffer_.size();) {
-    const ssize_t count = ::write(descriptor_.get(), buffer_.data() + done, buffer_.size() - done);
+void OutputFile::overwrite(std::size_t position, const void *data, std::size_t bytes) {
+  assert(position + bytes <= size());
+  flush();
+  write_at(position, static_cast<const char *>(data), bytes);
+}
+
+void OutputFile::write_at(std::size_t position, const char *data, std::size_t bytes) {
+  for (std::size_t done = 0; done < bytes;) {
+    const ssize_t count =
+        ::pwrite(descriptor_.get(), data + done, bytes - done, static_cast<off_t>(position + done));
     if (count >= 0)
       done += static_cast<std::size_t>(count);
     else if (errno != EINTR)
       fail();
   }
+}
+
+void OutputFile::flush() {
+  write_at(written_, buffer_.data(), buffer_.size());
 #ifdef __linux__
   // Only a hint: the disk works while the next block is computed, and close() has little left to wait for.
   ::sync_file_range(descriptor_.get(), static_cast<off_t>(written_), static_cast<off_t>(buffer_.size()),

@@ -91,6 +91,8 @@ void ResultStore::add(RunResult result) {
   const std::string parameter_file =
       directory_ ? directory_->available_name(run_stem("resolved", run), ".prm") : "";
   study_.runs.push_back({input_.runs.at(run).varied, std::move(result), parameter_file});
+  if (const Problem &problem = input_.runs[run].input.problem; problem.image)
+    study_.runs.back().image = image_record(problem, study_.runs.back().result.materials);
 }
 
 void ResultStore::publish() {

@@ -69,6 +69,21 @@ void add_homogenization(const RunResult &result, Json &run) {
     run["engineering_constants"] = result.engineering_constants;
 }
 
+Json image_json(const ImageRecord &image) {
+  const auto known = [](const std::string &text) { return text.empty() ? Json() : Json(text); };
+  Json shares = Json::object();
+  for (const auto &[name, share] : image.shares)
+    shares[name] = share;
+  return {{"voxels", image.voxels},
+          {"unit", known(image.unit)},
+          {"voxel_size_source", known(image.source)},
+          {"values", image.is_calibrated ? "calibrated" : "stored"},
+          {"lower_corner", image.lower_corner},
+          {"upper_corner", image.upper_corner},
+          {"shares", shares},
+          {"void_share", image.void_share}};
+}
+
 /// A run without its lists of files and warnings.
 Json figures_json(const RunRecord &record) {
   const RunResult &result = record.result;
@@ -80,6 +95,8 @@ Json figures_json(const RunRecord &record) {
   run["cells"] = result.cells;
   if (result.voxel_size)
     run["voxel_size"] = vector_json(*result.voxel_size, result.dim);
+  if (record.image)
+    run["image"] = image_json(*record.image);
   if (result.distortion)
     run["distortion"] = *result.distortion;
   run["unknowns"] = result.unknowns;

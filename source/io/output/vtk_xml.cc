@@ -3,17 +3,18 @@
 #include "isochor/io/output/escape.h"
 
 #include <algorithm>
+#include <limits>
 
 namespace isochor {
 
 namespace {
 
-std::string file_start(const std::string &type) {
+std::string file_start(const std::string &type, const std::string &more_attributes = "") {
   constexpr bool little_endian = __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__;
   return "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<VTKFile" + xml_attribute("type", type) +
          xml_attribute("version", "1.0") +
          xml_attribute("byte_order", little_endian ? "LittleEndian" : "BigEndian") +
-         xml_attribute("header_type", "UInt64") + ">\n";
+         xml_attribute("header_type", "UInt64") + more_attributes + ">\n";
 }
 
 std::string array_attributes(const std::string &name, const std::string &type, int components) {
@@ -55,31 +56,31 @@ std::string active_vectors(const FieldPiece &piece) {
 } // namespace
 
 std::string vtu_header(const FieldPiece &piece, const VtuLayout &layout) {
-  std::string text = file_start("UnstructuredGrid") + "<UnstructuredGrid>\n<Piece" +
+  std::string text = file_start("UnstructuredGrid", xml_attribute("compressor", "vtkZLibDataCompressor")) +
+                     "<UnstructuredGrid>\n<Piece" +
                      xml_attribute("NumberOfPoints", std::to_string(layout.points)) +
                      xml_attribute("NumberOfCells", std::to_string(layout.cells)) + ">\n";
-  std::int64_t offset = 0;
-  const auto declare = [&](const std::string &attributes, std::int64_t bytes) {
+  auto start = layout.starts.begin();
+  const auto declare = [&](const std::string &attributes) {
+    constexpr std::size_t most_digits = std::numeric_limits<std::uint64_t>::digits10 + 1;
+    const std::string offset = std::to_string(start == layout.starts.end() ? 0 : *start++);
     text += "  <DataArray" + attributes + xml_attribute("format", "appended") +
-            xml_attribute("offset", std::to_string(offset)) + "/>\n";
-    offset += 8 + bytes;
+            xml_attribute("offset", offset) + std::string(most_digits - offset.size(), ' ') + "/>\n";
   };
 
   text += "<PointData" + active_vectors(piece) + ">\n";
   for (const FieldArray &array : piece.vertex_arrays)
-    declare(field_attributes(array), layout.points * array.components * 4);
+    declare(field_attributes(array));
   text += "</PointData>\n<CellData>\n";
   for (const FieldArray &array : piece.cell_arrays)
-    declare(field_attributes(array), layout.cells * array.components * 4);
+    declare(field_attributes(array));
   text += "</CellData>\n<Points>\n";
-  declare(point_attributes(layout.precision),
-          layout.points * 3 * (layout.precision == PointPrecision::float64 ? 8 : 4));
+  declare(point_attributes(layout.precision));
   text += "</Points>\n<Cells>\n";
   const std::string index_type = layout.wide_indices ? "Int64" : "Int32";
-  const std::int64_t index_bytes = layout.wide_indices ? 8 : 4;
-  declare(array_attributes("connectivity", index_type, 1), (layout.cells << piece.dim) * index_bytes);
-  declare(array_attributes("offsets", index_type, 1), layout.cells * index_bytes);
-  declare(array_attributes("types", "UInt8", 1), layout.cells);
+  declare(array_attributes("connectivity", index_type, 1));
+  declare(array_attributes("offsets", index_type, 1));
+  declare(array_attributes("types", "UInt8", 1));
   return text + "</Cells>\n</Piece>\n</UnstructuredGrid>\n<AppendedData encoding=\"raw\">\n_";
 }
 

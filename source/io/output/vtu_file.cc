@@ -1,6 +1,7 @@
 #include "isochor/io/output/vtu_file.h"
 
-#include "isochor/io/output/output_file.h"
+#include "isochor/base/vectors.h"
+#include "isochor/io/output/compressed_array.h"
 #include "isochor/io/output/solid_mesh.h"
 
 #include <algorithm>
@@ -11,13 +12,20 @@ namespace isochor {
 
 namespace {
 
+/// The appended data of a file that is being written.
+struct AppendedData {
+  OutputFile &file;
+  std::size_t position; ///< of its first byte in the file
+  std::vector<std::uint64_t> starts{};
+};
+
 /// Appends one array with `components` values for each point of `selection`. `fill(j, k, values)` gives
 /// the values of a whole row as `Source`; those selected are stored as `Stored`.
 template <typename Stored, typename Source, typename Fill>
-void append_array(OutputFile &file, const LatticeSelection &selection, int components, const Fill &fill) {
+void append_array(AppendedData &data, const LatticeSelection &selection, int components, const Fill &fill) {
   const auto width = static_cast<std::size_t>(components);
-  const std::uint64_t bytes = static_cast<std::uint64_t>(selection.count()) * width * sizeof(Stored);
-  file.write(&bytes, sizeof(bytes));
+  data.starts.push_back(data.file.size() - data.position);
+  CompressedArray array(data.file, static_cast<std::uint64_t>(selection.count()) * width * sizeof(Stored));
 
   const auto length = static_cast<std::size_t>(selection.box().extent(0));
   std::vector<Source> values(length * width);
@@ -32,36 +40,41 @@ void append_array(OutputFile &file, const LatticeSelection &selection, int compo
         packed[count++] = static_cast<Stored>(values[v]);
       begin = end + 1;
     }
-    file.write(packed.data(), count * sizeof(Stored));
+    array.write(packed.data(), count * sizeof(Stored));
   });
+  array.finish();
 }
 
-void append_fields(OutputFile &file, const LatticeSelection &selection,
+void append_fields(AppendedData &data, const LatticeSelection &selection,
                    const std::vector<FieldArray> &arrays) {
   for (const FieldArray &array : arrays)
     if (array.integer)
-      append_array<std::int32_t, double>(file, selection, array.components, array.row);
+      append_array<std::int32_t, double>(data, selection, array.components, array.row);
     else
-      append_array<float, double>(file, selection, array.components, array.row);
+      append_array<float, double>(data, selection, array.components, array.row);
 }
 
 template <typename Real>
-void append_points(OutputFile &file, const FieldPiece &piece, const SolidMesh &mesh) {
-  append_array<Real, double>(file, mesh.vertices, 3, [&](int j, int k, double *values) {
+void append_points(AppendedData &data, const FieldPiece &piece, const SolidMesh &mesh) {
+  append_array<Real, double>(data, mesh.vertices, 3, [&](int j, int k, double *values) {
     for (const double x : piece.nodes[0]) {
-      *values++ = x;
-      *values++ = piece.nodes[1][j];
-      *values++ = piece.dim == 3 ? piece.nodes[2][k] : 0;
+      Point point{x, piece.nodes[1][j], piece.dim == 3 ? piece.nodes[2][k] : 0};
+      if (piece.placement)
+        point = piece.placement->shift + piece.placement->turn * point;
+      values = std::copy(point.begin(), point.end(), values);
     }
   });
 }
 
 template <typename Integer>
-void append_cells(OutputFile &file, int dim, const SolidMesh &mesh) {
+void append_cells(AppendedData &data, const FieldPiece &piece, const SolidMesh &mesh) {
+  const int dim = piece.dim;
+  // A mirrored cell would be inside out, unless its corners are mirrored too.
+  const int mirror = piece.placement && determinant(piece.placement->turn) < 0 ? 1 : 0;
   const int corners = 1 << dim;
   const int length = mesh.cells.box().extent(0);
 
-  append_array<Integer, Integer>(file, mesh.cells, corners, [&](int j, int k, Integer *values) {
+  append_array<Integer, Integer>(data, mesh.cells, corners, [&](int j, int k, Integer *values) {
     constexpr std::array<int, 8> vtk_position{0, 1, 3, 2, 4, 5, 7, 6}; // VTK goes round each face
     for (int q = 0; q < corners; q += 2) {
       const Index line = Index{0, j, k} + corner_offset(q);
@@ -69,14 +82,14 @@ void append_cells(OutputFile &file, int dim, const SolidMesh &mesh) {
       auto vertex = static_cast<Integer>(mesh.vertices.row_start(line[1], line[2]));
       Integer *cell = values;
       for (int i = 0; i < length; ++i, cell += corners) {
-        cell[vtk_position[q]] = vertex;
+        cell[vtk_position[q ^ mirror]] = vertex;
         vertex += used[i] != 0 ? 1 : 0;
-        cell[vtk_position[q + 1]] = vertex;
+        cell[vtk_position[(q + 1) ^ mirror]] = vertex;
       }
     }
   });
 
-  append_array<Integer, Integer>(file, mesh.cells, 1, [&](int j, int k, Integer *values) {
+  append_array<Integer, Integer>(data, mesh.cells, 1, [&](int j, int k, Integer *values) {
     const std::uint8_t *solid = mesh.cells.row(j, k);
     auto end = static_cast<Integer>(mesh.cells.row_start(j, k) * corners);
     for (int i = 0; i < length; ++i) {
@@ -87,7 +100,7 @@ void append_cells(OutputFile &file, int dim, const SolidMesh &mesh) {
 
   constexpr std::uint8_t vtk_quad = 9;
   constexpr std::uint8_t vtk_hexahedron = 12;
-  append_array<std::uint8_t, std::uint8_t>(file, mesh.cells, 1, [&](int, int, std::uint8_t *values) {
+  append_array<std::uint8_t, std::uint8_t>(data, mesh.cells, 1, [&](int, int, std::uint8_t *values) {
     std::fill_n(values, length, dim == 3 ? vtk_hexahedron : vtk_quad);
   });
 }
@@ -96,9 +109,18 @@ void append_cells(OutputFile &file, int dim, const SolidMesh &mesh) {
 
 PointPrecision needed_precision(const FieldPiece &piece) {
   using Float = std::numeric_limits<float>;
+  // After a placement, each coordinate may be as large as the whole distance from the origin.
+  double reach = 0;
+  if (piece.placement && !piece.nodes[0].empty())
+    for (int q = 0; q < (1 << piece.dim); ++q) {
+      Point corner{};
+      for (int j = 0; j < piece.dim; ++j)
+        corner[j] = corner_offset(q)[j] == 0 ? piece.nodes[j].front() : piece.nodes[j].back();
+      reach = std::max(reach, norm(piece.placement->shift + piece.placement->turn * corner));
+    }
   for (const std::vector<double> &nodes : piece.nodes)
     for (std::size_t i = 1; i < nodes.size(); ++i) {
-      const double size = std::max(std::abs(nodes[i - 1]), std::abs(nodes[i]));
+      const double size = std::max({std::abs(nodes[i - 1]), std::abs(nodes[i]), reach});
       const double rounding = std::max<double>(size * Float::epsilon() / 2, Float::min());
       if (size > Float::max() || rounding > 1e-3 * (nodes[i] - nodes[i - 1]))
         return PointPrecision::float64;
@@ -111,18 +133,23 @@ void write_vtu(const std::filesystem::path &path, const FieldPiece &piece, Point
   const bool wide_indices = (mesh.cells.count() << piece.dim) > std::numeric_limits<std::int32_t>::max();
 
   OutputFile file(path);
-  file.write(vtu_header(piece, {mesh.vertices.count(), mesh.cells.count(), precision, wide_indices}));
-  append_fields(file, mesh.vertices, piece.vertex_arrays);
-  append_fields(file, mesh.cells, piece.cell_arrays);
+  VtuLayout layout{mesh.vertices.count(), mesh.cells.count(), precision, wide_indices};
+  file.write(vtu_header(piece, layout));
+  AppendedData data{file, file.size()};
+  append_fields(data, mesh.vertices, piece.vertex_arrays);
+  append_fields(data, mesh.cells, piece.cell_arrays);
   if (precision == PointPrecision::float64)
-    append_points<double>(file, piece, mesh);
+    append_points<double>(data, piece, mesh);
   else
-    append_points<float>(file, piece, mesh);
+    append_points<float>(data, piece, mesh);
   if (wide_indices)
-    append_cells<std::int64_t>(file, piece.dim, mesh);
+    append_cells<std::int64_t>(data, piece, mesh);
   else
-    append_cells<std::int32_t>(file, piece.dim, mesh);
+    append_cells<std::int32_t>(data, piece, mesh);
   file.write(vtu_footer());
+  layout.starts = data.starts;
+  const std::string header = vtu_header(piece, layout);
+  file.overwrite(0, header.data(), header.size());
   file.close();
 }
 

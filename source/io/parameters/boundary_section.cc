@@ -4,8 +4,6 @@
 namespace isochor::parameters {
 namespace {
 
-constexpr int all_sides = 6; ///< the position of `all` among the words
-
 constexpr Entry sides{"Sides",
                       "",
                       {Form::words, "x min, x max, y min, y max, z min, z max, all"},
@@ -49,12 +47,14 @@ void read_faces(const Values &values, const Problem &problem, BoundaryCondition 
   }
   if (problem.mesh && !values.given(sides))
     values.fail(boundary_ids, "this entry or Sides is required");
-  for (const int side : values.choices(sides))
-    if (side == all_sides) {
+  static const std::map<std::string, int> numbers{{"x min", 0}, {"x max", 1}, {"y min", 2},
+                                                  {"y max", 3}, {"z min", 4}, {"z max", 5}};
+  for (const std::string &side : values.choices(sides))
+    if (side == "all") {
       std::fill_n(condition.sides.begin(), 2 * problem.dim, true);
       condition.whole_boundary = true;
-    } else if (side < 2 * problem.dim) {
-      condition.sides[side] = true;
+    } else if (numbers.at(side) < 2 * problem.dim) {
+      condition.sides[numbers.at(side)] = true;
     } else {
       values.fail(sides, "there is no z in two dimensions; set Dimension = 3");
     }

@@ -22,11 +22,11 @@ std::string_view without_brackets(std::string_view text) {
 
 } // namespace
 
-std::vector<int> Values::choices(const Entry &entry) const {
-  std::vector<int> positions;
-  for (const std::string &word : split(replace_all(text(entry), ";", ","), ','))
-    positions.push_back(word_position(entry, word));
-  return positions;
+std::vector<std::string> Values::choices(const Entry &entry) const {
+  std::vector<std::string> words = split(replace_all(text(entry), ";", ","), ',');
+  for (std::string &word : words)
+    word = declared_word(entry, word);
+  return words;
 }
 
 std::vector<std::string> Values::per_direction(const Entry &entry, std::string_view text,

@@ -1,12 +1,10 @@
 #include "isochor/io/parameters/sections.h"
+#include "isochor/problem/image_facts.h"
 
 #include <filesystem>
 
 namespace isochor::parameters {
 namespace {
-
-/// The words of Fields list OutputField, then `all` and `none`.
-constexpr int field_count = static_cast<int>(OutputField::material) + 1;
 
 constexpr Entry directory{"Directory",
                           "",
@@ -23,6 +21,10 @@ constexpr Entry subcells{"Subcells",
                          "false",
                          {Form::boolean},
                          "Writes the values on the subcells of each cell, in place of their mean."};
+constexpr Entry coordinates{"Coordinates", "box", one_of("box, scan"),
+                            "Where the VTU files of an image lie. `scan` gives them the origin and the axes "
+                            "of the image file, so that they overlay it in a viewer. The input and the "
+                            "summary keep those of the box."};
 constexpr Entry probes{
     "Probes",
     "",
@@ -38,16 +40,35 @@ std::string read_directory(const Values &values, const std::filesystem::path &fi
 }
 
 std::set<OutputField> read_fields(const Values &values) {
-  const std::vector<int> positions = values.choices(fields);
+  static const std::map<std::string, OutputField> meanings{
+      {"displacement", OutputField::displacement},
+      {"strain", OutputField::strain},
+      {"stress", OutputField::stress},
+      {"pressure", OutputField::pressure},
+      {"von Mises", OutputField::von_mises},
+      {"principal stresses", OutputField::principal_stresses},
+      {"rotation", OutputField::rotation},
+      {"material", OutputField::material}};
+  const std::vector<std::string> words = values.choices(fields);
   std::set<OutputField> selected;
-  for (const int position : positions) {
-    if (position > field_count && positions.size() > 1)
+  for (const std::string &word : words) {
+    if (word == "none" && words.size() > 1)
       values.fail(fields, "\"none\" must stand alone");
-    for (int field = 0; field < field_count; ++field)
-      if (position == field || position == field_count)
-        selected.insert(static_cast<OutputField>(field));
+    for (const auto &[name, field] : meanings)
+      if (word == name || word == "all")
+        selected.insert(field);
   }
   return selected;
+}
+
+bool read_coordinates(const Values &values, const Problem &problem) {
+  if (!values.choice<bool>(coordinates, {{"box", false}, {"scan", true}}))
+    return false;
+  if (!problem.image)
+    values.fail(coordinates, "this needs an Image/File");
+  if (const std::string fault = problem.image->facts().placement_fault; !fault.empty())
+    values.fail(coordinates, "the results cannot be placed on the scan: " + fault);
+  return true;
 }
 
 /// A probe that misses a side only by rounding moves onto it. On another mesh than a box the engine finds its
@@ -74,7 +95,7 @@ const Section &output_section() {
   static const Section section{"Output",
                                SectionKind::single,
                                "What is written, and where.",
-                               {&directory, &fields, &subcells, &probes}};
+                               {&directory, &fields, &subcells, &coordinates, &probes}};
   return section;
 }
 
@@ -84,6 +105,7 @@ void read_output(Draft &draft) {
   output.directory = read_directory(values, draft.result.problem.file);
   output.fields = read_fields(values);
   output.subcells = values.boolean(subcells);
+  output.on_scan_axes = read_coordinates(values, draft.result.problem);
   output.probes_origin = values.origin(probes);
   if (values.given(probes))
     output.probes = read_probes(values, draft.result.problem);

@@ -41,13 +41,13 @@ std::set<std::string> apply_overrides(const std::vector<std::string> &overrides,
 }
 
 /// `open`, with each file opened once for all runs.
-template <typename File>
-auto opening_once(const std::function<std::shared_ptr<const File>(const std::string &)> &open) {
-  return [files = std::make_shared<std::map<std::string, std::shared_ptr<const File>>>(),
-          open](const std::string &path) {
-    auto &file = (*files)[path];
+template <typename File, typename... Key>
+auto opening_once(const std::function<std::shared_ptr<const File>(const Key &...)> &open) {
+  return [files = std::make_shared<std::map<std::tuple<Key...>, std::shared_ptr<const File>>>(),
+          open](const Key &...key) {
+    auto &file = (*files)[{key...}];
     if (!file)
-      file = open(path);
+      file = open(key...);
     return file;
   };
 }

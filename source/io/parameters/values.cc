@@ -46,6 +46,10 @@ int Values::word_position(const Entry &entry, std::string_view word) const {
   fail(entry, "unknown value " + quote(word) + "; " + suggest(word, words));
 }
 
+std::string Values::declared_word(const Entry &entry, std::string_view word) const {
+  return split(entry.pattern.words, ',').at(word_position(entry, word));
+}
+
 bool Values::boolean(const Entry &entry) const {
   const std::string word = lower_case(text(entry));
   if (word == "true" || word == "yes" || word == "on" || word == "1")

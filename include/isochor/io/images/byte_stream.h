@@ -1,10 +1,15 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <string>
+#include <string_view>
 
 namespace isochor::images {
+
+/// Deflate cannot shrink data by more than this factor.
+inline constexpr std::uint64_t best_deflate_ratio = 1032;
 
 /// The length of a file. Throws InputError if it is missing or not a regular file.
 std::uint64_t file_length(const std::string &path);
@@ -28,5 +33,12 @@ public:
 /// its checksum is tested on reaching the end.
 std::unique_ptr<ByteStream> open_bytes(const std::string &path, std::uint64_t offset = 0,
                                        bool compressed = false);
+
+/// The bytes of the chunks that `next` returns, up to the first empty one. Each must last until the next
+/// call.
+std::unique_ptr<ByteStream> join_chunks(std::function<std::string_view()> next);
+
+/// The bytes of a block of memory, which the stream keeps alive.
+std::unique_ptr<ByteStream> open_memory(std::shared_ptr<const std::string> bytes);
 
 } // namespace isochor::images

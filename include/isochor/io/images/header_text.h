@@ -4,6 +4,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace isochor::images {
 
@@ -12,6 +13,11 @@ std::string_view trimmed(std::string_view text);
 
 /// `text` with its ASCII letters in lower case, whatever the locale.
 std::string lower_case(std::string_view text);
+
+bool ends_with(std::string_view text, std::string_view ending);
+
+/// `text` as UTF-8 without control characters, for a name that a message or the summary repeats.
+std::string printable(std::string_view text);
 
 /// The start of `text` in quotes, with only printable ASCII, for a message.
 std::string excerpt(std::string_view text);
@@ -28,5 +34,17 @@ std::optional<Number> to_number(std::string_view text) {
     return std::nullopt;
   return value;
 }
+
+/// The numbers in `text`, between any of the `separators`. There are none if a word is no finite number.
+std::vector<double> to_numbers(std::string_view text, std::string_view separators = " \t\r\n");
+
+/// The decimal number that was stored: 0.1 for 0.1f, where a cast gives 0.100000001.
+double as_written(float value);
+inline double as_written(double value) {
+  return value;
+}
+
+/// `value` to twelve digits, so that a width computed as 0.30000000000000004 is 0.3 again.
+double without_rounding_noise(double value);
 
 } // namespace isochor::images

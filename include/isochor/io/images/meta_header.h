@@ -7,8 +7,8 @@
 
 namespace isochor::images {
 
-/// The "Key = value" lines of a MetaImage header. Keys match in any letter case. Faults are InputErrors with
-/// the line and the key.
+/// The "Key = value" or "Key: value" lines of a MetaImage header. Keys match in any letter case. Faults are
+/// InputErrors with the line and the key.
 class MetaHeader {
 public:
   explicit MetaHeader(std::string path);

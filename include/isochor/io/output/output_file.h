@@ -37,11 +37,18 @@ public:
   void write(const void *data, std::size_t bytes);
   void write(std::string_view text) { write(text.data(), text.size()); }
 
+  /// The number of bytes so far.
+  std::size_t size() const { return written_ + buffer_.size(); }
+
+  /// Replaces bytes that have been written, such as a length that was not known in time.
+  void overwrite(std::size_t position, const void *data, std::size_t bytes);
+
   /// Returns once the whole file is on the disk.
   void close();
 
 private:
   void flush();
+  void write_at(std::size_t position, const char *data, std::size_t bytes);
   [[noreturn]] void fail() const;
 
   std::filesystem::path path_;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "isochor/io/output/image_record.h"
 #include "isochor/postprocess/results.h"
 
 #include <string>
@@ -16,6 +17,7 @@ struct RunRecord {
   VariedEntries varied;
   RunResult result;
   std::string parameter_file; ///< its resolved parameters, within the output directory
+  std::optional<ImageRecord> image{};
 };
 
 /// The finished runs of one start of the program.

@@ -16,7 +16,8 @@ struct VtuLayout {
   std::int64_t points = 0;
   std::int64_t cells = 0;
   PointPrecision precision = PointPrecision::float32;
-  bool wide_indices = false; ///< Int64 in place of Int32 for connectivity and offsets
+  bool wide_indices = false;           ///< Int64 in place of Int32 for connectivity and offsets
+  std::vector<std::uint64_t> starts{}; ///< of the arrays within the appended data, as far as they are known
 };
 
 /// One data set of a .pvd file.
@@ -25,8 +26,9 @@ struct CollectionEntry {
   std::string label;
 };
 
-/// A .vtu file up to its raw data. That holds the vertex arrays, the cell arrays, the points, the
-/// connectivity, the offsets and the cell types in this order, each after its length in bytes as UInt64.
+/// A .vtu file up to its appended data. That holds the vertex arrays, the cell arrays, the points, the
+/// connectivity, the offsets and the cell types in this order, each as a CompressedArray. The length of the
+/// text does not depend on their starts, so it can be written again once those are known.
 std::string vtu_header(const FieldPiece &piece, const VtuLayout &layout);
 
 /// What follows the raw data.

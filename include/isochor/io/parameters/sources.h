@@ -1,5 +1,6 @@
 #pragma once
 
+#include "isochor/io/image_options.h"
 #include "isochor/io/input.h"
 
 #include <functional>
@@ -16,7 +17,8 @@ inline constexpr std::size_t most_bytes = std::size_t{4} << 20U;
 struct Sources {
   /// The bytes of a file, which may stop once they exceed `most_bytes`. Throws InputError at `where`.
   std::function<std::string(const std::string &path, const Origin &where)> read_file;
-  std::function<std::shared_ptr<const VoxelImage>(const std::string &path)> open_image;
+  std::function<std::shared_ptr<const VoxelImage>(const std::string &path, const ImageOptions &options)>
+      open_image;
   std::function<std::shared_ptr<const ElementMesh>(const std::string &path)> open_mesh{};
 
   /// The least and the greatest coordinates of a generator's mesh. Throws InputError at `where`.

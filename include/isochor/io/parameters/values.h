@@ -42,8 +42,14 @@ public:
     return static_cast<Enum>(word_position(entry, text(entry)));
   }
 
-  /// The positions of the listed words among the entry's words.
-  std::vector<int> choices(const Entry &entry) const;
+  /// What the value means. `meanings` must have each of the entry's words.
+  template <typename Meaning>
+  Meaning choice(const Entry &entry, const std::map<std::string, Meaning> &meanings) const {
+    return meanings.at(declared_word(entry, text(entry)));
+  }
+
+  /// The listed words, spelled as the entry declares them.
+  std::vector<std::string> choices(const Entry &entry) const;
 
   bool boolean(const Entry &entry) const;
   int integer(const Entry &entry) const;
@@ -72,6 +78,7 @@ public:
 
 private:
   int word_position(const Entry &entry, std::string_view word) const;
+  std::string declared_word(const Entry &entry, std::string_view word) const;
   double evaluate(const Entry &entry, std::string_view part) const;
   int to_integer(const Entry &entry, std::string_view part) const;
   Point to_point(const Entry &entry, std::string_view part) const;

@@ -1,14 +1,12 @@
-// The sections Mesh and Image, which together give the cells and the engine.
+// The section Mesh, which gives the engine, and the cells unless an image does.
 
-#include "isochor/io/parameters/sections.h"
+#include "isochor/io/parameters/grid_nodes.h"
 #include "isochor/io/parameters/text.h"
 
 #include <cmath>
 
 namespace isochor::parameters {
 namespace {
-
-constexpr int most_cells = 1 << 20;
 
 constexpr Entry engine{
     "Engine", "automatic", one_of("automatic, triangulation, grid"),
@@ -48,30 +46,11 @@ constexpr std::array<Entry, 3> graded_nodes{
      {"Y nodes", "", {Form::numbers}, "Likewise for y."},
      {"Z nodes", "", {Form::numbers}, "Likewise for z."}}};
 
-constexpr Entry image_file{
-    "File",
-    "",
-    {Form::path},
-    "A MetaImage, TIFF, NIfTI or NumPy file. An image of one layer suits Dimension 2."};
-constexpr Entry spacing{
-    "Spacing", "", {Form::point}, "The widths of a voxel, in place of those in the file."};
-constexpr Entry subdivision{"Subdivision", "1", integer_in(1, 1024), "Cells per voxel in each direction."};
-
 /// The first node that does not lie a usable distance above the one before, or the end.
 auto first_disorder(const std::vector<double> &nodes) {
   const auto before = std::adjacent_find(nodes.begin(), nodes.end(),
                                          [](double a, double b) { return !(b > a && std::isnormal(b - a)); });
   return before == nodes.end() ? before : before + 1;
-}
-
-std::vector<double> uniform_nodes(double lower, double upper, int count, const Origin &origin) {
-  std::vector<double> nodes(count + 1, upper);
-  for (int i = 0; i < count; ++i)
-    nodes[i] = lower + (upper - lower) * i / count;
-  if (first_disorder(nodes) != nodes.end())
-    throw InputError(origin, "double precision cannot hold " + std::to_string(count) + " cells from " +
-                                 describe(lower, 17) + " to " + describe(upper, 17));
-  return nodes;
 }
 
 std::vector<double> listed_nodes(const Values &mesh, const Entry &entry) {
@@ -205,55 +184,36 @@ void read_mesh_source(const Values &mesh, Draft &draft) {
 }
 
 Engine read_engine(const Values &mesh, const Problem &problem) {
-  enum class Choice { automatic, triangulation, grid };
-  const auto choice = mesh.choice<Choice>(engine);
-  if (choice == Choice::grid && problem.mesh)
+  const auto choice = mesh.choice<std::optional<Engine>>(
+      engine,
+      {{"automatic", std::nullopt}, {"triangulation", Engine::triangulation}, {"grid", Engine::grid}});
+  if (choice == Engine::grid && problem.mesh)
     mesh.fail(engine, "the grid engine takes only boxes and images; remove this, to solve the mesh on the "
                       "triangulation engine");
-  if (choice == Choice::triangulation && problem.image)
+  if (choice == Engine::triangulation && problem.image)
     mesh.fail(engine, "the triangulation engine takes no image; remove this, to solve it on the grid engine");
-  return choice == Choice::triangulation || problem.mesh ? Engine::triangulation : Engine::grid;
+  return choice.value_or(problem.mesh ? Engine::triangulation : Engine::grid);
 }
 
-std::shared_ptr<const VoxelImage> open(const Values &image, const Sources &sources) {
-  const std::string path = image.path(image_file);
-  try {
-    return sources.open_image(path);
-  } catch (const InputError &error) {
-    image.fail(image_file, error.what());
-  }
-}
-
-void read_image(const Values &mesh, const Values &image, const Sources &sources, Problem &problem) {
-  if (problem.benchmark != Benchmark::none)
-    image.fail(image_file, "a benchmark takes no image; remove this, or Benchmark/Name");
+void refuse_cells_beside_image(const Values &mesh) {
   for (const Entry *entry : mesh_section().entries)
     if (entry != &lower_corner && entry != &engine && mesh.given(*entry) &&
         (entry != &refinements || mesh.integer(refinements) > 0))
       mesh.fail(*entry,
                 "the image sets the cells and their size; use Image/Subdivision or Image/Spacing instead");
-
-  problem.mesh_origin = image.origin(image_file);
-  problem.subdivision = image.integer(subdivision);
-  problem.image = open(image, sources);
-  const Index voxels = problem.image->extents();
-  if (problem.dim == 2 && voxels[2] > 1)
-    image.fail(image_file, "the image has " + std::to_string(voxels[2]) + " layers; set Dimension = 3");
-
-  const Point lower = mesh.point(lower_corner);
-  const Point widths = image.given(spacing) ? image.point(spacing) : problem.image->spacing();
-  for (int j = 0; j < problem.dim; ++j) {
-    if (!(widths[j] > 0))
-      image.fail(spacing, "the widths of a voxel must be positive");
-    if (voxels[j] > most_cells / problem.subdivision)
-      image.fail(problem.subdivision > 1 ? subdivision : image_file,
-                 "there may be at most " + std::to_string(most_cells) + " cells per direction");
-    problem.nodes[j] = uniform_nodes(lower[j], lower[j] + voxels[j] * widths[j],
-                                     voxels[j] * problem.subdivision, problem.mesh_origin);
-  }
 }
 
 } // namespace
+
+std::vector<double> uniform_nodes(double lower, double upper, int count, const Origin &origin) {
+  std::vector<double> nodes(count + 1, upper);
+  for (int i = 0; i < count; ++i)
+    nodes[i] = lower + (upper - lower) * i / count;
+  if (first_disorder(nodes) != nodes.end())
+    throw InputError(origin, "double precision cannot hold " + std::to_string(count) + " cells from " +
+                                 describe(lower, 17) + " to " + describe(upper, 17));
+  return nodes;
+}
 
 const Section &mesh_section() {
   static const Section section{"Mesh",
@@ -265,27 +225,15 @@ const Section &mesh_section() {
   return section;
 }
 
-const Section &image_section() {
-  static const Section section{"Image",
-                               SectionKind::single,
-                               "A voxel image, which sets the cells and their size. Of the Mesh, only Lower "
-                               "corner and Engine may then be given.",
-                               {&image_file, &spacing, &subdivision}};
-  return section;
-}
-
 void read_grid(Draft &draft) {
   Problem &problem = draft.result.problem;
   const Values mesh = draft.values(mesh_section());
-  const Values image = draft.values(image_section());
   problem.nodes[2] = {0, 1};
   if (mesh.given(arguments) && !mesh.given(generator))
     mesh.fail(arguments, "this needs a Mesh/Generator");
-  for (const Entry *entry : {&spacing, &subdivision})
-    if (image.given(*entry) && !image.given(image_file))
-      image.fail(*entry, "this needs an Image/File");
-  if (image.given(image_file)) {
-    read_image(mesh, image, draft.sources, problem);
+  if (has_image(draft)) {
+    refuse_cells_beside_image(mesh);
+    read_image(draft, mesh.point(lower_corner));
   } else if (mesh.given(mesh_file) || mesh.given(generator)) {
     read_mesh_source(mesh, draft);
   } else {

@@ -1,0 +1,29 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <tuple>
+
+namespace isochor {
+
+/// Which numbers stand for the voxels of a file that has a calibration.
+enum class ImageValues {
+  automatic, ///< calibrated where the format's standard demands it, and else stored
+  stored,
+  calibrated
+};
+
+/// The user's choices among the volumes of a file. Each is needed only where the file has several.
+struct ImageOptions {
+  std::optional<int> channel{};
+  std::optional<int> time_point{};
+  std::string dataset{};
+  ImageValues values = ImageValues::automatic;
+
+  bool operator<(const ImageOptions &other) const {
+    return std::tie(channel, time_point, dataset, values) <
+           std::tie(other.channel, other.time_point, other.dataset, other.values);
+  }
+};
+
+} // namespace isochor

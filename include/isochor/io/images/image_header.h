@@ -1,0 +1,62 @@
+#pragma once
+
+#include "isochor/base/error.h"
+#include "isochor/problem/image_facts.h"
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace isochor::images {
+
+/// Throws the InputError "path: cause".
+[[noreturn]] void refuse(const std::string &path, const std::string &cause);
+
+/// Refuses a file of a `format` whose optional `library` the program was built without.
+[[noreturn]] void refuse_without_library(const std::string &path, const std::string &format,
+                                         const std::string &library);
+
+/// The map from the stored numbers to the values that a viewer shows.
+struct Calibration {
+  /// Those of a polynomial, from the constant on. There are none if the function is of another kind.
+  std::vector<double> coefficients;
+
+  /// Whether the format's standard demands it, so that it applies unless the user declines.
+  bool is_standard = false;
+
+  /// The map `slope * stored + intercept`, or nothing if that is the identity.
+  static std::optional<Calibration> linear(double slope, double intercept, bool is_standard);
+
+  double operator()(double stored) const;
+};
+
+/// What the header of any format says about an image, before it is checked.
+struct ImageHeader {
+  std::array<std::int64_t, 3> extents{1, 1, 1};
+  std::int64_t channels = 1;
+  std::int64_t time_points = 1;
+  std::array<std::optional<double>, 3> widths{}; ///< of a voxel, where the file gives them
+  std::optional<Calibration> calibration{};
+  ImageFacts facts{};
+
+  /// "nx x ny x nz".
+  std::string describe_extents() const;
+
+  /// Takes the direction of index `j` from the vector `step`, and returns the length of that.
+  double set_axis(int j, const Point &step);
+
+  /// Makes the third axis normal to the first two.
+  void complete_axes();
+
+  /// Takes the unit of x as that of the image, and converts the other widths to it. An empty unit stands for
+  /// that of x.
+  void set_units(const std::array<std::string, 3> &units);
+};
+
+/// The position among `names` of the one that is `wanted`, or of the only one if nothing is wanted. `kind` is
+/// the plural for what they name. Throws InputError, which lists them and names Image/Dataset.
+std::size_t choose_dataset(const std::string &path, const std::vector<std::string> &names,
+                           const std::string &wanted, const std::string &kind);
+
+} // namespace isochor::images

@@ -1,0 +1,49 @@
+#pragma once
+
+#include "isochor/io/image_options.h"
+#include "isochor/io/images/raw_image.h"
+#include "isochor/io/images/tiff_file.h"
+
+#include <map>
+
+// TIFF itself knows only pages. Programs say how those form a volume in the description of the first page,
+// each in a language of its own.
+namespace isochor::images {
+
+/// Pages that follow each other in a file, and hold planes that follow each other.
+struct PageRun {
+  std::string file;
+  std::int64_t first_page = 0;
+  std::int64_t count = 0;
+};
+
+/// How the planes of a TIFF file form volumes. A plane is one layer of one channel at one time.
+struct TiffStack {
+  /// Its channels are those that have pages of their own. The extents in x and y are left to the pages.
+  ImageHeader header;
+
+  /// The order of the planes, from the fastest index to the slowest.
+  std::vector<Axis> order{Axis::channel, Axis::z, Axis::time};
+
+  /// By their first plane. If there are none, the planes are the pages of the file that are no thumbnails.
+  std::map<std::int64_t, PageRun> runs;
+
+  /// The number of a plane. The counts in the header must be within the limits of StoredImage.
+  std::int64_t plane(std::int64_t layer, std::int64_t channel, std::int64_t time) const;
+};
+
+/// The order that the letters Z, C and T in `letters` give, from the fastest to the slowest. Those that are
+/// missing come last.
+std::vector<Axis> plane_order(std::string_view letters);
+
+/// @name Descriptions
+/// Each takes a `file` at its first page, and returns nothing unless the description is in its language.
+/// `pages` does not count thumbnails.
+/// @{
+std::optional<TiffStack> imagej_stack(const TiffFile &file, std::int64_t pages, const ImageOptions &options);
+std::optional<TiffStack> ome_stack(const TiffFile &file, std::int64_t pages, const ImageOptions &options);
+std::optional<TiffStack> tifffile_stack(const TiffFile &file, std::int64_t pages,
+                                        const ImageOptions &options);
+/// @}
+
+} // namespace isochor::images

@@ -1,0 +1,44 @@
+#pragma once
+
+#include "isochor/io/images/sample_type.h"
+#include "isochor/io/meshes/vtu_data.h"
+#include "isochor/io/xml.h"
+
+#include <optional>
+
+namespace isochor::meshes {
+
+/// A file in one of VTK's XML formats, which all store their arrays alike. Faults are InputErrors.
+class VtkXmlFile {
+public:
+  /// `bytes` must outlive this object.
+  VtkXmlFile(std::string path, std::string_view bytes);
+
+  /// The element VTKFile.
+  const XmlElement &root() const { return child(document_, "VTKFile"); }
+
+  /// The first child of `parent` with this name, which must exist.
+  const XmlElement &child(const XmlElement &parent, const std::string &name) const;
+
+  /// The type of the values of a DataArray, if they are numbers.
+  std::optional<images::SampleType> sample_type(const XmlElement &array) const;
+
+  /// Where the array `name` stands. The parser keeps no positions, so the line is that of the first one.
+  Origin origin_of(const std::string &name) const;
+
+  /// The values of a DataArray, one after the other, and how they are stored.
+  std::pair<std::string, images::SampleType> read(const XmlElement &array, const Origin &origin) const;
+
+  [[noreturn]] void fail(const std::string &cause) const;
+
+private:
+  std::string unpack(const XmlElement &array, const Origin &origin) const;
+
+  std::string path_;
+  std::string_view xml_;
+  std::string_view appended_;
+  XmlElement document_;
+  VtuFraming framing_;
+};
+
+} // namespace isochor::meshes

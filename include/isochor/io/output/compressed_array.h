@@ -1,0 +1,35 @@
+#pragma once
+
+#include "isochor/io/output/output_file.h"
+
+#include <cstdint>
+#include <memory>
+
+struct libdeflate_compressor;
+
+namespace isochor {
+
+/// Appends one array to a file as VTK's zlib compressor frames it: a table of sizes as UInt64, and then the
+/// blocks. Only one block is in memory at a time, so the table is filled in afterwards.
+class CompressedArray {
+public:
+  /// Begins an array that will have `bytes` bytes.
+  CompressedArray(OutputFile &file, std::uint64_t bytes);
+
+  void write(const void *data, std::size_t bytes);
+
+  /// It must be called once, after all bytes have been written.
+  void finish();
+
+private:
+  void write_block();
+
+  OutputFile &file_;
+  std::uint64_t table_position_;
+  std::vector<std::uint64_t> table_;
+  std::vector<char> block_;
+  std::vector<char> packed_;
+  std::unique_ptr<libdeflate_compressor, void (*)(libdeflate_compressor *)> compressor_;
+};
+
+} // namespace isochor

@@ -1,0 +1,118 @@
+#include "isochor/io/images/image_header.h"
+
+#include "isochor/base/vectors.h"
+#include "isochor/io/images/header_text.h"
+
+#include <cassert>
+#include <cmath>
+
+namespace isochor::images {
+
+namespace {
+
+struct LengthUnit {
+  std::string_view symbol;
+  double metres;
+  std::string_view spellings; ///< in lower case, each between spaces
+};
+
+// ImageJ writes a letter outside ASCII as a Java escape, and its old versions wrote Latin-1.
+constexpr std::array<LengthUnit, 8> length_units{
+    {{"m", 1, " m meter meters metre metres "},
+     {"cm", 1e-2, " cm centimeter centimeters centimetre centimetres "},
+     {"mm", 1e-3, " mm millimeter millimeters millimetre millimetres "},
+     {"µm", 1e-6,
+      " um µm μm \xb5m \\u00b5m \\u03bcm micron microns micrometer micrometers micrometre micrometres "},
+     {"nm", 1e-9, " nm nanometer nanometers nanometre nanometres "},
+     {"Å", 1e-10, " Å \\u00c5 angstrom angstroms "},
+     {"pm", 1e-12, " pm "},
+     {"in", 0.0254, " in inch inches "}}};
+
+const LengthUnit *find_unit(const std::string &name) {
+  const std::string word = ' ' + lower_case(trimmed(name)) + ' ';
+  for (const LengthUnit &unit : length_units)
+    if (unit.spellings.find(word) != std::string_view::npos)
+      return &unit;
+  return nullptr;
+}
+
+} // namespace
+
+void refuse(const std::string &path, const std::string &cause) {
+  throw InputError({path, 0, {}}, cause);
+}
+
+void refuse_without_library(const std::string &path, const std::string &format, const std::string &library) {
+  refuse(path, "this isochor cannot read " + format + ", since it was built without " + library +
+                   "; build it again with that, or save the image as MetaImage, NIfTI or TIFF");
+}
+
+std::optional<Calibration> Calibration::linear(double slope, double intercept, bool is_standard) {
+  if (slope == 1 && intercept == 0)
+    return std::nullopt;
+  return Calibration{{intercept, slope}, is_standard};
+}
+
+double Calibration::operator()(double stored) const {
+  assert(!coefficients.empty());
+  double value = coefficients.back();
+  for (auto c = coefficients.rbegin() + 1; c != coefficients.rend(); ++c)
+    value = value * stored + *c;
+  return value;
+}
+
+std::string ImageHeader::describe_extents() const {
+  return std::to_string(extents[0]) + " x " + std::to_string(extents[1]) + " x " + std::to_string(extents[2]);
+}
+
+double ImageHeader::set_axis(int j, const Point &step) {
+  assert(j >= 0 && j < 3);
+  const double length = std::hypot(step[0], step[1], step[2]);
+  if (std::isnormal(length))
+    facts.axes[j] = {step[0] / length, step[1] / length, step[2] / length};
+  else
+    facts.placement_fault = std::string("the file gives no usable direction for ") + "xyz"[j];
+  return length;
+}
+
+void ImageHeader::complete_axes() {
+  set_axis(2, cross(facts.axes[0], facts.axes[1]));
+}
+
+void ImageHeader::set_units(const std::array<std::string, 3> &units) {
+  const LengthUnit *common = find_unit(units[0]);
+  facts.unit = common != nullptr ? common->symbol : printable(trimmed(units[0]));
+  for (int j = 1; j < 3; ++j) {
+    std::optional<double> &width = widths[j];
+    if (!width || units[j].empty() || units[j] == units[0])
+      continue;
+    const LengthUnit *own = find_unit(units[j]);
+    if (own != nullptr && common != nullptr)
+      width = without_rounding_noise(*width * own->metres / common->metres);
+    else
+      (j == 2 ? facts.depth_doubt : facts.spacing_doubt) = "the unit " + excerpt(units[j]) + " along " +
+                                                           "xyz"[j] + " cannot be converted to the unit " +
+                                                           excerpt(units[0]) + " along x";
+  }
+}
+
+std::size_t choose_dataset(const std::string &path, const std::vector<std::string> &names,
+                           const std::string &wanted, const std::string &kind) {
+  if (names.empty())
+    refuse(path, "there are no " + kind + " in it");
+  if (wanted.empty() && names.size() == 1)
+    return 0;
+  if (const auto found = std::find(names.begin(), names.end(), wanted);
+      found != names.end() && !wanted.empty())
+    return found - names.begin();
+
+  constexpr std::size_t most_listed = 20;
+  std::string list;
+  for (std::size_t n = 0; n < std::min(names.size(), most_listed); ++n)
+    list += (n == 0 ? "\"" : ", \"") + printable(names[n]) + '"';
+  refuse(path, (wanted.empty() ? "there are " + std::to_string(names.size()) + " " + kind + " in it"
+                               : "none of its " + kind + " is called \"" + wanted + '"') +
+                   "; set Image/Dataset to one of " + list + (names.size() > most_listed ? ", ..." : ""));
+}
+
+} // namespace isochor::images

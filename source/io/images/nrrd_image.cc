@@ -1,0 +1,175 @@
+// Teem reads the header. It would load all of the data on every rank, so raw or gzipped data in a single file
+// is streamed like that of the other formats.
+
+#include "isochor/base/vectors.h"
+#include "isochor/io/images/formats.h"
+#include "isochor/io/images/header_text.h"
+#include "isochor/io/images/raw_image.h"
+
+#ifdef ISOCHOR_WITH_TEEM
+#include <teem/nrrd.h>
+
+#include <cmath>
+#include <filesystem>
+
+namespace isochor::images {
+
+namespace {
+
+/// A NRRD file as Teem has read it.
+class NrrdFile {
+public:
+  NrrdFile(const std::string &path, bool with_data)
+      : nrrd_(nrrdNew(), nrrdNuke), io_(nrrdIoStateNew(), release) {
+    nrrdStateVerboseIO = 0;
+    io_->skipData = io_->keepNrrdDataFileOpen = with_data ? AIR_FALSE : AIR_TRUE;
+    if (nrrdLoad(nrrd_.get(), path.c_str(), io_.get()) == 0)
+      return;
+    // Teem gives a line for each function that failed, as "[nrrd] function: cause", the innermost last.
+    const std::unique_ptr<char, void (*)(void *)> lines(biffGetDone(NRRD), std::free);
+    std::string_view cause = trimmed(lines.get());
+    cause.remove_prefix(cause.rfind('\n') + 1);
+    cause.remove_prefix(cause.find(':') + 1);
+    refuse(path, "the NRRD file is truncated, damaged or unreadable: " + printable(trimmed(cause)));
+  }
+
+  const Nrrd &nrrd() const { return *nrrd_; }
+  const NrrdIoState &io() const { return *io_; }
+
+private:
+  static NrrdIoState *release(NrrdIoState *io) {
+    airFclose(io->dataFile);
+    return nrrdIoStateNix(io);
+  }
+
+  std::unique_ptr<Nrrd, Nrrd *(*)(Nrrd *)> nrrd_;
+  std::unique_ptr<NrrdIoState, NrrdIoState *(*)(NrrdIoState *)> io_;
+};
+
+/// Whether axis `a` runs through space. Where the header marks no axis of four, the one that is left over is
+/// the shorter of the first and the last.
+bool is_spatial(const Nrrd &nrrd, unsigned a) {
+  const NrrdAxisInfo *first = nrrd.axis;
+  const NrrdAxisInfo *last = first + nrrd.dim;
+  const auto has_direction = [](const NrrdAxisInfo &axis) { return std::isfinite(axis.spaceDirection[0]); };
+  const auto is_of_other_kind = [](const NrrdAxisInfo &axis) {
+    return axis.kind != nrrdKindUnknown && axis.kind != nrrdKindDomain && axis.kind != nrrdKindSpace;
+  };
+  if (std::any_of(first, last, has_direction))
+    return has_direction(first[a]) && !is_of_other_kind(first[a]);
+  if (nrrd.dim <= 3 || std::any_of(first, last, is_of_other_kind))
+    return !is_of_other_kind(first[a]);
+  return a != (first[0].size <= first[3].size ? 0 : 3);
+}
+
+/// Reads the geometry of `axis`, which is direction `j`, and returns its unit.
+std::string read_direction(const Nrrd &nrrd, const NrrdAxisInfo &axis, int j, ImageHeader &header) {
+  const auto text = [](const char *unit) { return unit != nullptr ? unit : ""; };
+  if (std::isfinite(axis.spaceDirection[0])) {
+    Point step{};
+    std::copy_n(axis.spaceDirection, std::min(nrrd.spaceDim, 3U), step.begin());
+    header.widths[j] = without_rounding_noise(header.set_axis(j, step));
+    header.facts.spacing_source = "space directions";
+    return text(nrrd.spaceUnits[j]);
+  }
+
+  const bool on_nodes = axis.center == nrrdCenterNode;
+  double spacing = axis.spacing;
+  if (!std::isfinite(spacing))
+    spacing =
+        without_rounding_noise((axis.max - axis.min) / static_cast<double>(axis.size - (on_nodes ? 1 : 0)));
+  if (std::isfinite(spacing)) {
+    header.widths[j] = header.set_axis(j, spacing * unit_vector(j));
+    header.facts.spacing_source = std::isfinite(axis.spacing) ? "spacings" : "axis mins and maxs";
+  }
+  if (std::isfinite(axis.min))
+    header.facts.origin[j] = axis.min + (on_nodes || !header.widths[j] ? 0 : spacing / 2);
+  return text(axis.units);
+}
+
+RawLayout layout_of(const std::string &path, const Nrrd &nrrd) {
+  RawLayout layout;
+  ImageHeader &header = layout.header;
+  layout.order.clear();
+  std::array<std::string, 3> units;
+  int dim = 0;
+  for (unsigned a = 0; a < nrrd.dim; ++a) {
+    const NrrdAxisInfo &axis = nrrd.axis[a];
+    const auto size = static_cast<std::int64_t>(std::min<std::size_t>(axis.size, INT64_MAX));
+    std::int64_t &volumes = axis.kind == nrrdKindTime ? header.time_points : header.channels;
+    if (is_spatial(nrrd, a) && dim < 3) {
+      layout.order.push_back(std::array{Axis::x, Axis::y, Axis::z}[dim]);
+      header.extents[dim] = size;
+      units[dim] = read_direction(nrrd, axis, dim, header);
+      ++dim;
+    } else if (size > 1 && volumes == 1 && !is_spatial(nrrd, a)) {
+      layout.order.push_back(axis.kind == nrrdKindTime ? Axis::time : Axis::channel);
+      volumes = size;
+    } else if (size > 1) {
+      refuse(path, "the image has axes beyond space, time and channels; save one volume alone");
+    }
+  }
+  if (dim < 2)
+    refuse(path, "the image must have 2 or 3 dimensions, not " + std::to_string(dim));
+  if (dim == 2) {
+    layout.order.push_back(Axis::z);
+    header.complete_axes();
+  }
+  header.set_units(units);
+  if (nrrd.spaceDim > 0 && std::isfinite(nrrd.spaceOrigin[0]))
+    std::copy_n(nrrd.spaceOrigin, std::min(nrrd.spaceDim, 3U), header.facts.origin.begin());
+
+  if (nrrd.type == nrrdTypeBlock)
+    refuse(path, "the type block is not supported");
+  layout.sample = {nrrdTypeIsIntegral[nrrd.type] == 0   ? SampleType::Kind::real
+                   : nrrdTypeIsUnsigned[nrrd.type] != 0 ? SampleType::Kind::unsigned_integer
+                                                        : SampleType::Kind::signed_integer,
+                   static_cast<int>(nrrdTypeSize[nrrd.type])};
+  return layout;
+}
+
+} // namespace
+
+ImagePointer open_nrrd_image(const std::string &path, const ImageOptions &options) {
+  require_no_dataset(path, options);
+  // Teem would go on to try other formats.
+  if (open_bytes(path)->read_text(4) != "NRRD")
+    refuse(path, "this is not a NRRD file, which begins with NRRD in plain text without a byte-order mark");
+  const NrrdFile file(path, false);
+  const NrrdIoState &io = file.io();
+  RawLayout layout = layout_of(path, file.nrrd());
+
+  layout.compressed = io.encoding == nrrdEncodingGzip;
+  const bool is_single = io.dataFile != nullptr && io.dataFNFormat == nullptr && io.dataFNArr->len <= 1;
+  if (is_single && (io.encoding == nrrdEncodingRaw || (layout.compressed && io.byteSkip >= 0))) {
+    layout.file =
+        io.dataFNArr->len == 0 ? path : (std::filesystem::path(path).parent_path() / io.dataFN[0]).string();
+    layout.file_offset = std::ftell(io.dataFile);
+    layout.header_bytes = layout.compressed ? io.byteSkip : 0;
+    layout.sample.big_endian = io.endian == airEndianBig;
+  } else {
+    // The data is loaded by the first read, when the limits on its size have been checked.
+    layout.decode = [path, loaded = std::shared_ptr<const std::string>()]() mutable {
+      if (!loaded) {
+        const NrrdFile whole(path, true);
+        const Nrrd &nrrd = whole.nrrd();
+        loaded = std::make_shared<const std::string>(static_cast<const char *>(nrrd.data),
+                                                     nrrdElementNumber(&nrrd) * nrrdElementSize(&nrrd));
+      }
+      return open_memory(loaded);
+    };
+  }
+  return open_raw_image(path, layout, options);
+}
+
+} // namespace isochor::images
+#else
+
+namespace isochor::images {
+
+ImagePointer open_nrrd_image(const std::string &path, const ImageOptions & /*options*/) {
+  refuse_without_library(path, "NRRD", "Teem (libteem-dev)");
+}
+
+} // namespace isochor::images
+#endif

@@ -1,0 +1,57 @@
+#include "isochor/io/output/compressed_array.h"
+
+#include <libdeflate.h>
+
+#include <algorithm>
+#include <cassert>
+
+namespace isochor {
+
+namespace {
+
+constexpr std::size_t block_bytes = std::size_t{1} << 18;
+
+/// The fastest level. Computed reals hardly shrink at any level, so a higher one only costs time.
+constexpr int compression_level = 1;
+
+/// The table begins with the number of blocks, their size, and the size of the last if that is smaller.
+constexpr std::size_t leading_entries = 3;
+
+} // namespace
+
+CompressedArray::CompressedArray(OutputFile &file, std::uint64_t bytes)
+    : file_(file), table_position_(file.size()), table_{(bytes + block_bytes - 1) / block_bytes, block_bytes,
+                                                        bytes % block_bytes},
+      compressor_(libdeflate_alloc_compressor(compression_level), libdeflate_free_compressor) {
+  if (!compressor_)
+    throw std::bad_alloc();
+  packed_.resize(libdeflate_zlib_compress_bound(compressor_.get(), block_bytes));
+  file_.write(std::string((leading_entries + table_.front()) * sizeof(std::uint64_t), '\0'));
+}
+
+void CompressedArray::write(const void *data, std::size_t bytes) {
+  for (const auto *next = static_cast<const char *>(data); bytes > 0;) {
+    const std::size_t count = std::min(bytes, block_bytes - block_.size());
+    block_.insert(block_.end(), next, next + count);
+    next += count;
+    bytes -= count;
+    if (block_.size() == block_bytes)
+      write_block();
+  }
+}
+
+void CompressedArray::finish() {
+  if (!block_.empty())
+    write_block();
+  assert(table_.size() == leading_entries + table_.front());
+  file_.overwrite(table_position_, table_.data(), table_.size() * sizeof(std::uint64_t));
+}
+
+void CompressedArray::write_block() {
+  table_.push_back(libdeflate_zlib_compress(compressor_.get(), block_.data(), block_.size(), packed_.data(),
+                                            packed_.size()));
+  file_.write(packed_.data(), table_.back());
+  block_.clear();
+}
+
+} // namespace isochor

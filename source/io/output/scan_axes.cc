@@ -1,0 +1,70 @@
+#include "isochor/io/output/scan_axes.h"
+
+#include "isochor/postprocess/field_names.h"
+#include "isochor/problem/image_facts.h"
+#include "isochor/scheme/tensors.h"
+
+#include <cassert>
+
+namespace isochor {
+
+namespace {
+
+Placement placement_of(const Problem &problem) {
+  const ImageFacts facts = problem.image->facts();
+  assert(facts.origin_is_corner && facts.placement_fault.empty());
+  Placement placement{facts.origin, {}};
+  for (int j = 0; j < 3; ++j) {
+    add_outer(placement.turn, facts.axes[j], unit_vector(j));
+    // A plane result lies in the middle of its layer.
+    const double start = j < problem.dim ? problem.nodes[j].front() : -problem.image->spacing()[j] / 2;
+    placement.shift += -start * facts.axes[j];
+  }
+  return placement;
+}
+
+void turn_vector(const Tensor &turn, double *values) {
+  const Point turned = turn * Point{values[0], values[1], values[2]};
+  std::copy(turned.begin(), turned.end(), values);
+}
+
+void turn_tensor(const Tensor &turn, double *values) {
+  Tensor tensor{};
+  for (std::size_t e = 0; e < symmetric_entries.size(); ++e) {
+    const auto [i, j] = symmetric_entries[e];
+    tensor[i][j] = tensor[j][i] = values[e];
+  }
+  for (const auto [i, j] : symmetric_entries)
+    *values++ = dot(turn[i], tensor * turn[j]);
+}
+
+/// Makes `array`, whose rows have `length` points, give its components along the turned axes.
+void turn_array(const Tensor &turn, std::size_t length, FieldArray &array) {
+  if (array.components == 1 || array.name == field_name(OutputField::principal_stresses))
+    return;
+  // A rotation is an axial vector, which changes its sense in a mirror.
+  Tensor map{};
+  add_scaled(map, array.name == field_name(OutputField::rotation) && determinant(turn) < 0 ? -1 : 1, turn);
+  array.row = [map, length, width = array.components, row = std::move(array.row)](int j, int k,
+                                                                                  double *values) {
+    row(j, k, values);
+    for (std::size_t i = 0; i < length; ++i)
+      (width == 3 ? turn_vector : turn_tensor)(map, values + i * width);
+  };
+}
+
+} // namespace
+
+FieldPiece on_output_axes(FieldPiece piece, const Case &input) {
+  if (!input.output.on_scan_axes)
+    return piece;
+  const Tensor &turn = piece.placement.emplace(placement_of(input.problem)).turn;
+  const std::size_t vertices = piece.nodes[0].size();
+  for (FieldArray &array : piece.vertex_arrays)
+    turn_array(turn, vertices, array);
+  for (FieldArray &array : piece.cell_arrays)
+    turn_array(turn, std::max<std::size_t>(vertices, 1) - 1, array);
+  return piece;
+}
+
+} // namespace isochor
