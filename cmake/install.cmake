@@ -9,6 +9,9 @@ install(TARGETS isochor)
 install(PROGRAMS scripts/render TYPE BIN RENAME isochor-render)
 install(DIRECTORY prm examples DESTINATION "${CMAKE_INSTALL_DATADIR}/isochor"
   PATTERN build EXCLUDE PATTERN output EXCLUDE PATTERN __pycache__ EXCLUDE)
+# Debian's Python looks here under the prefix /usr. Under another prefix, PYTHONPATH has to name this folder.
+set(ISOCHOR_INSTALL_PYTHONDIR lib/python3/dist-packages CACHE STRING "Where the Python package is installed")
+install(DIRECTORY python/isochor DESTINATION "${ISOCHOR_INSTALL_PYTHONDIR}" PATTERN __pycache__ EXCLUDE)
 install(DIRECTORY doc TYPE DOC)
 install(FILES README.md LICENSE CITATION.cff TYPE DOC)
 
@@ -27,13 +30,13 @@ install(FILES
 set(CPACK_GENERATOR DEB)
 set(CPACK_PACKAGE_CONTACT "The isochor developers")
 set(CPACK_PACKAGE_DESCRIPTION "Solves linear elasticity on meshes and voxel images without locking, with MPI.
-Holds the program, its examples and manual, and a library for deal.II programs.")
+Holds the program, its examples and manual, a Python package, and a library for deal.II programs.")
 set(CPACK_RESOURCE_FILE_LICENSE "${PROJECT_SOURCE_DIR}/LICENSE")
 set(CPACK_STRIP_FILES ON)
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
-set(CPACK_DEBIAN_PACKAGE_DEPENDS "openmpi-bin, libopenblas0")
+set(CPACK_DEBIAN_PACKAGE_DEPENDS "openmpi-bin, libopenblas0, python3 (>= 3.10), python3-numpy, python3-tqdm")
 # To build against the library, and to render.
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "libdeal.ii-dev, libmuparser-dev, libtiff-dev, libnifti2-dev, libpng-dev, \
 libdeflate-dev, zlib1g-dev, libfftw3-dev, libgdcm-dev, libteem-dev")

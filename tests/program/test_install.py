@@ -2,6 +2,7 @@
 import os
 import shutil
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -11,7 +12,8 @@ BUILD = Path(os.environ.get("ISOCHOR_BUILD_DIR", ROOT / "build"))
 EXAMPLE = "share/isochor/prm/paper/smooth_2d.prm"
 FILES = ["bin/isochor", "bin/isochor-render", "include/isochor/isochor.h", EXAMPLE,
          "include/isochor/system.h", "share/isochor/prm/cookbooks/bushing.msh",
-         "share/doc/isochor/doc/install.md", "share/doc/isochor/LICENSE"]
+         "share/doc/isochor/doc/install.md", "share/doc/isochor/LICENSE",
+         "lib/python3/dist-packages/isochor/py.typed"]
 
 
 def run(*command, cwd=None):
@@ -87,9 +89,18 @@ def test_debian_package_names_its_dependencies_and_runs(tmp_path, isochor, monke
     [package] = tmp_path.glob("isochor_*.deb")
 
     depends = run("dpkg-deb", "--field", package, "Depends")
-    needed = ["libdeal.ii", "libmuparser", "libtiff", "libnifti2", "openmpi-bin", "libopenblas0"]
+    needed = ["libdeal.ii", "libmuparser", "libtiff", "libnifti2", "openmpi-bin", "libopenblas0",
+              "python3-numpy", "python3-tqdm"]
     assert [name for name in needed if name not in depends] == []
 
     run("dpkg-deb", "--extract", package, tmp_path / "root")
     assert [name for name in FILES if not (tmp_path / "root/usr" / name).is_file()] == []
     assert_solves_example(tmp_path / "root/usr", isochor, monkeypatch)
+
+    monkeypatch.delenv("ISOCHOR")
+    monkeypatch.setenv("PATH", f"{tmp_path}/root/usr/bin", prepend=os.pathsep)
+    monkeypatch.setenv("PYTHONPATH", f"{tmp_path}/root/usr/lib/python3/dist-packages")
+    code = ("from isochor import *; import numpy as np; "
+            "result = homogenize(np.ones((4, 4)), {1: isotropic(2.5, 0.25)}, 'affine'); "
+            "print(result.effective_stiffness[0, 0])")
+    assert float(run(sys.executable, "-c", code, cwd=tmp_path)) == pytest.approx(3, rel=1e-5)

@@ -1,0 +1,10 @@
+"""Linear elasticity on NumPy arrays, scans and meshes, solved by the program isochor on several ranks."""
+from .errors import InputError, IsochorError, IsochorWarning, NotConvergedError
+from .fields import Fields
+from .launcher import Launcher
+from .materials import VOID, isotropic
+from .result import Result
+from .solver import homogenize, solve
+
+__all__ = ["VOID", "Fields", "InputError", "IsochorError", "IsochorWarning", "Launcher", "NotConvergedError",
+           "Result", "homogenize", "isotropic", "solve"]

@@ -1,0 +1,75 @@
+"""What a run of the program has left."""
+import json
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .fields import Array, Fields, read_fields
+
+
+class Result:
+    """The output directory of the program. Of a study, everything but `summary` describes the last run."""
+
+    def __init__(self, directory: Path | str, on_scan_axes: bool = False) -> None:
+        """`on_scan_axes` tells that the fields were written with Output/Coordinates = scan."""
+        self.directory = Path(directory)
+        self.summary: dict[str, Any] = json.loads((self.directory / "summary.json").read_bytes())
+        self.run: dict[str, Any] = self.summary["runs"][-1]
+        self._on_scan_axes = on_scan_axes
+        self._fields: dict[str, Fields] = {}
+
+    @property
+    def log(self) -> str:
+        return (self.directory / str(self.summary["log_file"])).read_text(encoding="utf-8", errors="replace")
+
+    @property
+    def effective_stiffness(self) -> NDArray[np.float64]:
+        """The Voigt matrix with engineering shear, in the order (xx, yy, zz, yz, xz, xy) or (xx, yy, xy)."""
+        if "effective_stiffness" not in self.run:
+            raise LookupError("this run has no effective stiffness; use isochor.homogenize")
+        return np.array(self.run["effective_stiffness"], dtype=np.float64)
+
+    def force(self, boundary: str) -> NDArray[np.float64]:
+        """The force on the faces of a boundary condition."""
+        return np.array(self.run["boundaries"][boundary]["force"], dtype=np.float64)
+
+    def fields(self, load_case: str | None = None) -> Fields:
+        """The fields on the mesh. In a homogenization they are those of `load_case`, or else of the last."""
+        files = self.run["field_files"]
+        if not files:
+            raise LookupError("this run wrote no fields; ask for them with the argument `fields`")
+        names = [case["name"] for case in self.run.get("load_cases", [])]
+        if load_case is not None and load_case not in names:
+            raise LookupError(f"there is no load case {load_case!r} among {names}")
+        file = files[-1 if load_case is None else names.index(load_case)]
+        if file not in self._fields:
+            self._fields = {file: read_fields(self.directory / file, self.run["dimension"])}
+        return self._fields[file]
+
+    def on_grid(self, name: str, load_case: str | None = None) -> Array:
+        """A field of an image's run with the axes of the image, as in `a[k, j, i]`, followed by its own.
+
+        The displacement lies on the vertices, so it has one more entry in each direction. Void holds NaN, or
+        -1 in `material`.
+        """
+        if "image" not in self.run or self._on_scan_axes:
+            raise LookupError("only the fields of an image in its own box lie on a grid; use `fields`")
+        fields = self.fields(load_case)
+        if name not in fields.cell_data and name not in fields.point_data:
+            raise LookupError(f"there is no field {name!r} among {[*fields.point_data, *fields.cell_data]}")
+        lower, upper = (np.array(self.run["image"][corner]) for corner in ("lower_corner", "upper_corner"))
+        counts = np.array(self.run["cells"])
+        places = (fields.points[:, :len(counts)] - lower) * counts / (upper - lower)
+        # Output/Subcells halves the cells.
+        parts = round(1 / np.ptp(places[fields.cells[0], 0]))
+        indices = np.rint(parts * places).astype(np.int64)
+        if name in fields.cell_data:
+            values, indices, shape = fields.cell_data[name], indices[fields.cells[:, 0]], parts * counts
+        else:
+            values, shape = fields.point_data[name], parts * counts + 1
+        grid: Array = np.full((*shape[::-1], *values.shape[1:]), np.nan if values.dtype.kind == "f" else -1,
+                              values.dtype)
+        grid[tuple(indices.T[::-1])] = values
+        return grid
