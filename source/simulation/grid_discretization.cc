@@ -7,6 +7,7 @@
 #include "isochor/grid/solver/limits.h"
 #include "isochor/grid/solver/linear_solver.h"
 #include "isochor/grid/solver/method_choice.h"
+#include "isochor/io/output/scan_axes.h"
 #include "isochor/postprocess/grid_fields.h"
 
 namespace isochor {
@@ -106,7 +107,7 @@ public:
   }
 
   FieldSource fields() const override {
-    return field_source(make_field_piece(*solution_, input_.output), mesh_.comm());
+    return field_source(on_output_axes(make_field_piece(*solution_, input_.output), input_), mesh_.comm());
   }
 
 private:

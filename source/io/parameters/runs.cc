@@ -41,13 +41,13 @@ std::set<std::string> apply_overrides(const std::vector<std::string> &overrides,
 }
 
 /// `open`, with each file opened once for all runs.
-template <typename File>
-auto opening_once(const std::function<std::shared_ptr<const File>(const std::string &)> &open) {
-  return [files = std::make_shared<std::map<std::string, std::shared_ptr<const File>>>(),
-          open](const std::string &path) {
-    auto &file = (*files)[path];
+template <typename File, typename... Key>
+auto opening_once(const std::function<std::shared_ptr<const File>(const Key &...)> &open) {
+  return [files = std::make_shared<std::map<std::tuple<Key...>, std::shared_ptr<const File>>>(),
+          open](const Key &...key) {
+    auto &file = (*files)[{key...}];
     if (!file)
-      file = open(path);
+      file = open(key...);
     return file;
   };
 }
@@ -72,7 +72,7 @@ std::size_t bytes_of(const StudyRun &run) {
 Input read_input(const std::string &file, const std::vector<std::string> &overrides, const Sources &sources) {
   Input input;
   input.original = sources.read_file(file, {});
-  Document document = parse_document(file, input.original, sources);
+  Document document = parse_document(file, input.original, sources, input.warnings);
   const Study study(document, apply_overrides(overrides, document, input.warnings));
   Sources shared = sources;
   shared.open_image = opening_once(sources.open_image);
