@@ -3,8 +3,7 @@
 #include "isochor/base/stopwatch.h"
 #include "isochor/grid/discretization/cell_stencils.h"
 #include "isochor/grid/solver/algebraic.h"
-#include "isochor/grid/solver/field_system.h"
-#include "isochor/solver/stopping.h"
+#include "isochor/grid/solver/field_method.h"
 
 #include <nlohmann/json.hpp>
 
@@ -22,13 +21,17 @@ PeerSolve solve_with_ml(const GridSystem &system, const Numbering &numbering, co
 
   PeerSolve result;
   Stopwatch watch;
-  const AlgebraicPreconditioner cycle(numbering, smoothed_aggregation(matrix, system.mesh, numbering));
+  auto cycle = std::make_unique<AlgebraicPreconditioner>(
+      numbering, smoothed_aggregation(matrix, system.mesh, numbering));
   result.setup_seconds = watch.lap();
   const MatrixFreeOperator op(system.regions);
-  FieldSystem equations(op, op, cycle, load);
-  result.iterations = iterate(equations, system.input.solver, Log()).iterations;
+  Iterate solved;
+  result.iterations =
+      FieldMethod(op, op, std::move(cycle)).solve(load, system.input.solver, solved, Log()).iterations;
   result.solve_seconds = watch.lap();
-  result.x = numbering.gather(equations[Slot::solution]);
+  Field u = system.mesh.layout().make_field();
+  assign(system.body, solved.displacement, u);
+  result.x = numbering.gather(u);
   return result;
 }
 

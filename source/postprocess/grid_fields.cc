@@ -30,10 +30,12 @@ public:
     if (parts_ == 1)
       return solution_.stress(cell(local));
     const int q = recover(local);
-    return physical_stress(state_.stress(q), kind(local).lame, mesh_.dim());
+    return kind(local).law.physical_stress(state_.stress(q), solution_.load().eigenstrain(cell(local)));
   }
 
-  Tensor strain(const Index &local) { return strain_of(stress(local), kind(local).lame, mesh_.dim()); }
+  Tensor strain(const Index &local) {
+    return kind(local).law.strain(stress(local), solution_.load().eigenstrain(cell(local)));
+  }
 
   Point rotation(const Index &local) {
     if (parts_ == 1)

@@ -13,17 +13,6 @@ std::string axis_names(int a, int b) {
   return {"xyz"[a], "xyz"[b]};
 }
 
-Tensor strain_tensor(const VoigtVector &strain, int dim) {
-  const std::vector<std::array<int, 2>> order = voigt_order(dim);
-  assert(strain.size() == order.size());
-  Tensor tensor{};
-  for (std::size_t n = 0; n < order.size(); ++n) {
-    const auto [a, b] = order[n];
-    tensor[a][b] = tensor[b][a] = a == b ? strain[n] : strain[n] / 2;
-  }
-  return tensor;
-}
-
 /// The condition on the two sides normal to `j`. Under `mixed uniform` it depends on whether `strain` shears
 /// them.
 BoundaryCondition strained_sides(const Problem &problem, Homogenization boundary, int j,
@@ -83,16 +72,14 @@ std::pair<Eigen::MatrixXd, Eigen::Index> pseudo_inverse(const VoigtMatrix &stiff
   return {svd.matrixV() * inverses.asDiagonal() * svd.matrixU().transpose(), kept.count()};
 }
 
-/// `bulk` is the modulus of a change of volume in `dim` dimensions.
-VoigtMatrix isotropic_stiffness(double bulk, double mu, int dim) {
-  const std::size_t size = voigt_order(dim).size();
-  VoigtMatrix matrix(size, VoigtVector(size));
-  for (std::size_t i = 0; i < size; ++i)
-    matrix[i][i] = mu;
-  for (int i = 0; i < dim; ++i)
-    for (int j = 0; j < dim; ++j)
-      matrix[i][j] = bulk + 2 * mu * ((i == j ? 1 : 0) - 1.0 / dim);
-  return matrix;
+Problem without_inner_loads(Problem problem) {
+  problem.temperature_change = {};
+  for (Material &material : problem.materials) {
+    material.eigenstrain.reset();
+    if (material.pressure)
+      material.pressure.emplace();
+  }
+  return problem;
 }
 
 } // namespace
@@ -110,6 +97,39 @@ VoigtVector voigt_stress(const Tensor &stress, int dim) {
   return entries;
 }
 
+Tensor strain_tensor(const VoigtVector &strain, int dim) {
+  const std::vector<std::array<int, 2>> order = voigt_order(dim);
+  assert(strain.size() == order.size());
+  Tensor tensor{};
+  for (std::size_t n = 0; n < order.size(); ++n) {
+    const auto [a, b] = order[n];
+    tensor[a][b] = tensor[b][a] = a == b ? strain[n] : strain[n] / 2;
+  }
+  return tensor;
+}
+
+std::vector<std::pair<InnerCause, LoadCase>> inner_causes(const Problem &problem, Homogenization boundary) {
+  const Problem unloaded =
+      under_strain(without_inner_loads(problem), boundary, VoigtVector(voigt_order(problem.dim).size()));
+  Problem heated = unloaded;
+  Problem swollen = unloaded;
+  Problem pressed = unloaded;
+  heated.temperature_change = ScalarField(1.0);
+  for (std::size_t m = 0; m < problem.materials.size(); ++m) {
+    swollen.materials[m].eigenstrain = problem.materials[m].eigenstrain;
+    if (problem.materials[m].pressure)
+      pressed.materials[m].pressure = ScalarField(1.0);
+  }
+  std::vector<std::pair<InnerCause, LoadCase>> cases;
+  if (heated.has_eigenstrain())
+    cases.emplace_back(InnerCause::heat, LoadCase{"heat", heated, !cases.empty()});
+  if (swollen.has_eigenstrain())
+    cases.emplace_back(InnerCause::eigenstrain, LoadCase{"eigenstrain", swollen, !cases.empty()});
+  if (pressed.has_pore_pressure())
+    cases.emplace_back(InnerCause::pore_pressure, LoadCase{"pores", pressed, !cases.empty()});
+  return cases;
+}
+
 std::vector<LoadCase> unit_strains(const Problem &problem, Homogenization boundary) {
   const std::vector<std::array<int, 2>> order = voigt_order(problem.dim);
   std::vector<LoadCase> cases;
@@ -117,7 +137,7 @@ std::vector<LoadCase> unit_strains(const Problem &problem, Homogenization bounda
     VoigtVector strain(order.size());
     strain[cases.size()] = 1;
     const bool shared = !cases.empty() && (boundary != Homogenization::mixed_uniform || a == b);
-    cases.push_back({axis_names(a, b), under_strain(problem, boundary, strain), shared});
+    cases.push_back({axis_names(a, b), under_strain(without_inner_loads(problem), boundary, strain), shared});
   }
   return cases;
 }
@@ -177,26 +197,6 @@ double asymmetry_of(const VoigtMatrix &stiffness) {
   const Eigen::MatrixXd matrix = to_matrix(stiffness);
   const double largest = matrix.lpNorm<Eigen::Infinity>();
   return largest > 0 ? (matrix - matrix.transpose()).lpNorm<Eigen::Infinity>() / largest : 0;
-}
-
-StiffnessBounds stiffness_bounds(const DiscreteSolution &solution, int dim) {
-  enum Sum { solid, bulk, shear, bulk_compliance, shear_compliance, count };
-  std::vector<double> means(count);
-  const double volume = solution.domain_volume();
-  solution.for_each_cell([&](const CellValues &cell) {
-    const double share = cell.volume / volume;
-    const double modulus = cell.lame.lambda + 2 * cell.lame.mu / dim;
-    means[solid] += share;
-    means[bulk] += share * modulus;
-    means[shear] += share * cell.lame.mu;
-    means[bulk_compliance] += share / modulus;
-    means[shear_compliance] += share / cell.lame.mu;
-  });
-  solution.comm().sum(means);
-  constexpr double least_void_share = 1e-8; // above the rounding of the sum
-  const double whole = means[solid] > 1 - least_void_share ? 1 : 0;
-  return {isotropic_stiffness(means[bulk], means[shear], dim),
-          isotropic_stiffness(whole / means[bulk_compliance], whole / means[shear_compliance], dim)};
 }
 
 } // namespace isochor

@@ -10,7 +10,7 @@ void integrate_volume(const DiscreteSolution &solution, const Problem &problem, 
     MaterialResult &integral = integrals[cell.material];
     integral.volume += cell.volume;
     add_scaled(integral.mean_stress, cell.volume, cell.stress);
-    add_scaled(integral.mean_strain, cell.volume, strain_of(cell.stress, cell.lame, problem.dim));
+    add_scaled(integral.mean_strain, cell.volume, cell.strain);
   });
 
   double solid_volume = 0;
@@ -23,9 +23,15 @@ void integrate_volume(const DiscreteSolution &solution, const Problem &problem, 
   }
 
   result.materials.clear();
+  result.pores.clear();
   result.strain_energy = 0;
   result.mean_stress = result.mean_strain = {};
   for (std::size_t m = 0; m < integrals.size(); ++m) {
+    if (problem.materials[m].pressure && !solution.pores().empty()) {
+      const PoreLoad &pore =
+          result.pores.emplace_back(PoreResult{problem.materials[m].name, solution.pores()[m]}).load;
+      add_scaled(result.mean_stress, -pore.pressure_integral / solution.domain_volume(), identity_tensor);
+    }
     if (problem.materials[m].is_void())
       continue;
     const MaterialResult &integral = integrals[m];

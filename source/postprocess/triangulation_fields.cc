@@ -77,16 +77,17 @@ void FieldPostprocessor<dim>::evaluate(unsigned int cell, int corner, double *va
   const auto &own = solution_.body()[cell];
   const auto put = [&](const Point &vector) { values = std::copy_n(vector.begin(), width_, values); };
   const auto put_rows = [&](const Tensor &tensor) { std::for_each_n(tensor.begin(), width_, put); };
-  const Tensor stress = subcells_ && own.is_solid()
-                            ? physical_stress(solution_.subcell_stress(cell, corner), own.lame, dim)
-                            : solution_.stress(cell);
+  const Tensor stress =
+      subcells_ && own.is_solid()
+          ? own.law.physical_stress(solution_.subcell_stress(cell, corner), solution_.eigenstrain(cell))
+          : solution_.stress(cell);
   for (const OutputField field : fields_)
     if (!own.is_solid())
       values = std::fill_n(values, components(field), 0);
     else if (field == OutputField::displacement)
       put(solution_.vertex_displacement(cell, corner));
     else if (field == OutputField::strain)
-      put_rows(strain_of(stress, own.lame, dim));
+      put_rows(own.law.strain(stress, solution_.eigenstrain(cell)));
     else if (field == OutputField::stress)
       put_rows(stress);
     else if (field == OutputField::principal_stresses)

@@ -9,19 +9,13 @@ namespace {
 
 using C = ElasticConstant;
 
-constexpr const char *incompressible =
-    "an exactly incompressible material has no finite Lambda; use Poisson ratio = 0.49999, or give Shear "
-    "modulus and a Bulk modulus 1e4 to 1e8 times as large";
-
 /// Why no material has this value, or null.
 const char *fault_of(ElasticConstant constant, double value) {
   if (constant == C::lambda)
     return nullptr;
   if (constant != C::poisson_ratio)
     return value > 0 ? nullptr : "a modulus must be positive; for empty space use Void = true";
-  if (value == 0.5)
-    return incompressible;
-  return value > -1 && value < 0.5 ? nullptr : "the Poisson ratio must be above -1 and below 0.5";
+  return value > -1 && value <= 0.5 ? nullptr : "the Poisson ratio must be above -1 and at most 0.5";
 }
 
 Lame from_young_modulus(double young, ElasticConstant other, double b) {
@@ -33,6 +27,8 @@ Lame from_young_modulus(double young, ElasticConstant other, double b) {
     const double slope = 3 * b - young;
     return {b, slope > 0 ? 2 * young * (b / (root + slope)) : (root - slope) / 4};
   }
+  if (other == C::shear_modulus && std::abs(young / b - 3) < 1e-15)
+    return {HUGE_VAL, b};
   if (other == C::shear_modulus)
     return {b * ((young - 2 * b) / std::fma(3, b, -young)), b};
   const double factor = 3 * b / std::fma(9, b, -young);
@@ -60,21 +56,29 @@ Lame convert(ElasticConstant first, double a, ElasticConstant second, double b) 
 
 /// Why two values that are each possible do not go together, or null.
 const char *fault_of(ElasticConstant first, double a, ElasticConstant second, double b, const Lame &lame) {
-  if (first == C::young_modulus && second == C::shear_modulus && std::abs(a / b - 3) < 1e-15)
-    return incompressible;
+  if (first == C::poisson_ratio && a == 0.5 && second != C::shear_modulus)
+    return "an incompressible material has no finite Lambda or Bulk modulus; give its Young modulus or its "
+           "Shear modulus";
   if (first == C::poisson_ratio && second == C::lambda && a == 0)
     return "a Poisson ratio of 0 means Lambda = 0 and leaves the stiffness open; give a modulus instead";
-  if (std::isfinite(lame.lambda) && std::isnormal(lame.mu) && lame.mu > 0 && lame.lambda > -2 * (lame.mu / 3))
+  const bool is_incompressible = (first == C::poisson_ratio && a == 0.5) ||
+                                 (second == C::poisson_ratio && b == 0.5) ||
+                                 (first == C::young_modulus && second == C::shear_modulus);
+  if ((is_incompressible || std::isfinite(lame.lambda)) && std::isnormal(lame.mu) && lame.mu > 0 &&
+      lame.lambda > -2 * (lame.mu / 3))
     return nullptr;
   return "the shear and bulk moduli that follow must be positive and finite";
 }
 
-Lame lame_at(const ElasticField &first, const ElasticField &second, const Point &x, int dim) {
+Lame lame_at(const ElasticField &first, const ElasticField &second, const Site &x, int dim) {
   const auto place = [&] {
-    return first.value.is_constant() && second.value.is_constant() ? "" : " at " + describe(x, dim);
+    return (first.value.is_constant() && second.value.is_constant() ? "" : " at " + describe(x, dim)) +
+           (first.value.uses_value() || second.value.uses_value()
+                ? ", where the image has " + describe(x.value, 9)
+                : "");
   };
   const auto value_of = [&](const ElasticField &field) {
-    const double value = field.value(x);
+    const double value = field.value(x, x.value);
     if (const char *fault = fault_of(field.constant, value))
       throw InputError(field.value.origin(),
                        "the value is " + describe(value, 12) + place() + ", but " + fault);
@@ -92,14 +96,14 @@ Lame lame_at(const ElasticField &first, const ElasticField &second, const Point 
 
 } // namespace
 
-std::function<Lame(const Point &)> make_lame(ElasticField first, ElasticField second, int dim) {
+std::function<Lame(const Site &)> make_lame(ElasticField first, ElasticField second, int dim) {
   if (first.constant == second.constant)
     throw std::invalid_argument("make_lame needs two different elastic constants");
   if (second.constant < first.constant)
     std::swap(first, second);
   if (first.value.is_constant() && second.value.is_constant())
-    return [lame = lame_at(first, second, Point{}, dim)](const Point &) { return lame; };
-  return [first = std::move(first), second = std::move(second), dim](const Point &x) {
+    return [lame = lame_at(first, second, Point{}, dim)](const Site &) { return lame; };
+  return [first = std::move(first), second = std::move(second), dim](const Site &x) {
     return lame_at(first, second, x, dim);
   };
 }

@@ -69,9 +69,13 @@ Tensor InteractionRegion::dual_areas(const Subcell &subcell) const {
 void InteractionRegion::add_compliance(Algebra::System &system) const {
   const int dim = geometry_.dim;
   for (const Subcell &subcell : geometry_.subcells) {
+    if (!subcell.law.is_isotropic()) {
+      add_anisotropic_compliance(subcell, system);
+      continue;
+    }
     const Tensor t = dual_areas(subcell);
-    const double shear = subcell.volume / (2 * subcell.lame.mu);
-    const double bulk = subcell.volume / (dim * subcell.lame.lambda + 2 * subcell.lame.mu);
+    const double shear = subcell.volume / (2 * subcell.law.lame().mu);
+    const double bulk = subcell.volume / (dim * subcell.law.lame().lambda + 2 * subcell.law.lame().mu);
     for (int j = 0; j < dim; ++j)
       for (int a = 0; a < dim; ++a) {
         const int row = dim * subcell.subfaces[j] + a;
@@ -95,6 +99,23 @@ void InteractionRegion::add_compliance(Algebra::System &system) const {
   }
 }
 
+void InteractionRegion::add_anisotropic_compliance(const Subcell &subcell, Algebra::System &system) const {
+  const int dim = geometry_.dim;
+  const Tensor t = dual_areas(subcell);
+  for (int j = 0; j < dim; ++j)
+    for (int a = 0; a < dim; ++a) {
+      Tensor stress{}; // of the unit force a on subface j
+      stress[a] = t[j];
+      const Tensor strain = subcell.law.compliance_times(stress);
+      const int row = dim * subcell.subfaces[j] + a;
+      for (int b = 0; b < dim; ++b) {
+        system.spherical[row] += subcell.volume * strain[b][b];
+        for (int k = 0; k < dim; ++k)
+          system.compliance(dim * subcell.subfaces[k] + b, row) += subcell.volume * dot(strain[b], t[k]);
+      }
+    }
+}
+
 void InteractionRegion::group_subcells() {
   std::vector<int> materials;
   for (const Subcell &subcell : geometry_.subcells) {
@@ -108,7 +129,7 @@ void InteractionRegion::group_subcells() {
 }
 
 double InteractionRegion::rotation_weight(const Subcell &subcell) const {
-  return geometry_.rotation == RotationSpace::weighted ? 1 / (2 * subcell.lame.mu) : 1;
+  return geometry_.rotation == RotationSpace::weighted ? 1 / (2 * subcell.law.lame().mu) : 1;
 }
 
 /// Cᵀ for all rotations: each subcell adds the moment Σ a × f of its forces about the centre of its cell.
@@ -195,6 +216,27 @@ MatrixXd InteractionRegion::shear_forces() const {
   for (Eigen::Index k = 0; k < turns.rows(); ++k)
     forces.noalias() -= algebra_.relief().col(k) * turns.row(k);
   return forces;
+}
+
+void InteractionRegion::subtract_eigenstrain(int subcell, const Tensor &eigenstrain, VectorXd &jumps) const {
+  const int dim = geometry_.dim;
+  const Subcell &own = geometry_.subcells.at(subcell);
+  for (int j = 0; j < dim; ++j) {
+    const Subface &subface = geometry_.subfaces[own.subfaces[j]];
+    const Point span = eigenstrain * (uses_feet_ ? own.arms[j] + subface.step_to_foot : own.arms[j]);
+    for (int i = 0; i < dim; ++i)
+      if (subface.is_free(i))
+        jumps[dim * own.subfaces[j] + i] -= subface.inner == subcell ? span[i] : -span[i];
+  }
+}
+
+void InteractionRegion::subtract_swelling(int subcell, double swelling, VectorXd &jumps) const {
+  const int dim = geometry_.dim;
+  const Subcell &own = geometry_.subcells.at(subcell);
+  const Tensor t = dual_areas(own);
+  for (int j = 0; j < dim; ++j)
+    for (int i = 0; i < dim; ++i)
+      jumps[dim * own.subfaces[j] + i] -= own.volume * swelling * t[j][i];
 }
 
 double InteractionRegion::distortion_energy(const Algebra::State &state) const {

@@ -32,20 +32,35 @@ bool applies_force(const BoundaryCondition &condition, const Point &normal, int 
 }
 
 /// The axes of the rotations that `resistance` annihilates, with those along x, y and z first.
-std::vector<std::string> free_axes(Eigen::Matrix3d resistance, int dim) {
+std::vector<Point> free_axes(Eigen::Matrix3d resistance, int dim) {
   const double scale = std::max(resistance.trace(), 1.0);
-  std::vector<std::string> axes;
+  std::vector<Point> axes;
   for (int c = dim == 2 ? 2 : 0; c < 3; ++c)
     if (resistance(c, c) <= negligible_resistance * scale) {
-      axes.emplace_back(1, "xyz"[c]);
+      axes.push_back(unit_vector(c));
       resistance(c, c) = scale;
     }
   const Eigen::SelfAdjointEigenSolver<Eigen::Matrix3d> solver(resistance);
   for (int k = 0; k < 3 && dim == 3; ++k)
     if (const auto axis = solver.eigenvectors().col(k);
         solver.eigenvalues()[k] <= negligible_resistance * scale)
-      axes.push_back("the axis " + describe(Point{axis[0], axis[1], axis[2]}, 3));
+      axes.push_back({axis[0], axis[1], axis[2]});
   return axes;
+}
+
+std::string in_words(const std::vector<RigidMotion> &motions) {
+  const auto name = [](const Point &direction) {
+    for (int c = 0; c < 3; ++c)
+      if (direction == unit_vector(c))
+        return std::string(1, "xyz"[c]);
+    return "the axis " + describe(direction, 3);
+  };
+  std::string text;
+  for (const RigidMotion &motion : motions)
+    text += (text.empty() ? "" : ", ") + (motion.rotation == Point{}
+                                              ? "translation along " + name(motion.translation)
+                                              : "rotation about " + name(motion.rotation));
+  return text;
 }
 
 } // namespace
@@ -60,21 +75,6 @@ std::string describe(const ThinCells &thin, int dim) {
 std::string describe(const FloatingIslands &islands) {
   return "floating islands of material, which no support holds, are left out: " +
          std::to_string(islands.count) + " with " + std::to_string(islands.cells) + " cells in all";
-}
-
-void MaterialRange::add(const Lame &lame) {
-  smallest_mu = std::min(smallest_mu, lame.mu);
-  largest_mu = std::max(largest_mu, lame.mu);
-  largest_lame_ratio = std::max(largest_lame_ratio, lame.lambda / lame.mu);
-  smallest_bulk = std::min(smallest_bulk, lame.lambda + 2 * lame.mu / 3);
-  largest_bulk = std::max(largest_bulk, lame.lambda + 2 * lame.mu / 3);
-}
-
-MaterialRange MaterialRange::over_ranks(const Communicator &comm) const {
-  return {
-      comm.min(smallest_mu),        comm.max(largest_mu),
-      comm.max(largest_lame_ratio), comm.min(smallest_bulk),
-      comm.max(largest_bulk),       static_cast<std::int64_t>(comm.sum(static_cast<double>(solid_cells)))};
 }
 
 void Supports::Hold::merge(const Hold &other) {
@@ -93,20 +93,22 @@ bool Supports::Contact::is_gripped() const {
 
 /// A rotation ω changes component i by (e_i × ω) · d between two points that are d apart. With a translation
 /// it is free if that vanishes among all points at which the component is held.
-std::string Supports::Contact::free_motions(int dim) const {
-  std::string motions;
-  const auto add = [&](const std::string &motion) { motions += (motions.empty() ? "" : ", ") + motion; };
+std::vector<RigidMotion> Supports::Contact::free_motions(int dim) const {
+  std::vector<RigidMotion> motions;
   Eigen::Matrix3d resistance = Eigen::Matrix3d::Zero();
   for (int i = 0; i < dim; ++i) {
     if (holds[i].sides == 0)
-      add(std::string("translation along ") + "xyz"[i]);
+      motions.push_back({unit_vector(i), {}});
     for (int a = 0; a < 3; ++a)
       for (int b = 0; b < 3; ++b)
         resistance(a, b) += dot(cross(unit_vector(i), unit_vector(a)),
                                 holds[i].spread * cross(unit_vector(i), unit_vector(b)));
   }
-  for (const std::string &axis : free_axes(resistance, dim))
-    add("rotation about " + axis);
+  for (const Point &axis : free_axes(resistance, dim)) {
+    RigidMotion &motion = motions.emplace_back(RigidMotion{{}, axis});
+    for (int i = 0; i < dim; ++i)
+      motion.translation[i] = holds[i].sides == 0 ? 0 : -cross(axis, holds[i].point)[i];
+  }
   return motions;
 }
 
@@ -150,8 +152,34 @@ void Supports::gather(const Communicator &comm) {
       std::all_of(contacts_.begin(), contacts_.end(), [&](const auto &entry) { return floats(entry.first); });
 }
 
-void Supports::require_support(const Communicator &comm, const std::map<double, double> &own_cells) const {
-  if (problem_.allows_loose_pieces)
+void Supports::free_largest_piece(const Communicator &comm, const std::map<double, double> &own_cells) {
+  std::vector<double> records;
+  for (const auto &[label, count] : own_cells)
+    records.insert(records.end(), {label, count});
+  records = comm.concatenate(records);
+  std::map<double, double> cells;
+  for (std::size_t r = 0; r < records.size(); r += 2)
+    cells[records[r]] += records[r + 1];
+  const auto by_count = [](const auto &a, const auto &b) { return a.second < b.second; };
+  const double largest = std::max_element(cells.begin(), cells.end(), by_count)->first;
+
+  free_body_motions_ =
+      (contacts_.count(largest) > 0 ? contacts_.at(largest) : Contact{}).free_motions(problem_.dim);
+  if (free_body_motions_.empty())
+    return;
+  free_piece_ = largest;
+  keeps_all_ = false;
+  for (const auto &[label, contact] : contacts_)
+    if (label != largest && (contact.loaded != 0 || !floats(label)))
+      throw InputError(problem_.free_body_origin, "a free body must be one piece, but the material at " +
+                                                      describe(contact.place, problem_.dim) +
+                                                      " is loaded or held, and is not joined to the rest");
+}
+
+void Supports::require_support(const Communicator &comm, const std::map<double, double> &own_cells) {
+  if (problem_.free_body)
+    free_largest_piece(comm, own_cells);
+  if (problem_.allows_loose_pieces || free_piece_)
     return;
   const int dim = problem_.dim;
   Origin origin{problem_.file, 0, "Boundary conditions"};
@@ -159,8 +187,10 @@ void Supports::require_support(const Communicator &comm, const std::map<double, 
     origin = {problem_.boundary_conditions[0].origin.file, problem_.boundary_conditions[0].origin.line,
               origin.entry};
   const auto refuse = [&](const std::string &what, const Contact &contact) {
-    throw InputError(origin, what + " is free to move: nothing stops " + contact.free_motions(dim) +
-                                 ". Prescribe a Displacement that holds it.");
+    throw InputError(origin,
+                     what + " is free to move: nothing stops " + in_words(contact.free_motions(dim)) +
+                         ". Prescribe a Displacement that holds it." +
+                         (problem_.free_body ? "" : " If its loads balance, set Loads/Free body = true."));
   };
   if (contacts_.empty())
     refuse("the body", {});
@@ -182,12 +212,13 @@ void Supports::require_support(const Communicator &comm, const std::map<double, 
 
 bool Supports::keeps_loose_pieces() const {
   return keeps_all_ || std::any_of(contacts_.begin(), contacts_.end(), [&](const auto &entry) {
-           return !floats(entry.first) && !entry.second.free_motions(problem_.dim).empty();
+           return entry.first != free_piece_ && !floats(entry.first) &&
+                  !entry.second.free_motions(problem_.dim).empty();
          });
 }
 
 bool Supports::floats(double piece) const {
-  if (keeps_all_)
+  if (keeps_all_ || piece == free_piece_)
     return false;
   const auto found = contacts_.find(piece);
   return found == contacts_.end() ||

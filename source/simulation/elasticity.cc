@@ -40,6 +40,13 @@ Case read_case(const std::string &file, const std::vector<std::string> &override
 }
 
 RegionTable checked_regions(const Body &body, const Case &input) {
+  if (body.range().has_incompressible())
+    throw InputError({input.problem.file, 0, "Materials"},
+                     "a Poisson ratio of 0.5 needs several solves, and isochor::Elasticity holds one system");
+  if (!body.free_motions().empty())
+    throw InputError(
+        input.problem.free_body_origin,
+        "the matrix of a free body is singular, and isochor::Elasticity promises a definite one");
   RegionTable regions(body, input.problem.rotation);
   check_size(input, regions, choose_method(regions, input.solver));
   return regions;

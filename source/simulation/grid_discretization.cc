@@ -1,6 +1,7 @@
 #include "isochor/simulation/discretization.h"
 
 #include "isochor/grid/discretization/balance.h"
+#include "isochor/grid/discretization/subcell_stresses.h"
 #include "isochor/grid/results/errors.h"
 #include "isochor/grid/results/periodic_energies.h"
 #include "isochor/grid/results/probes.h"
@@ -69,9 +70,9 @@ public:
   ThinCells thin_cells() const override { return checked_->body.thin_cells(); }
   const MaterialRange &materials() const override { return checked_->body.range(); }
 
-  void set_load(const Problem &problem) override {
+  void set_load(const Problem &problem, const SubcellPressures &multipliers) override {
     solution_.reset();
-    load_.emplace(checked_->regions, problem);
+    load_.emplace(checked_->regions, problem, multipliers);
     strain_ = problem.periodic_strain;
   }
 
@@ -82,7 +83,13 @@ public:
       solver_.emplace(checked_->regions, input_.solver, checked_->method, log);
   }
 
-  SolverReport solve(Log &log) override { return solver_->solve(*load_, solved_, log); }
+  SolverReport solve(Log &log, const std::optional<SolveScales> &resumed) override {
+    return solver_->solve(*load_, solved_, log, {}, resumed);
+  }
+
+  SubcellPressures subcell_pressures(double &largest_stress) override {
+    return grid::subcell_pressures(checked_->regions, *load_, solved_.displacement, largest_stress);
+  }
 
   SolverReport solve_for_energy(Log &log, std::vector<double> &products) override {
     if (!energies_)

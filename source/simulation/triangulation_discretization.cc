@@ -86,9 +86,9 @@ public:
   ThinCells thin_cells() const override { return checked_->body.find_thin_cells(); }
   const MaterialRange &materials() const override { return checked_->body.range(); }
 
-  void set_load(const Problem &problem) override {
+  void set_load(const Problem &problem, const SubcellPressures &multipliers) override {
     solution_.reset();
-    load_.emplace(checked_->regions, problem);
+    load_.emplace(checked_->regions, problem, multipliers);
   }
 
   bool has_force() const override { return load_->has_force(); }
@@ -100,11 +100,22 @@ public:
     solver_.emplace(checked_->regions, input_.problem, checked_->plan, input_.solver);
   }
 
-  SolverReport solve(Log &log) override { return solver_->solve(*load_, displacement_, log); }
+  SolverReport solve(Log &log, const std::optional<SolveScales> &resumed) override {
+    solution_.reset();
+    return solver_->solve(*load_, displacement_, log, resumed);
+  }
+
+  SubcellPressures subcell_pressures(double &largest_stress) override {
+    recover();
+    return solution_->subcell_pressures(largest_stress);
+  }
+
   void release_solver() override { solver_.reset(); }
 
   /// A homogenization averages over the whole box, since a mesh may leave out its pores.
   const DiscreteSolution &recover() override {
+    if (solution_)
+      return *solution_;
     const Point sides = checked_->body.bounds()[1] - checked_->body.bounds()[0];
     const double volume = input_.homogenization == Homogenization::none
                               ? checked_->body.volume()

@@ -7,8 +7,6 @@
 namespace isochor {
 namespace {
 
-constexpr double automatic_tolerance = 1e-6;
-
 /// A solve in progress.
 struct Iteration {
   LinearSystem &system;
@@ -27,6 +25,11 @@ struct Iteration {
     report.failure += "; it reached " + reached;
     return false;
   }
+
+  /// What an earlier solve has found, if this one goes on from it.
+  SolveScales earlier() const { return settings.resumed.value_or(SolveScales{}); }
+
+  double softest_mode() const { return std::min(earlier().softest_mode, cg.spectrum().first); }
 
   double norm(Slot x) const { return std::sqrt(system.dot(x, x)); }
 };
@@ -84,7 +87,6 @@ public:
   }
 
 private:
-  static constexpr double stress_allowance = 100;
   static constexpr double safety = 2;
   static constexpr double softest_judged = 0.05; ///< eigenvalue of B A, in a body with mechanisms
 
@@ -110,7 +112,7 @@ private:
   }
 
   double estimate(const std::string &remark) {
-    const double softest = std::min(1.0, it_.cg.spectrum().first);
+    const double softest = it_.softest_mode();
     const double excess = it_.system.has_mechanisms()
                               ? measure(Slot::preconditioned, safety / std::max(softest, softest_judged),
                                         safety / std::sqrt(softest), false)
@@ -123,6 +125,8 @@ private:
   /// stress costs two products, so unless it is `needed` it waits for the displacement.
   double measure(Slot error, double factor, double stress_factor, bool needed) {
     displacement_ = magnitude(Slot::solution);
+    displacement_ = {std::max(displacement_.largest, it_.earlier().largest_displacement),
+                     std::max(displacement_.norm, it_.earlier().displacement_norm)};
     Magnitude size = magnitude(error);
     if (it_.system.has_mechanisms())
       size.largest = 0;
@@ -175,7 +179,8 @@ SolverReport iterate_to_residual(const Iteration &iteration) {
   const auto figure = [&](double value) { return (energy ? "energy " : "residual ") + describe(value, 3); };
 
   SolverReport report;
-  const double initial = size();
+  const double initial = report.scales.initial_residual =
+      std::max(size(), iteration.earlier().initial_residual);
   for (double current = 1; !(current <= tolerance);) {
     if (!energy)
       cg.precondition();
@@ -205,7 +210,7 @@ SolverReport iterate_to_energy(const Iteration &iteration) {
     if (!iteration.advance(report, "relative error " + describe(relative, 2) + " in energy"))
       return report;
     const double remaining = std::abs(cg.precondition());
-    report.energy_error = safety * unit * remaining / std::min(1.0, cg.spectrum().first);
+    report.energy_error = safety * unit * remaining / iteration.softest_mode();
     relative =
         *report.energy_error / std::max(goal.share * (goal.start - unit * cg.energy_drop()), goal.least);
     iteration.log.info(progress(iteration, "relative error " + describe(relative, 2) + " in energy"));
@@ -223,16 +228,21 @@ SolverReport iterate(LinearSystem &system, const SolverSettings &settings, const
   const Iteration iteration{system, cg, settings, log};
   SolverReport report;
   system.recompute_residual();
-  const double load_norm = iteration.norm(Slot::residual);
-  if (system.force_unit() * system.max_norm(Slot::residual) <= system.negligible_force()) {
+  const SolveScales earlier = iteration.earlier();
+  const double load_norm = std::max(iteration.norm(Slot::residual), earlier.load_norm);
+  if (system.force_unit() * system.max_norm(Slot::residual) <= system.negligible_force())
     report.converged = true;
-    return report;
-  }
-
-  if (settings.criterion != StoppingCriterion::automatic)
+  else if (settings.criterion != StoppingCriterion::automatic)
     report = iterate_to_residual(iteration);
   else
     report = settings.energy_goal ? iterate_to_energy(iteration) : AccuracyControl(iteration).run();
+
+  report.scales = {iteration.softest_mode(),
+                   std::max(system.max_norm(Slot::solution), earlier.largest_displacement),
+                   std::max(iteration.norm(Slot::solution), earlier.displacement_norm), load_norm,
+                   std::max(report.scales.initial_residual, earlier.initial_residual)};
+  if (report.converged && cg.steps() == 0)
+    return report;
   const auto [smallest, largest] = cg.spectrum();
   report.iterations = cg.steps();
   report.condition_estimate = largest / smallest;
@@ -261,6 +271,7 @@ SolverReport iterate_in_turn(SolverSettings settings, Log &log,
     log.warn("the iteration has not converged in " + std::to_string(steps) + " steps, so " + next->name +
              " takes over");
     next->set_up();
+    settings.resumed.reset(); // What the failed method leaves is no start.
   }
 }
 

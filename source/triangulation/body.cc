@@ -49,8 +49,12 @@ Body<dim>::Body(const dealii::DoFHandler<dim> &dof_handler, const Labels &labels
         comm(), selected, problem.boundary_conditions,
         "it selects no face: no face of material on its Sides or Boundary ids has its centre in "
         "its Region");
-  share_with_ghosts();
+  share_with_ghosts(problem);
   remove_islands(problem);
+
+  range_.choose_penalty(false);
+  for (Cell &cell : cells_)
+    cell.law.set_penalty(range_.penalty);
 }
 
 template <int dim>
@@ -94,7 +98,7 @@ std::vector<double> Body<dim>::assign_materials(const Labels &labels, const Prob
   for (unsigned int c = 0; c < owned(); ++c) {
     const Point x = geometry(c).centre();
     const int chosen = choose_last(selected, [&](std::size_t m) {
-      const std::optional<ScalarField> &region = problem.materials[m].region;
+      const std::optional<VoxelField> &region = problem.materials[m].region;
       return (!ids[m] || ids[m]->count(cells_[c].iterator->material_id()) > 0) &&
              (!region || (*region)(x) != 0);
     });
@@ -102,7 +106,9 @@ std::vector<double> Body<dim>::assign_materials(const Labels &labels, const Prob
       throw unfilled_cell(problem, x, "");
     if (!problem.materials[chosen].is_void()) {
       cells_[c].material = chosen;
-      cells_[c].lame = problem.materials[chosen].lame(x);
+      cells_[c].law = Law(problem, chosen, moduli_at(problem.materials[chosen], x));
+    } else if (problem.materials[chosen].pressure) {
+      cells_[c].pore = chosen;
     }
   }
   return selected;
@@ -146,19 +152,23 @@ std::vector<double> Body<dim>::assign_conditions(const Labels &labels, const Pro
 
 /// The owner decides for a cell, since a user's program may have set its ids on the owner alone.
 template <int dim>
-void Body<dim>::share_with_ghosts() {
-  constexpr int width = 3 + faces;
+void Body<dim>::share_with_ghosts(const Problem &problem) {
+  constexpr int width = 2 + Moduli::size + faces;
   std::vector<double> values;
   for (const Cell &cell : cells_) {
-    values.insert(values.end(), {static_cast<double>(cell.material), cell.lame.lambda, cell.lame.mu});
+    values.insert(values.end(), {static_cast<double>(cell.material), static_cast<double>(cell.pore)});
+    for (const double number : cell.law.moduli().numbers())
+      values.push_back(number);
     values.insert(values.end(), cell.conditions.begin(), cell.conditions.end());
   }
   Halo(comm(), unknowns_.cells(), width).update(values);
   for (unsigned int c = owned(); c < size(); ++c) {
     const double *record = &values[width * c];
     cells_[c].material = static_cast<int>(record[0]);
-    cells_[c].lame = {record[1], record[2]};
-    std::copy_n(record + 3, faces, cells_[c].conditions.begin());
+    cells_[c].pore = static_cast<int>(record[1]);
+    if (cells_[c].is_solid())
+      cells_[c].law = Law(problem, cells_[c].material, Moduli::from(record + 2));
+    std::copy_n(record + 2 + Moduli::size, faces, cells_[c].conditions.begin());
   }
 }
 
@@ -173,6 +183,13 @@ std::optional<unsigned int> Body<dim>::neighbour(unsigned int cell, int face) co
 }
 
 template <int dim>
+int Body<dim>::pore_beyond(unsigned int cell, int face) const {
+  AssertIndexRange(cell, size());
+  const Iterator &iterator = cells_[cell].iterator;
+  return iterator->at_boundary(face) ? -1 : cells_[number(*iterator->neighbor(face))].pore;
+}
+
+template <int dim>
 void Body<dim>::remove_islands(const Problem &problem) {
   std::vector<std::pair<unsigned int, unsigned int>> links;
   for (unsigned int c = 0; c < owned(); ++c)
@@ -184,7 +201,7 @@ void Body<dim>::remove_islands(const Problem &problem) {
   Supports supports(problem);
   std::map<double, double> sizes;
   for (unsigned int c = 0; c < size(); ++c) {
-    sizes[pieces_[c]] += c < owned() ? 1 : 0;
+    sizes[pieces_[c]] += c < owned() && cells_[c].is_solid() ? 1 : 0;
     for (int f = 0; f < faces && c < owned(); ++f)
       if (cells_[c].conditions[f] >= 0) {
         const CellGeometry shape = geometry(c);
@@ -199,6 +216,7 @@ void Body<dim>::remove_islands(const Problem &problem) {
   }
   supports.gather(comm());
   supports.require_support(comm(), sizes);
+  free_motions_ = supports.free_body_motions();
 
   std::map<double, bool> floats;
   for (const auto &entry : sizes)
@@ -224,7 +242,7 @@ void Body<dim>::measure_material() {
   double largest = 0;
   for (unsigned int c = 0; c < owned(); ++c)
     if (cells_[c].is_solid()) {
-      local.add(cells_[c].lame);
+      local.add(cells_[c].law);
       ++local.solid_cells;
       const double distortion = geometry(c).distortion();
       squares += distortion * distortion;

@@ -48,7 +48,7 @@ Confinement<dim>::Confinement(const Body<dim> &body) : body_(body), pieces_(body
     if (const auto found = numbers.find(body.piece(c)); body[c].is_solid() && found != numbers.end()) {
       pieces_[c] = found->second;
       if (c < body.owned())
-        compliances[c] = dim * body.geometry(c).volume() / (dim * body[c].lame.lambda + 2 * body[c].lame.mu);
+        compliances[c] = body.geometry(c).volume() * trace(body[c].law.compliance_times(identity_tensor));
     }
   compliances_.resize(numbers.size());
   compliances_ = sum(compliances);

@@ -1,5 +1,6 @@
 #include "isochor/triangulation/load.h"
 
+#include "isochor/problem/anisotropy.h"
 #include "isochor/triangulation/stress_gauge.h"
 
 #include <deal.II/grid/tria_accessor.h>
@@ -7,19 +8,94 @@
 namespace isochor::triangulation {
 
 template <int dim>
-Load<dim>::Load(const Regions<dim> &regions, const Problem &problem)
-    : confinement_(regions.body()), outflow_(regions.body().owned()),
+Load<dim>::Load(const Regions<dim> &regions, const Problem &problem, const SubcellPressures &multipliers)
+    : body_(regions.body()), confinement_(regions.body()), outflow_(regions.body().owned()),
       force_(regions.body().unknowns().zeros()) {
   const Body<dim> &body = regions.body();
   std::vector<double> forces;
   body.comm().agree_on_failure([&] {
     forces = integrate_body_force(body, problem);
     average_face_data(body, problem);
+    if (problem.has_pore_pressure())
+      press_walls(regions, problem);
+    if (problem.has_eigenstrain())
+      find_eigenstrains(problem);
   });
+  for (PoreLoad &pore : pores_)
+    pore.sum_over_ranks(body.comm());
+  if (body.range().has_incompressible() && body.comm().any(!multipliers.empty()))
+    spread_multipliers(multipliers);
   uniform_stress_ = confinement_.uniform_stress(outflow_);
   add_boundary_data(regions, forces);
+  if (!body.free_motions().empty())
+    free_motions_.emplace(body.comm(), body.free_motions(), cells_of(forces))
+        .balance(cells_of(forces), dim, problem.free_body_origin);
   body.unknowns().assign(forces, force_);
   has_force_ = body.comm().any(has_force_);
+}
+
+template <int dim>
+FreeMotions::Cells Load<dim>::cells_of(std::vector<double> &values) const {
+  return [&values, &body = body_](const FreeMotions::CellVisitor &visit) {
+    for (unsigned int c = 0; c < body.owned(); ++c)
+      if (body[c].is_solid()) {
+        const CellGeometry shape = body.geometry(c);
+        Point value{};
+        std::copy_n(&values[dim * c], dim, value.begin());
+        visit(shape.centre(), shape.volume(), value);
+        std::copy_n(value.begin(), dim, &values[dim * c]);
+      }
+  };
+}
+
+template <int dim>
+void Load<dim>::press_walls(const Regions<dim> &regions, const Problem &problem) {
+  has_force_ = true;
+  pores_.resize(problem.materials.size());
+  for (unsigned int c = 0; c < body_.owned(); ++c)
+    if (const int pore = body_[c].pore; pore >= 0)
+      pores_[pore].add_cell(body_.geometry(c).volume(),
+                            (*problem.materials[pore].pressure)(body_.geometry(c).centre()));
+  for (unsigned int r = 0; r < regions.size(); ++r)
+    for (const auto &[c, corner] : regions.corners(r))
+      for (int j = 0; j < dim; ++j) {
+        const int f = CellGeometry::face_at(corner, j);
+        const int pore = body_.pore_beyond(c, f);
+        if (pore < 0 || faces_.count(key(c, f)) > 0)
+          continue;
+        const CellGeometry shape = body_.geometry(c);
+        const double pressure = faces_[key(c, f)].pressure =
+            (*problem.materials[pore].pressure)(shape.face_centroid(f));
+        if (c < body_.owned())
+          pores_[pore].add_wall(shape.face_centroid(f), shape.face_area(f), pressure);
+      }
+}
+
+template <int dim>
+void Load<dim>::find_eigenstrains(const Problem &problem) {
+  eigenstrains_.resize(body_.size());
+  for (unsigned int c = 0; c < body_.size(); ++c)
+    if (body_[c].is_solid()) {
+      const CellGeometry shape = body_.geometry(c);
+      eigenstrains_[c] = eigenstrain_at(problem, body_[c].material, shape.centre());
+      if (c < body_.owned())
+        outflow_[c] -= shape.volume() * trace(body_[c].law.in_plane(eigenstrains_[c]));
+    }
+}
+
+/// The penalty would let a pressure change the volume, and an eigenstrain of the opposite sign takes that
+/// back.
+template <int dim>
+void Load<dim>::spread_multipliers(const SubcellPressures &multipliers) {
+  constexpr int corners = Body<dim>::corners;
+  AssertDimension(multipliers.size(), corners * body_.owned());
+  swellings_.resize(corners * body_.size());
+  for (unsigned int c = 0; c < body_.owned(); ++c)
+    for (int q = 0; q < corners && body_[c].is_solid(); ++q) {
+      swellings_[corners * c + q] = -body_[c].law.penalty_compliance() * multipliers[corners * c + q];
+      outflow_[c] -= dim * body_.geometry(c).subcell_volume(q) * swellings_[corners * c + q];
+    }
+  Halo(body_.comm(), body_.unknowns().cells(), corners).update(swellings_);
 }
 
 template <int dim>
@@ -111,6 +187,13 @@ InteractionRegion::Algebra::State Load<dim>::solve_shear(const Region &region,
       else
         prescribed[dim * s + i] = data.traction[i] * norm(subface.area) - data.pressure * subface.area[i];
   }
+  for (int q = 0; q < static_cast<int>(region.corners.size()); ++q) {
+    const auto [cell, corner] = region.corners[q];
+    if (!eigenstrains_.empty())
+      region.equations.subtract_eigenstrain(q, body_[cell].law.in_plane(eigenstrains_[cell]), jumps);
+    if (!swellings_.empty())
+      region.equations.subtract_swelling(q, swellings_[Body<dim>::corners * cell + corner], jumps);
+  }
   const InteractionRegion::Algebra &algebra = region.equations.algebra();
   jumps -= uniform_stress_[region.corners.front().cell] * algebra.system().spherical;
   return algebra.solve_shear(jumps, has_data ? &prescribed : nullptr);
@@ -124,7 +207,8 @@ void Load<dim>::add_boundary_data(const Regions<dim> &regions, std::vector<doubl
     if (regions.owns(r))
       volume_changes_.push_back(0);
     const double uniform = uniform_stress_[regions.corners(r).front().cell];
-    if (!regions.has_condition(r) && uniform == 0)
+    if (!regions.has_condition(r) && uniform == 0 && eigenstrains_.empty() && swellings_.empty() &&
+        pores_.empty())
       continue;
     const Region region = regions.make(r);
     const InteractionRegion::Algebra::State state = solve_shear(region, zeros);

@@ -66,7 +66,7 @@ Region Regions<dim>::make(unsigned int region) const {
     const typename Body<dim>::Cell &cell = body_[c];
     const CellGeometry shape = body_.geometry(c);
     const auto q = static_cast<int>(geometry.subcells.size());
-    Subcell subcell{cell.material, cell.lame, shape.subcell_volume(corner), {}, {}};
+    Subcell subcell{cell.material, cell.law, shape.subcell_volume(corner), {}, {}};
     for (int j = 0; j < dim; ++j) {
       const int f = CellGeometry::face_at(corner, j);
       const int index = cell.iterator->face_index(f);

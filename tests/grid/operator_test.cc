@@ -9,7 +9,12 @@ namespace {
 
 class ParallelVectorWidth : public testing::TestWithParam<int> {
 protected:
-  void SetUp() override { limit_simd_lanes(GetParam()); }
+  void SetUp() override {
+    limit_simd_lanes(8);
+    if (simd_lanes() < GetParam())
+      GTEST_SKIP() << "this processor has no vectors of " << GetParam() << " doubles";
+    limit_simd_lanes(GetParam());
+  }
   void TearDown() override { limit_simd_lanes(8); }
 };
 
@@ -64,6 +69,18 @@ TEST_P(ParallelVectorWidth, MatrixFreeAssembledAndStencilProductsAgree) {
     for (const bool irregular : {false, true}) {
       SCOPED_TRACE(grid_name(cells) + (irregular ? ", irregular" : ""));
       expect_equal_products(GridSystem(sample(cells, irregular).problem));
+    }
+}
+
+/// On equal cells of many materials, the matrix-free product takes the closed form, and the others do not.
+TEST_P(ParallelVectorWidth, TheClosedFormAgreesWithTheCondensedRegions) {
+  for (const Index &cells : {Index{37, 11, 0}, Index{19, 7, 5}})
+    for (const double lame_ratio : {-0.2, 0.0, 1.0, 1e8}) {
+      SCOPED_TRACE(testing::Message() << grid_name(cells) << ", lambda " << lame_ratio);
+      Case input = sample(cells, false);
+      input.problem.materials = {rough_solid(lame_ratio, 1), solid(1, 30, [](const Point &x) { return noise(x, 4) > 0.8; }),
+                                 hole([](const Point &x) { return noise(x, 5) > 0.9; })};
+      expect_equal_products(GridSystem(input.problem));
     }
 }
 

@@ -1,32 +1,17 @@
 // The solver for ragged bodies, against direct solves.
 
 #include "isochor/base/simd_dispatch.h"
-#include "isochor/grid/solver/linear_solver.h"
-#include "isochor/grid/solver/method_choice.h"
-#include "support/meshes.h"
+#include "isochor/grid/discretization/balance.h"
+#include "isochor/grid/solver/pieces/piece_solver.h"
+#include "support/bodies.h"
 #include "support/system.h"
 
 namespace isochor::test {
 namespace {
 
-/// A sum of waves a few cells long, with `grain` of noise from cell to cell.
-Function sponge(unsigned seed, double level, double grain) {
-  Random random(seed);
-  std::vector<std::pair<Point, double>> waves;
-  waves.reserve(12);
-  while (waves.size() < 12)
-    waves.emplace_back(0.6 * random.point(3), 3 * random.real());
-  return [=](const Point &x) {
-    double sum = grain * noise(0.01 * x, seed);
-    for (const auto &[number, phase] : waves)
-      sum += std::sin(dot(number, x) + phase) / std::sqrt(6.0);
-    return sum > level ? 1.0 : 0.0;
-  };
-}
-
 /// Pressed between bonded platens.
 Case ragged_case(unsigned seed, const Index &cells = {18, 15, 17}) {
-  Case input = box_case(cells, 1.5, {1.0 * cells[0], 1.0 * cells[1], 1.0 * cells[2]});
+  Case input = voxel_case(cells, 1.5);
   input.problem.materials.push_back(solid(100, 100, sponge(seed + 100, 0.5, 0)));
   input.problem.materials.push_back(hole(sponge(seed, 0, 0.5)));
   add_condition(input.problem, {z_min}, "xyz");
@@ -83,7 +68,7 @@ TEST(ParallelPieces, AreSymmetricAndPositive) {
   Case input = ragged_case(5, {26, 24, 25});
   input.problem.materials.pop_back();
   const GridSystem system(input.problem);
-  const PieceSolver solver(system.body, RotationSpace::vertex, Log());
+  const PieceSolver solver(system.regions, Log());
   const Field x = system.random_field(1);
   const Field y = system.random_field(2);
   Field bx = system.zeros();
@@ -94,10 +79,11 @@ TEST(ParallelPieces, AreSymmetricAndPositive) {
   EXPECT_NEAR(system.dot(y, bx), system.dot(x, by), 1e-5 * system.dot(x, bx));
 }
 
-TEST(ParallelPieces, AreChosenForRaggedCompressibleBodiesAlone) {
-  const auto choice = [](const Case &input) {
-    return choose_preconditioner(GridSystem(input.problem).regions, input.solver);
-  };
+PreconditionerKind choice(const Case &input) {
+  return choose_method(GridSystem(input.problem).regions, input.solver);
+}
+
+TEST(ParallelPieces, AreChosenForRaggedCompressibleBodies) {
   Case input = ragged_case(1);
   EXPECT_EQ(choice(input), PreconditionerKind::pieces);
   input.problem.materials[0] = solid(1e4, 1);
@@ -105,10 +91,65 @@ TEST(ParallelPieces, AreChosenForRaggedCompressibleBodiesAlone) {
   input.problem.materials = {solid(1, 1), solid(50, 50, [](const Point &x) { return x[2] > 7; })};
   EXPECT_EQ(choice(input), PreconditionerKind::multilevel);
 
-  Case plane = box_case({8, 8, 0}, 1);
+  input.problem.rotation = RotationSpace::weighted;
+  input.solver.preconditioner = PreconditionerKind::pieces;
+  expect_refusal(input, "rigid motions are not free of stress");
+}
+
+TEST(ParallelPieces, AreChosenForLargeRaggedRubberAndPlanesAndGreyValues) {
+  Case rubber = ragged_case(1, {28, 28, 28});
+  rubber.problem.materials = {solid(5e3, 1), solid(1e4, 1e4, sponge(1, 0.5, 0))};
+  EXPECT_EQ(choice(rubber), PreconditionerKind::pieces);
+  rubber.problem.materials[1] = solid(10, 10, sponge(1, 0.5, 0)); // Splines need no softening for this.
+  EXPECT_EQ(choice(rubber), PreconditionerKind::multilevel);
+  rubber.problem.materials = {solid(1e6, 1), solid(1e4, 1e4, sponge(1, 0.5, 0))};
+  EXPECT_EQ(choice(rubber), PreconditionerKind::multilevel);
+
+  rubber.problem.materials = {rough_solid(1, 1)};
+  EXPECT_EQ(choice(rubber), PreconditionerKind::pieces);
+
+  Case plane = voxel_case({150, 150, 0}, 1);
   clamp_all_sides(plane.problem);
-  plane.solver.preconditioner = PreconditionerKind::pieces;
-  expect_refusal(plane, "it is for three dimensions");
+  EXPECT_EQ(choice(plane), PreconditionerKind::multilevel);
+  plane.problem.materials.push_back(hole(sponge(1, 0.7, 0)));
+  EXPECT_EQ(choice(plane), PreconditionerKind::pieces);
+}
+
+TEST(ParallelPieces, SolveRubberAirGreyValuesAndPlanes) {
+  std::map<std::string, Case> cases;
+  for (const char *name : {"filled rubber", "porous rubber", "air", "grey values"})
+    cases[name] = ragged_case(6, {12, 11, 13});
+  cases["filled rubber"].problem.materials = {solid(5e3, 1), solid(3e4, 3e4, sponge(1, 0.5, 0))};
+  cases["porous rubber"].problem.materials = {solid(5e3, 1), hole(sponge(1, 0.8, 0))};
+  cases["air"].problem.materials = {solid(1.5e4, 1e4), solid(1e-5, 1e-5, sponge(6, 0.3, 0.5))};
+  cases["grey values"].problem.materials = {rough_solid(1, 1), hole(sponge(1, 0.5, 0.3))};
+  Case &plane = cases["plane"] = voxel_case({60, 50, 0}, 1);
+  plane.problem.materials.push_back(hole(sponge(2, 0.8, 0.3)));
+  add_condition(plane.problem, {y_min}, "xy");
+  add_condition(plane.problem, {y_max}, "xy").displacement[1] = ScalarField(-0.1);
+
+  for (auto &[name, input] : cases) {
+    SCOPED_TRACE(name);
+    probe_held_cells(input);
+    input.solver.preconditioner = PreconditionerKind::pieces;
+    const RunResult found = solve(input);
+    const RunResult expected = solve_directly(input);
+    EXPECT_LE(found.solver.iterations, 150);
+    EXPECT_LE(sizes_of(found.probes, expected.probes).stress, one_solve.stress * sizes_of(expected.probes).stress);
+  }
+}
+
+TEST(ParallelPieces, RanksShareTheSolidOfALopsidedBody) {
+  Case input = voxel_case({16, 16, 96}, 1);
+  input.problem.materials.push_back(hole([](const Point &x) { return x[2] > 48 && std::max(x[0], x[1]) > 4; }));
+  add_condition(input.problem, {z_min}, "xyz");
+  add_condition(input.problem, {z_max}).pressure = ScalarField(1.0);
+  Mesh mesh(world(), 3, input.problem.nodes);
+  balance_solid(mesh, input.problem);
+  const Body body(mesh, input.problem);
+  EXPECT_LE(world().max(static_cast<double>(body.owned_solid_cells())),
+            1.2 * static_cast<double>(body.range().solid_cells) / world().size());
+  EXPECT_NEAR(solve(input).boundaries[0].force[2], 16, 16e-4);
 }
 
 TEST(ParallelPieces, AWeightOnMechanismsIsStillRefused) {

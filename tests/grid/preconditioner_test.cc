@@ -42,11 +42,35 @@ Case layered_case(const Index &cells, double contrast) {
   return input;
 }
 
+/// The iterations of `multilevel`. It checks the answer by two identities that the solver knows nothing of: the
+/// supports bear the load, and the load's work is twice the strain energy.
+int checked_iterations(Case input) {
+  input.solver.preconditioner = PreconditionerKind::multilevel;
+  const Problem &problem = input.problem;
+  const Box cells = cells_of(problem);
+  probe_every_cell(input);
+  const RunResult result = solve(input);
+  Point load{};
+  double size = 0;
+  double work = 0;
+  for (const ProbeResult &probe : result.probes) {
+    Point force{};
+    for (int i = 0; i < problem.dim; ++i)
+      force[i] = problem.body_force[i](probe.position) * volume_of(problem, cells.lower);
+    load += force;
+    size += norm(force);
+    work += dot(force, probe.displacement);
+  }
+  EXPECT_LE(norm(result.boundaries.at(0).force + load), 1e-4 * size);
+  EXPECT_NEAR(work / result.strain_energy, 2, 1e-4);
+  return result.solver.iterations;
+}
+
 /// Tries random vectors, which B maps mostly to soft modes, and their products with A, which hold stiff ones.
 void expect_symmetric_and_positive(const Case &input, const std::string &name) {
   SCOPED_TRACE(name);
   const GridSystem system(input.problem);
-  const LinearSolver solver(system.regions, input.solver, Log());
+  const LinearSolver solver = system.solver(input.solver);
   std::vector<Field> vectors;
   for (unsigned seed = 0; seed < 2; ++seed) {
     Field x = system.random_field(seed);
@@ -116,7 +140,7 @@ TEST(ParallelMultilevel, IterationsDependOnNeitherGridNorLambda) {
         Case input = rough_case(cells, lambda);
         if (free_sides)
           input.problem.boundary_conditions[0].sides = {true};
-        EXPECT_LE(solve(input).solver.iterations, cells[2] == 0 ? 20 : 30)
+        EXPECT_LE(checked_iterations(input), cells[2] == 0 ? 20 : 30)
             << grid_name(cells) << ", lambda " << lambda << ", free sides " << free_sides;
       }
 }
@@ -133,21 +157,21 @@ TEST(ParallelMultilevel, CopesWithFlatCells) {
   for (const Index &cells : {Index{96, 96, 0}, Index{16, 16, 16}})
     for (const Point &size : {Point{1, 16, 16}, Point{16, 1, 1}})
       for (const double lambda : {1.0, 1e8})
-        EXPECT_LE(solve(rough_case(cells, lambda, size)).solver.iterations, 60)
+        EXPECT_LE(checked_iterations(rough_case(cells, lambda, size)), 60)
             << grid_name(cells) << ", length " << size[0] << ", lambda " << lambda;
 }
 
 TEST(ParallelMultilevel, CopesWithStiffInclusions) {
   for (const Index &cells : {Index{128, 128, 0}, Index{20, 20, 20}}) {
-    EXPECT_LE(solve(filled_case(cells, 1e2)).solver.iterations, 35) << grid_name(cells);
-    EXPECT_LE(solve(filled_case(cells, 1e4)).solver.iterations, 60) << grid_name(cells);
+    EXPECT_LE(checked_iterations(filled_case(cells, 1e2)), 35) << grid_name(cells);
+    EXPECT_LE(checked_iterations(filled_case(cells, 1e4)), 60) << grid_name(cells);
   }
 }
 
 TEST(ParallelMultilevel, CopesWithThinLayers) {
   for (const Index &cells : {Index{128, 128, 0}, Index{16, 32, 16}})
     for (const double contrast : {1e-4, 1e4})
-      EXPECT_LE(solve(layered_case(cells, contrast)).solver.iterations, 60)
+      EXPECT_LE(checked_iterations(layered_case(cells, contrast)), 60)
           << grid_name(cells) << ", contrast " << contrast;
 }
 
@@ -156,7 +180,7 @@ TEST(ParallelMultilevel, CopesWithPoresInRubber) {
     for (const double lambda : {1e4, 1e8}) {
       Case input = rough_case(cells, lambda);
       input.problem.materials.push_back(hole(balls(input.problem.dim)));
-      EXPECT_LE(solve(input).solver.iterations, 60) << grid_name(cells) << ", lambda " << lambda;
+      EXPECT_LE(checked_iterations(input), 60) << grid_name(cells) << ", lambda " << lambda;
     }
 }
 
@@ -166,7 +190,7 @@ TEST(ParallelMultilevel, CopesWithOneHoleThroughRubber) {
     input.problem.boundary_conditions[0].sides = {false, false, false, false, true, true};
     input.problem.materials.push_back(
         hole([](const Point &x) { return std::hypot(x[0] - 0.5, x[1] - 0.5) < 0.2; }));
-    EXPECT_LE(solve(input).solver.iterations, 30) << "lambda " << lambda;
+    EXPECT_LE(checked_iterations(input), 30) << "lambda " << lambda;
   }
 }
 

@@ -40,8 +40,9 @@ void expect_saddle_point_solution(const Problem &problem) {
   settings.criterion = StoppingCriterion::energy;
   settings.tolerance = 1e-14;
   Log log;
-  Field u;
-  EXPECT_TRUE(LinearSolver(system.regions, settings, log).solve(load, u, log).converged);
+  Iterate solved;
+  EXPECT_TRUE(system.solver(settings).solve(load, solved, log).converged);
+  const CellVectors &u = solved.displacement;
 
   std::map<std::string, double> errors;
   std::map<std::string, double> sizes;
@@ -58,7 +59,7 @@ void expect_saddle_point_solution(const Problem &problem) {
       const int q = (1 << dim) - 1 - corner;
       recovery.evaluate(v, state);
       for (int i = 0; i < dim; ++i) {
-        compare("displacement", u(cell, i), reference.displacement(cell, i));
+        compare("displacement", u[cell][i], reference.displacement(cell, i));
         for (int j = 0; j < dim; ++j)
           compare("stress", state.stress(q)[i][j], reference.stress(cell, v, i, j));
       }

@@ -67,13 +67,13 @@ std::pair<double, double> relative_solver_errors(const Case &input) {
   const GridSystem system(input.problem);
   const Load load(system.regions, input.problem);
   Log log;
-  Field u;
-  const SolverReport report = LinearSolver(system.regions, input.solver, log).solve(load, u, log);
+  Iterate solved;
+  const SolverReport report = system.solver(input.solver).solve(load, solved, log);
   EXPECT_TRUE(report.converged) << report.failure;
 
   Field exact = refined_solution(system, load);
   Field error = system.zeros();
-  error.assign(u);
+  assign(system.body, solved.displacement, error);
   error.add(-1, exact);
   const MatrixFreeOperator op(system.regions);
   return {world().max(error.local_max_norm()) / world().max(exact.local_max_norm()),
@@ -130,6 +130,7 @@ TEST(ParallelAutomaticCriterion, GetsThereOrSaysSoBeyondItsRange) {
       input.problem.materials = {solid(lambda, 1)};
       Log log;
       const RunResult result = simulate(input, world(), log);
+      EXPECT_TRUE(result.solver.converged || lambda > 1e9) << result.solver.failure;
       if (result.solver.converged)
         expect_close(result.probes, limit.probes, two_solves);
       else

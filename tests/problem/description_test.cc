@@ -128,9 +128,17 @@ TEST(ElasticConstants, StayAccurateNearIncompressibility) {
                    std::ldexp(1, 40) - 1);
 }
 
+TEST(ElasticConstants, AnIncompressibleMaterialHasAnInfiniteLambda) {
+  for (const Lame &lame : {lame_of(C::young_modulus, 3, C::poisson_ratio, 0.5), lame_of(C::young_modulus, 3, C::shear_modulus, 1),
+                           lame_of(C::poisson_ratio, 0.5, C::shear_modulus, 1)}) {
+    EXPECT_EQ(lame.lambda, HUGE_VAL);
+    EXPECT_EQ(lame.mu, 1);
+  }
+}
+
 TEST(ElasticConstants, RefuseUnphysicalValues) {
-  EXPECT_TRUE(refused([] { lame_of(C::young_modulus, 1, C::poisson_ratio, 0.5); }, "0.49999"));
-  EXPECT_TRUE(refused([] { lame_of(C::young_modulus, 3, C::shear_modulus, 1); }, "0.49999"));
+  EXPECT_TRUE(refused([] { lame_of(C::young_modulus, 1, C::poisson_ratio, 0.5001); }, "at most 0.5"));
+  EXPECT_TRUE(refused([] { lame_of(C::bulk_modulus, 1, C::poisson_ratio, 0.5); }, "no finite Lambda"));
   EXPECT_TRUE(refused([] { lame_of(C::young_modulus, 1, C::poisson_ratio, -1); }, "above -1"));
   EXPECT_TRUE(refused([] { lame_of(C::young_modulus, 0, C::poisson_ratio, 0.3); }, "Void"));
   EXPECT_TRUE(refused([] { lame_of(C::young_modulus, 4, C::shear_modulus, 1); }, "positive"));

@@ -2,6 +2,8 @@
 
 #include "isochor/grid/discretization/load.h"
 #include "isochor/grid/discretization/stencil_matrix.h"
+#include "isochor/grid/solver/linear_solver.h"
+#include "isochor/grid/solver/method_choice.h"
 #include "support/cases.h"
 
 namespace isochor::test {
@@ -11,10 +13,15 @@ using namespace grid;
 /// A discretized problem.
 struct GridSystem {
   explicit GridSystem(const Problem &problem, const Communicator &comm = world())
-      : mesh(comm, problem.dim, problem.nodes), body(mesh, problem), regions(body, problem.rotation) {}
+      : mesh(comm, problem.dim, problem.nodes, problem.periodic_strain.has_value()), body(mesh, problem),
+        regions(body, problem.rotation) {}
 
   Field zeros() const { return mesh.layout().make_field(); }
   double dot(const Field &a, const Field &b) const { return mesh.layout().dot(a, b); }
+
+  LinearSolver solver(const SolverSettings &settings) const {
+    return {regions, settings, choose_method(regions, settings), Log()};
+  }
 
   /// Zero in void, and the same on any number of ranks.
   Field random_field(unsigned seed) const {

@@ -55,6 +55,12 @@ inline void add_outer(Tensor &sum, const Point &a, const Point &b) {
     sum[i] += a[i] * b;
 }
 
+inline constexpr Tensor identity_tensor{{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
+
+inline double trace(const Tensor &tensor) {
+  return tensor[0][0] + tensor[1][1] + tensor[2][2];
+}
+
 inline double determinant(const Tensor &rows) {
   return dot(rows[0], cross(rows[1], rows[2]));
 }

@@ -22,7 +22,17 @@ struct LoadCase {
   bool has_previous_supports = false;
 };
 
-/// The load cases of the unit strains, in Voigt's order.
+/// The loads within the material, each of which has a response of its own beside the stiffness.
+enum class InnerCause { heat, eigenstrain, pore_pressure };
+
+/// One for each that the materials of `problem` take, at a mean strain of zero. Temperature and pressure
+/// are 1.
+std::vector<std::pair<InnerCause, LoadCase>> inner_causes(const Problem &problem, Homogenization boundary);
+
+/// The tensor of a strain with engineering shear.
+Tensor strain_tensor(const VoigtVector &strain, int dim);
+
+/// The load cases of the unit strains, in Voigt's order. They have no loads within the material.
 std::vector<LoadCase> unit_strains(const Problem &problem, Homogenization boundary);
 
 /// Throws InputError if the boundary of `input` cannot impose its strain.
@@ -46,14 +56,5 @@ std::map<std::string, double> engineering_constants(const VoigtMatrix &stiffness
 
 /// The largest difference between an entry of the stiffness and its mirror image, over the largest entry.
 double asymmetry_of(const VoigtMatrix &stiffness);
-
-/// What the materials and their shares alone say of the effective stiffness.
-struct StiffnessBounds {
-  VoigtMatrix voigt; ///< the mean stiffness
-  VoigtMatrix reuss; ///< the inverse of the mean compliance, which is zero if there is void
-};
-
-/// Collective.
-StiffnessBounds stiffness_bounds(const DiscreteSolution &solution, int dim);
 
 } // namespace isochor

@@ -34,6 +34,12 @@ struct MaterialResult {
   Tensor mean_strain{};
 };
 
+/// What the pressure in one void material does to the solid around it.
+struct PoreResult {
+  std::string name;
+  PoreLoad load;
+};
+
 /// Wall seconds.
 struct PhaseTimes {
   double mesh = 0;
@@ -64,9 +70,10 @@ struct RunResult {
 
   std::map<std::string, double> errors; ///< "stress", "divergence", "displacement", "rotation"
   double strain_energy = 0;
-  Tensor mean_stress{}; ///< over the box
+  Tensor mean_stress{}; ///< over the box, with the pressure in its pores
   Tensor mean_strain{}; ///< over the material
   std::vector<MaterialResult> materials;
+  std::vector<PoreResult> pores;
   std::vector<BoundaryResult> boundaries;
   std::vector<ProbeResult> probes;
   FloatingIslands floating_islands;
@@ -77,6 +84,9 @@ struct RunResult {
   std::optional<double> stiffness_error; ///< relative to the largest entry, if the solves stopped early
   VoigtMatrix voigt_bound;
   VoigtMatrix reuss_bound;
+  std::optional<Tensor> effective_expansion;   ///< the mean strain for each degree, under no mean stress
+  std::optional<Tensor> effective_eigenstrain; ///< likewise, from the Eigenstrain of the materials
+  std::optional<Tensor> biot_tensor;
   std::map<std::string, double> engineering_constants; ///< "E_x", "nu_xy", "G_xy", ...
 
   std::vector<std::string> field_files; ///< the .vtu or .pvtu of each load case, within the output directory

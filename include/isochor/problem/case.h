@@ -30,6 +30,16 @@ struct EnergyGoal {
   double least = 0; ///< what stands for that part if it is smaller
 };
 
+/// What a solve has found out about the sizes in its problem. A later solve that starts from its solution
+/// measures against them, since it may take too few steps to find them for itself.
+struct SolveScales {
+  double softest_mode = 1; ///< the smallest eigenvalue of the preconditioned operator
+  double largest_displacement = 0;
+  double displacement_norm = 0;
+  double load_norm = 0;
+  double initial_residual = 0; ///< in the norm of the criterion `residual` or `energy`
+};
+
 struct SolverSettings {
   PreconditionerKind preconditioner = PreconditionerKind::automatic;
   OperatorKind operator_kind = OperatorKind::matrix_free;
@@ -40,6 +50,7 @@ struct SolverSettings {
   std::optional<double> tolerance;
   int maximum_iterations = 1000;
   std::optional<EnergyGoal> energy_goal;
+  std::optional<SolveScales> resumed; ///< if present, the solve starts from the last solution
 
   // These three concern `two-grid` and `displacement only`.
   std::optional<int> coarsening;   ///< H/h; if absent 8 in a box, and chosen for any other mesh
@@ -47,6 +58,7 @@ struct SolverSettings {
   std::optional<double> damping;   ///< ω_s; if absent 1 in 2D and 0.24 in 3D
 
   Origin preconditioner_origin;
+  Origin operator_origin;
   Origin coarsening_origin;
 
   int coarsening_ratio() const { return coarsening.value_or(8); }

@@ -3,6 +3,7 @@
 #include "isochor/problem/element_mesh.h"
 #include "isochor/problem/exact_solution.h"
 #include "isochor/problem/scalar_field.h"
+#include "isochor/problem/voxel_field.h"
 #include "isochor/problem/voxel_image.h"
 
 #include <memory>
@@ -12,11 +13,20 @@
 
 namespace isochor {
 
-/// Lamé's constants λ and μ.
+/// Lamé's constants λ and μ. An incompressible material has an infinite λ.
 struct Lame {
   double lambda = 0;
   double mu = 0;
 };
+
+/// Where the properties of a material are asked for: a point, and the value of the voxel there.
+struct Site : Point {
+  Site(const Point &x = {}, double voxel_value = 0) : Point(x), value(voxel_value) {}
+
+  double value;
+};
+
+class Anisotropy;
 
 /// The closed interval of image values from `lower` to `upper`.
 struct ValueRange {
@@ -35,10 +45,18 @@ struct MeshParts {
 struct Material {
   std::string name;
   Origin origin;
-  /// The constants at a point; throws InputError where they are not physical. Empty for void.
-  std::function<Lame(const Point &)> lame;
-  ScalarField density;
-  std::optional<ScalarField> region;    ///< selects cells where it is not zero; all if absent
+  /// The constants at a site; throws InputError where they are not physical. Empty for void. An anisotropic
+  /// material has those of the nearest isotropic one.
+  std::function<Lame(const Site &)> lame;
+  std::shared_ptr<const Anisotropy> anisotropy;
+  /// Bunge's angles of the material's axes, in degrees. If it is empty, they are x, y and z.
+  std::function<Point(const Site &)> orientation;
+  VoxelField density;
+  std::optional<std::array<VoxelField, 3>> expansion; ///< thermal, along the material's axes
+  std::optional<std::array<std::array<VoxelField, 3>, 3>> eigenstrain;
+  std::optional<VoxelField> pressure; ///< in void, on its walls
+
+  std::optional<VoxelField> region;     ///< selects cells where it is not zero; all if absent
   std::vector<ValueRange> image_values; ///< all if empty
   std::optional<MeshParts> parts;       ///< all if absent
 
@@ -81,6 +99,7 @@ struct MeshSource {
 struct Problem {
   std::string file; ///< the parameter file, for messages
   int dim = 2;
+  bool plane_stress = false; ///< in two dimensions; otherwise they are in plane strain
 
   /// Increasing vertex coordinates per direction. In two dimensions the last is {0, 1}. With a `mesh` they
   /// are the two ends of the box around it.
@@ -97,6 +116,12 @@ struct Problem {
   VectorField body_force;
   Point gravity{}; ///< adds density times this acceleration to the body force
 
+  ScalarField temperature_change;
+  /// Whether a density, an eigenstrain or a pore pressure depends on the value of the voxel.
+  bool loads_use_voxels = false;
+  /// Whether the supports may leave the body free to move, provided that its loads balance.
+  bool free_body = false;
+  Origin free_body_origin;
   /// Whether pieces that the supports leave free are no fault, as in a homogenization, where nothing loads
   /// them.
   bool allows_loose_pieces = false;
@@ -110,6 +135,21 @@ struct Problem {
   Benchmark benchmark = Benchmark::none;
   std::shared_ptr<const ExactSolution> exact;
 
+  bool has_eigenstrain() const {
+    return std::any_of(materials.begin(), materials.end(), [&](const Material &material) {
+      return material.eigenstrain || (material.expansion && !temperature_change.is_zero());
+    });
+  }
+  /// Whether some void takes a pressure, even if that is zero in this load case.
+  bool has_pores() const {
+    return std::any_of(materials.begin(), materials.end(),
+                       [](const Material &material) { return material.pressure.has_value(); });
+  }
+  bool has_pore_pressure() const {
+    return std::any_of(materials.begin(), materials.end(), [](const Material &material) {
+      return material.pressure && !material.pressure->is_zero();
+    });
+  }
   bool has_body_force() const {
     return gravity != Point{} || !body_force[0].is_zero() || !body_force[1].is_zero() ||
            !body_force[2].is_zero();

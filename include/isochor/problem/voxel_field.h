@@ -19,7 +19,9 @@ public:
   VoxelField(Function function, bool uses_position, Origin origin = {});
 
   /// Throws InputError where the result is not finite.
-  double operator()(const Point &x, double value) const { return function_ ? evaluate(x, value) : field_(x); }
+  double operator()(const Point &x, double value = 0) const {
+    return function_ ? evaluate(x, value) : field_(x);
+  }
 
   bool uses_position() const { return function_ ? function_uses_position_ : !field_.is_constant(); }
   bool uses_value() const { return static_cast<bool>(function_); }

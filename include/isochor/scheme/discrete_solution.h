@@ -2,6 +2,8 @@
 
 #include "isochor/base/communicator.h"
 #include "isochor/problem/problem.h"
+#include "isochor/scheme/law.h"
+#include "isochor/scheme/pores.h"
 
 #include <map>
 
@@ -10,9 +12,10 @@ namespace isochor {
 /// A solid cell with the mean of its stress, which is symmetric and in two dimensions has σ_zz.
 struct CellValues {
   int material = 0;
-  Lame lame;
+  const Law &law;
   double volume = 0;
   Tensor stress{};
+  Tensor strain{};
 };
 
 /// A face that has a boundary condition.
@@ -41,6 +44,10 @@ struct Energies {
   double thin = 0; ///< the part of the strain energy in parts one cell thick, of a body with void on the grid
 };
 
+/// The mean normal stress in each subcell of this rank's solid cells, cell after cell in an order that the
+/// engine keeps. It is zero in compressible material.
+using SubcellPressures = std::vector<double>;
+
 /// What the results need of a solution, whichever engine has computed it.
 class DiscreteSolution {
 public:
@@ -52,6 +59,8 @@ public:
   virtual double domain_volume() const = 0;
 
   virtual const Energies &energies() const = 0;
+  /// By the number of the material; empty if no void has a pressure.
+  virtual const std::vector<PoreLoad> &pores() const = 0;
 
   // These visit what this rank owns, and do not communicate.
   virtual void for_each_cell(const std::function<void(const CellValues &)> &visit) const = 0;

@@ -3,6 +3,7 @@
 #include "isochor/base/vectors.h"
 #include "isochor/problem/problem.h"
 #include "isochor/scheme/condensation.h"
+#include "isochor/scheme/law.h"
 
 namespace isochor {
 
@@ -24,7 +25,7 @@ struct Subface {
 /// The part of a cell at one of its vertices. Its stress is the σ with σ N = f on its subfaces.
 struct Subcell {
   int material = 0;
-  Lame lame;
+  Law law;
   double volume = 0;
   std::array<int, 3> subfaces{}; ///< one for each direction of the cell
   std::array<Point, 3> arms{};   ///< from the centre of the cell to the centres of those whole faces
@@ -74,6 +75,13 @@ public:
   /// The forces that the displacements of the cells cause without the volumetric term: (S - Vᵀ V) B.
   Eigen::MatrixXd shear_forces() const;
 
+  /// Takes from `jumps` what a subcell spans under an `eigenstrain`. A uniform one then causes no stress in a
+  /// free body, however distorted its cells are.
+  void subtract_eigenstrain(int subcell, const Tensor &eigenstrain, Eigen::VectorXd &jumps) const;
+
+  /// The same for a `swelling` along each axis, in the form in which the compliance of a pressure acts.
+  void subtract_swelling(int subcell, double swelling, Eigen::VectorXd &jumps) const;
+
   /// The energy of the give that distortion adds under the pressure of `state`. A region at a free surface
   /// has no such pressure.
   double distortion_energy(const Algebra::State &state) const;
@@ -84,6 +92,7 @@ private:
   /// The dual basis of the area vectors of a subcell, so that σ = Σ f_j t_jᵀ.
   Tensor dual_areas(const Subcell &subcell) const;
   void add_compliance(Algebra::System &system) const;
+  void add_anisotropic_compliance(const Subcell &subcell, Algebra::System &system) const;
   void group_subcells();
   double rotation_weight(const Subcell &subcell) const;
   Eigen::MatrixXd moments() const;

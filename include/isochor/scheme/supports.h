@@ -2,6 +2,8 @@
 
 #include "isochor/base/communicator.h"
 #include "isochor/problem/problem.h"
+#include "isochor/scheme/free_motions.h"
+#include "isochor/scheme/material_range.h"
 
 #include <cmath>
 #include <cstdint>
@@ -29,21 +31,6 @@ struct FloatingIslands {
 std::string describe(const ThinCells &thin, int dim);
 std::string describe(const FloatingIslands &islands);
 
-/// The extremes of the material over the whole body.
-struct MaterialRange {
-  double smallest_mu = HUGE_VAL;
-  double largest_mu = 0;
-  double largest_lame_ratio = 0;   ///< λ/μ
-  double smallest_bulk = HUGE_VAL; ///< λ + 2μ/3
-  double largest_bulk = 0;
-  std::int64_t solid_cells = 0;
-
-  void add(const Lame &lame);
-
-  /// From each rank's own. Collective.
-  MaterialRange over_ranks(const Communicator &comm) const;
-};
-
 /// A face that has a boundary condition.
 struct SupportFace {
   int condition = 0;
@@ -65,8 +52,11 @@ public:
 
   /// Takes the number of this rank's cells in each piece. Throws InputError, naming the free
   /// rigid motions, if the supports hold no piece, or not the largest that they touch, or not one that is
-  /// loaded. Collective.
-  void require_support(const Communicator &comm, const std::map<double, double> &own_cells) const;
+  /// loaded. The largest piece of a free body needs no support. Collective.
+  void require_support(const Communicator &comm, const std::map<double, double> &own_cells);
+
+  /// What the supports of a free body leave free; nothing in any other.
+  const std::vector<RigidMotion> &free_body_motions() const { return free_body_motions_; }
 
   /// Whether the piece can move freely and carries no load from the boundary. A piece that is gripped on two
   /// sides does not float: it carries load, and its free motions do no work.
@@ -93,11 +83,15 @@ private:
 
     bool is_gripped() const;
 
-    /// In words; empty if the piece is held.
-    std::string free_motions(int dim) const;
+    /// The translations, and then the rotations. There are none if the piece is held.
+    std::vector<RigidMotion> free_motions(int dim) const;
   };
 
+  void free_largest_piece(const Communicator &comm, const std::map<double, double> &own_cells);
+
   const Problem &problem_;
+  std::optional<double> free_piece_;
+  std::vector<RigidMotion> free_body_motions_;
   std::map<double, Contact> contacts_;
   bool keeps_all_ = false; ///< if every piece is loose, none is left out, so that a body remains
 };

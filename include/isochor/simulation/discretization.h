@@ -22,13 +22,17 @@ public:
   virtual ThinCells thin_cells() const = 0;
   virtual const MaterialRange &materials() const = 0;
 
-  /// `problem` has the supports of the body.
-  virtual void set_load(const Problem &problem) = 0;
+  /// `problem` has the supports of the body. `multipliers` are those of solve_incompressible(), or empty.
+  virtual void set_load(const Problem &problem, const SubcellPressures &multipliers) = 0;
   virtual bool has_force() const = 0;
 
   /// Sets up the operator and the preconditioner, unless they are there.
   virtual void set_up_solver(const Log &log) = 0;
-  virtual SolverReport solve(Log &log) = 0;
+  /// If it has `resumed` the last solve, it starts from that solution.
+  virtual SolverReport solve(Log &log, const std::optional<SolveScales> &resumed) = 0;
+
+  /// Those of the last solve. `largest_stress` receives the largest entry of the stress on this rank.
+  virtual SubcellPressures subcell_pressures(double &largest_stress) = 0;
 
   /// Solves a periodic cell only as well as its energy needs. `products` receives a(u, v) for each earlier
   /// solution v of this kind, and last for the solution u itself.

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "isochor/problem/case.h"
+
 #include <optional>
 #include <string>
 
@@ -19,6 +21,7 @@ struct SolverReport {
   /// An estimate of eᵀ A e for the error e, if the solve had a goal for the energy.
   std::optional<double> energy_error;
 
+  SolveScales scales;
   std::string failure; ///< why it did not converge, and what it reached
 };
 

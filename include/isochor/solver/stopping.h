@@ -7,6 +7,10 @@
 
 namespace isochor {
 
+/// The default tolerance of the automatic criterion, and how many times more it allows the stress.
+inline constexpr double automatic_tolerance = 1e-6;
+inline constexpr double stress_allowance = 100;
+
 /// Solves `system` by CG from the solution that it holds, until the stopping criterion of `settings` is met.
 ///
 /// `residual` and `energy` ask that ‖r‖ / ‖b‖ or √(rᵀBr / bᵀBb) is small, for the residual that the

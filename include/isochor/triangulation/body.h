@@ -21,7 +21,8 @@ public:
   struct Cell {
     Iterator iterator;
     int material = -1; ///< none for void
-    Lame lame;
+    int pore = -1;     ///< the material of a void cell that has a pressure
+    Law law;
     std::array<int, faces> conditions{}; ///< negative on a face without one
 
     bool is_solid() const { return material >= 0; }
@@ -49,6 +50,10 @@ public:
   /// The solid cell beyond a face of an owned cell.
   std::optional<unsigned int> neighbour(unsigned int cell, int face) const;
 
+  /// The material of the void beyond a face if that has a pressure, and else -1. The face must be at a vertex
+  /// of an owned cell.
+  int pore_beyond(unsigned int cell, int face) const;
+
   /// Bit i is set if the face prescribes displacement component i.
   unsigned fixed(unsigned int cell, int face) const {
     const int condition = cells_[cell].conditions[face];
@@ -61,6 +66,9 @@ public:
   const MaterialRange &range() const { return range_; }
   bool has_void() const { return range_.solid_cells < unknowns_.cells().total; }
   const FloatingIslands &islands() const { return islands_; }
+
+  /// See Supports::free_body_motions().
+  const std::vector<RigidMotion> &free_motions() const { return free_motions_; }
 
   /// The least and the greatest coordinates of the mesh.
   const std::array<Point, 2> &bounds() const { return bounds_; }
@@ -82,7 +90,7 @@ private:
   std::vector<double> assign_materials(const Labels &labels, const Problem &problem);
   std::vector<double> assign_conditions(const Labels &labels, const Problem &problem);
   bool lies_on_side(unsigned int cell, int face, int side) const;
-  void share_with_ghosts();
+  void share_with_ghosts(const Problem &problem);
   void remove_islands(const Problem &problem);
   void measure_material();
 
@@ -93,6 +101,7 @@ private:
   std::vector<double> pieces_;
   MaterialRange range_;
   FloatingIslands islands_;
+  std::vector<RigidMotion> free_motions_;
   std::array<Point, 2> bounds_{};
   double volume_ = 0;
   double distortion_ = 0;

@@ -10,7 +10,9 @@ namespace isochor::triangulation {
 /// cells misjudge volumes by O(h²), and λ would turn that into an error of order one. So the uniform part of
 /// the pressure is taken from the exact identity
 ///
-///     ∫ tr σ / (dλ + 2μ) = ∮ u · n.
+///     ∫ tr (A σ + ε*) = ∮ u · n,
+///
+/// with the compliance A and the eigenstrain ε*.
 ///
 /// A uniform pressure is in equilibrium in every cell, so adding it changes nothing else. Parallelepipeds
 /// keep the identity by themselves, and a mesh of those counts as having no confined piece.

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "isochor/scheme/discrete_solution.h"
 #include "isochor/triangulation/confinement.h"
 #include "isochor/triangulation/regions.h"
 
@@ -13,7 +14,9 @@ template <int dim>
 class Load {
 public:
   /// `problem` must have the supports that the body was built with; only their values may differ. Collective.
-  Load(const Regions<dim> &regions, const Problem &problem);
+  /// `multipliers` are the pressures that incompressible cells bear without a change of volume; they may be
+  /// empty.
+  Load(const Regions<dim> &regions, const Problem &problem, const SubcellPressures &multipliers = {});
 
   /// On the owned cells, from the body force and the boundary data, without the volumetric term.
   const Vector &force() const { return force_; }
@@ -34,7 +37,21 @@ public:
 
   const Confinement<dim> &confinement() const { return confinement_; }
 
-  /// For each owned cell, the integral of the prescribed u · n over its faces.
+  /// Of a solid cell, as the user gave it, so with its part along z.
+  Tensor eigenstrain(unsigned int cell) const {
+    return eigenstrains_.empty() ? Tensor{} : eigenstrains_[cell];
+  }
+
+  const std::vector<PoreLoad> &pores() const { return pores_; }
+
+  /// Null unless the body is free.
+  const FreeMotions *free_motions() const { return free_motions_ ? &*free_motions_ : nullptr; }
+
+  /// Those of the owned cells in `values`, which has them cell by cell.
+  FreeMotions::Cells cells_of(std::vector<double> &values) const;
+
+  /// For each owned cell, the integral of the prescribed u · n over its faces, less what eigenstrains swell
+  /// it by.
   const std::vector<double> &outflow() const { return outflow_; }
 
   /// Solves the equations of a region for the displacements `u`, which are given cell by cell. The volumetric
@@ -54,9 +71,17 @@ private:
   static std::size_t key(unsigned int cell, int face) { return std::size_t{cell} * Body<dim>::faces + face; }
   std::vector<double> integrate_body_force(const Body<dim> &body, const Problem &problem);
   void average_face_data(const Body<dim> &body, const Problem &problem);
+  void press_walls(const Regions<dim> &regions, const Problem &problem);
+  void find_eigenstrains(const Problem &problem);
+  void spread_multipliers(const SubcellPressures &multipliers);
   void add_boundary_data(const Regions<dim> &regions, std::vector<double> &forces);
 
+  const Body<dim> &body_;
   Confinement<dim> confinement_;
+  std::vector<Tensor> eigenstrains_; ///< per cell, or empty
+  std::vector<double> swellings_;    ///< per corner of each cell, from the multipliers, or empty
+  std::vector<PoreLoad> pores_;
+  std::optional<FreeMotions> free_motions_;
   std::unordered_map<std::size_t, FaceData> faces_;
   std::vector<double> outflow_;
 

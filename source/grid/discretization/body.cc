@@ -7,8 +7,8 @@
 namespace isochor::grid {
 namespace {
 
-/// The material, then λ and μ.
-constexpr std::size_t kind_key_length = 1 + 2 * ids_per_number;
+/// The material, then the moduli.
+constexpr std::size_t kind_key_length = 1 + Moduli::size * ids_per_number;
 
 } // namespace
 
@@ -23,6 +23,10 @@ Body::Body(const Mesh &mesh, const Problem &problem)
       kinds_(empty_kinds) {
   for (Id id = 0; id < empty_kinds; ++id)
     kinds_[id].fixed = id;
+  if (problem.loads_use_voxels)
+    voxels_ = LatticeArray<double>(ids_.box());
+  if (problem.has_pores())
+    pores_ = LatticeArray<int>(ids_.box());
 
   std::vector<double> selected;
   mesh.comm().agree_on_failure([&] { selected = assign_materials(problem); });
@@ -32,7 +36,7 @@ Body::Body(const Mesh &mesh, const Problem &problem)
   if (range_.solid_cells == 0)
     throw InputError({problem.file, 0, "Materials"}, "every cell is void");
 
-  update_ghosts();
+  update_ghosts(problem);
   if (mesh.is_periodic()) {
     has_loose_pieces_ = true;
   } else {
@@ -42,18 +46,21 @@ Body::Body(const Mesh &mesh, const Problem &problem)
                          "it selects no face: no face of material on its Sides has its centre in its Region");
     remove_islands(problem);
   }
+  range_.choose_penalty(!has_void());
+  for (CellKind &kind : kinds_)
+    kind.law.set_penalty(range_.penalty);
   thin_cells_ = find_thin_cells(*this);
   assign_places();
 }
 
-Id Body::find_kind(int material, const Lame &lame) {
-  const auto [lambda_low, lambda_high] = ids_of(lame.lambda);
-  const auto [mu_low, mu_high] = ids_of(lame.mu);
-  const std::array<Id, kind_key_length> key{static_cast<Id>(material), lambda_low, lambda_high, mu_low,
-                                            mu_high};
+Id Body::find_kind(const Problem &problem, int material, const Moduli &moduli) {
+  std::array<Id, kind_key_length> key{static_cast<Id>(material)};
+  Id *next = &key[1];
+  for (const double number : moduli.numbers())
+    next = std::copy_n(ids_of(number).begin(), ids_per_number, next);
   const Interner::Entry entry = distinct_kinds_.insert(key.data());
   if (entry.is_new)
-    kinds_.push_back({material, lame, 0});
+    kinds_.push_back({material, Law(problem, material, moduli), 0});
   return empty_kinds + entry.id;
 }
 
@@ -68,28 +75,39 @@ std::vector<double> Body::assign_materials(const Problem &problem) {
       if (chosen < 0)
         throw unfilled_cell(problem, x,
                             problem.image ? ", whose image value is " + describe(*values, 9) : "");
-      if (!problem.materials[chosen].is_void())
-        ids_[cell] = find_kind(chosen, problem.materials[chosen].lame(x));
+      const Material &material = problem.materials[chosen];
+      if (!material.is_void())
+        ids_[cell] = find_kind(problem, chosen, moduli_at(material, {x, *values}));
+      else if (material.pressure)
+        pores_[cell] = chosen + 1;
+      if (problem.loads_use_voxels)
+        voxels_[cell] = *values;
     }
   });
   return selected;
 }
 
 /// Each rank numbers the kinds in its own way, so they travel by their contents.
-void Body::update_ghosts() {
-  mesh_.layout()
-      .ghost_update(mesh_.layout().ghost)
-      .copy(
-          3,
-          [&](const Index &cell, double *values) {
-            const CellKind &kind = at(cell);
-            values[0] = kind.material;
-            values[1] = kind.lame.lambda;
-            values[2] = kind.lame.mu;
-          },
-          [&](const Index &cell, const double *values) {
-            ids_[cell] = values[0] < 0 ? 0 : find_kind(static_cast<int>(values[0]), {values[1], values[2]});
-          });
+void Body::update_ghosts(const Problem &problem) {
+  const Exchange exchange = mesh_.layout().ghost_update(mesh_.layout().ghost);
+  exchange.copy(
+      1 + Moduli::size,
+      [&](const Index &cell, double *values) {
+        values[0] = at(cell).material;
+        std::copy_n(at(cell).law.moduli().numbers().begin(), Moduli::size, values + 1);
+      },
+      [&](const Index &cell, const double *values) {
+        ids_[cell] =
+            values[0] < 0 ? 0 : find_kind(problem, static_cast<int>(values[0]), Moduli::from(values + 1));
+      });
+  if (problem.loads_use_voxels)
+    exchange.copy(
+        1, [&](const Index &cell, double *value) { *value = voxels_[cell]; },
+        [&](const Index &cell, const double *value) { voxels_[cell] = *value; });
+  if (problem.has_pores())
+    exchange.copy(
+        1, [&](const Index &cell, double *value) { *value = pores_[cell]; },
+        [&](const Index &cell, const double *value) { pores_[cell] = static_cast<int>(*value); });
 }
 
 /// Returns for each condition whether it selects a face here, even one that a later condition takes.
@@ -122,13 +140,14 @@ void Body::remove_islands(const Problem &problem) {
   const Islands islands = find_islands(*this, problem);
   island_count_ = islands.count;
   has_loose_pieces_ = islands.keeps_loose_pieces;
+  free_motions_ = islands.free_motions;
   if (island_count_ == 0)
     return;
   for_each_index(mesh_.owned(), [&](const Index &cell) {
     if (is_solid(cell) && islands.floats(cell))
       ids_[cell] = 0;
   });
-  update_ghosts();
+  update_ghosts(problem);
   for (const BoundaryFace &face : faces_)
     if (!is_solid(face.cell))
       ids_[face.outside()] = 0;
@@ -149,7 +168,7 @@ void Body::measure() {
   });
   for (std::size_t id = empty_kinds; id < kinds_.size(); ++id)
     if (used[id])
-      local.add(kinds_[id].lame);
+      local.add(kinds_[id].law);
   owned_solid_cells_ = local.solid_cells;
   range_ = local.over_ranks(mesh_.comm());
 }
@@ -170,15 +189,6 @@ void Body::clear_void(Field &field) const {
           row[i] = ids[i] < empty_kinds ? 0 : row[i];
       }
     });
-}
-
-CellVectors solid_values(const Body &body, const Field &field) {
-  CellVectors values(body);
-  for_each_index(body.mesh().owned(), [&](const Index &cell) {
-    for (int i = 0; i < field.components() && body.is_solid(cell); ++i)
-      values[cell][i] = field(cell, i);
-  });
-  return values;
 }
 
 void assign(const Body &body, const CellVectors &values, Field &field) {

@@ -1,5 +1,7 @@
 #include "isochor/grid/discretization/box_region.h"
 
+#include "isochor/grid/discretization/anisotropic_region.h"
+
 namespace isochor::grid {
 namespace {
 
@@ -26,7 +28,7 @@ Matrix<subcells> rotation_basis(const RegionDescription &description) {
     while (description.rotation == RotationSpace::per_material &&
            description.cells[column].material != cell.material)
       ++column;
-    basis(q, column) = description.rotation == RotationSpace::weighted ? 1 / (2 * cell.lame.mu) : 1;
+    basis(q, column) = description.rotation == RotationSpace::weighted ? 1 / (2 * cell.law.lame().mu) : 1;
   }
   return basis;
 }
@@ -58,6 +60,7 @@ unsigned drop_dependent_rotations(Matrix<subcells, shears> constraints, Matrix<s
 
 template <int dim>
 BoxRegion<dim>::BoxRegion(const RegionDescription &description) {
+  assert(description.is_isotropic());
   for (int q = 0; q < Shape::subcells; ++q) {
     double volume = 1;
     for (int j = 0; j < dim; ++j) {
@@ -81,7 +84,7 @@ void BoxRegion<dim>::eliminate_normal_stress(const RegionDescription &descriptio
   bool holds_identity = true;
   for (int q = 0; q < Shape::subcells; ++q)
     for (int j = 0; j < dim && description.cells[q].is_solid(); ++j) {
-      const auto [lambda, mu] = description.cells[q].lame;
+      const auto [lambda, mu] = description.cells[q].law.lame();
       const int e = j * Shape::subfaces + subface_of(q, j);
       const double bulk = volumes_[q] / (dim * lambda + 2 * mu);
       system.spherical[e] += bulk;
@@ -107,7 +110,7 @@ void BoxRegion<dim>::eliminate_shear_stress(const RegionDescription &description
     const int below = subcell_below(e % Shape::subfaces, j);
     for (const int q : {below, below | 1 << j})
       if (description.cells[q].is_solid()) {
-        system.compliance(e, e) += volumes_[q] / (2 * description.cells[q].lame.mu);
+        system.compliance(e, e) += volumes_[q] / (2 * description.cells[q].law.lame().mu);
         asymmetry(q, e) = which == 0 ? volumes_[q] : -volumes_[q];
       }
     system.free[e] = is_free(description, j, e % Shape::subfaces, plane_direction(dim, plane, 1 - which));
@@ -216,6 +219,14 @@ typename Algebra::State BoxRegion<dim>::solve_block(const Algebra &algebra, cons
 
 template class BoxRegion<2>;
 template class BoxRegion<3>;
+
+std::unique_ptr<VertexEquations> make_equations(int dim, const RegionDescription &description) {
+  if (!description.is_isotropic())
+    return std::make_unique<AnisotropicRegion>(dim, description);
+  if (dim == 2)
+    return std::make_unique<BoxRegion<2>>(description);
+  return std::make_unique<BoxRegion<3>>(description);
+}
 
 std::vector<double> condensed_record(int dim, const RegionDescription &description) {
   std::vector<double> record(dim == 2 ? RegionShape<2>::record_size : RegionShape<3>::record_size);

@@ -36,27 +36,43 @@ Point widths_of(const Mesh &mesh, const Index &cell) {
 
 } // namespace
 
-Load::Load(const RegionTable &regions, const Problem &problem)
-    : body_(regions.body()), mean_strain_(problem.periodic_strain) {
+Load::Load(const RegionTable &regions, const Problem &problem, const SubcellPressures &multipliers)
+    : InnerLoad(regions.body(), problem, multipliers), body_(regions.body()),
+      mean_strain_(problem.periodic_strain) {
   const Mesh &mesh = regions.mesh();
   assert(mesh.is_periodic() == mean_strain_.has_value());
   if (mean_strain_) {
     corner_ = {mesh.nodes(0).front(), mesh.nodes(1).front(), mesh.nodes(2).front()};
     list_periodic_offsets();
-    return;
   }
   mesh.comm().agree_on_failure([&] {
-    average_face_data(problem);
-    if (has_traction_ || problem.has_body_force())
+    if (!mean_strain_)
+      average_face_data(problem);
+    if (has_traction_ || acts_within() || problem.has_body_force() || !body_.free_motions().empty())
       force_ = CellVectors(body_);
     integrate_body_force(problem);
   });
-  if (has_traction_)
-    add_tractions(regions);
   if (!force_.empty())
     for_each_index(mesh.owned(),
                    [&](const Index &cell) { has_force_ = has_force_ || force_[cell] != Point{}; });
-  has_force_ = mesh.comm().any(has_force_);
+  has_force_ = mesh.comm().any(has_force_ || has_traction_ || problem.has_pore_pressure());
+
+  if (has_traction_ || acts_within())
+    add_tractions(regions);
+  if (!body_.free_motions().empty())
+    balance(regions, problem.free_body_origin);
+}
+
+/// Prescribed displacements do no work on a motion that they leave free, so the forces alone must balance.
+void Load::balance(const RegionTable &regions, const Origin &origin) {
+  const Mesh &mesh = regions.mesh();
+  const auto forces = [&](const FreeMotions::CellVisitor &visit) {
+    for_each_index(mesh.owned(), [&](const Index &cell) {
+      if (body_.is_solid(cell))
+        visit(mesh.centre(cell), mesh.volume(cell), force_[cell]);
+    });
+  };
+  free_motions_.emplace(mesh.comm(), body_.free_motions(), forces).balance(forces, mesh.dim(), origin);
 }
 
 void Load::integrate_body_force(const Problem &problem) {
@@ -70,7 +86,8 @@ void Load::integrate_body_force(const Problem &problem) {
         const Point x = mesh.centre(cell);
         double density = mean(problem.body_force[i], x, widths_of(mesh, cell), rule);
         if (problem.gravity[i] != 0)
-          density += problem.gravity[i] * problem.materials[body_.at(cell).material].density(x);
+          density += problem.gravity[i] *
+                     problem.materials[body_.at(cell).material].density(x, body_.site(cell).value);
         force_[cell][i] = density * mesh.volume(cell);
       });
 }
@@ -121,13 +138,13 @@ void Load::list_periodic_offsets() {
   });
 }
 
-/// A prescribed traction also sets up stress on the other subfaces of its region.
+/// A prescribed traction also sets up stress on the other subfaces of its region, and so does an inner load.
 void Load::add_tractions(const RegionTable &regions) {
   const Mesh &mesh = regions.mesh();
   Recovery recovery(regions, *this, nullptr);
   RegionState state;
   for_each_index(mesh.vertices_of(mesh.owned()), [&](const Index &v) {
-    if (recovery.is_on_boundary(v)) {
+    if (acts_within() ? regions.ids()[v] != 0 : recovery.is_on_boundary(v)) {
       recovery.evaluate(v, state);
       recovery.add_net_forces(v, state, force_);
     }
@@ -168,17 +185,24 @@ double Load::rounding_of_start() const {
   }
   return terms_in_a_row * std::numeric_limits<double>::epsilon() * stiffness * volume *
          (body_.range().largest_bulk + body_.range().largest_mu) *
-         std::max({norm(strain[0]), norm(strain[1]), norm(strain[2])}) * mesh.diameter();
+         std::max({norm(strain[0]), norm(strain[1]), norm(strain[2]), largest_eigenstrain()}) *
+         mesh.diameter();
 }
 
 void Load::complete(CellVectors &u) const {
   const Mesh &mesh = body_.mesh();
   if (mean_strain_) {
     Point drift{};
-    for_each_start([&](const Index &cell, const Point &start) { drift += u[cell] - start; });
+    for_each_index(mesh.owned(), [&](const Index &cell) {
+      if (body_.is_solid(cell))
+        drift += u[cell] - affine_displacement(cell);
+    });
     mesh.comm().sum({&drift});
     drift = -1 / static_cast<double>(body_.range().solid_cells) * drift;
-    for_each_start([&](const Index &cell, const Point & /*start*/) { u[cell] += drift; });
+    for_each_index(mesh.owned(), [&](const Index &cell) {
+      if (body_.is_solid(cell))
+        u[cell] += drift;
+    });
   }
   mesh.layout()
       .ghost_update(uniform_index(mesh.dim(), 2))

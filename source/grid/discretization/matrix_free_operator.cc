@@ -8,22 +8,115 @@
 namespace isochor::grid {
 namespace {
 
-VertexRow row_of(const RegionTable &regions, const Index &first, const Field &u) {
-  VertexRow row{};
-  row.vertices = u.owned().extent(0) + 1;
-  row.ids = &regions.ids()[first];
-  row.records = regions.records().records();
-  row.component_step = u.step({}, 1);
-  for (int r = 0; r < 1 << (regions.mesh().dim() - 1); ++r)
-    row.displacement[r] = &u(regions.cell_at(first, 2 * r), 0);
-  return row;
+/// How the operator applies a region.
+enum class Form { record, closed, anisotropic };
+
+Form form_of(const RegionTable &regions, Id id) {
+  const Mesh &mesh = regions.mesh();
+  bool is_closed =
+      regions.rotation() == RotationSpace::vertex && mesh.has_equal_cells() && !regions.is_uniform(id);
+  for (int q = 0; q < 1 << mesh.dim(); ++q) {
+    if (!regions.kind(id, q).law.is_isotropic())
+      return Form::anisotropic;
+    is_closed &= regions.kind(id, q).fixed == 0;
+  }
+  // The edges and sides of a uniform box are few, and come in long rows, for which a record is faster.
+  constexpr std::size_t few_regions = 64;
+  return is_closed && regions.size() > few_regions ? Form::closed : Form::record;
+}
+
+std::size_t record_size(int dim) {
+  return dim == 2 ? RegionShape<2>::record_size : RegionShape<3>::record_size;
 }
 
 } // namespace
 
-MatrixFreeOperator::MatrixFreeOperator(const RegionTable &regions)
-    : regions_(regions), parity_blocks_(regions),
-      ghosts_(regions.mesh().layout().ghost_update(uniform_index(regions.mesh().dim(), 1))) {}
+MatrixFreeOperator::MatrixFreeOperator(const RegionTable &regions, bool with_springs)
+    : regions_(regions), rotation_spring_(with_springs ? regions.rotation_spring() : 0),
+      pool_(record_size(regions.mesh().dim())), records_(regions.size() + 1),
+      ghosts_(regions.mesh().layout().ghost_update(uniform_index(regions.mesh().dim(), 1))) {
+  make_records();
+  parity_blocks_ = ParityBlocks(regions, records_);
+  if (!anisotropic_)
+    return;
+  ids_ = LatticeArray<Id>(regions.mesh().vertices_of(regions.mesh().owned()));
+  for_each_index(ids_.box(), [&](const Index &v) {
+    ids_[v] = anisotropic_->covers(regions.ids()[v]) ? static_cast<Id>(regions.size()) : regions.ids()[v];
+  });
+}
+
+double MatrixFreeOperator::bytes(const RegionTable &regions) {
+  const Mesh &mesh = regions.mesh();
+  double sum = 0;
+  bool has_closed_form = false;
+  for (Id id = 1; id < regions.size(); ++id) {
+    const Form form = form_of(regions, id);
+    has_closed_form |= form == Form::closed;
+    sum += form == Form::record        ? static_cast<double>(sizeof(double) * record_size(mesh.dim()))
+           : form == Form::anisotropic ? AnisotropicOperator::bytes(mesh.dim())
+                                       : 0;
+  }
+  return sum + (has_closed_form ? static_cast<double>(2 * sizeof(double) * mesh.owned().size()) : 0);
+}
+
+void MatrixFreeOperator::make_records() {
+  records_.front() = records_.back() = pool_.append();
+  for (Id id = 1; id < regions_.size(); ++id) {
+    const Form form = form_of(regions_, id);
+    if (form == Form::record) {
+      RegionDescription description = regions_.description(id);
+      description.rotation_spring = rotation_spring_;
+      const std::vector<double> record = condensed_record(regions_.mesh().dim(), description);
+      records_[id] = std::copy(record.begin(), record.end(), pool_.append()) - record.size();
+    } else if (form == Form::anisotropic && !anisotropic_) {
+      anisotropic_.emplace(regions_, rotation_spring_);
+    } else if (form == Form::closed && compliances_.components() == 0) {
+      prepare_closed_form();
+    }
+  }
+}
+
+/// The moduli are counted in a unit of the body's own, since the closed form multiplies them with each other.
+void MatrixFreeOperator::prepare_closed_form() {
+  const Mesh &mesh = regions_.mesh();
+  const int dim = mesh.dim();
+  const double unit = regions_.body().range().largest_mu;
+  for (int j = 0; j < dim; ++j) {
+    const double area = mesh.volume({}) / mesh.width(j, 0) / (1 << (dim - 1));
+    closed_form_.areas[j] = unit * area;
+    closed_form_.inverse_areas[j] = 1 / area;
+    closed_form_.inverse_arms[j] = 2 / mesh.width(j, 0);
+  }
+  closed_form_.rotation_spring = rotation_spring_;
+
+  constexpr double smallest_lambda = 1e-60; // It stands for zero, whose inverse would not be finite.
+  compliances_ = Field(mesh.owned(), uniform_index(dim, 1), 2);
+  for_each_index(compliances_.stored(), [&](const Index &cell) {
+    const CellKind &kind = regions_.kind_at(cell);
+    const auto [lambda, mu] = kind.law.lame();
+    compliances_(cell, 0) = kind.is_solid() ? unit / (2 * mu) : 0;
+    compliances_(cell, 1) = !kind.is_solid()                            ? 1
+                            : std::abs(lambda) > smallest_lambda * unit ? unit / lambda
+                                                                        : 1 / smallest_lambda;
+  });
+}
+
+VertexRow MatrixFreeOperator::row_of(const Index &first, const Field &u) const {
+  VertexRow row{};
+  row.vertices = u.owned().extent(0) + 1;
+  row.ids = anisotropic_ ? &ids_[first] : &regions_.ids()[first];
+  row.records = records_.data();
+  row.parity_blocks = parity_blocks_.by_region();
+  row.component_step = u.step({}, 1);
+  row.closed_form = closed_form_;
+  row.compliance_step = compliances_.step({}, 1);
+  for (int r = 0; r < 1 << (regions_.mesh().dim() - 1); ++r) {
+    row.displacement[r] = &u(regions_.cell_at(first, 2 * r), 0);
+    if (compliances_.components() > 0)
+      row.compliances[r] = &compliances_(regions_.cell_at(first, 2 * r), 0);
+  }
+  return row;
+}
 
 void MatrixFreeOperator::multiply(const Load *load, const Field *start, double sign, Field &x,
                                   Field &y) const {
@@ -37,16 +130,17 @@ void MatrixFreeOperator::multiply(const Load *load, const Field *start, double s
   if (load != nullptr)
     load->add_boundary_values(x);
   for_each_row(mesh.vertices_of(mesh.owned()), [&](const Index &first) {
-    VertexRow row = row_of(regions_, first, x);
+    VertexRow row = row_of(first, x);
     for (int r = 0; r < rows; ++r)
       row.result[r] = mesh.owned().contains(regions_.cell_at(first, 2 * r + 1))
                           ? &y(regions_.cell_at(first, 2 * r), 0)
                           : discarded.data();
     row.start = start != nullptr ? &(*start)(regions_.cell_at(first, 2 * rows - 2), 0) : zeros.data();
     row.sign = sign;
-    row.parity_blocks = parity_blocks_.by_region();
     kernel(row);
   });
+  if (anisotropic_)
+    anisotropic_->add(sign, x, y);
   if (load != nullptr)
     load->clear_boundary_values(x);
 }
@@ -67,11 +161,13 @@ Magnitude MatrixFreeOperator::stress_magnitude(const Load *load, Field &u) const
     load->add_boundary_values(u);
   StressSums sums;
   for_each_row(mesh.vertices_of(mesh.owned()), [&](const Index &first) {
-    VertexRow row = row_of(regions_, first, u);
+    VertexRow row = row_of(first, u);
     row.vertices -= mesh.is_periodic() || mesh.owned().upper[0] < mesh.cells().upper[0] ? 1 : 0;
     if (mesh.owns_vertex(first))
       kernel(row, sums);
   });
+  if (anisotropic_)
+    anisotropic_->measure(u, sums);
   if (load != nullptr)
     load->clear_boundary_values(u);
   return {mesh.comm().max(sums.largest), std::sqrt(mesh.comm().sum(sums.squares))};

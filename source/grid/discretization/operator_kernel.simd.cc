@@ -1,19 +1,13 @@
 #include "isochor/grid/discretization/operator_kernel.h"
 
 #include "isochor/base/simd.h"
-#include "isochor/grid/discretization/region_shape.h"
+#include "isochor/grid/discretization/closed_form.h"
 
 namespace isochor::grid {
 namespace {
 
 using simd::Mask;
 using simd::Vector;
-
-/// [direction][subface][component], each for as many consecutive vertices as there are lanes.
-template <int dim>
-struct Subfaces {
-  Vector values[dim][RegionShape<dim>::subfaces][dim];
-};
 
 template <int dim>
 [[gnu::always_inline]] inline void load_jumps(const VertexRow &row, int first, Subfaces<dim> &jumps) {
@@ -102,7 +96,7 @@ template <int dim, typename Put>
   }
 }
 
-/// Calls `visit(record, mask)` once for each distinct region among the lanes from `first` on, but for
+/// Calls `visit(id, mask)` once for each distinct region among the lanes from `first` on, but for
 /// `skipped`.
 template <typename Visitor>
 [[gnu::always_inline]] inline void for_each_region(const VertexRow &row, int first, std::int64_t skipped,
@@ -114,9 +108,48 @@ template <typename Visitor>
   for (int l = 0; l < count; ++l)
     if (const std::int64_t id = ids[l]; id != skipped) {
       const Mask mask = ids == id;
-      visit(row.records[id], mask);
+      visit(id, mask);
       ids = mask ? skipped : ids;
     }
+}
+
+/// Whether the closed form is right for a region. It is so for the uniform ones too, which have faster ways.
+bool suits_closed_form(const VertexRow &row, std::int64_t id) {
+  return row.records[id] == nullptr || row.parity_blocks[id] != nullptr;
+}
+
+/// What the regions of one vector of vertices call for.
+struct Needs {
+  bool closed_form = false;
+  bool records = false; ///< beside the closed form
+};
+
+[[gnu::always_inline]] inline Needs needs_of(const VertexRow &row, int first) {
+  Needs needs;
+  for (int l = first; l < first + simd::lanes && l < row.vertices; ++l) {
+    needs.closed_form |= row.records[row.ids[l]] == nullptr;
+    needs.records |= !suits_closed_form(row, row.ids[l]);
+  }
+  return needs;
+}
+
+/// The forces of one vector of vertices with any regions.
+template <int dim>
+[[gnu::always_inline]] inline void mixed_forces(const VertexRow &row, int first, const Needs &needs,
+                                                const Subfaces<dim> &jumps, Subfaces<dim> &forces) {
+  if (needs.closed_form)
+    closed_forces(row, first, jumps, forces);
+  else
+    for_each_force(row.records[row.ids[first]], jumps,
+                   [&](int j, int f, int i, const Vector &force) { forces.values[j][f][i] = force; });
+  if (needs.closed_form ? needs.records : first + 1 < row.vertices)
+    for_each_region(row, first, needs.closed_form ? 0 : row.ids[first],
+                    [&](std::int64_t id, const Mask &mask) {
+                      if (!needs.closed_form || !suits_closed_form(row, id))
+                        for_each_force(row.records[id], jumps, [&](int j, int f, int i, const Vector &force) {
+                          forces.values[j][f][i] = mask ? force : forces.values[j][f][i];
+                        });
+                    });
 }
 
 bool has_one_region(const VertexRow &row, int first) {
@@ -166,27 +199,28 @@ template <int dim, bool at_end, typename Shares>
   }
 }
 
-/// One vector of vertices. In `general` they may have several regions, or lie at an end of the row.
-template <int dim, bool general>
-[[gnu::always_inline]] inline void apply_vertices(const VertexRow &row, int first,
+/// The ways to apply one vector of vertices. The first two are for vectors inside the row.
+enum class Way { one_record, closed_form, general };
+
+template <int dim, Way way>
+[[gnu::always_inline]] inline void apply_vertices(const VertexRow &row, int first, const Needs &needs,
                                                   Vector (&carried)[RegionShape<dim>::subfaces][dim]) {
   Subfaces<dim> jumps;
   Subfaces<dim> forces;
   load_jumps(row, first, jumps);
-  for_each_force(row.records[row.ids[first]], jumps,
-                 [&](int j, int f, int i, const Vector &force) { forces.values[j][f][i] = force; });
-  if (general && first + 1 < row.vertices)
-    for_each_region(row, first, row.ids[first], [&](const double *record, const Mask &mask) {
-      for_each_force(record, jumps, [&](int j, int f, int i, const Vector &force) {
-        forces.values[j][f][i] = mask ? force : forces.values[j][f][i];
-      });
-    });
+  if constexpr (way == Way::one_record)
+    for_each_force(row.records[row.ids[first]], jumps,
+                   [&](int j, int f, int i, const Vector &force) { forces.values[j][f][i] = force; });
+  else if constexpr (way == Way::closed_form)
+    closed_forces(row, first, jumps, forces);
+  else
+    mixed_forces(row, first, needs, jumps, forces);
   const auto find_shares = [&](int i, Vector(&shares)[1 << dim]) __attribute__((always_inline)) {
 #pragma GCC unroll 8
     for (int q = 0; q < 1 << dim; ++q)
       shares[q] = net_force(forces, q, i);
   };
-  add_net_forces<dim, general>(row, first, find_shares, carried);
+  add_net_forces<dim, way == Way::general>(row, first, find_shares, carried);
 }
 
 /// Turns the values of the subcells into those of the patterns of ParityBlocks, or applies the transpose. The
@@ -258,13 +292,38 @@ void apply_vertex_row(const VertexRow &arguments) {
         simd::load(row.start); // any finite value: it falls on the lane before the row
   for (int first = 0; first < row.vertices; first += lanes) {
     // The common cases stand apart, so that their values stay in registers.
-    if (first == 0 || first + lanes > row.vertices || !has_one_region(row, first))
-      apply_vertices<dim, true>(row, first, carried);
-    else if (row.parity_blocks[row.ids[first]] != nullptr)
-      apply_by_parity<dim>(row, first, carried);
-    else
-      apply_vertices<dim, false>(row, first, carried);
+    const bool is_inside = first > 0 && first + lanes <= row.vertices;
+    if (is_inside && has_one_region(row, first) && row.records[row.ids[first]] != nullptr) {
+      if (row.parity_blocks[row.ids[first]] != nullptr)
+        apply_by_parity<dim>(row, first, carried);
+      else
+        apply_vertices<dim, Way::one_record>(row, first, {}, carried);
+    } else if (const Needs needs = needs_of(row, first); is_inside && needs.closed_form && !needs.records) {
+      apply_vertices<dim, Way::closed_form>(row, first, needs, carried);
+    } else {
+      apply_vertices<dim, Way::general>(row, first, needs, carried);
+    }
   }
+}
+
+template <int size, int lanes>
+void multiply_packed(const double *packed, const double *x, double *y) {
+  constexpr int parts = (size + lanes - 1) / lanes;
+  Vector sums[parts] = {};
+  double own[parts * lanes] = {};
+#pragma GCC unroll 21
+  for (int r = 0; r < size; packed += ++r) {
+    Vector products = {};
+#pragma GCC unroll 11
+    for (int first = 0; first < r; first += lanes) {
+      const Vector entries = simd::lane_numbers() + first < r ? simd::load(packed + first) : Vector{};
+      sums[first / lanes] += x[r] * entries;
+      products += simd::load(x + first) * entries;
+    }
+    own[r] = simd::sum(products) + packed[r] * x[r];
+  }
+  for (int p = 0; p < parts; ++p)
+    simd::store(sums[p] + simd::load(own + p * lanes), y + std::ptrdiff_t{p} * lanes);
 }
 
 template <int dim, int lanes>
@@ -275,15 +334,31 @@ void measure_vertex_row(const VertexRow &row, StressSums &sums) {
   for (int first = 0; first < row.vertices; first += lanes) {
     Subfaces<dim> jumps;
     load_jumps(row, first, jumps);
-    for_each_region(row, first, 0, [&](const double *record, const Mask &mask) {
+    const auto add = [&](const Mask &mask, const Vector &stress) {
+      const Vector square = mask ? stress * stress : Vector{};
+      largest = square > largest ? square : largest;
+      squares += square;
+    };
+    Mask closed = {};
+    for (int l = 0; l < lanes && first + l < row.vertices; ++l)
+      closed[l] = row.records[row.ids[first + l]] == nullptr ? -1 : 0;
+    if (needs_of(row, first).closed_form) {
+      Subfaces<dim> forces;
+      closed_forces(row, first, jumps, forces);
+      for (int e = 0; e < Shape::normals * dim; ++e) {
+        const int j = e / (Shape::subfaces * dim);
+        add(closed, row.closed_form.inverse_areas[j] * forces.values[j][e / dim % Shape::subfaces][e % dim]);
+      }
+    }
+    for_each_region(row, first, 0, [&](std::int64_t id, const Mask &mask) {
+      const double *record = row.records[id];
+      if (record == nullptr)
+        return;
       double inverse_areas[Shape::normals];
       for (int e = 0; e < Shape::normals; ++e)
         inverse_areas[e] = record[Shape::areas + e] > 0 ? 1 / record[Shape::areas + e] : 0;
       for_each_force(record, jumps, [&](int j, int f, int /*component*/, const Vector &force) {
-        const Vector stress = mask ? inverse_areas[j * Shape::subfaces + f] * force : Vector{};
-        const Vector square = stress * stress;
-        largest = square > largest ? square : largest;
-        squares += square;
+        add(mask, inverse_areas[j * Shape::subfaces + f] * force);
       });
     });
   }
@@ -295,6 +370,8 @@ void measure_vertex_row(const VertexRow &row, StressSums &sums) {
 
 template void apply_vertex_row<2, simd::lanes>(const VertexRow &);
 template void apply_vertex_row<3, simd::lanes>(const VertexRow &);
+template void multiply_packed<6, simd::lanes>(const double *, const double *, double *);
+template void multiply_packed<21, simd::lanes>(const double *, const double *, double *);
 template void measure_vertex_row<2, simd::lanes>(const VertexRow &, StressSums &);
 template void measure_vertex_row<3, simd::lanes>(const VertexRow &, StressSums &);
 

@@ -27,13 +27,14 @@ void add_parity_blocks(int dim, const double *record, double *blocks) {
   }
 }
 
-ParityBlocks::ParityBlocks(const RegionTable &regions) : by_region_(regions.size()) {
+ParityBlocks::ParityBlocks(const RegionTable &regions, const std::vector<const double *> &records)
+    : by_region_(records.size()) {
   const int dim = regions.mesh().dim();
   blocks_ = Pool<double>(static_cast<std::size_t>(dim * dim) << dim);
   for (Id id = 0; id < regions.size(); ++id)
-    if (regions.is_uniform(id)) {
+    if (regions.is_uniform(id) && records[id] != nullptr) {
       double *blocks = blocks_.append();
-      add_parity_blocks(dim, regions.records()[id], blocks);
+      add_parity_blocks(dim, records[id], blocks);
       by_region_[id] = blocks;
     }
 }

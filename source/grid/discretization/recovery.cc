@@ -3,13 +3,12 @@
 namespace isochor::grid {
 namespace {
 
-constexpr std::size_t cache_size = 4096;
+constexpr std::size_t cache_size = 16384;
 
 } // namespace
 
 Recovery::Recovery(const RegionTable &regions, const Load &load, const CellVectors *displacement)
-    : regions_(regions), load_(load), displacement_(displacement), plane_regions_(cache_size),
-      space_regions_(cache_size) {}
+    : regions_(regions), load_(load), displacement_(displacement), cache_(cache_size) {}
 
 bool Recovery::is_on_boundary(const Index &v) const {
   const Mesh &mesh = regions_.mesh();
@@ -20,26 +19,24 @@ bool Recovery::is_on_boundary(const Index &v) const {
 }
 
 void Recovery::evaluate(const Index &v, RegionState &state) {
-  if (regions_.mesh().dim() == 2)
-    evaluate<2>(v, plane_regions_, state);
-  else
-    evaluate<3>(v, space_regions_, state);
-}
-
-template <int dim>
-void Recovery::evaluate(const Index &v, Cache<dim> &cache, RegionState &state) const {
-  using Shape = RegionShape<dim>;
   const Id id = regions_.ids()[v];
   if (id == 0) {
     state = {};
     return;
   }
-  auto &[cached_id, region] = cache[id % cache_size];
-  if (cached_id != id) {
-    region = std::make_unique<BoxRegion<dim>>(regions_.description(id));
-    cached_id = id;
-  }
+  const int dim = regions_.mesh().dim();
+  Cached &cached = cache_[id % cache_size];
+  if (cached.id != id)
+    cached = {id, make_equations(dim, regions_.description(id))};
+  if (dim == 2)
+    evaluate<2>(v, *cached.equations, state);
+  else
+    evaluate<3>(v, *cached.equations, state);
+}
 
+template <int dim>
+void Recovery::evaluate(const Index &v, const VertexEquations &equations, RegionState &state) const {
+  using Shape = RegionShape<dim>;
   std::array<Point, Shape::subcells> u{};
   for (int q = 0; q < Shape::subcells && displacement_ != nullptr; ++q)
     u[q] = (*displacement_)[regions_.cell_at(v, q)];
@@ -63,7 +60,19 @@ void Recovery::evaluate(const Index &v, Cache<dim> &cache, RegionState &state) c
     for (int f = 0; f < Shape::subfaces; ++f)
       for (int i = 0; i < dim; ++i)
         jumps[j][f][i] = u[subcell_below(f, j) | 1 << j][i] - u[subcell_below(f, j)][i];
-  region->solve(jumps, prescribed ? &*prescribed : nullptr, state);
+
+  for (int q = 0; q < Shape::subcells && load_.acts_within(); ++q) {
+    const Index cell = regions_.cell_at(v, q);
+    if (!regions_.body().is_solid(cell))
+      continue;
+    const Tensor eigenstrain = load_.subcell_eigenstrain(cell, Shape::subcells - 1 - q);
+    for (int j = 0; j < dim; ++j) {
+      jumps[j][subface_of(q, j)] += -regions_.mesh().width(j, cell[j]) / 2 * eigenstrain[j];
+      if (const double pressure = load_.wall_pressure(cell, 2 * j + 1 - (q >> j & 1)); pressure != 0)
+        (prescribed ? *prescribed : prescribed.emplace())[j][subface_of(q, j)][j] = -pressure;
+    }
+  }
+  equations.solve(jumps, prescribed ? &*prescribed : nullptr, state);
 }
 
 void Recovery::add_net_forces(const Index &v, const RegionState &state, CellVectors &forces) const {

@@ -1,5 +1,7 @@
 #include "isochor/grid/discretization/region_table.h"
 
+#include <map>
+
 namespace isochor::grid {
 namespace {
 
@@ -14,9 +16,26 @@ Pool<double> condense_all(const RegionTable &table) {
 
 } // namespace
 
-RegionTable::RegionTable(const Body &body, RotationSpace rotation, MaterialChange change)
-    : body_(body), rotation_(rotation), change_(std::move(change)),
-      keys_((1 << mesh().dim()) + 2 * mesh().dim()),
+/// Kinds that `change` makes equal become one.
+void RegionTable::list_kinds(const MaterialChange &change) {
+  std::map<std::tuple<int, double, double>, Id> known;
+  for (Id id = 0; id < body_.kinds(); ++id) {
+    CellKind kind = body_.kind(id);
+    auto position = static_cast<Id>(kinds_.size());
+    if (change && kind.is_solid()) {
+      const Lame lame = change(kind.law.lame());
+      kind.law = Law(mesh().dim(), lame);
+      const int group = rotation_ == RotationSpace::per_material ? kind.material : 0;
+      position = known.try_emplace({group, lame.lambda, lame.mu}, position).first->second;
+    }
+    if (position == kinds_.size())
+      kinds_.push_back(kind);
+    positions_.push_back(position);
+  }
+}
+
+RegionTable::RegionTable(const Body &body, RotationSpace rotation, const MaterialChange &change)
+    : body_(body), rotation_(rotation), keys_((1 << mesh().dim()) + 2 * mesh().dim()),
       ids_(mesh().vertices_of(mesh().owned().grown(uniform_index(mesh().dim(), Mesh::ghost_layers - 1)))) {
   const int dim = mesh().dim();
   const Index &counts = mesh().cells().upper;
@@ -26,6 +45,7 @@ RegionTable::RegionTable(const Body &body, RotationSpace rotation, MaterialChang
     rotation_spring_ = thin_part_spring;
 
   const int subcells = 1 << dim;
+  list_kinds(change);
   std::array<Id, 14> key{};
   keys_.insert(key.data());
   const Box vertices =
@@ -40,8 +60,8 @@ RegionTable::RegionTable(const Body &body, RotationSpace rotation, MaterialChang
     for (int i = 0; i < vertices.extent(0); ++i) {
       Id largest = 0;
       for (int q = 0; q < subcells; ++q)
-        largest = std::max(largest, key[q] = rows[q / 2][i + q % 2]);
-      if (!body.kind(largest).is_solid()) // Solid kinds come after the others.
+        largest = std::max(largest, key[q] = positions_[rows[q / 2][i + q % 2]]);
+      if (!kinds_[largest].is_solid()) // Solid kinds come after the others.
         continue;
       key[subcells] = mesh().width_class(0, first[0] + i - 1);
       key[subcells + 1] = mesh().width_class(0, first[0] + i);
@@ -70,8 +90,7 @@ RegionDescription RegionTable::description(Id id) const {
   const Id *key = keys_.key(id);
   RegionDescription description;
   for (int q = 0; q < subcells; ++q)
-    if (CellKind &cell = description.cells[q] = body_.kind(key[q]); change_ && cell.is_solid())
-      cell.lame = change_(cell.lame);
+    description.cells[q] = kinds_[key[q]];
   for (int j = 0; j < mesh().dim(); ++j)
     for (int side = 0; side < 2; ++side)
       description.widths[j][side] = mesh().width_of_class(j, key[subcells + 2 * j + side]);

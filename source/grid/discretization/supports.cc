@@ -33,11 +33,13 @@ Islands find_islands(const Body &body, const Problem &problem) {
       supports.add_face(pieces ? pieces->labels()[pieces->part(face.cell)] : 0, support_face(mesh, face));
   supports.gather(mesh.comm());
   std::map<double, double> sizes;
+  if (!pieces)
+    sizes[0] = static_cast<double>(mesh.owned().size());
   for (std::size_t part = 0; pieces && part < pieces->labels().size(); ++part)
     sizes[pieces->labels()[part]] += pieces->sizes()[part];
   supports.require_support(mesh.comm(), sizes);
   if (!pieces)
-    return {};
+    return {0, false, supports.free_body_motions(), {}};
 
   std::vector<bool> floats;
   double count = 0;
@@ -46,6 +48,7 @@ Islands find_islands(const Body &body, const Problem &problem) {
     count += floats.back() && pieces->leads(part) ? 1 : 0;
   }
   return {static_cast<std::int64_t>(mesh.comm().sum(count)), supports.keeps_loose_pieces(),
+          supports.free_body_motions(),
           [pieces, floats](const Index &cell) -> bool { return floats[pieces->part(cell)]; }};
 }
 

@@ -1,6 +1,7 @@
 #include "isochor/grid/results/periodic_energies.h"
 
 #include "isochor/grid/discretization/recovery.h"
+#include "isochor/scheme/tensors.h"
 
 namespace isochor::grid {
 namespace {
@@ -8,23 +9,24 @@ namespace {
 /// A stiffness counts as zero below this fraction of the smallest shear modulus.
 constexpr double vanishing_stiffness = 1e-3;
 
-/// The work of the forces in a region on the jumps that `strain` gives.
-template <int dim>
-double affine_energy(const RegionDescription &region, const Tensor &strain) {
+/// Adds `count` times the integral of the stress over a region, under the displacement of `strain`.
+void add_affine_stress(int dim, const RegionDescription &region, const VertexEquations &equations,
+                       const Tensor &strain, double count, Tensor &sum) {
   SubfaceValues jumps{};
-  for (int j = 0; j < dim; ++j)
-    jumps[j].fill((region.widths[j][0] + region.widths[j][1]) / 2 * (strain * unit_vector(j)));
+  Point spans{};
+  for (int j = 0; j < dim; ++j) {
+    spans[j] = (region.widths[j][0] + region.widths[j][1]) / 2;
+    jumps[j].fill(spans[j] * strain[j]);
+  }
   RegionState state;
-  BoxRegion<dim>(region).solve(jumps, nullptr, state);
-  double work = 0;
+  equations.solve(jumps, nullptr, state);
   for (int j = 0; j < dim; ++j)
-    for (int f = 0; f < RegionShape<dim>::subfaces; ++f) {
-      double area = 1;
+    for (int f = 0; f < 1 << (dim - 1); ++f) {
+      double volume = count;
       for (int k = 0; k < dim; ++k)
-        area *= k == j ? 1 : region.widths[k][subcell_below(f, j) >> k & 1] / 2;
-      work += area * dot(state.traction[j][f], jumps[j][f]);
+        volume *= k == j ? spans[j] : region.widths[k][subcell_below(f, j) >> k & 1] / 2;
+      sum[j] += volume * state.traction[j][f];
     }
-  return work;
 }
 
 /// Row j is the force across the sides normal to j, times their distance.
@@ -56,21 +58,39 @@ double contraction(const Tensor &a, const Tensor &b) {
 
 } // namespace
 
+PeriodicEnergies::PeriodicEnergies(const RegionTable &regions) : regions_(regions) {
+  const Mesh &mesh = regions.mesh();
+  std::vector<double> counts(regions.size());
+  for_each_index(mesh.owned(), [&](const Index &v) { ++counts[regions.ids()[v]]; });
+  for (Id id = 1; id < regions.size(); ++id) {
+    if (counts[id] == 0)
+      continue;
+    const RegionDescription region = regions.description(id);
+    const std::unique_ptr<VertexEquations> equations = make_equations(mesh.dim(), region);
+    for (std::size_t e = 0; e < symmetric_entries.size(); ++e)
+      if (const auto [a, b] = symmetric_entries[e]; b < mesh.dim()) {
+        Tensor strain{};
+        strain[a][b] = strain[b][a] = 1;
+        add_affine_stress(mesh.dim(), region, *equations, strain, counts[id], affine_stresses_[e]);
+      }
+  }
+  for (Tensor &stress : affine_stresses_)
+    mesh.comm().sum({&stress[0], &stress[1], &stress[2]});
+}
+
 /// The engineering constants of rubber are differences of entries of the size of λ. So the tolerance is
 /// relative to the share of an entry that μ may have.
 EnergyGoal PeriodicEnergies::goal(const Tensor &strain) const {
   const Mesh &mesh = regions_.mesh();
-  std::vector<double> counts(regions_.size());
-  for_each_index(mesh.owned(), [&](const Index &v) { ++counts[regions_.ids()[v]]; });
   double start = 0;
-  for (Id id = 1; id < regions_.size(); ++id)
-    if (counts[id] > 0)
-      start += counts[id] * (mesh.dim() == 2 ? affine_energy<2>(regions_.description(id), strain)
-                                             : affine_energy<3>(regions_.description(id), strain));
+  for (std::size_t e = 0; e < symmetric_entries.size(); ++e)
+    start +=
+        strain[symmetric_entries[e][0]][symmetric_entries[e][1]] * contraction(affine_stresses_[e], strain);
+
   const MaterialRange &range = regions_.body().range();
   const double volume = mesh.length(0) * mesh.length(1) * mesh.length(2);
   const bool keeps_volume = strain[0][0] + strain[1][1] + strain[2][2] == 0;
-  return {mesh.comm().sum(start), keeps_volume ? 1 : 1 / (1 + range.largest_lame_ratio),
+  return {start, keeps_volume ? 1 : 1 / (1 + range.largest_lame_ratio),
           vanishing_stiffness * range.smallest_mu * volume * contraction(strain, strain)};
 }
 

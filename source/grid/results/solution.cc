@@ -51,7 +51,8 @@ void Solution::recover() {
         continue;
       const CellKind &kind = body().at(cell);
       const Tensor stress = state.stress(q);
-      const Tensor physical = physical_stress(stress, kind.lame, dim);
+      const Tensor eigenstrain = load_.eigenstrain(cell);
+      const Tensor physical = kind.law.physical_stress(stress, eigenstrain);
       std::array<double, 9> &mean = means_[cell];
       for (int e = 0; e < 6; ++e)
         mean[e] += physical[symmetric_entries[e][0]][symmetric_entries[e][1]] / subcells;
@@ -61,7 +62,7 @@ void Solution::recover() {
           ++rotations[cell][axis];
         }
       if (mesh().owned().contains(cell)) {
-        const double energy = energy_density(stress, kind.lame, dim) * mesh().volume(cell) / subcells;
+        const double energy = kind.law.energy_density(stress, eigenstrain) * mesh().volume(cell) / subcells;
         energies_.materials[kind.material] += energy;
         energies_.thin += has_void && body().is_thin(cell) ? energy : 0;
       }
@@ -102,7 +103,7 @@ Point Solution::extrapolate(const Index &cell, const Point &x) const {
 void Solution::for_each_cell(const std::function<void(const CellValues &)> &visit) const {
   for_each_index(mesh().owned(), [&](const Index &cell) {
     if (const CellKind &kind = body().at(cell); kind.is_solid())
-      visit({kind.material, kind.lame, mesh().volume(cell), stress(cell)});
+      visit({kind.material, kind.law, mesh().volume(cell), stress(cell), strain(cell)});
   });
 }
 

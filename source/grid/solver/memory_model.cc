@@ -1,6 +1,8 @@
 #include "isochor/grid/solver/memory_model.h"
 
+#include "isochor/grid/discretization/matrix_free_operator.h"
 #include "isochor/grid/solver/coarse/cell_shapes.h"
+#include "isochor/grid/solver/stand_in.h"
 #include "isochor/solver/trilinos_solvers.h"
 
 #include <cassert>
@@ -152,12 +154,21 @@ double uniform_memory(int dim, const Index &cells, int ranks, const SolverSettin
   return bytes + factorization_bytes(dim, unknowns, dim * std::pow(3, dim));
 }
 
-double solver_memory(const RegionTable &regions, const SolverSettings &settings) {
-  assert(settings.preconditioner != PreconditionerKind::automatic);
+namespace {
+
+/// The operator on fields, with the table of its regions.
+double operator_bytes(const RegionTable &regions) {
+  constexpr double per_region = 120;
+  return regions.mesh().comm().sum(MatrixFreeOperator::bytes(regions) +
+                                   per_region * static_cast<double>(regions.size()));
+}
+
+/// For a body whose preconditioner is built from `regions` themselves.
+double method_memory(const RegionTable &regions, const SolverSettings &settings) {
   if (settings.preconditioner == PreconditionerKind::fft)
     return uniform_memory(regions.mesh().dim(), regions.mesh().cells().upper, regions.mesh().comm().size(),
                           settings) +
-           region_bytes(regions);
+           operator_bytes(regions);
   if (settings.preconditioner == PreconditionerKind::pieces)
     return piece_bytes(regions);
   if (settings.preconditioner == PreconditionerKind::multilevel)
@@ -167,6 +178,19 @@ double solver_memory(const RegionTable &regions, const SolverSettings &settings)
     return common_bytes(regions, settings);
   return common_bytes(regions, settings) +
          patch_bytes(regions, settings.patch_cells(regions.mesh().dim()), 1);
+}
+
+} // namespace
+
+double solver_memory(const RegionTable &regions, const SolverSettings &settings) {
+  assert(settings.preconditioner != PreconditionerKind::automatic);
+  const std::unique_ptr<RegionTable> stand_in = make_stand_in(regions, settings.preconditioner);
+  if (!stand_in)
+    return method_memory(regions, settings);
+  const Mesh &mesh = regions.mesh();
+  const double fields = settings.preconditioner == PreconditionerKind::pieces ? 4 * 8 * mesh.dim() : 0;
+  return method_memory(*stand_in, settings) + operator_bytes(regions) +
+         fields * static_cast<double>(mesh.cells().size());
 }
 
 MultilevelSize fit_multilevel(const RegionTable &regions) {

@@ -1,6 +1,7 @@
 #include "isochor/grid/solver/method_choice.h"
 
 #include "isochor/grid/solver/pieces/piece_solver.h"
+#include "isochor/grid/solver/softening.h"
 #include "isochor/grid/solver/two_grid.h"
 
 namespace isochor::grid {
@@ -8,35 +9,62 @@ namespace {
 
 /// The limits within which `pieces` is faster than `multilevel`; doc/scans.md says what was measured.
 struct PieceLimits {
-  double lame_ratio = 20;   ///< beyond it the volume needs patches and kernel-aware spaces
-  double cell_aspect = 2.5; ///< beyond it a smoother without patches is too weak
+  double lame_ratio = 20;         ///< beyond it the volume needs patches, or many cycles in each step
+  double rubber_lame_ratio = 2e4; ///< beyond it those cycles cost more than patches on any body
+  double cell_aspect = 2.5;       ///< beyond it a smoother without patches is too weak
 
   /// Blocks, layers and holes along the axes have few kinds of corners between their materials, and splines
-  /// suit them. A curved or ragged interface has at least this many.
+  /// suit them. A curved or ragged interface in three dimensions has at least this many.
   std::size_t corner_kinds = 40;
+
+  /// With this share of the vertices on an interface, or of the cells unlike all their next neighbours,
+  /// nearly all patches differ.
+  double ragged_share = 0.1;
+  double least_ragged_cells = 2e4; ///< In a smaller body that costs little.
 };
 
-/// The number of ways, over all ranks, in which the eight cells at an inner vertex are like the first or
-/// unlike it.
-std::size_t count_corner_kinds(const RegionTable &regions) {
-  const Mesh &mesh = regions.mesh();
-  std::vector<bool> seen(regions.size());
-  std::vector<double> kinds(1U << 8U);
-  for_each_index(mesh.cells().grown({-1, -1, -1}, {}).intersection(mesh.owned()), [&](const Index &v) {
-    if (seen[regions.ids()[v]])
-      return;
-    seen[regions.ids()[v]] = true;
-    unsigned kind = 0;
-    for (int q = 0; q < 8; ++q)
-      kind |= regions.body().at(regions.cell_at(v, q)).material !=
-                      regions.body().at(regions.cell_at(v, 0)).material
-                  ? 1U << q
-                  : 0;
-    kinds[kind] = 1;
-  });
-  mesh.comm().sum(kinds);
-  return std::count_if(kinds.begin(), kinds.end(), [](double ranks) { return ranks > 0; });
-}
+/// How the material changes from cell to cell, over all ranks.
+struct Texture {
+  explicit Texture(const RegionTable &regions) {
+    const Mesh &mesh = regions.mesh();
+    const Body &body = regions.body();
+    const int dim = mesh.dim();
+    // Per region, the cells that have another material than the first, and whether its moduli differ from
+    // those of all its next neighbours.
+    constexpr unsigned unknown = ~0U;
+    constexpr unsigned speckled = 1U << 8U;
+    std::vector<unsigned> marks(regions.size(), unknown);
+    std::vector<double> counts(2 * std::size_t{speckled});
+    for_each_index(mesh.cells().grown(uniform_index(dim, -1), {}).intersection(mesh.owned()),
+                   [&](const Index &v) {
+                     unsigned &mark = marks[regions.ids()[v]];
+                     if (mark == unknown) {
+                       const CellKind &first = body.at(regions.cell_at(v, 0));
+                       mark = speckled;
+                       for (int q = 1; q < 1 << dim; ++q) {
+                         const CellKind &other = body.at(regions.cell_at(v, q));
+                         mark |= other.material != first.material ? 1U << q : 0;
+                         if ((q & (q - 1)) == 0 && other.law.lame().mu == first.law.lame().mu)
+                           mark &= ~speckled;
+                       }
+                     }
+                     ++counts[mark];
+                   });
+    mesh.comm().sum(counts);
+    const auto cells = static_cast<double>(mesh.cells().size());
+    for (unsigned corner = 0; corner < speckled; ++corner) {
+      const double count = counts[corner] + counts[speckled + corner];
+      corner_kinds += count > 0 ? 1 : 0;
+      interface_share += corner != 0 ? count / cells : 0;
+      speckled_share += counts[speckled + corner] / cells;
+    }
+  }
+
+  std::size_t corner_kinds =
+      0; ///< the ways in which the cells at an inner vertex are like the first or unlike it
+  double interface_share = 0;
+  double speckled_share = 0;
+};
 
 /// The limits within which `fft` is faster than `pieces` on a periodic cell; doc/homogenization.md says what
 /// was measured.
@@ -45,19 +73,15 @@ struct FourierLimits {
   double void_share = 0.25;
 };
 
-bool has_equal_cells(const Mesh &mesh) {
-  return mesh.is_uniform(0) && mesh.is_uniform(1) && mesh.is_uniform(2);
-}
-
 /// Why the method `kind` cannot solve on this body; empty if it can.
 std::string objection(const RegionTable &regions, PreconditionerKind kind) {
   const Mesh &mesh = regions.mesh();
   if (kind == PreconditionerKind::pieces)
     return PieceSolver::objection(regions);
   if (kind == PreconditionerKind::fft)
-    return !mesh.is_periodic()      ? "it is for Homogenization/Boundary = periodic"
-           : !has_equal_cells(mesh) ? "it needs equal cells"
-                                    : "";
+    return !mesh.is_periodic()       ? "it is for Homogenization/Boundary = periodic"
+           : !mesh.has_equal_cells() ? "it needs equal cells"
+                                     : "";
   const bool has_two_grids =
       kind == PreconditionerKind::two_grid || kind == PreconditionerKind::displacement_only;
   return has_two_grids && mesh.is_periodic() ? "its coarse grid is not periodic" : "";
@@ -82,13 +106,25 @@ PreconditionerKind choose_for_box(const RegionTable &regions, const SolverSettin
   constexpr PieceLimits limits;
   const Body &body = regions.body();
   const Mesh &mesh = body.mesh();
-  if (mesh.dim() != 3 || settings.operator_kind == OperatorKind::assembled || !has_equal_cells(mesh) ||
+  const auto [narrowest, widest] =
+      std::minmax({mesh.width(0, 0), mesh.width(1, 0), mesh.width(mesh.dim() - 1, 0)});
+  const double lame_ratio = body.range().largest_lame_ratio;
+  if (settings.operator_kind == OperatorKind::assembled || !mesh.has_equal_cells() ||
+      widest > limits.cell_aspect * narrowest || lame_ratio > limits.rubber_lame_ratio ||
       !PieceSolver::objection(regions).empty())
     return PreconditionerKind::multilevel;
-  const auto [narrowest, widest] = std::minmax({mesh.width(0, 0), mesh.width(1, 0), mesh.width(2, 0)});
-  const bool suits = body.range().largest_lame_ratio <= limits.lame_ratio &&
-                     widest <= limits.cell_aspect * narrowest &&
-                     (body.has_loose_pieces() || count_corner_kinds(regions) >= limits.corner_kinds);
+
+  const Texture texture(regions);
+  const bool is_large = static_cast<double>(mesh.cells().size()) >= limits.least_ragged_cells;
+  const bool is_ragged = is_large && texture.interface_share >= limits.ragged_share;
+  const bool is_curved = texture.corner_kinds >= limits.corner_kinds;
+  bool suits = body.has_loose_pieces();
+  if (lame_ratio > limits.lame_ratio)
+    suits = is_ragged && is_curved && choose_softening(body).rounds > 0;
+  else if (mesh.dim() == 3)
+    suits |= is_curved || (is_large && texture.speckled_share >= limits.ragged_share);
+  else
+    suits |= is_ragged && body.has_void();
   return suits ? PreconditionerKind::pieces : PreconditionerKind::multilevel;
 }
 
@@ -96,6 +132,10 @@ PreconditionerKind choose_for_box(const RegionTable &regions, const SolverSettin
 
 PreconditionerKind choose_method(const RegionTable &regions, const SolverSettings &settings) {
   const bool periodic = regions.mesh().is_periodic();
+  if (settings.operator_kind == OperatorKind::assembled && regions.body().range().has_anisotropy)
+    throw InputError(settings.operator_origin,
+                     "the grid engine applies anisotropic materials without a matrix; use "
+                     "Operator = matrix-free, or Mesh/Engine = triangulation");
   if (settings.preconditioner == PreconditionerKind::automatic)
     return periodic ? choose_for_periodic_cell(regions) : choose_for_box(regions, settings);
 

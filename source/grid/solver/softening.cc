@@ -26,8 +26,8 @@ struct Jumps {
       for (int j = 0; j < mesh.dim(); ++j)
         if (const Index next = cell + corner_offset(1 << j);
             body.kind_id(cell) != body.kind_id(next) && mesh.cells().contains(next)) {
-          add(body.at(cell).lame, body.at(next).lame, j, floor);
-          add(body.at(next).lame, body.at(cell).lame, j, floor);
+          add(body.at(cell).law.lame(), body.at(next).law.lame(), j, floor);
+          add(body.at(next).law.lame(), body.at(cell).law.lame(), j, floor);
         }
     });
     const Communicator &comm = mesh.comm();
@@ -63,7 +63,7 @@ struct Jumps {
 /// Whether the cells stiffer than `mu` are most of the body and all but a few are joined. The softer ones are
 /// then mere pores, and nothing floats in them.
 bool is_frame(const Body &body, double mu) {
-  const Pieces pieces(body.mesh(), [&](const Index &cell) { return body.at(cell).lame.mu >= mu; });
+  const Pieces pieces(body.mesh(), [&](const Index &cell) { return body.at(cell).law.lame().mu >= mu; });
   return pieces.cells() > 0.5 * static_cast<double>(body.range().solid_cells) &&
          pieces.largest() > 0.98 * pieces.cells();
 }
@@ -79,7 +79,7 @@ bool has_harmful_pores(const Body &body, const Jumps &jumps) {
   if (jumps.bulk_faces * thinnest > 2 * mesh.dim() * static_cast<double>(mesh.cells().size()))
     return true;
   const auto yields = [&](const Index &cell) {
-    return harmful_bulk_jump * bulk_stiffness(body.at(cell).lame) < jumps.largest_lambda;
+    return harmful_bulk_jump * bulk_stiffness(body.at(cell).law.lame()) < jumps.largest_lambda;
   };
   return jumps.bulk_faces > 0 && Pieces(mesh, yields).count() > 3;
 }
@@ -92,7 +92,7 @@ int rounds_for(double excess) {
 double largest_lambda_up_to(const Body &body, double mu) {
   double largest = 0;
   for_each_index(body.mesh().owned(), [&](const Index &cell) {
-    if (const Lame &lame = body.at(cell).lame; lame.mu <= mu)
+    if (const Lame &lame = body.at(cell).law.lame(); lame.mu <= mu)
       largest = std::max(largest, lame.lambda);
   });
   return body.mesh().comm().max(largest);

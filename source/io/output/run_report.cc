@@ -78,6 +78,14 @@ void print_boundaries(const RunResult &result, const Log &log) {
   print_table(rows, log);
 }
 
+void print_pores(const RunResult &result, const Log &log) {
+  std::vector<TableRow> rows{vector_heading("Force of the pressure on the walls", result.dim)};
+  for (const auto &[name, pore] : result.pores)
+    rows.push_back(vector_row(name, pore.force, result.dim));
+  if (!result.pores.empty())
+    print_table(rows, log);
+}
+
 void print_probes(const RunResult &result, const Log &log) {
   if (result.probes.empty())
     return;
@@ -111,6 +119,8 @@ void print_means(const RunResult &result, const Log &log) {
 }
 
 void print_matrix(const std::string &title, const VoigtMatrix &matrix, int dim, const Log &log) {
+  if (matrix.empty())
+    return;
   std::vector<TableRow> rows{tensor_heading(title, dim)};
   for (const std::vector<double> &values : matrix) {
     TableRow row{rows.front().at(rows.size())};
@@ -142,6 +152,15 @@ void print_homogenization(const RunResult &result, const Log &log) {
     constants.push_back({name, describe(value)});
   if (constants.size() > 1)
     print_table(constants, log);
+
+  std::vector<TableRow> tensors{tensor_heading("Effective tensors", result.dim)};
+  for (const auto &[name, tensor] : {std::pair{"thermal expansion", result.effective_expansion},
+                                     std::pair{"eigenstrain", result.effective_eigenstrain},
+                                     std::pair{"Biot's tensor", result.biot_tensor}})
+    if (tensor)
+      tensors.push_back(tensor_row(name, *tensor, result.dim));
+  if (tensors.size() > 1)
+    print_table(tensors, log);
 }
 
 } // namespace
@@ -153,6 +172,7 @@ void print_results(const RunResult &result, const Log &log) {
     log.info("Results of the last load case, " + result.load_cases.back().name + ":");
   }
   print_boundaries(result, log);
+  print_pores(result, log);
   print_probes(result, log);
   print_means(result, log);
   print_homogenization(result, log);

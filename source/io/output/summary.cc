@@ -53,6 +53,11 @@ void add_named_parts(const RunResult &result, Json &run) {
                                        {"strain_energy", material.strain_energy},
                                        {"mean_stress", tensor_json(material.mean_stress, dim)},
                                        {"mean_strain", tensor_json(material.mean_strain, dim)}};
+  for (const auto &[name, pore] : result.pores)
+    run["pores"][name] = {{"volume", pore.volume},
+                          {"area", pore.wall_area},
+                          {"force", vector_json(pore.force, dim)},
+                          {"moment", dim == 3 ? vector_json(pore.moment, dim) : Json(pore.moment[2])}};
   run["probes"] = Json::array();
   for (const ProbeResult &probe : result.probes)
     run["probes"].push_back({{"position", vector_json(probe.position, dim)},
@@ -67,9 +72,17 @@ void add_homogenization(const RunResult &result, Json &run) {
     run["applied_strain"] = result.applied_strain;
   if (!result.effective_stiffness.empty()) {
     run["effective_stiffness"] = result.effective_stiffness;
-    run["voigt_bound"] = result.voigt_bound;
-    run["reuss_bound"] = result.reuss_bound;
   }
+  if (!result.voigt_bound.empty())
+    run["voigt_bound"] = result.voigt_bound;
+  if (!result.reuss_bound.empty())
+    run["reuss_bound"] = result.reuss_bound;
+  if (result.effective_expansion)
+    run["effective_expansion"] = tensor_json(*result.effective_expansion, result.dim);
+  if (result.effective_eigenstrain)
+    run["effective_eigenstrain"] = tensor_json(*result.effective_eigenstrain, result.dim);
+  if (result.biot_tensor)
+    run["biot_tensor"] = tensor_json(*result.biot_tensor, result.dim);
   if (result.stiffness_error)
     run["effective_stiffness_error"] = *result.stiffness_error;
   if (!result.engineering_constants.empty())

@@ -10,8 +10,11 @@
 namespace isochor::parameters {
 namespace {
 
-constexpr Entry dimension{"Dimension", "2", integer_in(2, 3),
-                          "2 is plane strain. A benchmark brings its own default."};
+constexpr Entry dimension{"Dimension", "2", integer_in(2, 3), "A benchmark brings its own default."};
+enum class Plane { strain, stress };
+constexpr Entry plane{
+    "Plane", "strain", one_of("strain, stress"),
+    "In two dimensions, what is zero along z: the strain in a long body, or the stress in a thin one."};
 
 constexpr Entry benchmark_name{
     "Name", "none", one_of("none, smooth 2d, inclusion 2d, oscillatory 3d, boundary 3d"), "The problem."};
@@ -51,7 +54,8 @@ MeanStrain read_strain(const Values &values, const Scope &scope) {
 } // namespace
 
 const Section &top_section() {
-  static const Section section{"", SectionKind::single, "Entries outside any subsection.", {&dimension}};
+  static const Section section{
+      "", SectionKind::single, "Entries outside any subsection.", {&dimension, &plane}};
   return section;
 }
 
@@ -106,6 +110,12 @@ void read_dimension(Draft &draft) {
     top.note(dimension, std::to_string(needed));
   }
   draft.scope.dim = problem.dim;
+
+  problem.plane_stress = (problem.dim == 2 || top.given(plane)) && top.choice<Plane>(plane) == Plane::stress;
+  if (problem.plane_stress && problem.dim == 3)
+    top.fail(plane, "plane stress needs Dimension = 2");
+  if (problem.plane_stress && problem.benchmark != Benchmark::none)
+    top.fail(plane, "the benchmarks are in plane strain");
 }
 
 void read_homogenization(Draft &draft) {

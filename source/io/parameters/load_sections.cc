@@ -12,6 +12,17 @@ constexpr Entry gravity{"Gravity",
                         {Form::point},
                         "An acceleration, such as `0, -9.81`. It acts on the Density of each material."};
 
+constexpr Entry temperature_change{
+    "Temperature change",
+    "0",
+    {Form::field},
+    "From the state that is free of stress. It acts on the Thermal expansion of each material."};
+constexpr Entry free_body{"Free body",
+                          "false",
+                          {Form::boolean},
+                          "Solves a body that its supports leave free to move, provided that its loads "
+                          "balance. Those motions are taken "
+                          "out of the displacement."};
 constexpr Entry exact_displacement{
     "Displacement", "", {Form::fields}, "Gives the errors of displacement and rotation."};
 constexpr Entry exact_stress{"Stress",
@@ -35,21 +46,27 @@ Point read_gravity(const Values &values, int dim) {
 }
 
 std::array<VectorField, 3> read_stress(const Values &values, int dim) {
-  const std::vector<std::string> parts = split(values.text(exact_stress), ';');
-  const auto count = static_cast<int>(parts.size());
-  const int voigt_count = dim * (dim + 1) / 2;
-  if (count != 1 && count != voigt_count && count != dim * dim)
-    values.fail(exact_stress, "give " + std::to_string(dim * dim) + " components by rows or " +
-                                  std::to_string(voigt_count) + " in Voigt order, not " +
-                                  std::to_string(count));
+  const TensorTexts parts = tensor_components(values, exact_stress, dim);
   std::array<VectorField, 3> stress;
   for (int i = 0; i < dim; ++i)
-    for (int j = 0; j < dim; ++j) {
-      const int voigt = i == j ? i : 3 * (dim - 1) - i - j;
-      const int position = count == voigt_count ? voigt : dim * i + j;
-      stress[i][j] = values.field(exact_stress, parts[count == 1 ? 0 : position]);
-    }
+    for (int j = 0; j < dim; ++j)
+      stress[i][j] = values.field(exact_stress, parts[i][j]);
   return stress;
+}
+
+void read_temperature(const Values &values, Draft &draft) {
+  Problem &problem = draft.result.problem;
+  problem.temperature_change = values.field(temperature_change);
+  if (problem.temperature_change.is_zero())
+    return;
+  if (std::none_of(problem.materials.begin(), problem.materials.end(),
+                   [](const Material &material) { return material.expansion.has_value(); }))
+    values.fail(temperature_change, "no material has a Thermal expansion for it to act on");
+  if (draft.result.has_unit_strains())
+    draft.warnings.push_back(
+        describe(values.origin(temperature_change),
+                 "this has no effect without Homogenization/Strain; the effective expansion is "
+                 "that for one degree"));
 }
 
 double density_at(const std::vector<Material> &materials, const Point &x) {
@@ -77,9 +94,28 @@ VectorField total_force(const Values &values, const Problem &problem) {
 
 } // namespace
 
+TensorTexts tensor_components(const Values &values, const Entry &entry, int dim) {
+  const std::vector<std::string> parts = split(values.text(entry), ';');
+  const auto count = static_cast<int>(parts.size());
+  const int voigt_count = dim * (dim + 1) / 2;
+  if (count != 1 && count != voigt_count && count != dim * dim)
+    values.fail(entry, "give " + std::to_string(dim * dim) + " components by rows or " +
+                           std::to_string(voigt_count) + " in Voigt order, not " + std::to_string(count));
+  TensorTexts texts;
+  for (int i = 0; i < dim; ++i)
+    for (int j = 0; j < dim; ++j) {
+      const int voigt = i == j ? i : 3 * (dim - 1) - i - j;
+      const int position = count == voigt_count ? voigt : dim * i + j;
+      texts[i][j] = parts[count == 1 ? 0 : position];
+    }
+  return texts;
+}
+
 const Section &load_section() {
-  static const Section section{
-      "Loads", SectionKind::single, "Loads on the volume. They add up.", {&body_force, &gravity}};
+  static const Section section{"Loads",
+                               SectionKind::single,
+                               "Loads on the volume. They add up.",
+                               {&body_force, &gravity, &temperature_change, &free_body}};
   return section;
 }
 
@@ -95,6 +131,12 @@ const Section &exact_solution_section() {
 void read_loads(Draft &draft) {
   Problem &problem = draft.result.problem;
   const Values values = draft.values(load_section());
+  read_temperature(values, draft);
+  problem.free_body = values.boolean(free_body);
+  problem.free_body_origin = values.origin(free_body);
+  if (problem.free_body)
+    require_own_loading(draft, problem.free_body_origin, "supports");
+
   problem.body_force = values.vector_field(body_force);
   if (!std::all_of(problem.body_force.begin(), problem.body_force.end(), std::mem_fn(&ScalarField::is_zero)))
     require_own_loading(draft, values.origin(body_force), "loads");

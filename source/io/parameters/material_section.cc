@@ -1,12 +1,18 @@
+#include "isochor/io/parameters/anisotropy_entries.h"
 #include "isochor/io/parameters/sections.h"
 #include "isochor/io/parameters/text.h"
+#include "isochor/problem/anisotropy.h"
 #include "isochor/problem/elastic_constants.h"
 
 namespace isochor::parameters {
 namespace {
 
 constexpr Entry young_modulus{"Young modulus", "", {Form::field}, "E, positive.", "3e6"};
-constexpr Entry poisson_ratio{"Poisson ratio", "", {Form::field}, "Above -1 and below 0.5.", "0.4999"};
+constexpr Entry poisson_ratio{"Poisson ratio",
+                              "",
+                              {Form::field},
+                              "Above -1, and at most 0.5, which is exactly incompressible.",
+                              "0.4999"};
 constexpr Entry lambda{"Lambda", "", {Form::field}, "Lamé's first constant."};
 constexpr Entry shear_modulus{"Shear modulus", "", {Form::field}, "Lamé's second constant, positive."};
 constexpr Entry bulk_modulus{"Bulk modulus",
@@ -14,6 +20,18 @@ constexpr Entry bulk_modulus{"Bulk modulus",
                              {Form::field},
                              "Lambda plus 2/3 of the shear modulus, in plane strain too; positive."};
 constexpr Entry density{"Density", "0", {Form::field}, "Mass per unit volume, on which Loads/Gravity acts."};
+constexpr Entry thermal_expansion{"Thermal expansion",
+                                  "",
+                                  {Form::fields},
+                                  "The strain for each degree of Loads/Temperature change: one coefficient, "
+                                  "or three along the material's axes."};
+constexpr Entry eigenstrain{"Eigenstrain",
+                            "",
+                            {Form::fields},
+                            "A strain that is free of stress, in the axes x, y, z, with components as in "
+                            "Exact solution/Stress. Its shear is "
+                            "that of the tensor, so half the engineering shear."};
+constexpr Entry pressure{"Pressure", "", {Form::field}, "In void: the pressure on its walls."};
 constexpr Entry is_void{"Void", "false", {Form::boolean}, "Empty space, which needs no constants."};
 constexpr Entry region{
     "Region",
@@ -41,35 +59,94 @@ constexpr std::array<std::pair<ElasticConstant, const Entry *>, 5> elastic_entri
      {ElasticConstant::shear_modulus, &shear_modulus},
      {ElasticConstant::bulk_modulus, &bulk_modulus}}};
 
-std::function<Lame(const Point &)> read_lame(const Values &values, int dim) {
+VoxelField read_field(const Values &values, const Entry &entry, const Draft &draft) {
+  return material_field(values, entry, values.text(entry), draft);
+}
+
+/// The same for what a load depends on.
+VoxelField read_load(const Values &values, const Entry &entry, std::string_view part, Draft &draft) {
+  VoxelField field = material_field(values, entry, part, draft);
+  draft.result.problem.loads_use_voxels |= field.uses_value();
+  return field;
+}
+
+std::function<Lame(const Site &)> read_lame(const Values &values, const Draft &draft) {
   std::vector<ElasticField> fields;
   std::vector<std::string> names;
   for (const auto &[constant, entry] : elastic_entries)
     if (values.given(*entry)) {
-      fields.push_back({constant, values.field(*entry)});
+      fields.push_back({constant, read_field(values, *entry, draft)});
       names.emplace_back(entry->name);
     }
   if (fields.size() != 2)
-    throw InputError(values.block().origin, "give exactly two of Young modulus, Poisson ratio, Lambda, Shear "
-                                            "modulus and Bulk modulus, or Void = true; this has " +
-                                                (names.empty() ? "none" : join(names, ", ")));
-  return make_lame(fields[0], fields[1], dim);
+    throw InputError(values.block().origin,
+                     "give exactly two of Young modulus, Poisson ratio, Lambda, Shear "
+                     "modulus and Bulk modulus, or a Stiffness, or Void = true; this has " +
+                         (names.empty() ? "none" : join(names, ", ")));
+  return make_lame(fields[0], fields[1], draft.scope.dim);
 }
 
-ScalarField read_density(const Values &values, int dim) {
-  ScalarField field = values.field(density);
+VoxelField read_density(const Values &values, Draft &draft) {
+  VoxelField field = read_load(values, density, values.text(density), draft);
   if (field.is_constant()) {
     if (field(Point{}) < 0)
       values.fail(density, "the density must not be negative");
     return field;
   }
-  const auto checked = [field, dim](const Point &x) {
-    const double value = field(x);
+  const auto checked = [field, dim = draft.scope.dim](const Point &x, double voxel) {
+    const double value = field(x, voxel);
     if (value < 0)
       throw InputError(field.origin(), "the density is negative at " + describe(x, dim));
     return value;
   };
-  return ScalarField(checked, field.origin());
+  return {checked, field.uses_position(), field.origin()};
+}
+
+void read_law(const Values &values, Draft &draft, Material &material) {
+  if (const Entry *anisotropic = first_anisotropic_entry(values)) {
+    for (const auto &[constant, entry] : elastic_entries)
+      if (values.given(*entry))
+        values.fail(*entry,
+                    "the material has " + std::string(anisotropic->name) + " already; give one of the two");
+    material.anisotropy = read_anisotropy(values, draft.scope.dim);
+    material.lame = [lame = material.anisotropy->nearest_isotropic()](const Site & /*site*/) { return lame; };
+  } else {
+    material.lame = read_lame(values, draft);
+  }
+  material.orientation =
+      read_orientation(values, draft, material.anisotropy && material.anisotropy->is_planar());
+}
+
+void read_eigenstrains(const Values &values, Draft &draft, Material &material) {
+  if (values.given(thermal_expansion)) {
+    const std::vector<std::string> parts = split(values.text(thermal_expansion), ';');
+    if (parts.size() != 1 && parts.size() != 3)
+      values.fail(thermal_expansion, "give one coefficient, or three separated by semicolons, not " +
+                                         std::to_string(parts.size()));
+    material.expansion.emplace();
+    for (std::size_t i = 0; i < 3; ++i)
+      (*material.expansion)[i] = read_load(values, thermal_expansion, parts[i % parts.size()], draft);
+    // Its orientation may come from the voxel too.
+    draft.result.problem.loads_use_voxels |= material.orientation && draft.result.problem.image;
+  }
+  if (values.given(eigenstrain)) {
+    const TensorTexts parts = tensor_components(values, eigenstrain, draft.scope.dim);
+    if (split(values.text(eigenstrain), ';').size() == 1 && !read_field(values, eigenstrain, draft).is_zero())
+      values.fail(eigenstrain, "a single value would be a shear too; give each component, as in `e; e; " +
+                                   std::string(draft.scope.dim == 2 ? "0`" : "e; 0; 0; 0`"));
+    material.eigenstrain.emplace();
+    for (int i = 0; i < draft.scope.dim; ++i)
+      for (int j = 0; j < draft.scope.dim; ++j)
+        (*material.eigenstrain)[i][j] = read_load(values, eigenstrain, parts[i][j], draft);
+  }
+}
+
+/// Those that describe a solid.
+std::vector<const Entry *> solid_entries() {
+  std::vector<const Entry *> entries{&young_modulus, &poisson_ratio, &lambda, &shear_modulus, &bulk_modulus};
+  entries.insert(entries.end(), anisotropy_entries().begin(), anisotropy_entries().end());
+  entries.insert(entries.end(), {&density, &thermal_expansion, &eigenstrain});
+  return entries;
 }
 
 Material read_material(const Values &values, Draft &draft) {
@@ -78,16 +155,21 @@ Material read_material(const Values &values, Draft &draft) {
   material.name = values.block().name;
   material.origin = values.block().origin;
   if (values.boolean(is_void)) {
-    for (const Entry *entry :
-         {&young_modulus, &poisson_ratio, &lambda, &shear_modulus, &bulk_modulus, &density})
+    for (const Entry *entry : solid_entries())
       if (values.given(*entry))
         draft.warnings.push_back(describe(values.origin(*entry), "this has no effect, since Void is true"));
+    if (values.given(pressure))
+      material.pressure = read_load(values, pressure, values.text(pressure), draft);
   } else {
-    material.lame = read_lame(values, problem.dim);
-    material.density = read_density(values, problem.dim);
+    if (values.given(pressure))
+      values.fail(pressure, "only void has a pressure; set Void = true, or put it into Boundary conditions");
+    read_law(values, draft, material);
+    material.density = read_density(values, draft);
+    read_eigenstrains(values, draft, material);
   }
+
   if (values.given(region))
-    material.region = values.field(region);
+    material.region = read_field(values, region, draft);
   if (values.given(image_values)) {
     if (!problem.image)
       values.fail(image_values, "this needs an Image/File");
@@ -105,12 +187,17 @@ Material read_material(const Values &values, Draft &draft) {
 
 const Section &material_section() {
   static const Section section{
-      "Materials",
-      SectionKind::named,
-      "One subsection for each material, with any two of the five elastic constants. They are taken at cell "
-      "centres. A later material replaces an earlier one in the cells that it selects.",
-      {&young_modulus, &poisson_ratio, &lambda, &shear_modulus, &bulk_modulus, &density, &is_void, &region,
-       &image_values, &material_ids},
+      "Materials", SectionKind::named,
+      "One subsection for each material, with any two of the five isotropic constants, or one of the "
+      "anisotropic "
+      "entries. They are taken at cell centres, and with an image an expression may use `value`, the value "
+      "of the "
+      "voxel. A later material replaces an earlier one in the cells that it selects.",
+      [] {
+        std::vector<const Entry *> entries = solid_entries();
+        entries.insert(entries.end(), {&is_void, &pressure, &region, &image_values, &material_ids});
+        return entries;
+      }(),
       "rubber"};
   return section;
 }

@@ -107,6 +107,7 @@ void read_solver(Draft &draft) {
         describe(values.origin(preconditioner),
                  R"(only the grid engine has this method, so "automatic" takes its place)"));
   solver.preconditioner_origin = values.origin(preconditioner);
+  solver.operator_origin = values.origin(operator_kind);
   solver.coarsening_origin = values.origin(coarsening_ratio);
 }
 

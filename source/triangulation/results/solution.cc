@@ -68,10 +68,8 @@ void Solution<dim>::add_uniform_pressure() {
   std::vector<double> missing = load_.outflow();
   for (unsigned int c = 0; c < body().owned(); ++c) {
     const CellGeometry shape = body().geometry(c);
-    const Lame &lame = body()[c].lame;
     for (int q = 0; q < Body<dim>::corners && body()[c].is_solid(); ++q)
-      missing[c] +=
-          3 * pressure_of(subcell_stress(c, q)) * shape.subcell_volume(q) / (dim * lame.lambda + 2 * lame.mu);
+      missing[c] -= shape.subcell_volume(q) * trace(body()[c].law.compliance_times(subcell_stress(c, q)));
   }
   const std::vector<double> uniform = load_.confinement().uniform_stress(missing);
   for (std::size_t k = 0; k < subcells_.size(); ++k)
@@ -92,14 +90,16 @@ void Solution<dim>::average(unsigned int cell) {
     add_scaled(sum.stress, part, state.stress);
     add_scaled(sum.determined, 1, state.determined);
     sum.rotation += state.rotation;
-    energies_.materials[own.material] += part * energy_density(state.stress, own.lame, dim);
+    energies_.materials[own.material] += part * own.law.energy_density(state.stress, eigenstrain(cell));
   }
 
-  const Tensor stress = physical_stress(sum.stress, own.lame, dim);
+  for (Point &row : sum.stress)
+    row = 1 / volume * row;
+  const Tensor stress = own.law.physical_stress(sum.stress, eigenstrain(cell));
   const Point rotation = fit_rotation(sum.determined, sum.rotation);
   double *mean = &means_[mean_count * cell];
   for (const auto &[i, j] : symmetric_entries)
-    *mean++ = stress[i][j] / volume;
+    *mean++ = stress[i][j];
   std::copy(rotation.begin(), rotation.end(), mean);
   for (int q = 0; q < Body<dim>::corners; ++q) {
     SubcellState &state = subcells_[Body<dim>::corners * cell + q];
@@ -131,8 +131,21 @@ Point Solution<dim>::rotation(unsigned int cell) const {
 
 template <int dim>
 Point Solution<dim>::extrapolate(unsigned int cell, const Point &x) const {
-  return isochor::extrapolate(displacement(cell), strain_of(stress(cell), body()[cell].lame, dim),
-                              rotation(cell), x - body().geometry(cell).centre());
+  return isochor::extrapolate(displacement(cell), strain(cell), rotation(cell),
+                              x - body().geometry(cell).centre());
+}
+
+template <int dim>
+SubcellPressures Solution<dim>::subcell_pressures(double &largest_stress) const {
+  SubcellPressures pressures(subcells_.size());
+  largest_stress = 0;
+  for (std::size_t k = 0; k < subcells_.size(); ++k) {
+    for (const Point &row : subcells_[k].stress)
+      largest_stress = std::max({largest_stress, std::abs(row[0]), std::abs(row[1]), std::abs(row[2])});
+    if (body()[k / Body<dim>::corners].law.is_incompressible())
+      pressures[k] = trace(subcells_[k].stress) / dim;
+  }
+  return pressures;
 }
 
 template <int dim>
@@ -159,7 +172,7 @@ template <int dim>
 void Solution<dim>::for_each_cell(const std::function<void(const CellValues &)> &visit) const {
   for (unsigned int c = 0; c < body().owned(); ++c)
     if (body()[c].is_solid())
-      visit({body()[c].material, body()[c].lame, body().geometry(c).volume(), stress(c)});
+      visit({body()[c].material, body()[c].law, body().geometry(c).volume(), stress(c), strain(c)});
 }
 
 template <int dim>

@@ -15,7 +15,11 @@ public:
       : solver_(solver), body_(solver.regions_.body()), load_(load) {}
 
   void apply(Slot x, Slot y) override { solver_.operator_.vmult(at(y), at(x)); }
-  void precondition(Slot r, Slot z) override { solver_.preconditioner_.vmult(at(z), at(r)); }
+  void precondition(Slot r, Slot z) override {
+    project(r, &FreeMotions::remove_resultant);
+    solver_.preconditioner_.vmult(at(z), at(r));
+    project(z, &FreeMotions::remove_motion);
+  }
   void recompute_residual() override { solver_.residual(load_, at(Slot::solution), at(Slot::residual)); }
   double dot(Slot x, Slot y) override { return at(x) * at(y); }
   double max_norm(Slot x) override { return at(x).linfty_norm(); }
@@ -36,6 +40,15 @@ public:
 private:
   Vector zeros() const override { return body_.unknowns().zeros(); }
   Vector &at(Slot slot) { return (*this)[slot]; }
+
+  /// Does nothing unless the body is free.
+  void project(Slot slot, void (FreeMotions::*remove)(const FreeMotions::Cells &) const) {
+    if (const FreeMotions *motions = load_.free_motions()) {
+      std::vector<double> values = body_.unknowns().with_ghosts(at(slot));
+      (motions->*remove)(load_.cells_of(values));
+      body_.unknowns().assign(values, at(slot));
+    }
+  }
 
   const LinearSolver &solver_;
   const Body<dim> &body_;
@@ -69,9 +82,13 @@ void LinearSolver<dim>::residual(const Load<dim> &load, const Vector &u, Vector 
 }
 
 template <int dim>
-SolverReport LinearSolver<dim>::solve(const Load<dim> &load, Vector &u, Log &log) {
+SolverReport LinearSolver<dim>::solve(const Load<dim> &load, Vector &u, Log &log,
+                                      const std::optional<SolveScales> &resumed) {
+  settings_.resumed = resumed;
   const auto attempt = [&](const SolverSettings &settings) {
     System system(*this, load);
+    if (settings.resumed)
+      system[Slot::solution] = u;
     SolverReport report = iterate(system, settings, log);
     u = system[Slot::solution];
     return report;

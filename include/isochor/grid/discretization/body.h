@@ -10,7 +10,7 @@ namespace isochor::grid {
 /// void acts like a free face.
 struct CellKind {
   int material = -1; ///< none for void and outside
-  Lame lame;
+  Law law;
   unsigned fixed = 0; ///< outside only: bit i is set if the face prescribes displacement component i
 
   bool is_solid() const { return material >= 0; }
@@ -47,6 +47,7 @@ public:
   const Mesh &mesh() const { return mesh_; }
   const Id &kind_id(const Index &cell) const { return ids_[cell]; }
   const CellKind &kind(Id id) const { return kinds_[id]; }
+  Id kinds() const { return static_cast<Id>(kinds_.size()); }
   const CellKind &at(const Index &cell) const { return kinds_[ids_[cell]]; }
   bool is_solid(const Index &cell) const { return ids_[cell] >= empty_kinds; }
 
@@ -54,6 +55,14 @@ public:
   /// so have the cells outside that stand for a prescribed displacement. All others share the place 0.
   Id place(const Index &cell) const { return places_[cell]; }
   Id places() const { return place_count_; }
+
+  /// The centre of a cell, or of the one that it repeats, with the value of its voxel if a load needs that.
+  Site site(const Index &cell) const {
+    return {mesh_.centre(cell) - mesh_.offset_of_image(cell), voxels_.box().empty() ? 0 : voxels_[cell]};
+  }
+
+  /// The material of a void cell if that has a pressure, and else -1.
+  int pore(const Index &cell) const { return pores_.box().empty() ? -1 : pores_[cell] - 1; }
 
   /// Whether a solid cell has free faces on two opposite sides.
   bool is_thin(const Index &cell) const {
@@ -71,6 +80,8 @@ public:
   bool has_void() const { return range_.solid_cells < static_cast<std::int64_t>(mesh_.cells().size()); }
   const ThinCells &thin_cells() const { return thin_cells_; }
   std::int64_t owned_solid_cells() const { return owned_solid_cells_; }
+  /// See Supports::free_body_motions().
+  const std::vector<RigidMotion> &free_motions() const { return free_motions_; }
   bool has_loose_pieces() const { return has_loose_pieces_; }
   std::int64_t island_count() const { return island_count_; }
   std::int64_t island_cells() const { return island_cells_; }
@@ -82,9 +93,9 @@ private:
   /// The first kinds have no material, and their number is their `fixed`.
   static constexpr Id empty_kinds = 8;
 
-  Id find_kind(int material, const Lame &lame);
+  Id find_kind(const Problem &problem, int material, const Moduli &moduli);
   std::vector<double> assign_materials(const Problem &problem);
-  void update_ghosts();
+  void update_ghosts(const Problem &problem);
   std::vector<double> assign_conditions(const Problem &problem);
   void remove_islands(const Problem &problem);
   void measure();
@@ -94,12 +105,15 @@ private:
   LatticeArray<Id> ids_;
   Interner distinct_kinds_; ///< the solid ones
   std::vector<CellKind> kinds_;
+  LatticeArray<double> voxels_; ///< empty unless a load needs it
+  LatticeArray<int> pores_;     ///< one more than pore(); empty if no void has a pressure
   LatticeArray<Id> places_;
   Id place_count_ = 1;
   ThinCells thin_cells_;
   std::int64_t owned_solid_cells_ = 0;
   std::vector<BoundaryFace> faces_;
   MaterialRange range_;
+  std::vector<RigidMotion> free_motions_;
   bool has_loose_pieces_ = false;
   std::int64_t island_count_ = 0;
   std::int64_t island_cells_ = 0;
@@ -125,8 +139,7 @@ private:
 /// A displacement or a force on each solid cell.
 using CellVectors = SolidArray<Point>;
 
-// These copy the values of the owned solid cells. The field gets zeros in its owned void cells.
-CellVectors solid_values(const Body &body, const Field &field);
+/// Copies the values of the owned cells, with zeros for void.
 void assign(const Body &body, const CellVectors &values, Field &field);
 
 } // namespace isochor::grid

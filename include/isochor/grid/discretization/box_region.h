@@ -15,6 +15,11 @@ struct RegionDescription {
   /// A part one cell thick has no shear stiffness between its free faces. Where a region touches a free face,
   /// a spring of this relative stiffness resists rotation, so that such parts follow their neighbours.
   double rotation_spring = 0;
+
+  bool is_isotropic() const {
+    return std::all_of(cells.begin(), cells.end(),
+                       [](const CellKind &cell) { return cell.law.is_isotropic(); });
+  }
 };
 
 /// One vector for each subface: [direction][subface][component].
@@ -39,13 +44,27 @@ struct RegionState {
   }
 };
 
-/// The interaction region of a vertex, interior or not, among rectangular cells. Its system falls into the
-/// blocks of RegionShape, and each is condensed by itself.
+/// The equations around a vertex of the grid.
+class VertexEquations {
+public:
+  virtual ~VertexEquations() = default;
+
+  /// The fields for the displacement `jumps` (upper minus lower) and, unless it is null, the `prescribed`
+  /// tractions. Each is read only where it applies.
+  virtual void solve(const SubfaceValues &jumps, const SubfaceValues *prescribed,
+                     RegionState &state) const = 0;
+};
+
+/// A BoxRegion, or an AnisotropicRegion where the material calls for that.
+std::unique_ptr<VertexEquations> make_equations(int dim, const RegionDescription &description);
+
+/// The interaction region of a vertex, interior or not, among isotropic rectangular cells. Its system falls
+/// into the blocks of RegionShape, and each is condensed by itself.
 ///
 /// Where a normal traction is prescribed, the stress J that equals the identity is not in the space, and κ =
 /// 0.
 template <int dim>
-class BoxRegion {
+class BoxRegion final : public VertexEquations {
 public:
   using Shape = RegionShape<dim>;
 
@@ -60,9 +79,7 @@ public:
   /// Writes the Shape::record_size numbers of the condensed stiffness.
   void condense(double *record) const;
 
-  /// The fields for the displacement `jumps` (upper minus lower) and, unless it is null, the `prescribed`
-  /// tractions. Each is read only where it applies.
-  void solve(const SubfaceValues &jumps, const SubfaceValues *prescribed, RegionState &state) const;
+  void solve(const SubfaceValues &jumps, const SubfaceValues *prescribed, RegionState &state) const override;
 
 private:
   /// It has no rotations, but Eigen's vectors want room for two.

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "isochor/base/vectors.h"
+#include "isochor/grid/discretization/inner_load.h"
 #include "isochor/grid/discretization/region_table.h"
 
 namespace isochor::grid {
@@ -9,7 +10,7 @@ namespace isochor::grid {
 ///
 /// The unknown of a periodic cell is the whole displacement. It repeats but for the mean strain times the
 /// period, and that difference plays the part of the prescribed displacements.
-class Load {
+class Load : public InnerLoad {
 public:
   /// A cell of the first layer outside the box, and what the solution has there beyond the value that other
   /// vectors have. That value is zero, or in a periodic cell that of the cell which it repeats.
@@ -19,9 +20,10 @@ public:
   };
 
   /// `problem` must have the supports that the body was built with; only their values may differ. Collective.
-  Load(const RegionTable &regions, const Problem &problem);
+  Load(const RegionTable &regions, const Problem &problem, const SubcellPressures &multipliers = {});
 
-  /// On each owned cell, from the body force and the prescribed tractions. Empty if there are none.
+  /// On each owned cell, from the body force, the prescribed tractions and the inner load. Empty if there are
+  /// none.
   const CellVectors &force() const { return force_; }
 
   /// Whether any rank has a force, as opposed to prescribed displacements only.
@@ -41,16 +43,13 @@ public:
   /// Sets the cells that have boundary values to zero.
   void clear_boundary_values(Field &u) const;
 
-  /// Calls `visit(cell, displacement)` for the owned solid cells in which an iteration is not to start from
-  /// zero. In a periodic cell it starts from the displacement of the mean strain.
-  template <typename Visitor>
-  void for_each_start(Visitor &&visit) const {
-    if (mean_strain_)
-      for_each_index(body_.mesh().owned(), [&](const Index &cell) {
-        if (body_.is_solid(cell))
-          visit(cell, affine_displacement(cell));
-      });
+  /// That of the mean strain of a periodic cell, from which its iteration starts.
+  Point affine_displacement(const Index &cell) const {
+    return *mean_strain_ * (body_.mesh().centre(cell) - corner_);
   }
+
+  /// Null unless the body is free.
+  const FreeMotions *free_motions() const { return free_motions_ ? &*free_motions_ : nullptr; }
 
   /// The size of a residual force that the rounding of the start can cause.
   double rounding_of_start() const;
@@ -64,14 +63,13 @@ private:
   void average_face_data(const Problem &problem);
   void add_tractions(const RegionTable &regions);
   void list_periodic_offsets();
-  Point affine_displacement(const Index &cell) const {
-    return *mean_strain_ * (body_.mesh().centre(cell) - corner_);
-  }
+  void balance(const RegionTable &regions, const Origin &origin);
 
   const Body &body_;
   std::optional<Tensor> mean_strain_;
   Point corner_{};
   CellVectors force_;
+  std::optional<FreeMotions> free_motions_;
   bool has_force_ = false;
   bool has_traction_ = false;
   std::vector<LatticeArray<Point>> sides_;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "isochor/grid/discretization/anisotropic_operator.h"
 #include "isochor/grid/discretization/load.h"
 #include "isochor/grid/discretization/operator.h"
 #include "isochor/grid/discretization/parity_blocks.h"
@@ -8,11 +9,18 @@
 namespace isochor::grid {
 
 /// The condensed operator A_h, applied vertex by vertex in the split form.
+///
+/// A region of equal isotropic cells away from the supports is computed from its moduli, as closed_form.h
+/// explains, unless it is uniform. Other isotropic regions have a record, and anisotropic ones a matrix.
 class MatrixFreeOperator : public Operator {
 public:
-  explicit MatrixFreeOperator(const RegionTable &regions);
+  explicit MatrixFreeOperator(const RegionTable &regions, bool with_springs = true);
+
+  /// Those that it stores on this rank.
+  static double bytes(const RegionTable &regions);
 
   const RegionTable &regions() const { return regions_; }
+  bool has_springs() const { return rotation_spring_ > 0; }
 
   void apply(Field &x, Field &y) const override { multiply(nullptr, nullptr, 1, x, y); }
   void residual(const Field &b, Field &x, Field &r) const override { multiply(nullptr, &b, -1, x, r); }
@@ -30,8 +38,20 @@ private:
   /// y = `start` + `sign` A x, where x has the boundary values of `load`. Either pointer may be null.
   void multiply(const Load *load, const Field *start, double sign, Field &x, Field &y) const;
 
+  VertexRow row_of(const Index &first, const Field &u) const;
+  void make_records();
+  void prepare_closed_form();
+
   const RegionTable &regions_;
+  double rotation_spring_;
+  std::optional<AnisotropicOperator> anisotropic_;
+  LatticeArray<Id>
+      ids_; ///< if there is anisotropy, those of the regions, with a record of zeros in its place
+  Pool<double> pool_;
+  std::vector<const double *> records_; ///< by id; null for the closed form
   ParityBlocks parity_blocks_;
+  ClosedForm closed_form_{};
+  Field compliances_;
   Exchange ghosts_;
 };
 

@@ -5,15 +5,27 @@
 
 namespace isochor::grid {
 
+/// What all regions share whose forces are computed from the moduli of their cells.
+struct ClosedForm {
+  double areas[3];         ///< of the subfaces normal to each direction, times the unit of the moduli
+  double inverse_arms[3];  ///< two over the width of a cell
+  double inverse_areas[3]; ///< without that unit
+  double rotation_spring;
+};
+
 /// A row of vertices along x, and the two or four rows of cells around it, numbered like subcells without
 /// their x bit. Each pointer to cells is at component 0 of the cell before the first vertex.
 struct VertexRow {
   int vertices;
   const std::uint32_t *ids;
-  const double *const *records;       ///< by id, in the form of RegionShape
+  const double *const *records;       ///< by id, in the form of RegionShape; null for the closed form
   const double *const *parity_blocks; ///< by id, in the form of ParityBlocks
   std::ptrdiff_t component_step;
   const double *displacement[4];
+
+  ClosedForm closed_form;
+  const double *compliances[4]; ///< of the cells, as closed_form.h has them
+  std::ptrdiff_t compliance_step;
 
   /// The cells between the first and last vertex get `sign` times their share of A u added. The last row,
   /// which no earlier row of vertices touches, starts from `start` instead of its own values.
@@ -30,6 +42,11 @@ struct StressSums {
 
 template <int dim, int lanes>
 void apply_vertex_row(const VertexRow &arguments);
+
+/// y = K x for a symmetric matrix of `size` rows, of which `packed` has the lower triangle row by row. Both
+/// vectors have room for 24 values, and `x` has zeros beyond its end.
+template <int size, int lanes>
+void multiply_packed(const double *packed, const double *x, double *y);
 
 template <int dim, int lanes>
 void measure_vertex_row(const VertexRow &row, StressSums &sums);

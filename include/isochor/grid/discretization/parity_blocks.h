@@ -12,7 +12,10 @@ namespace isochor::grid {
 /// falls into a dim x dim block for each s. These are stored row by row, without the volumetric term.
 class ParityBlocks {
 public:
-  explicit ParityBlocks(const RegionTable &regions);
+  ParityBlocks() = default;
+
+  /// For the uniform regions among `records`, which are by region id and may have more entries.
+  ParityBlocks(const RegionTable &regions, const std::vector<const double *> &records);
 
   /// By region id; null for a region without the symmetry.
   const double *const *by_region() const { return by_region_.data(); }

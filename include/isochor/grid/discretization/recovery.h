@@ -9,7 +9,7 @@ namespace isochor::grid {
 class Recovery {
 public:
   /// `displacement` must have current ghosts. If it is null, it and its boundary values count as
-  /// zero, which leaves the stress of the prescribed tractions.
+  /// zero, which leaves the stress of the tractions, the pore pressure and the eigenstrain.
   Recovery(const RegionTable &regions, const Load &load, const CellVectors *displacement);
 
   const RegionTable &regions() const { return regions_; }
@@ -22,17 +22,18 @@ public:
 
 private:
   /// A region holds more than its condensed record, so only those used of late are kept.
-  template <int dim>
-  using Cache = std::vector<std::pair<Id, std::unique_ptr<BoxRegion<dim>>>>;
+  struct Cached {
+    Id id = 0;
+    std::unique_ptr<VertexEquations> equations;
+  };
 
   template <int dim>
-  void evaluate(const Index &v, Cache<dim> &cache, RegionState &state) const;
+  void evaluate(const Index &v, const VertexEquations &equations, RegionState &state) const;
 
   const RegionTable &regions_;
   const Load &load_;
   const CellVectors *displacement_;
-  Cache<2> plane_regions_;
-  Cache<3> space_regions_;
+  std::vector<Cached> cache_;
 };
 
 } // namespace isochor::grid

@@ -10,8 +10,9 @@ class RegionTable {
 public:
   using MaterialChange = std::function<Lame(const Lame &)>;
 
-  /// Finds the distinct regions, for the body's materials after `change` if that is given.
-  RegionTable(const Body &body, RotationSpace rotation, MaterialChange change = {});
+  /// Finds the distinct regions. If `change` is given, each cell is isotropic, with the constants that it
+  /// makes of the cell's own.
+  RegionTable(const Body &body, RotationSpace rotation, const MaterialChange &change = {});
 
   const Body &body() const { return body_; }
   const Mesh &mesh() const { return body_.mesh(); }
@@ -24,6 +25,10 @@ public:
 
   RegionDescription description(Id id) const;
 
+  const CellKind &kind(Id id, int q) const { return kinds_[keys_.key(id)[q]]; }
+  const CellKind &kind_at(const Index &cell) const { return kinds_[positions_[body_.kind_id(cell)]]; }
+  double rotation_spring() const { return rotation_spring_; }
+
   /// Whether all subcells have the same material and the same shape.
   bool is_uniform(Id id) const;
 
@@ -31,9 +36,12 @@ public:
   Index cell_at(const Index &v, int q) const { return v - uniform_index(mesh().dim(), 1) + corner_offset(q); }
 
 private:
+  void list_kinds(const MaterialChange &change);
+
   const Body &body_;
   RotationSpace rotation_;
-  MaterialChange change_;
+  std::vector<CellKind> kinds_;
+  std::vector<Id> positions_; ///< in `kinds_`, of each kind of the body
   double rotation_spring_ = 0;
   Interner keys_; ///< the kinds of the subcells, then the width classes
   LatticeArray<Id> ids_;

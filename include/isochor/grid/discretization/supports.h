@@ -8,6 +8,7 @@ namespace isochor::grid {
 struct Islands {
   std::int64_t count = 0;
   bool keeps_loose_pieces = false;           ///< see Supports
+  std::vector<RigidMotion> free_motions;     ///< likewise
   std::function<bool(const Index &)> floats; ///< whether an owned solid cell is in one
 };
 

@@ -19,7 +19,7 @@ inline bool fills(const Material &material, const Point &x, double value) {
   };
   const std::vector<ValueRange> &ranges = material.image_values;
   return (ranges.empty() || std::any_of(ranges.begin(), ranges.end(), in_range)) &&
-         (!material.region || (*material.region)(x) != 0);
+         (!material.region || (*material.region)(x, value) != 0);
 }
 
 } // namespace isochor::grid

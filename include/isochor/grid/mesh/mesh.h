@@ -53,6 +53,8 @@ public:
 
   double width_of_class(int direction, Id width_class) const { return widths_[direction][width_class]; }
   bool is_uniform(int direction) const { return widths_[direction].size() == 1; }
+  bool has_equal_cells() const { return is_uniform(0) && is_uniform(1) && is_uniform(2); }
+
   double length(int direction) const { return nodes_[direction].back() - nodes_[direction].front(); }
   double diameter() const;
 

@@ -10,9 +10,10 @@ namespace isochor::grid {
 /// errors of the solutions, whereas that of a mean stress is of the size of one.
 class PeriodicEnergies {
 public:
-  explicit PeriodicEnergies(const RegionTable &regions) : regions_(regions) {}
+  /// Collective.
+  explicit PeriodicEnergies(const RegionTable &regions);
 
-  /// What a solve under the mean `strain` has to reach. Collective.
+  /// What a solve under the mean `strain` has to reach.
   EnergyGoal goal(const Tensor &strain) const;
 
   /// Returns the products of `solved` with the solutions added so far, and last with itself. Collective.
@@ -27,6 +28,8 @@ private:
   };
 
   const RegionTable &regions_;
+  /// The integral of the stress under the displacement of a mean strain, for each of its symmetric_entries.
+  std::array<Tensor, 6> affine_stresses_{};
   std::vector<Kept> kept_;
 };
 

@@ -26,7 +26,7 @@ public:
   /// Symmetric, and in two dimensions with σ_zz.
   Tensor stress(const Index &cell) const;
   Tensor strain(const Index &cell) const {
-    return strain_of(stress(cell), body().at(cell).lame, mesh().dim());
+    return body().at(cell).law.strain(stress(cell), load_.eigenstrain(cell));
   }
   Point rotation(const Index &cell) const;
 
@@ -39,6 +39,7 @@ public:
   const Communicator &comm() const override { return mesh().comm(); }
   double domain_volume() const override { return mesh().length(0) * mesh().length(1) * mesh().length(2); }
   const Energies &energies() const override { return energies_; }
+  const std::vector<PoreLoad> &pores() const override { return load_.pores(); }
   void for_each_cell(const std::function<void(const CellValues &)> &visit) const override;
   void for_each_face(const std::function<void(const FaceValues &)> &visit) const override;
 

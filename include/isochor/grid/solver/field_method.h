@@ -5,12 +5,13 @@
 
 namespace isochor::grid {
 
-/// Solves on fields, which have entries for all cells, with any preconditioner but `pieces`.
+/// Solves on fields, which have entries for all cells, with any preconditioner.
 class FieldMethod : public Method {
 public:
   /// CG takes its products from `op`, and its residuals from `exact`. Both must outlive the object.
-  FieldMethod(const MatrixFreeOperator &exact, const Operator &op, PreconditionerKind kind,
-              const SolverSettings &settings, const Log &log);
+  FieldMethod(const MatrixFreeOperator &exact, const Operator &op,
+              std::unique_ptr<Preconditioner> preconditioner)
+      : exact_(exact), op_(op), preconditioner_(std::move(preconditioner)) {}
 
   /// It leaves void cells at zero.
   void apply(const Field &b, Field &x) const override;

@@ -1,6 +1,8 @@
 #pragma once
 
+#include "isochor/grid/discretization/subcell_stresses.h"
 #include "isochor/grid/solver/method.h"
+#include "isochor/solver/linear_system.h"
 #include "isochor/solver/stopping.h"
 
 namespace isochor::grid {
@@ -10,10 +12,16 @@ template <typename Vector>
 class GridSystemOn : public SystemOn<Vector> {
 public:
   /// The forces of the system are divided by `force_unit`.
-  GridSystemOn(const Body &body, const Load &load, double force_unit)
-      : body_(body), load_(load), force_unit_(force_unit) {}
+  GridSystemOn(const RegionTable &regions, const Load &load, double force_unit)
+      : regions_(regions), body_(regions.body()), load_(load), force_unit_(force_unit) {}
 
+  /// If `settings` resume a solve, `result` has its solution.
   SolverReport solve(const SolverSettings &settings, Iterate &result, const Log &log) {
+    if (settings.resumed || body_.mesh().is_periodic())
+      for_each_value(Slot::solution, [&](const Index &cell, Point &value) {
+        value = settings.resumed ? result.displacement[cell] : load_.affine_displacement(cell);
+      });
+    result = {};
     SolverReport report = iterate(*this, settings, log);
     for (const Slot slot : {Slot::preconditioned, Slot::direction, Slot::correction})
       this->release(slot);
@@ -23,23 +31,61 @@ public:
     return report;
   }
 
+  void precondition(Slot r, Slot z) final {
+    const FreeMotions *motions = load_.free_motions();
+    if (motions != nullptr)
+      motions->remove_resultant(cells_of(r));
+    apply_preconditioner(r, z);
+    if (motions != nullptr)
+      motions->remove_motion(cells_of(z));
+  }
+
+  Magnitude stress_magnitude(Slot x) final {
+    if (x != Slot::solution || !load_.has_eigenstrain())
+      return operator_stress(x);
+    CellVectors displacement = on_cells(x, 1);
+    load_.complete(displacement);
+    return recovered_stress_magnitude(regions_, load_, displacement);
+  }
+
   bool has_force() const override { return load_.has_force(); }
   double force_unit() const override { return force_unit_; }
   double negligible_force() const override { return load_.rounding_of_start(); }
-
   StressScale stress_scale() const override {
     return {body_.range().smallest_mu / body_.mesh().diameter(),
             body_.range().largest_mu / body_.mesh().diameter()};
   }
 
 protected:
+  using ValueVisitor = std::function<void(const Index &cell, Point &value)>;
+
   const Load &load() const { return load_; }
   Vector &at(Slot slot) { return (*this)[slot]; }
 
 private:
-  /// `factor` times the vector in `slot`.
-  virtual CellVectors on_cells(Slot slot, double factor) = 0;
+  virtual void apply_preconditioner(Slot r, Slot z) = 0;
 
+  /// stress_magnitude() without the part of the inner load.
+  virtual Magnitude operator_stress(Slot x) = 0;
+
+  /// Lets `visit` read and change the value of each owned solid cell.
+  virtual void for_each_value(Slot slot, const ValueVisitor &visit) = 0;
+
+  CellVectors on_cells(Slot slot, double factor) {
+    CellVectors values(body_);
+    for_each_value(slot, [&](const Index &cell, Point &value) { values[cell] = factor * value; });
+    return values;
+  }
+
+  FreeMotions::Cells cells_of(Slot slot) {
+    return [this, slot](const FreeMotions::CellVisitor &visit) {
+      for_each_value(slot, [&](const Index &cell, Point &value) {
+        visit(body_.mesh().centre(cell), body_.mesh().volume(cell), value);
+      });
+    };
+  }
+
+  const RegionTable &regions_;
   const Body &body_;
   const Load &load_;
   double force_unit_;

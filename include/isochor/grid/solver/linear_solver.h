@@ -20,10 +20,12 @@ public:
 
   /// Leaves the displacement with two current ghost layers. Under the automatic criterion a method that fails
   /// or is very slow gives way to another, which then stays for later loads.
-  SolverReport solve(const Load &load, Iterate &result, Log &log, const std::optional<EnergyGoal> &goal = {});
+  SolverReport solve(const Load &load, Iterate &result, Log &log, const std::optional<EnergyGoal> &goal = {},
+                     const std::optional<SolveScales> &resumed = {});
 
 private:
   void set_up(PreconditionerKind kind, const Log &log);
+  std::unique_ptr<Preconditioner> make_preconditioner(const Log &log);
   std::optional<Successor> successor(const Load &load, const Log &log);
 
   const RegionTable &regions_;
@@ -31,6 +33,8 @@ private:
   PreconditionerKind kind_;
   mutable std::optional<MatrixFreeOperator> matrix_free_;
   mutable std::unique_ptr<const Operator> assembled_;
+  std::unique_ptr<RegionTable> stand_in_;
+  std::optional<MatrixFreeOperator> stand_in_operator_;
   std::unique_ptr<Method> method_;
 };
 

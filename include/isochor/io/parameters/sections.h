@@ -59,6 +59,10 @@ void read_solver(Draft &draft);
 void read_output(Draft &draft);
 /// @}
 
+/// The text of each component of a tensor, from all of them by rows, those of Voigt's order, or one for all.
+using TensorTexts = std::array<std::array<std::string, 3>, 3>;
+TensorTexts tensor_components(const Values &values, const Entry &entry, int dim);
+
 /// Throws InputError at `where` if a benchmark or homogenization leaves no room for the user's `what`.
 void require_own_loading(const Draft &draft, const Origin &where, const std::string &what);
 

@@ -22,6 +22,8 @@ public:
 
   /// The mean over the cell; symmetric, and in two dimensions with σ_zz.
   Tensor stress(unsigned int cell) const;
+  Tensor strain(unsigned int cell) const { return body()[cell].law.strain(stress(cell), eigenstrain(cell)); }
+  Tensor eigenstrain(unsigned int cell) const { return load_.eigenstrain(cell); }
   Point rotation(unsigned int cell) const;
 
   /// The displacement at `x` from the value and the gradient of `cell`, to second order.
@@ -37,6 +39,9 @@ public:
     return subcell(cell, corner).rotation;
   }
 
+  /// `largest_stress` receives the largest entry of the recovered stress on this rank.
+  SubcellPressures subcell_pressures(double &largest_stress) const;
+
   /// The integral of σn over a face.
   Point face_force(unsigned int cell, int face) const;
 
@@ -46,6 +51,7 @@ public:
   const Communicator &comm() const override { return body().comm(); }
   double domain_volume() const override { return domain_volume_; }
   const Energies &energies() const override { return energies_; }
+  const std::vector<PoreLoad> &pores() const override { return load_.pores(); }
   void for_each_cell(const std::function<void(const CellValues &)> &visit) const override;
   void for_each_face(const std::function<void(const FaceValues &)> &visit) const override;
 

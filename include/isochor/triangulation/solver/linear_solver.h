@@ -22,9 +22,10 @@ public:
   /// r = b - A u
   void residual(const Load<dim> &load, const Vector &u, Vector &r) const;
 
-  /// Solves from a zero start. If the plan allows it, an iteration that is very slow gives way to a direct
-  /// solve.
-  SolverReport solve(const Load<dim> &load, Vector &u, Log &log);
+  /// Solves from a zero start, or from `u` if it has `resumed` an earlier solve. If the plan allows it, an
+  /// iteration that is very slow gives way to a direct solve.
+  SolverReport solve(const Load<dim> &load, Vector &u, Log &log,
+                     const std::optional<SolveScales> &resumed = {});
 
 private:
   class System;

@@ -16,7 +16,7 @@ Symbol::Symbol(const Mesh &mesh, const Lame &material)
     : dim_(mesh.dim()), unit_(material.mu * std::pow(mesh.mean_width(), dim_ - 2)) {
   assert(mesh.is_periodic());
   RegionDescription region;
-  region.cells.fill({0, {material.lambda / material.mu, 1}, 0});
+  region.cells.fill({0, Law(dim_, {material.lambda / material.mu, 1}), 0});
   for (int j = 0; j < dim_; ++j) {
     assert(mesh.is_uniform(j));
     region.widths[j].fill(mesh.width(j, 0) / mesh.mean_width());

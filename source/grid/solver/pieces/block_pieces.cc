@@ -32,7 +32,7 @@ BlockPieces::BlockPieces(const Body &body, const Index &origin) : dim_(body.mesh
   }
 
   for_each_index(cells.grown(uniform_index(dim_, 1)),
-                 [&](const Index &cell) { moduli_[frame.offset(cell)] = body.at(cell).lame.mu; });
+                 [&](const Index &cell) { moduli_[frame.offset(cell)] = body.at(cell).law.lame().mu; });
   find_cores();
   spread();
   for (int cell = 0; cell < padded_places; ++cell)

@@ -17,28 +17,13 @@ struct SolidVector {
   void sadd(double factor, const SolidVector &other) { view() = factor * view() + other.view(); }
 };
 
-double knob(const char *name, double value) {
-  const char *text = std::getenv(name);
-  return text ? std::atof(text) : value;
-}
-
-PieceCycleParameters tuned() {
-  PieceCycleParameters p;
-  p.cell_smoother.degree = knob("K", 2);
-  p.cell_smoother.lower = knob("LO", 0.1);
-  p.cell_solve.degree = knob("MM", 1);
-  p.cell_solve.upper = knob("HI", 1.4);
-  p.cell_solve.lower = knob("LM", 1.0) / (p.cell_solve.degree * p.cell_solve.degree);
-  p.first_solve.degree = knob("K1", 3);
-  p.first_solve.lower = knob("LO1", 0.1);
-  p.deeper_solve.degree = knob("K2", 2);
-  p.deeper_solve.lower = knob("LO2", 0.2);
-  p.piece_smoother.degree = knob("KS", 2);
-  p.piece_smoother.lower = knob("LOS", 0.15);
-  p.coarsest_pieces = knob("CP", 200);
-  p.coarsest_inertia = knob("CI", 1e-5);
-  p.smoother_inertia = knob("SI", 1e-4);
-  return p;
+PieceCycleParameters parameters_for(const MaterialRange &range) {
+  PieceCycleParameters parameters;
+  const int degree = parameters.cell_solve.degree = PieceSolver::cycles_per_step(range);
+  parameters.cell_solve.lower = parameters.inner_reach / (degree * degree);
+  if (const char *t = std::getenv("LM"))
+    parameters.cell_solve.lower = std::atof(t) / (degree * degree);
+  return parameters;
 }
 
 } // namespace
@@ -47,12 +32,7 @@ PieceCycleParameters tuned() {
 class PieceSolver::System : public GridSystemOn<SolidVector> {
 public:
   System(const PieceSolver &solver, const Load &load)
-      : GridSystemOn(solver.cells_.body(), load, solver.operator_.unit()), solver_(solver),
-        cells_(solver.cells_) {
-    AlignedVector<double> &u = at(Slot::solution).values;
-    load.for_each_start([&](const Index &cell, const Point &start) {
-      std::copy(start.begin(), start.end(), &u[std::size_t{SolidCells::width} * cells_.number(cell)]);
-    });
+      : GridSystemOn(solver.regions_, load, solver.operator_.unit()), solver_(solver), cells_(solver.cells_) {
   }
 
   void apply(Slot x, Slot y) override {
@@ -60,8 +40,6 @@ public:
     cells_.update_ghosts(at(x).values);
     solver_.operator_.add(1.0, at(x).values, at(y).values);
   }
-
-  void precondition(Slot r, Slot z) override { solver_.cycle_.apply(at(r).values, at(z).values); }
 
   void recompute_residual() override {
     AlignedVector<double> &r = at(Slot::residual).values;
@@ -81,20 +59,22 @@ public:
   bool has_mechanisms() const override {
     return cells_.body().has_void() && cells_.body().thin_cells().count > 0;
   }
-  Magnitude stress_magnitude(Slot x) override { return solver_.operator_.stress_magnitude(with_ghosts(x)); }
 
 private:
   SolidVector zeros() const final {
     return {AlignedVector<double>(cells_.values()), static_cast<Eigen::Index>(cells_.owned_values())};
   }
 
-  CellVectors on_cells(Slot slot, double factor) override {
-    CellVectors result(cells_.body());
-    const AlignedVector<double> &values = at(slot).values;
+  void apply_preconditioner(Slot r, Slot z) override { solver_.cycle_.apply(at(r).values, at(z).values); }
+  Magnitude operator_stress(Slot x) override { return solver_.operator_.stress_magnitude(with_ghosts(x)); }
+
+  void for_each_value(Slot slot, const ValueVisitor &visit) override {
+    AlignedVector<double> &values = at(slot).values;
     cells_.for_each_cell([&](std::size_t first, const Index &cell) {
-      result[cell] = factor * Point{values[first], values[first + 1], values[first + 2]};
+      Point value{values[first], values[first + 1], values[first + 2]};
+      visit(cell, value);
+      std::copy(value.begin(), value.end(), &values[first]);
     });
-    return result;
   }
 
   /// The solution also gets its boundary values.
@@ -120,22 +100,35 @@ std::string PieceSolver::objection(const RegionTable &regions) {
   return "";
 }
 
+/// The cycle's condition number grows like λ/μ, and Chebyshev's iteration takes off the square of its degree.
+int PieceSolver::cycles_per_step(const MaterialRange &range) {
+  constexpr PieceCycleParameters parameters;
+  if (const char *t = std::getenv("MM"))
+    return std::atoi(t);
+  const double wanted = std::sqrt(std::max(0.0, range.largest_lame_ratio) / parameters.lame_ratio_per_cycle);
+  return 1 + 2 * static_cast<int>(std::min<double>(wanted, parameters.most_cycles) / 2);
+}
+
 PieceSolver::PieceSolver(const RegionTable &regions, const Log &log)
-    : cells_(regions.body()), operator_(regions, cells_), cycle_(regions, cells_, operator_, tuned()) {
+    : regions_(regions), cells_(regions.body()), operator_(regions, cells_),
+      cycle_(regions, cells_, operator_, parameters_for(regions.body().range())) {
   std::string sizes;
   for (const CellNumber size : cycle_.level_sizes())
     sizes += (sizes.empty() ? "" : ", ") + std::to_string(size);
-  log.info("Preconditioner: pieces, with the rigid motions of " + sizes + " pieces on its levels");
+  const int cycles = cycles_per_step(regions.body().range());
+  log.info("Preconditioner: pieces, with the rigid motions of " + sizes + " pieces on its levels" +
+           (cycles > 1 ? ", and " + std::to_string(cycles) + " cycles in each step" : ""));
 }
 
 void PieceSolver::apply(const Field &b, Field &x) const {
-  AlignedVector<double> values(cells_.values());
+  AlignedVector<double> &values = field_values_;
+  values.resize(cells_.values());
   cells_.for_each_cell([&](std::size_t first, const Index &cell) {
     for (int i = 0; i < b.components(); ++i)
       values[first + i] = b(cell, i);
   });
   cycle_.apply(values, values);
-  x.set_zero();
+  regions_.body().clear_void(x);
   cells_.for_each_cell([&](std::size_t first, const Index &cell) {
     for (int i = 0; i < x.components(); ++i)
       x(cell, i) = values[first + i] / operator_.unit();

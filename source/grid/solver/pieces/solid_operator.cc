@@ -14,7 +14,7 @@ int tile_size(int dim) {
 
 /// In a part one cell thick some components have no stiffness. The bound gets this fraction of the largest
 /// diagonal entry of the cell in addition, so the smoother leaves them alone.
-const double least_diagonal = std::getenv("LD") ? std::atof(std::getenv("LD")) : 0.05;
+constexpr double least_diagonal = 0.05;
 
 /// The least multiple of the 3 x 3 blocks on the diagonal of `matrix` that bounds it. Unlike in a bound by
 /// the diagonal alone, the couplings between the components cancel once the regions are summed. That makes

@@ -20,6 +20,9 @@ struct PieceCycleParameters {
   /// cycle. The steps of that need no products in double precision and no sums over the ranks. Its degree is
   /// odd, so that it is positive whatever the largest eigenvalue.
   Polynomial cell_solve{1, 0, 1.4};
+  double lame_ratio_per_cycle = 25; ///< its degree is the root of λ/μ over this
+  int most_cycles = 41;
+  double inner_reach = 0.7; ///< its lower end is this over the square of its degree
 
   /// Rigid motions overestimate the energy of a smooth field about twofold on each level. So the cycle of a
   /// level is not applied once, but as the preconditioner of this iteration.

@@ -14,6 +14,9 @@ public:
   /// Why the method does not suit this body; empty if it does.
   static std::string objection(const RegionTable &regions);
 
+  /// How many cycles precondition one step of CG.
+  static int cycles_per_step(const MaterialRange &range);
+
   PieceSolver(const RegionTable &regions, const Log &log);
 
   void apply(const Field &b, Field &x) const override;
@@ -23,9 +26,11 @@ public:
 private:
   class System;
 
+  const RegionTable &regions_;
   SolidCells cells_;
   SolidOperator operator_;
   PieceCycle cycle_;
+  mutable AlignedVector<double> field_values_; ///< for apply()
 };
 
 } // namespace isochor::grid

@@ -1,0 +1,54 @@
+#pragma once
+
+#include "isochor/base/communicator.h"
+#include "isochor/base/error.h"
+#include "isochor/base/vectors.h"
+
+#include <functional>
+#include <vector>
+
+namespace isochor {
+
+struct RigidMotion {
+  Point translation{}; ///< at the origin
+  Point rotation{};
+
+  Point at(const Point &x) const { return translation + cross(rotation, x); }
+};
+
+/// The rigid motions that the supports of a free body allow. Its matrix is singular on them, so its load must
+/// do no work on them, and they are taken out of its displacement. Every member is collective.
+class FreeMotions {
+public:
+  using CellVisitor = std::function<void(const Point &centre, double volume, Point &value)>;
+
+  /// Calls its argument for each owned solid cell, with the cell's value in some vector.
+  using Cells = std::function<void(const CellVisitor &)>;
+
+  /// It ignores the values of `cells`.
+  FreeMotions(const Communicator &comm, const std::vector<RigidMotion> &motions, const Cells &cells);
+
+  /// Leaves the displacement that has no part of these motions, in the mean over the volume.
+  void remove_motion(const Cells &displacement) const;
+
+  /// Leaves forces that do no work on these motions, by adding the inertia of a uniform density.
+  void remove_resultant(const Cells &forces) const;
+
+  /// The same for a load, which must balance by itself but for the error of its quadrature. Otherwise it
+  /// throws InputError at `origin`, with the resultant.
+  void balance(const Cells &forces, int dim, const Origin &origin) const;
+
+private:
+  /// The resultant force and moment about the centre of `cells`, whose values are `weighted` by volume or
+  /// not.
+  RigidMotion resultant(const Cells &cells, bool weighted) const;
+
+  /// The combination of the motions that has `resultant` as its momentum.
+  RigidMotion motion_with(const RigidMotion &resultant) const;
+
+  Communicator comm_;
+  Point centre_{};
+  std::vector<RigidMotion> motions_; ///< about the centre, and orthonormal over the volume
+};
+
+} // namespace isochor

@@ -1,0 +1,38 @@
+#pragma once
+
+#include "isochor/base/communicator.h"
+#include "isochor/base/vectors.h"
+
+namespace isochor {
+
+/// What the pressure in one void material adds up to.
+struct PoreLoad {
+  double volume = 0;
+  double pressure_integral = 0; ///< over the volume
+  double wall_area = 0;
+  Point force{};  ///< on the walls
+  Point moment{}; ///< about the origin
+
+  void add_cell(double cell_volume, double pressure) {
+    volume += cell_volume;
+    pressure_integral += pressure * cell_volume;
+  }
+
+  /// `area` points out of the solid.
+  void add_wall(const Point &centre, const Point &area, double pressure) {
+    wall_area += norm(area);
+    force += -pressure * area;
+    moment += cross(centre, -pressure * area);
+  }
+
+  /// Collective.
+  void sum_over_ranks(const Communicator &comm) {
+    Point sizes{volume, pressure_integral, wall_area};
+    comm.sum({&sizes, &force, &moment});
+    volume = sizes[0];
+    pressure_integral = sizes[1];
+    wall_area = sizes[2];
+  }
+};
+
+} // namespace isochor

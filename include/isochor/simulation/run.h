@@ -1,0 +1,63 @@
+#pragma once
+
+#include "isochor/base/stopwatch.h"
+#include "isochor/postprocess/homogenization.h"
+#include "isochor/simulation/incompressible.h"
+#include "isochor/simulation/simulation.h"
+
+namespace isochor {
+
+/// One run, phase by phase. It keeps the clock and the result. Every member is collective.
+class Run {
+public:
+  Run(const Case &input, const Communicator &comm, Log &log, const FieldWriter &write);
+
+  const Case &input() const { return input_; }
+  Log &log() const { return log_; }
+  Discretization &discretization() const { return *discretization_; }
+  RunResult &result() { return result_; }
+
+  /// The first call describes the body in the log and the result.
+  void build_body(const Problem &problem);
+
+  /// Solves a load case that has the supports of the body.
+  void solve(const LoadCase &load_case);
+
+  /// The same for a load that `pass` sets and solves, which it may do by solve_once().
+  void solve(const std::string &name, const Pass &pass);
+
+  /// Solves the equations as they stand, so with the penalty for incompressible material.
+  SolverReport solve_once(const Problem &problem, const SubcellPressures &multipliers = {},
+                          const std::optional<SolveScales> &resumed = {});
+
+  /// See Discretization::solve_for_energy().
+  SolverReport solve_for_energy(const LoadCase &load_case, std::vector<double> &products);
+
+  /// Takes the results from the last solve, which was that of `load_case`.
+  const DiscreteSolution &finish(const LoadCase &load_case, bool keep_solver);
+
+  /// The same for the mean stress alone.
+  Tensor mean_stress(const Problem &problem);
+
+  /// Counts a solve in the result, which has the worst figures of all.
+  void record(const std::string &name, const SolverReport &report);
+
+  RunResult close();
+
+private:
+  void end_phase(const char *name, double &total);
+  void set_up(const Problem &problem, const SubcellPressures &multipliers);
+  void check_energies(const Energies &energies, const LoadCase &load_case);
+
+  const Case &input_;
+  Communicator comm_;
+  Log &log_;
+  const FieldWriter &write_;
+  Stopwatch watch_;
+  std::unique_ptr<Discretization> discretization_;
+  RunResult result_;
+  bool has_body_ = false;
+  bool warned_of_thin_parts_ = false;
+};
+
+} // namespace isochor

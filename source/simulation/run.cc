@@ -1,0 +1,175 @@
+#include "isochor/simulation/run.h"
+
+#include "isochor/base/memory.h"
+#include "isochor/postprocess/integrals.h"
+
+#include <numeric>
+#include <utility>
+
+namespace isochor {
+namespace {
+
+/// A load rests on a part one cell thick if its springs take more than this share of the energy.
+constexpr double largest_spring_share = 0.01;
+
+/// The share of the energy that distorted cells may take by giving way under pressure, without a warning.
+constexpr double largest_distortion_share = 0.03;
+
+/// Likewise for the share in parts one cell thick.
+constexpr double largest_thin_share = 0.05;
+
+void describe_body(const Discretization &discretization, Log &log, RunResult &result) {
+  discretization.describe_body(log, result);
+  if (result.floating_islands.count > 0)
+    log.warn(describe(result.floating_islands));
+  // A whole box that is one cell thick is so on purpose.
+  const bool is_whole_box =
+      !result.distortion && result.unknowns == std::accumulate(result.cells.begin(), result.cells.end(),
+                                                               std::int64_t{result.dim}, std::multiplies());
+  if (const ThinCells thin = is_whole_box ? ThinCells() : discretization.thin_cells(); thin.count > 0)
+    log.warn(describe(thin, result.dim));
+}
+
+} // namespace
+
+Run::Run(const Case &input, const Communicator &comm, Log &log, const FieldWriter &write)
+    : input_(input), comm_(comm), log_(log), write_(write),
+      discretization_(input.engine == Engine::grid ? discretize_on_grid(input, comm)
+                                                   : discretize_on_triangulation(input, comm)) {
+  const Problem &problem = input.problem;
+  result_.dim = problem.dim;
+  result_.engine = input.engine;
+  if (problem.image) {
+    result_.voxel_size.emplace();
+    for (int j = 0; j < problem.dim; ++j)
+      (*result_.voxel_size)[j] =
+          (problem.nodes[j].back() - problem.nodes[j].front()) / problem.image->extents()[j];
+  }
+}
+
+void Run::end_phase(const char *name, double &total) {
+  const double seconds = comm_.max(watch_.seconds());
+  watch_.lap();
+  total += seconds;
+  log_.info(name + (": " + describe(seconds, 3)) + " s");
+}
+
+void Run::build_body(const Problem &problem) {
+  discretization_->build_body(problem);
+  if (!std::exchange(has_body_, true))
+    describe_body(*discretization_, log_, result_);
+  end_phase("Mesh and materials", result_.time.mesh);
+}
+
+void Run::set_up(const Problem &problem, const SubcellPressures &multipliers) {
+  discretization_->set_load(problem, multipliers);
+  discretization_->set_up_solver(log_);
+  end_phase("Set-up", result_.time.setup);
+}
+
+SolverReport Run::solve_once(const Problem &problem, const SubcellPressures &multipliers,
+                             const std::optional<SolveScales> &resumed) {
+  set_up(problem, multipliers);
+  SolverReport report = discretization_->solve(log_, resumed);
+  end_phase("Solve", result_.time.solve);
+  return report;
+}
+
+void Run::solve(const std::string &name, const Pass &pass) {
+  if (!name.empty())
+    log_.info("Load case " + name);
+  record(name, discretization_->materials().has_incompressible()
+                   ? solve_incompressible(*discretization_, input_, comm_, log_, pass)
+                   : pass({}, {}));
+}
+
+void Run::solve(const LoadCase &load_case) {
+  solve(load_case.name, [&](const SubcellPressures &multipliers, const std::optional<SolveScales> &resumed) {
+    return solve_once(load_case.problem, multipliers, resumed);
+  });
+}
+
+SolverReport Run::solve_for_energy(const LoadCase &load_case, std::vector<double> &products) {
+  log_.info("Load case " + load_case.name);
+  set_up(load_case.problem, {});
+  SolverReport report = discretization_->solve_for_energy(log_, products);
+  end_phase("Solve", result_.time.solve);
+  record(load_case.name, report);
+  return report;
+}
+
+void Run::record(const std::string &name, const SolverReport &report) {
+  if (input_.has_unit_strains())
+    result_.load_cases.push_back({name, report});
+  SolverReport &worst = result_.solver;
+  if (!report.converged && worst.failure.empty())
+    worst.failure = (name.empty() ? "" : "load case " + name + ": ") + report.failure;
+  worst.converged = worst.failure.empty();
+  worst.iterations = std::max(worst.iterations, report.iterations);
+  worst.relative_residual = std::max(report.relative_residual, worst.relative_residual);
+  worst.condition_estimate = std::max(worst.condition_estimate, report.condition_estimate);
+  worst.displacement_error = std::max(worst.displacement_error, report.displacement_error);
+  worst.stress_error = std::max(worst.stress_error, report.stress_error);
+}
+
+Tensor Run::mean_stress(const Problem &problem) {
+  integrate_volume(discretization_->recover(), problem, result_);
+  end_phase("Mean stress", result_.time.output);
+  return result_.mean_stress;
+}
+
+/// The energies show where the scheme has been taken beyond what it can do.
+void Run::check_energies(const Energies &energies, const LoadCase &load_case) {
+  const Problem &problem = load_case.problem;
+  const double total =
+      std::accumulate(energies.materials.begin(), energies.materials.end(), energies.springs);
+  if (discretization_->has_force() && energies.springs > largest_spring_share * total) {
+    const ThinCells thin = discretization_->thin_cells();
+    throw InputError(problem.mesh_origin,
+                     "a load rests on a part or a neck one cell thick" +
+                         (thin.count > 0 ? ", such as that at " + describe(thin.first, problem.dim) : "") +
+                         ", which has no bending stiffness in this scheme; use more " +
+                         (problem.mesh ? "Mesh/Refinements" : "cells, or Image/Subdivision = 2") +
+                         ", so that it is two cells thick");
+  }
+  if (energies.thin > largest_thin_share * total && !std::exchange(warned_of_thin_parts_, true))
+    log_.warn(
+        "parts one cell thick hold " + describe(100 * energies.thin / total, 2) +
+        "% of the strain energy, so much of the load passes through them, and the body comes out too soft. "
+        "Compare with " +
+        (problem.image ? "Image/Subdivision = 2" : "twice the cells"));
+  if (problem.mesh && energies.distortion > largest_distortion_share * total)
+    log_.warn(
+        (load_case.name.empty() ? "" : "load case " + load_case.name + ": ") +
+        "distorted cells give way under pressure, and about " +
+        describe(100 * energies.distortion / total, 2) +
+        "% of the strain energy stems from that, so a body that can hardly bulge comes out too soft. More "
+        "Mesh/Refinements cure it");
+}
+
+const DiscreteSolution &Run::finish(const LoadCase &load_case, bool keep_solver) {
+  if (!keep_solver)
+    discretization_->release_solver();
+  const DiscreteSolution &solution = discretization_->recover();
+  const Problem &problem = load_case.problem;
+  check_energies(solution.energies(), load_case);
+  integrate_volume(solution, problem, result_);
+  result_.boundaries = integrate_boundaries(solution, problem);
+  result_.probes = discretization_->probes();
+  if (problem.exact)
+    result_.errors = discretization_->errors(*problem.exact);
+  if (write_ && !input_.output.fields.empty())
+    result_.field_files.push_back(write_(discretization_->fields(), load_case.name));
+  end_phase("Results and output", result_.time.output);
+  return solution;
+}
+
+RunResult Run::close() {
+  PhaseTimes &time = result_.time;
+  time.total = time.mesh + time.setup + time.solve + time.output;
+  result_.peak_memory_mb = comm_.sum(peak_memory()) / (1 << 20);
+  result_.warnings = log_.take_warnings();
+  return result_;
+}
+
+} // namespace isochor
