@@ -2,7 +2,6 @@
 
 #include "isochor/grid/discretization/cell_stencils.h"
 #include "isochor/grid/solver/algebraic.h"
-#include "isochor/grid/solver/field_system.h"
 #include "isochor/solver/conjugate_gradient.h"
 
 #include <nlohmann/json.hpp>
@@ -43,14 +42,35 @@ private:
   Exchange ghosts_;
 };
 
+/// Lets CG run Lanczos's method on the product of `inverse` and `matrix`. It has no load and no stress.
+class Pencil : public SystemOn<Field> {
+public:
+  Pencil(const Layout &layout, const Operator &matrix, const Preconditioner &inverse)
+      : layout_(layout), matrix_(matrix), inverse_(inverse) {}
+
+  void apply(Slot x, Slot y) override { matrix_.apply((*this)[x], (*this)[y]); }
+  void precondition(Slot r, Slot z) override { inverse_.apply((*this)[r], (*this)[z]); }
+  double dot(Slot x, Slot y) override { return layout_.dot((*this)[x], (*this)[y]); }
+  double max_norm(Slot x) override { return layout_.comm.max((*this)[x].local_max_norm()); }
+  bool has_force() const override { return false; }
+  void recompute_residual() override { throw std::logic_error("a pencil has no load"); }
+  Magnitude stress_magnitude(Slot /*x*/) override { throw std::logic_error("a pencil has no stress"); }
+  StressScale stress_scale() const override { throw std::logic_error("a pencil has no stress"); }
+
+private:
+  Field zeros() const override { return layout_.make_field(); }
+
+  const Layout &layout_;
+  const Operator &matrix_;
+  const Preconditioner &inverse_;
+};
+
 /// The smallest eigenvalue of A v = ϑ μ J v, as the inverse of the largest Ritz value of A⁻¹ μ J.
 double shear_eigenvalue(const GridSystem &system) {
   const Mesh &mesh = system.mesh;
   const JumpNorm jumps(mesh, system.body.range().largest_mu);
   const auto inverse = make_direct_solver(assemble_cell_stencils(system.regions), mesh.layout());
-  const MatrixFreeOperator op(system.regions);
-  const Load load(system.regions, system.input.problem);
-  FieldSystem pencil(op, jumps, *inverse, load);
+  Pencil pencil(mesh.layout(), jumps, *inverse);
   ConjugateGradient lanczos(pencil);
   std::mt19937 random(1);
   for_each_index(mesh.owned(), [&](const Index &cell) {

@@ -24,11 +24,13 @@ MOST_ITERATIONS = 10000
 
 def execute(program: Path, arguments: Sequence[object], ranks: int) -> tuple[str, float]:
     """The output, and the peak memory of all ranks in megabytes."""
-    process = start("/usr/bin/time", ["-f", "peak %M", program.resolve(), *arguments], ranks)
-    output, errors = process.communicate()
-    if process.returncode != 0:
-        raise SystemExit(f"{program} failed:\n{output[-2000:]}\n{errors[-2000:]}")
-    return output, sum(map(int, re.findall(r"peak (\d+)", errors))) / 1024
+    with tempfile.NamedTemporaryFile("r") as peaks:
+        process = start("/usr/bin/time", ["-a", "-o", peaks.name, "-f", "%M", program.resolve(), *arguments],
+                        ranks)
+        output, errors = process.communicate()
+        if process.returncode != 0:
+            raise SystemExit(f"{program} failed:\n{output[-2000:]}\n{errors[-2000:]}")
+        return output, sum(map(int, peaks.read().split())) / 1024
 
 
 def parosol(program: Path, image: Array, phases: Phases, ranks: int) -> Result:
@@ -56,7 +58,8 @@ def parosol(program: Path, image: Array, phases: Phases, ranks: int) -> Result:
             content["Image_Data/Fixed_Displacement_Coordinates"] = np.array(places, np.uint16)
             content["Image_Data/Fixed_Displacement_Values"] = np.array(values, np.float32)
         output, peak = execute(program, ["--tol", TOLERANCE, file], ranks)
-    times = re.findall(r"(?:Time for (?:Construction|Building|Setting)[^:]*|Solving time):\D*([\d.e+-]+)", output)
+    times = re.findall(r"(?:Time for (?:Construction|Building|Setting)|Solving time).*max: ([\d.e+-]+)",
+                       output)
     iterations, residual = re.findall(r"Total iterations: (\d+)\s*Residuum: +(\S+)", output)[-1]
     return {"seconds": sum(map(float, times)), "iterations": int(iterations), "peak_memory_mb": peak,
             "converged": float(residual) <= TOLERANCE}

@@ -11,7 +11,7 @@ namespace {
 
 struct PassLimits {
   int most_passes = 60;
-  std::size_t mixed_passes = 5; ///< that Anderson's method remembers, at two vectors each
+  std::size_t mixed_passes = 5; ///< that Anderson's method remembers
 
   /// If two passes leave the same change of volume to within this fraction, no pressure can remove it.
   double stagnation = 1e-3;
@@ -28,7 +28,7 @@ class AndersonMixing {
 public:
   explicit AndersonMixing(const Communicator &comm) : comm_(comm) {}
 
-  /// Takes the value of the map, and by how much it differs from the argument.
+  /// Takes the value of the map, and a linear measure of how it differs from the argument.
   void add(Vector value, Vector defect) {
     if (values_.size() > PassLimits().mixed_passes) {
       values_.pop_front();
@@ -70,6 +70,16 @@ private:
   std::deque<Vector> defects_;
 };
 
+/// Pressures that alternate from subcell to subcell hardly change any volume, so in three dimensions they are
+/// all but undetermined, and would take passes without end. They cancel in the mean of a cell, so that is
+/// what is judged.
+Vector cell_means(const Vector &subcells, int dim) {
+  const Eigen::Index corners = Eigen::Index{1} << dim;
+  return Eigen::Map<const Eigen::MatrixXd>(subcells.data(), corners, subcells.size() / corners)
+      .colwise()
+      .mean();
+}
+
 double diameter_of(const Problem &problem) {
   Point sides{};
   for (int j = 0; j < problem.dim; ++j)
@@ -109,13 +119,13 @@ SolverReport solve_incompressible(Discretization &discretization, const Case &in
     const auto size = static_cast<Eigen::Index>(pressures.size());
     multipliers.resize(pressures.size());
     Vector value = Eigen::Map<const Vector>(pressures.data(), size);
-    Vector defect = value - Eigen::Map<const Vector>(multipliers.data(), size);
+    Vector defect = cell_means(value - Eigen::Map<const Vector>(multipliers.data(), size), input.problem.dim);
 
     // The defect over the penalty is the change of volume that is left, and the next pass would change the
     // stress by about the defect.
     const double displacement = report.scales.largest_displacement;
     const double swelling =
-        std::sqrt(comm.sum(defect.squaredNorm()) / comm.sum(static_cast<double>(size))) / range.penalty;
+        std::sqrt(comm.sum(defect.squaredNorm()) / static_cast<double>(range.solid_cells)) / range.penalty;
     const double stress_error =
         relative(comm.max(size > 0 ? defect.lpNorm<Eigen::Infinity>() : 0),
                  std::max(comm.max(largest_stress),

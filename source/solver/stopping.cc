@@ -88,6 +88,7 @@ public:
 
 private:
   static constexpr double safety = 2;
+  static constexpr double settled_stress = 0.01; ///< the error below which its size is not measured again
   static constexpr double softest_judged = 0.05; ///< eigenvalue of B A, in a body with mechanisms
 
   /// A stress counts as zero below this multiple of the tolerance, relative to that of a deformation of the
@@ -134,8 +135,10 @@ private:
     report_.stress_error.reset();
     double excess = *report_.displacement_error / tolerance_;
     if (excess <= 1 || needed) {
-      stress_ = it_.system.stress_magnitude(Slot::solution);
+      if (!is_stress_settled_ || needed)
+        stress_ = it_.system.stress_magnitude(Slot::solution);
       report_.stress_error = stress_factor * ratio(it_.system.stress_magnitude(error), stress_);
+      is_stress_settled_ = *report_.stress_error < settled_stress;
       // A stress that is zero has no relative error. The iterate's is then all error, and shrinks with it.
       if (const double scale = it_.system.stress_scale().softest * displacement_.largest;
           !it_.system.has_force() && stress_.largest < vanishing_stress * tolerance_ * scale)
@@ -168,6 +171,7 @@ private:
   double tolerance_;
   Magnitude displacement_;
   Magnitude stress_;
+  bool is_stress_settled_ = false;
   SolverReport report_;
 };
 

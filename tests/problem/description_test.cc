@@ -129,7 +129,8 @@ TEST(ElasticConstants, StayAccurateNearIncompressibility) {
 }
 
 TEST(ElasticConstants, AnIncompressibleMaterialHasAnInfiniteLambda) {
-  for (const Lame &lame : {lame_of(C::young_modulus, 3, C::poisson_ratio, 0.5), lame_of(C::young_modulus, 3, C::shear_modulus, 1),
+  for (const Lame &lame : {lame_of(C::young_modulus, 3, C::poisson_ratio, 0.5),
+                           lame_of(C::young_modulus, 3, C::shear_modulus, 1),
                            lame_of(C::poisson_ratio, 0.5, C::shear_modulus, 1)}) {
     EXPECT_EQ(lame.lambda, HUGE_VAL);
     EXPECT_EQ(lame.mu, 1);
@@ -146,8 +147,8 @@ TEST(ElasticConstants, RefuseUnphysicalValues) {
   EXPECT_TRUE(refused([] { lame_of(C::lambda, -1, C::shear_modulus, 1); }, "positive"));
   EXPECT_TRUE(refused([] { lame_of(C::lambda, 0, C::poisson_ratio, 0); }, "leaves the stiffness open"));
   const auto graded = make_lame({C::shear_modulus, field("1 - x")}, {C::lambda, field("1")}, 2);
-  EXPECT_EQ(graded({0.25, 0, 0}).mu, 0.75);
-  EXPECT_TRUE(refused([&] { graded({2, 1, 0}); }, "a.prm:4: Entry: the value is -1 at (2, 1)"));
+  EXPECT_EQ(graded(Point{0.25, 0, 0}).mu, 0.75);
+  EXPECT_TRUE(refused([&] { graded(Point{2, 1, 0}); }, "a.prm:4: Entry: the value is -1 at (2, 1)"));
 }
 
 TEST(UserSolution, GivesComponentsAlongLines) {

@@ -75,3 +75,8 @@ def bushing_torsion_bound(inner, outer, length, shear):
     steps = 2000
     radii = inner + (outer - inner) * (np.arange(steps) + 0.5) / steps
     return 2 * np.pi * shear / ((outer - inner) * np.mean(1 / (radii**3 * length(radii))))
+
+
+def bimetal_curvature(mismatch, thickness, modulus_ratio):
+    """Timoshenko (1925), for two layers of equal thickness. The strain `mismatch` is that of free expansion."""
+    return 24 * mismatch / (thickness * (14 + modulus_ratio + 1 / modulus_ratio))

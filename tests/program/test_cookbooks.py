@@ -126,3 +126,34 @@ def test_bushing_passes_the_force_on_its_shaft_to_its_housing(cook):
 
 def test_cooks_membrane_does_not_lock(cook):
     assert cook("cook_membrane")["probes"][0]["displacement"][1] == approx(16.4326, rel=0.005)
+
+
+def test_cooks_membrane_in_plane_stress(cook):
+    run = cook("cook_membrane", "Plane=stress", "Materials/panel/Lambda=0.75")  # E = 1, nu = 1/3
+    assert run["probes"][0]["displacement"][1] == approx(23.97, rel=0.005)
+
+
+@pytest.mark.parametrize("engine", ["grid", "triangulation"])
+def test_heated_strip_has_the_curvature_of_timoshenko(cook, engine):
+    left, middle, right = (probe["displacement"][1]
+                           for probe in cook("heated_strip", f"Mesh/Engine={engine}")["probes"])
+    assert (2 * middle - left - right) / 4**2 == approx(theory.bimetal_curvature(11e-4, 2, 3), rel=0.002)
+
+
+def test_pore_pressure_follows_biots_effective_stress(cook):
+    matrix, state = cook("pore_pressure", "Homogenization/Strain="), cook("pore_pressure")
+    c, biot = np.array(matrix["effective_stiffness"]), np.array(matrix["biot_tensor"])
+    assert np.trace(biot) / 3 == approx(1 - c[:3, :3].sum() / 9 / 37000, rel=1e-4)
+    strain = state["applied_strain"][2]
+    assert strain == approx(20 * biot[2, 2] / c[2, 2], rel=1e-4)
+    assert state["mean_stress"][0][0] == approx(c[0, 2] * strain - 20 * biot[0, 0], rel=1e-4)
+
+
+def test_scan_stiffness_is_plotted_by_direction(cook, isochor):
+    run = cook("scan_stiffness")
+    constants = run["engineering_constants"]
+    assert max(constants["E_x"], constants["E_y"]) < constants["E_z"] < 380 * (1 - 0.196)
+    done = subprocess.run([sys.executable, ROOT / "scripts/plot-modulus", isochor.output], check=True,
+                          capture_output=True, text=True)
+    assert (isochor.output / "modulus.png").stat().st_size > 1000
+    assert float(done.stdout.splitlines()[1].split()[-1]) == approx(constants["E_z"], rel=0.01)

@@ -74,7 +74,7 @@ struct Change {
     return {y[axes[0]] / length, y[axes[1]] / length, y[axes[2]] / length};
   }
 
-  ScalarField moved(const ScalarField &field, double unit) const {
+  ScalarField moved(const VoxelField &field, double unit) const {
     return ScalarField([*this, field, unit](const Point &y) { return unit * field(original(y)); });
   }
 

@@ -84,7 +84,10 @@ TEST(ParallelMeshPreconditioner, AnUnrefinedMeshIsSolvedByDefault) {
 }
 
 Plan automatic_plan(int dim, double cells, int refinements, double lame_ratio) {
-  return make_plan({dim, cells, refinements, {1, 1, lame_ratio, static_cast<std::int64_t>(cells)}}, {});
+  MaterialRange range;
+  range.add(Law(dim, {lame_ratio, 1}));
+  range.solid_cells = static_cast<std::int64_t>(cells);
+  return make_plan({dim, cells, refinements, range}, {});
 }
 
 TEST(MeshPlan, FollowsTheProblem) {

@@ -172,7 +172,7 @@ TEST(ParallelMeshWarnings, DistortedCellsUnderHighPressureAreNamed) {
   EXPECT_TRUE(warns_of(solve(input), "give way under pressure"));
 }
 
-/// NAFEMS LE1, an elliptic membrane. It is in plane stress, which a smaller λ turns into plane strain.
+/// NAFEMS LE1, an elliptic membrane.
 double elliptic_membrane_peak(int n) {
   ElementMesh mesh = rough_box(2, n, 0);
   for (Point &x : mesh.nodes) {
@@ -180,7 +180,8 @@ double elliptic_membrane_peak(int n) {
     const double angle = M_PI / 2 * x[1];
     x = {(2 + 1.25 * t) * std::cos(angle), (1 + 1.75 * t) * std::sin(angle), 0};
   }
-  Case input = mesh_case(mesh, 0, 2 * 0.3 / (1 - 0.3));
+  Case input = mesh_case(mesh, 0, 2 * 0.3 / (1 - 2 * 0.3));
+  input.problem.plane_stress = true;
   BoundaryCondition &rim = add_condition(input.problem, {});
   rim.whole_boundary = true;
   rim.region = ScalarField([](const Point &x) { return std::hypot(x[0] / 3.25, x[1] / 2.75) > 0.99; });

@@ -102,6 +102,29 @@ static inline Vector odd_lanes(const Vector &a, const Vector &b) {
 #endif
 }
 
+/// The Walsh-Hadamard transform of `n` values, where `n` is 1, 2, 4 or 8. It takes the sums and differences
+/// of the pairs whose numbers differ in one bit, for one bit after the other, and is its own inverse but for
+/// a factor. The order of the bits changes only the rounding: it begins with bit `start`, or ends with it if
+/// `reversed`.
+template <int n>
+[[gnu::always_inline]] static inline void walsh_hadamard(Vector (&values)[n], int start = 0,
+                                                         bool reversed = false) {
+  constexpr int bits = n == 8 ? 3 : n / 2;
+  if constexpr (bits > 0) {
+#pragma GCC unroll 3
+    for (int step = 0; step < bits; ++step) {
+      const int bit = 1 << (start + (reversed ? bits - 1 - step : step)) % bits;
+#pragma GCC unroll 8
+      for (int s = 0; s < n; ++s)
+        if ((s & bit) == 0) {
+          const Vector total = values[s] + values[s | bit];
+          values[s | bit] = values[s] - values[s | bit];
+          values[s] = total;
+        }
+    }
+  }
+}
+
 static inline double sum(const Vector &v) {
 #if ISOCHOR_LANES == 8
   const auto half = __builtin_shufflevector(v, v, 0, 1, 2, 3) + __builtin_shufflevector(v, v, 4, 5, 6, 7);

@@ -5,6 +5,8 @@
 
 #include <Eigen/Core>
 
+#include <cassert>
+
 namespace isochor {
 
 /// The algebra of an interaction region: it eliminates the stress unknowns f and the rotations γ from
@@ -48,6 +50,8 @@ public:
   Condensation() = default;
 
   explicit Condensation(System system) : system_(std::move(system)) {
+    assert(system_.compliance.rows() == system_.free.size() &&
+           system_.constraints.rows() == system_.free.size());
     invert_compliance();
     eliminate_rotations();
   }
@@ -81,6 +85,7 @@ public:
 
   /// The same as solve(), but the stress lacks the volumetric term, whose rounding may swamp the rest.
   State solve_shear(Vector g, const Vector *prescribed) const {
+    assert(g.size() == system_.free.size() && (prescribed == nullptr || prescribed->size() == g.size()));
     State state;
     double swelling = system_.identity.dot(g);
     if (prescribed != nullptr) {

@@ -121,6 +121,7 @@ VertexRow MatrixFreeOperator::row_of(const Index &first, const Field &u) const {
 void MatrixFreeOperator::multiply(const Load *load, const Field *start, double sign, Field &x,
                                   Field &y) const {
   const Mesh &mesh = regions_.mesh();
+  assert(&x != &y && x.is_shaped_like(y) && (start == nullptr || start->is_shaped_like(x)));
   const int rows = 1 << (mesh.dim() - 1);
   const auto kernel = with_lanes(
       [&](auto lanes) { return mesh.dim() == 2 ? apply_vertex_row<2, lanes> : apply_vertex_row<3, lanes>; });

@@ -223,26 +223,8 @@ template <int dim, Way way>
   add_net_forces<dim, way == Way::general>(row, first, find_shares, carried);
 }
 
-/// Turns the values of the subcells into those of the patterns of ParityBlocks, or applies the transpose. The
-/// direction `start` comes first, so that the volume change is a sum of jumps, as it is for other regions.
-template <int dim, bool transposed>
-[[gnu::always_inline]] inline void take_parities(int start, Vector (&values)[1 << dim]) {
-#pragma GCC unroll 3
-  for (int step = 0; step < dim; ++step) {
-    const int j = (start + (transposed ? dim - 1 - step : step)) % dim;
-#pragma GCC unroll 4
-    for (int f = 0; f < RegionShape<dim>::subfaces; ++f) {
-      Vector &lower = values[subcell_below(f, j)];
-      Vector &upper = values[subcell_below(f, j) | 1 << j];
-      const Vector sum = lower + upper;
-      const Vector difference = transposed ? lower - upper : upper - lower;
-      lower = transposed ? difference : sum;
-      upper = transposed ? sum : difference;
-    }
-  }
-}
-
-/// One vector of vertices inside the row, whose one region has parity blocks.
+/// One vector of vertices inside the row, whose one region has parity blocks. The transform of component i
+/// begins along i, so that the change of volume is a sum of jumps, as it is for other regions.
 template <int dim>
 [[gnu::always_inline]] inline void apply_by_parity(const VertexRow &row, int first,
                                                    Vector (&carried)[RegionShape<dim>::subfaces][dim]) {
@@ -256,7 +238,7 @@ template <int dim>
 #pragma GCC unroll 8
     for (int q = 0; q < Shape::subcells; ++q)
       u[i][q] = simd::load(row.displacement[q >> 1] + i * row.component_step + first + (q & 1));
-    take_parities<dim, false>(i, u[i]);
+    simd::walsh_hadamard(u[i], i);
     swelling += record[Shape::areas + i * Shape::subfaces] * u[i][1 << i];
   }
   const Vector spherical = record[Shape::kappa] * swelling;
@@ -274,7 +256,7 @@ template <int dim>
           shares[pattern] += entries[k] * u[k][parities ^ 1 << k];
     }
     shares[1 << i] += record[Shape::areas + i * Shape::subfaces] * spherical;
-    take_parities<dim, true>(i, shares);
+    simd::walsh_hadamard(shares, i, true);
   };
   add_net_forces<dim, false>(row, first, find_shares, carried);
 }

@@ -7,9 +7,9 @@
 namespace isochor::grid {
 namespace {
 
-/// The sign of subcell `q` in `pattern`: a difference is the upper value less the lower.
+/// The sign of subcell `q` in `pattern`: a difference is the lower value less the upper.
 double sign_in(int pattern, int q) {
-  return std::bitset<3>(pattern & ~q).count() % 2 == 0 ? 1 : -1;
+  return std::bitset<3>(pattern & q).count() % 2 == 0 ? 1 : -1;
 }
 
 } // namespace

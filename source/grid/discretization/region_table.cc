@@ -86,6 +86,7 @@ bool RegionTable::is_uniform(Id id) const {
 }
 
 RegionDescription RegionTable::description(Id id) const {
+  assert(id < size());
   const int subcells = 1 << mesh().dim();
   const Id *key = keys_.key(id);
   RegionDescription description;

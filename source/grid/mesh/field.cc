@@ -31,6 +31,7 @@ void Field::set_zero() {
 }
 
 void Field::assign(const Field &other) {
+  assert(is_shaped_like(other));
   for_each_run([&](std::ptrdiff_t first, int n) { std::copy_n(other.data() + first, n, data() + first); });
 }
 
@@ -42,6 +43,7 @@ void Field::scale(double factor) {
 }
 
 void Field::add(double factor, const Field &other) {
+  assert(is_shaped_like(other));
   for_each_run([factor, to = data(), from = other.data()](std::ptrdiff_t first, int n) {
     for (std::ptrdiff_t i = first; i < first + n; ++i)
       to[i] += factor * from[i];
@@ -49,6 +51,7 @@ void Field::add(double factor, const Field &other) {
 }
 
 void Field::sadd(double factor, const Field &other) {
+  assert(is_shaped_like(other));
   for_each_run([factor, to = data(), from = other.data()](std::ptrdiff_t first, int n) {
     for (std::ptrdiff_t i = first; i < first + n; ++i)
       to[i] = factor * to[i] + from[i];
@@ -56,6 +59,7 @@ void Field::sadd(double factor, const Field &other) {
 }
 
 double Field::local_dot(const Field &other) const {
+  assert(is_shaped_like(other));
   double total = 0;
   for_each_run([&](std::ptrdiff_t first, int n) {
     total += fold(

@@ -9,14 +9,25 @@
 namespace isochor::grid {
 namespace {
 
-/// Below this λ/μ the checkerboard spaces cost more than they save.
-double checkerboard_ratio(int dim) {
-  return dim == 2 ? 800 : 1500;
-}
+/// The tuned numbers of the cycle; doc/multilevel.md explains the method.
+struct MultilevelParameters {
+  /// Below this λ/μ, in 2D and in 3D, the checkerboard spaces cost more than they save.
+  std::array<double, 2> checkerboard_lame_ratio{800, 1500};
 
-/// In 3D the three checkerboard spaces share the modes that alternate in all directions. With this weight
-/// their sum corrects those about once, and the others still no worse than the smoother does its own.
-constexpr double checkerboard_weight = 0.4;
+  /// In 3D the three checkerboard spaces share the modes that alternate in all directions. With this weight
+  /// their sum corrects those modes about once, and the others still no worse than the smoother corrects its
+  /// own.
+  double checkerboard_weight = 0.4;
+
+  /// In a round of smoothing after a softened correction, the true spaces are over-relaxed by these factors.
+  double spline_relaxation = 1.2;
+  double checkerboard_relaxation = 1.4;
+
+  /// A relaxation converges if its factor times the largest eigenvalue is below 2. This keeps a margin.
+  double largest_relaxed_eigenvalue = 1.9;
+};
+
+constexpr MultilevelParameters tuned;
 
 /// The corrections of one matrix.
 struct Spaces {
@@ -26,7 +37,7 @@ struct Spaces {
 
 /// Over-relaxes a sum of corrections, whose eigenvalues are at most `bound`, as far as it still converges.
 double relaxation(double wanted, double bound) {
-  return std::min(wanted, 1.9 / bound);
+  return std::min(wanted, tuned.largest_relaxed_eigenvalue / bound);
 }
 
 } // namespace
@@ -37,7 +48,7 @@ std::unique_ptr<Preconditioner> make_multilevel(const RegionTable &regions, cons
   const Mesh &mesh = regions.mesh();
   const Layout &layout = mesh.layout();
   const Softening softening = choose_softening(body);
-  const bool checkered = body.range().largest_lame_ratio >= checkerboard_ratio(mesh.dim());
+  const bool checkered = body.range().largest_lame_ratio >= tuned.checkerboard_lame_ratio[mesh.dim() - 2];
   const LevelPlan splines = plan_spline_levels(body, size.shapes, softening.layer_direction);
   const LevelPlan checkerboards =
       plan_checkerboard_levels(mesh, checkered ? size.shapes : std::vector<Point>());
@@ -48,7 +59,7 @@ std::unique_ptr<Preconditioner> make_multilevel(const RegionTable &regions, cons
 
   const auto make_spaces = [&](const StencilMatrix &matrix) {
     return Spaces{make_corrections(mesh, splines, layout, matrix),
-                  make_corrections(mesh, checkerboards, layout, matrix, checkerboard_weight)};
+                  make_corrections(mesh, checkerboards, layout, matrix, tuned.checkerboard_weight)};
   };
   Spaces spaces;
   if (softening.rounds > 0)
@@ -60,10 +71,12 @@ std::unique_ptr<Preconditioner> make_multilevel(const RegionTable &regions, cons
   std::unique_ptr<Smoother> smoother;
   if (softening.rounds > 0) {
     std::vector<StiffPhaseSmoother::Step> steps;
-    steps.push_back({std::move(galerkin.splines), relaxation(1.2, splines.ends())});
+    steps.push_back({std::move(galerkin.splines), relaxation(tuned.spline_relaxation, splines.ends())});
     // One after the other, the checkerboard spaces can each correct in full.
     for (std::size_t c = 0; c < galerkin.checkerboards.size(); ++c) {
-      steps.push_back({{}, relaxation(1.4, checkerboards.below[c].ends()) / checkerboard_weight});
+      steps.push_back({{},
+                       relaxation(tuned.checkerboard_relaxation, checkerboards.below[c].ends()) /
+                           tuned.checkerboard_weight});
       steps.back().corrections.push_back(std::move(galerkin.checkerboards[c]));
     }
     smoother = std::make_unique<StiffPhaseSmoother>(op, layout, std::move(sweeps), std::move(steps),

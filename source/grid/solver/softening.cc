@@ -7,10 +7,47 @@
 namespace isochor::grid {
 namespace {
 
-/// Unsoftened, the condition number is about a fifth of a jump in μ, and a tenth of the ratio of λ to what
-/// resists swelling next to it. Softening pays from these values on.
-constexpr double harmful_shear_jump = 60;
-constexpr double harmful_bulk_jump = 600;
+/// The tuned numbers of the softening; doc/multilevel.md explains the method.
+struct SofteningParameters {
+  /// Without softening, the condition number is about a fifth of a jump in μ, and a tenth of the ratio of λ
+  /// to whatever resists swelling next to it. Softening pays from these two ratios on.
+  double harmful_shear_jump = 60;
+  double harmful_bulk_jump = 600;
+
+  /// The body counts as layered if this share of the harmful jumps lies across one direction.
+  double layered_share = 0.85;
+
+  /// The stiff cells are a frame with pores, and not inclusions, if they fill this share of the body and this
+  /// share of them is one piece.
+  double frame_share = 0.5;
+  double joined_share = 0.98;
+
+  /// Each pore brings one slow mode, and CG takes so many in its stride. In 3D each slice of a pore brings a
+  /// checkerboard mode too, so from the given λ/μ on a single pore is too many.
+  int harmless_pores = 3;
+  double single_pore_lame_ratio = 5e4;
+
+  /// The softened material keeps a mild contrast, which costs the coarse correction little and saves rounds.
+  /// Its μ is at most the first of these times the softest, and the second times the geometric mean of the
+  /// extremes.
+  double kept_contrast = 10;
+  double kept_share_of_mean = 0.5;
+  /// Its λ is at most the larger of the first of these times μ, and the second times the modulus of the
+  /// pores.
+  double kept_lame_ratio = 30;
+  double kept_bulk_contrast = 3;
+
+  /// The softened correction is too large by some factor, its excess, and one round of smoothing takes off
+  /// this much.
+  double excess_per_round = 32.5;
+  /// Beyond this excess, in 2D and in 3D, the bending of the inclusions needs one more round.
+  std::array<double, 2> bending_excess{300, 3e3};
+  /// Beyond this excess in 3D, the checkerboard pressures that only the pores relieve need so many more.
+  double checkerboard_excess = 1e6;
+  int checkerboard_rounds = 2;
+};
+
+constexpr SofteningParameters tuned;
 
 /// The modulus of uniaxial strain; zero for void.
 double bulk_stiffness(const Lame &lame) {
@@ -40,11 +77,11 @@ struct Jumps {
   }
 
   void add(const Lame &hard, const Lame &soft, int direction, double floor) {
-    if (soft.mu > floor && hard.mu >= harmful_shear_jump * soft.mu) {
+    if (soft.mu > floor && hard.mu >= tuned.harmful_shear_jump * soft.mu) {
       ++shear_faces[direction];
       softest_mu = std::min(softest_mu, soft.mu);
     }
-    if (hard.lambda > harmful_bulk_jump * (hard.mu + bulk_stiffness(soft))) {
+    if (hard.lambda > tuned.harmful_bulk_jump * (hard.mu + bulk_stiffness(soft))) {
       ++bulk_faces;
       softest_bulk = std::min(softest_bulk, bulk_stiffness(soft));
       largest_lambda = std::max(largest_lambda, hard.lambda);
@@ -64,29 +101,27 @@ struct Jumps {
 /// then mere pores, and nothing floats in them.
 bool is_frame(const Body &body, double mu) {
   const Pieces pieces(body.mesh(), [&](const Index &cell) { return body.at(cell).law.lame().mu >= mu; });
-  return pieces.cells() > 0.5 * static_cast<double>(body.range().solid_cells) &&
-         pieces.largest() > 0.98 * pieces.cells();
+  return pieces.cells() > tuned.frame_share * static_cast<double>(body.range().solid_cells) &&
+         pieces.largest() > tuned.joined_share * pieces.cells();
 }
 
-/// Each pore brings one slow mode, and CG takes a few in its stride. A network of pores shows in its surface.
-/// In 3D each slice of a pore brings a checkerboard mode too, so from some λ/μ on a single pore is too many.
+/// A network of pores may be one piece, so it is known by its surface, which is larger than that of the box.
 bool has_harmful_pores(const Body &body, const Jumps &jumps) {
   const Mesh &mesh = body.mesh();
-  if (mesh.dim() == 3 && jumps.largest_lame_ratio > 5e4)
+  if (mesh.dim() == 3 && jumps.largest_lame_ratio > tuned.single_pore_lame_ratio)
     return true;
   const Index &counts = mesh.cells().upper;
   const int thinnest = *std::min_element(counts.begin(), counts.begin() + mesh.dim());
   if (jumps.bulk_faces * thinnest > 2 * mesh.dim() * static_cast<double>(mesh.cells().size()))
     return true;
   const auto yields = [&](const Index &cell) {
-    return harmful_bulk_jump * bulk_stiffness(body.at(cell).law.lame()) < jumps.largest_lambda;
+    return tuned.harmful_bulk_jump * bulk_stiffness(body.at(cell).law.lame()) < jumps.largest_lambda;
   };
-  return jumps.bulk_faces > 0 && Pieces(mesh, yields).count() > 3;
+  return jumps.bulk_faces > 0 && Pieces(mesh, yields).count() > tuned.harmless_pores;
 }
 
-/// The softened correction is too large by the factor `excess`, and a round takes off about a factor of 32.
 int rounds_for(double excess) {
-  return static_cast<int>(std::ceil(std::log(excess) / std::log(32.5)));
+  return static_cast<int>(std::ceil(std::log(excess) / std::log(tuned.excess_per_round)));
 }
 
 double largest_lambda_up_to(const Body &body, double mu) {
@@ -106,32 +141,33 @@ Softening choose_softening(const Body &body) {
   const std::vector<double> faces = jumps.shear_faces;
   const double all_faces = faces[0] + faces[1] + faces[2];
   const auto most = std::max_element(faces.begin(), faces.end());
-  if (*most > 0.85 * all_faces) {
+  if (*most > tuned.layered_share * all_faces) {
     result.layer_direction = static_cast<int>(most - faces.begin());
     result.description = std::string(", layers across ") + "xyz"[*result.layer_direction];
     if (*most == all_faces && !body.has_void())
       return result;
   }
-  while (std::isfinite(jumps.softest_mu) && is_frame(body, harmful_shear_jump * jumps.softest_mu))
-    jumps = Jumps(body, 0.999 * harmful_shear_jump * jumps.softest_mu);
+  // A soft material that only fills the pores of a frame does no harm, so the search goes on among the
+  // stiffer ones.
+  constexpr double just_below = 0.999;
+  while (std::isfinite(jumps.softest_mu) && is_frame(body, tuned.harmful_shear_jump * jumps.softest_mu))
+    jumps = Jumps(body, just_below * tuned.harmful_shear_jump * jumps.softest_mu);
 
-  // The caps leave a mild contrast, which costs the coarse correction little and saves rounds.
   double mu_cap = HUGE_VAL;
   if (std::isfinite(jumps.softest_mu) && *most < all_faces) {
-    mu_cap = std::min(10 * jumps.softest_mu, std::sqrt(jumps.softest_mu * body.range().largest_mu) / 2);
+    mu_cap = std::min(tuned.kept_contrast * jumps.softest_mu,
+                      tuned.kept_share_of_mean * std::sqrt(jumps.softest_mu * body.range().largest_mu));
     const double excess = body.range().largest_mu / mu_cap;
-    result.rounds =
-        rounds_for(excess) + (excess > (body.mesh().dim() == 2 ? 300 : 3e3) ? 1 : 0); // for bending
+    result.rounds = rounds_for(excess) + (excess > tuned.bending_excess[body.mesh().dim() - 2] ? 1 : 0);
     result.description += ", shear modulus capped";
   }
-  constexpr double mild_lame_ratio = 30;
   double lambda_cap = HUGE_VAL;
   if (has_harmful_pores(body, jumps)) {
-    lambda_cap = 3 * jumps.softest_bulk;
+    lambda_cap = tuned.kept_bulk_contrast * jumps.softest_bulk;
     const double excess =
-        std::min(jumps.largest_lame_ratio / mild_lame_ratio, jumps.largest_lambda / lambda_cap);
-    // Checkerboard pressures, which only the pores relieve, fade more slowly.
-    const int extra_rounds = body.mesh().dim() == 3 && excess > 1e6 ? 2 : 0;
+        std::min(jumps.largest_lame_ratio / tuned.kept_lame_ratio, jumps.largest_lambda / lambda_cap);
+    const int extra_rounds =
+        body.mesh().dim() == 3 && excess > tuned.checkerboard_excess ? tuned.checkerboard_rounds : 0;
     result.rounds = std::max(result.rounds, rounds_for(excess) + extra_rounds);
     result.description += ", lambda capped";
   }
@@ -144,7 +180,7 @@ Softening choose_softening(const Body &body) {
     // λ falls with μ, but not below that of the matrix, which would open new pores.
     if (lame.mu > mu_cap)
       lame = {std::max(lame.lambda * mu_cap / lame.mu, std::min(lame.lambda, soft_lambda)), mu_cap};
-    return Lame{std::min(lame.lambda, std::max(lambda_cap, mild_lame_ratio * lame.mu)), lame.mu};
+    return Lame{std::min(lame.lambda, std::max(lambda_cap, tuned.kept_lame_ratio * lame.mu)), lame.mu};
   };
   return result;
 }

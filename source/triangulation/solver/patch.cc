@@ -1,5 +1,6 @@
 #include "isochor/triangulation/solver/patch.h"
 
+#include "isochor/base/lapack.h"
 #include "isochor/base/simd_dispatch.h"
 #include "isochor/triangulation/solver/patch_kernel.h"
 
@@ -7,13 +8,6 @@
 #include <array>
 #include <cassert>
 #include <stdexcept>
-
-// LAPACK, which Trilinos and deal.II bring with them.
-extern "C" {
-void dpotrf_(const char *triangle, const int *n, double *matrix, const int *pitch, int *status, std::size_t);
-void dtrtri_(const char *triangle, const char *unit, const int *n, double *matrix, const int *pitch,
-             int *status, std::size_t, std::size_t);
-}
 
 namespace isochor::triangulation {
 namespace {

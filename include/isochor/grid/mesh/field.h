@@ -3,6 +3,8 @@
 #include "isochor/base/geometry.h"
 #include "isochor/base/memory.h"
 
+#include <cassert>
+
 namespace isochor::grid {
 
 /// The quotient rounded down, also for a negative `value`.
@@ -18,8 +20,14 @@ public:
   explicit LatticeArray(const Box &box) : box_(box), values_(box.size()) {}
 
   const Box &box() const { return box_; }
-  T &operator[](const Index &i) { return values_[box_.offset(i)]; }
-  const T &operator[](const Index &i) const { return values_[box_.offset(i)]; }
+  T &operator[](const Index &i) {
+    assert(box_.contains(i));
+    return values_[box_.offset(i)];
+  }
+  const T &operator[](const Index &i) const {
+    assert(box_.contains(i));
+    return values_[box_.offset(i)];
+  }
 
 private:
   Box box_;
@@ -37,6 +45,11 @@ public:
   const Box &owned() const { return owned_; }
   const Box &stored() const { return stored_; }
   int components() const { return components_; }
+
+  bool is_shaped_like(const FieldShape &other) const {
+    return components_ == other.components_ && stored_.lower == other.stored_.lower &&
+           stored_.upper == other.stored_.upper;
+  }
 
   /// The distance in memory of a step on the lattice and in the component.
   std::ptrdiff_t step(const Index &shift, int component = 0) const {
@@ -68,8 +81,14 @@ public:
 
   double *data() { return values_.data(); }
   const double *data() const { return values_.data(); }
-  double &operator()(const Index &i, int component) { return values_[offset(i, component)]; }
-  const double &operator()(const Index &i, int component) const { return values_[offset(i, component)]; }
+  double &operator()(const Index &i, int component) {
+    assert(stored().contains(i) && component >= 0 && component < components());
+    return values_[offset(i, component)];
+  }
+  const double &operator()(const Index &i, int component) const {
+    assert(stored().contains(i) && component >= 0 && component < components());
+    return values_[offset(i, component)];
+  }
 
   /// Calls `visit(offset, length)` for each contiguous run of owned values.
   template <typename Visitor>

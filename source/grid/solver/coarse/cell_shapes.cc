@@ -6,18 +6,34 @@
 namespace isochor::grid {
 namespace {
 
+/// The tuned numbers of the search. Sizes are counted in octaves, which are logarithms to base 2.
+struct ShapeParameters {
+  /// Graded widths are rounded to this step, or to a multiple of it if they span more than so many octaves.
+  double width_step = 0.5;
+  double octaves_per_step = 12;
+  /// Shapes that differ by less than this count as one.
+  double shape_step = 1.0 / 16;
+
+  /// Each typical shape costs a chain of levels. For cells within this distance of another typical shape, in
+  /// 2D and in 3D, that is more than the iterations it saves. The distance grows by the step until few enough
+  /// shapes remain.
+  std::array<double, 2> least_radius{2, 3};
+  double radius_step = 0.5;
+};
+
+constexpr ShapeParameters tuned;
+
 /// Per shape, given by the logarithms to base 2 of its widths over the first, the number of cells.
 using Census = std::map<Point, double>;
 
 Census count_shapes(const Mesh &mesh) {
-  // Graded widths are rounded to half octaves, or more coarsely if there would be too many.
   Census census{{Point{}, 1}};
   for (int j = 0; j < mesh.dim(); ++j) {
     std::vector<double> sizes(mesh.cells().upper[j]);
     for (int i = 0; i < mesh.cells().upper[j]; ++i)
       sizes[i] = std::log2(mesh.width(j, i));
     const auto [least, most] = std::minmax_element(sizes.begin(), sizes.end());
-    const double step = 0.5 * std::ceil((*most - *least + 1) / 12);
+    const double step = tuned.width_step * std::ceil((*most - *least + 1) / tuned.octaves_per_step);
     std::map<double, double> counts;
     for (const double size : sizes)
       ++counts[*least + step * std::round((size - *least) / step)];
@@ -36,7 +52,7 @@ Census count_shapes(const Mesh &mesh) {
   for (const auto &[sizes, cells] : census) {
     Point shape{};
     for (int j = 0; j < mesh.dim(); ++j)
-      shape[j] = std::round(16 * (sizes[j] - sizes[0])) / 16;
+      shape[j] = tuned.shape_step * std::round((sizes[j] - sizes[0]) / tuned.shape_step);
     relative[shape] += cells;
   }
   return relative;
@@ -75,11 +91,10 @@ std::vector<Point> cover(const Census &census, double radius, std::size_t limit)
 } // namespace
 
 std::vector<Point> typical_cell_shapes(const Mesh &mesh, std::size_t limit) {
-  // Each shape costs a chain of levels. Within these radii, that is more than the iterations it saves.
   const Census census = count_shapes(mesh);
   std::vector<Point> shapes;
-  for (int half_octaves = mesh.dim() == 2 ? 4 : 6; shapes.empty() || shapes.size() > limit; ++half_octaves)
-    shapes = cover(census, half_octaves / 2.0, limit);
+  for (int steps = 0; shapes.empty() || shapes.size() > limit; ++steps)
+    shapes = cover(census, tuned.least_radius[mesh.dim() - 2] + steps * tuned.radius_step, limit);
   for (Point &shape : shapes)
     for (double &size : shape)
       size = std::exp2(size);

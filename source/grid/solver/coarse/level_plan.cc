@@ -5,19 +5,34 @@
 namespace isochor::grid {
 namespace {
 
-/// A level with no more unknowns than this is solved directly.
-constexpr std::size_t coarsest_unknowns = 400;
+/// The tuned numbers of the plan; doc/multilevel.md explains the method.
+struct PlanParameters {
+  /// A level with no more unknowns than this is solved directly.
+  std::size_t coarsest_unknowns = 400;
+  /// Splines that are much longer than a plate or a beam is thick cannot bend without shear. So the level
+  /// that has one interval across it is solved directly too, up to this size.
+  std::size_t slender_unknowns = 60000;
+  /// Thin layers bend too, but what lies between them limits the harm, so a smaller level will do.
+  std::size_t layered_unknowns = 3000;
 
-/// Splines much longer than a plate or a beam is thick cannot bend without shear. So the level that has one
-/// interval across it is solved directly too, up to this size.
-constexpr std::size_t slender_unknowns = 60000;
+  /// The cells in an interval on the first level. The checkerboard modes that the fine patches leave vary
+  /// slowly.
+  int spline_interval = 4;
+  int checkerboard_interval = 8;
 
-/// Thin layers bend too, but what lies between them limits the harm.
-constexpr std::size_t layered_unknowns = 3000;
+  /// A direction is coarsened if its intervals are narrower than the level's target by this factor. It is
+  /// just above √2, so that doubling brings them nearer to the target.
+  double least_coarsening = 1.45;
 
-/// Cells per interval on the first level. The checkerboard modes that the fine patches leave vary slowly.
-constexpr int spline_interval = 4;
-constexpr int checkerboard_interval = 8;
+  /// If the cells of a layered body are flatter than this, the first level smooths along lines on the fine
+  /// cells.
+  double flat_layer_aspect = 2.5;
+
+  /// A direction with fewer cells has no splines, since those would be as many as the cells.
+  int least_spline_cells = 3;
+};
+
+constexpr PlanParameters tuned;
 
 /// One way from the fine space down to a coarsest one.
 struct Chain {
@@ -27,7 +42,7 @@ struct Chain {
   std::array<bool, 3> can_bend; ///< per direction, whether the body is free on its two sides
   std::optional<int> layer_direction;
 
-  int first_interval() const { return alternating ? checkerboard_interval : spline_interval; }
+  int first_interval() const { return alternating ? tuned.checkerboard_interval : tuned.spline_interval; }
 };
 
 /// Coarsens the directions whose intervals, of `widths`, are well below `target`. Returns false if no
@@ -37,11 +52,11 @@ bool coarsen(const Mesh &mesh, const Chain &chain, double target, Point &widths,
   for (const int j : chain.directions) {
     Axis &axis = space.axes[j];
     const int cells = mesh.cells().upper[j];
-    if (axis.is_spline() ? axis.intervals() == 1 : cells < 3)
+    if (axis.is_spline() ? axis.intervals() == 1 : cells < tuned.least_spline_cells)
       continue;
     possible = true;
     const double ratio = target / widths[j];
-    if (ratio < 1.45)
+    if (ratio < tuned.least_coarsening)
       continue;
     const int factor =
         axis.is_spline() ? 2 : std::clamp(static_cast<int>(std::lround(ratio)), 2, chain.first_interval());
@@ -63,12 +78,13 @@ bool coarsen(const Mesh &mesh, const Chain &chain, double target, Point &widths,
 bool is_coarsest(const Mesh &mesh, const Chain &chain, const SplineSpace &space) {
   bool slender = false;
   for (const int j : chain.directions)
-    slender |= chain.can_bend[j] &&
-               (space.axes[j].is_spline() ? space.axes[j].intervals() == 1 : mesh.cells().upper[j] < 3);
-  return Box{{}, space.extents(mesh)}.size() * space.components.size() <= (slender ? slender_unknowns
+    slender |=
+        chain.can_bend[j] && (space.axes[j].is_spline() ? space.axes[j].intervals() == 1
+                                                        : mesh.cells().upper[j] < tuned.least_spline_cells);
+  return Box{{}, space.extents(mesh)}.size() * space.components.size() <= (slender ? tuned.slender_unknowns
                                                                            : chain.layer_direction
-                                                                               ? layered_unknowns
-                                                                               : coarsest_unknowns);
+                                                                               ? tuned.layered_unknowns
+                                                                               : tuned.coarsest_unknowns);
 }
 
 /// Chains that begin alike share their first levels.
@@ -88,7 +104,8 @@ void add_chain(const Mesh &mesh, const Chain &chain, LevelPlan &root) {
   SplineSpace space = root.space;
   space.line_direction = chain.layer_direction;
   // The fine patches do not smooth along the layers if the cells are flat; lines on the same cells do.
-  if (chain.layer_direction && 2.5 * spline_interval * widths[*chain.layer_direction] < target)
+  if (chain.layer_direction &&
+      tuned.flat_layer_aspect * tuned.spline_interval * widths[*chain.layer_direction] < target)
     descend(space);
   for (SplineSpace finer = space; coarsen(mesh, chain, target, widths, space); finer = space, target *= 2)
     if (!(space == finer)) {

@@ -76,6 +76,7 @@ void BlockPieces::find_cores() {
 }
 
 void BlockPieces::take(int cell, std::uint8_t piece) {
+  assert(is_waiting_[cell] && taken_ < places);
   is_waiting_[cell] = false;
   pieces_[cell] = piece;
   queue_[taken_++] = static_cast<std::uint8_t>(cell);

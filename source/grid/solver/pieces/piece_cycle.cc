@@ -1,6 +1,6 @@
 #include "isochor/grid/solver/pieces/piece_cycle.h"
 
-#include "isochor/grid/solver/algebraic.h"
+#include "isochor/grid/solver/pieces/coarsest_solver.h"
 
 #include <Eigen/Cholesky>
 
@@ -146,23 +146,7 @@ public:
   }
 
   /// Makes this the coarsest level.
-  void factor() {
-    const CellSet &pieces = matrix_.pieces;
-    const IndexRange range{std::int64_t{6} * pieces.first, std::int64_t{6} * pieces.owned,
-                           std::int64_t{6} * pieces.total};
-    direct_ =
-        factorize(SparseMatrix(comm_, range, range, [&](const std::function<void(const SparseRow &)> &visit) {
-          SparseRow row;
-          for (std::size_t number = 0; number < std::size_t{6} * pieces.owned; ++number, row.clear()) {
-            for (std::size_t b = matrix_.starts[number / 6]; b < matrix_.starts[number / 6 + 1]; ++b)
-              for (std::size_t k = 0; k < 6; ++k)
-                row.emplace_back(6 * std::size_t{pieces.global(matrix_.columns[b])} + k,
-                                 matrix_.values[piece_block_size * b + 6 * k + number % 6]);
-            row[number % 6].second += matrix_.inertia(number / 6, parameters_.coarsest_inertia)[number % 6];
-            visit(row);
-          }
-        }));
-  }
+  void factor() { direct_ = make_coarsest_solver(comm_, matrix_, parameters_.coarsest_inertia); }
 
   void solve() override {
     if (direct_)

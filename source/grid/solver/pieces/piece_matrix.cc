@@ -6,6 +6,7 @@
 
 #include <cassert>
 #include <numeric>
+#include <optional>
 #include <unordered_map>
 
 namespace isochor::grid {
@@ -16,6 +17,9 @@ constexpr double mutual_strength = 0.1;
 
 /// A piece also joins the neighbour that holds it best, if that coupling is this fraction of its diagonal.
 constexpr double own_strength = 0.2;
+
+/// A piece is loose if all its couplings are below this fraction of its mass.
+constexpr double loose_strength = 1e-7;
 
 /// What every piece has in addition to its mass, relative to that of a cell of the softest material.
 constexpr double least_relative_mass = 0.01;
@@ -202,6 +206,17 @@ std::vector<unsigned int> join_pieces(const PieceMatrix &fine, PieceMatrix &coar
           sets.union_set(p, q);
       }
     sets.union_set(p, best.second);
+  }
+
+  // Nothing would ever join a loose piece, and a noisy scan has thousands. They need no coarse correction, so
+  // they all go into one piece.
+  std::optional<unsigned int> first_loose;
+  for (unsigned int p = 0; p < owned; ++p) {
+    double coupling = 0;
+    for (std::size_t b = fine.starts[p] + 1; b < fine.starts[p + 1]; ++b)
+      coupling += strength(fine, b);
+    if (coupling <= loose_strength * fine.masses[p] && diagonals[p] <= loose_strength * fine.masses[p])
+      sets.union_set(p, first_loose ? *first_loose : first_loose.emplace(p));
   }
 
   std::vector<unsigned int> numbers(owned, owned);

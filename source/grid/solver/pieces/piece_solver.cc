@@ -23,6 +23,14 @@ PieceCycleParameters parameters_for(const MaterialRange &range) {
   parameters.cell_solve.lower = parameters.inner_reach / (degree * degree);
   if (const char *t = std::getenv("LM"))
     parameters.cell_solve.lower = std::atof(t) / (degree * degree);
+  if (const char *t = std::getenv("CP"))
+    parameters.coarsest_pieces = std::atoi(t);
+  if (const char *t = std::getenv("K1"))
+    parameters.first_solve.degree = std::atoi(t);
+  if (const char *t = std::getenv("LO"))
+    parameters.cell_smoother.lower = std::atof(t);
+  if (const char *t = std::getenv("K"))
+    parameters.cell_smoother.degree = std::atoi(t);
   return parameters;
 }
 

@@ -129,11 +129,13 @@ AlignedVector<float> SolidOperator::diagonal_bound() const {
 }
 
 void SolidOperator::add(double factor, const AlignedVector<double> &x, AlignedVector<double> &y) const {
+  assert(x.size() == cells_.values() && y.size() == x.size());
   with_lanes([](auto lanes) { return add_regions<double, lanes>; })(vertices(), doubles_.data(), factor,
                                                                     x.data(), y.data());
 }
 
 void SolidOperator::add(float factor, const AlignedVector<float> &x, AlignedVector<float> &y) const {
+  assert(x.size() == cells_.values() && y.size() == x.size());
   with_lanes([](auto lanes) { return add_regions<float, lanes>; })(vertices(), floats_.data(), factor,
                                                                    x.data(), y.data());
 }

@@ -2,8 +2,12 @@
 
 #include "isochor/base/simd.h"
 
+#include <cassert>
+
 namespace isochor::grid {
 namespace {
+
+constexpr int most_patch_cells = 6 * 6 * 6;
 
 using simd::Pair;
 using simd::Vector;
@@ -55,20 +59,6 @@ struct Anchors {
   }
 };
 
-/// The Walsh-Hadamard transform, which is its own inverse but for a factor.
-template <int n>
-[[gnu::always_inline]] inline void butterfly(Vector (&values)[n]) {
-#pragma GCC unroll 3
-  for (int bit = 1; bit < n; bit *= 2)
-#pragma GCC unroll 8
-    for (int s = 0; s < n; ++s)
-      if ((s & bit) == 0) {
-        const Vector sum = values[s] + values[s | bit];
-        values[s | bit] = values[s] - values[s | bit];
-        values[s] = sum;
-      }
-}
-
 template <int blocks>
 void apply_inverse(const SplitInverse &inverse, const Vector *r, Vector *delta, Vector *scratch) {
   const int size = inverse.block_size;
@@ -79,7 +69,7 @@ void apply_inverse(const SplitInverse &inverse, const Vector *r, Vector *delta, 
     Vector images[blocks];
     for (int s = 0; s < blocks; ++s)
       images[s] = r[inverse.orbits[k * blocks + s]];
-    butterfly(images);
+    simd::walsh_hadamard(images);
     for (int s = 0; s < blocks; ++s)
       in[(s ^ inverse.parities[k]) * size + k] = images[s];
   }
@@ -102,7 +92,7 @@ void apply_inverse(const SplitInverse &inverse, const Vector *r, Vector *delta, 
     Vector images[blocks];
     for (int s = 0; s < blocks; ++s)
       images[s] = out[(s ^ inverse.parities[k]) * padded + k];
-    butterfly(images);
+    simd::walsh_hadamard(images);
     for (int s = 0; s < blocks; ++s)
       delta[inverse.orbits[k * blocks + s]] = images[s];
   }
@@ -113,7 +103,8 @@ void apply_inverse(const SplitInverse &inverse, const Vector *r, Vector *delta, 
 template <int dim>
 void update_equal_tiles(const PatchTables &tables, const PatchBatch &batch, const Vector *old,
                         const Vector *delta, const Anchors r, const Anchors &next) {
-  const double *stencils[216];
+  assert(tables.skyline.size <= dim * most_patch_cells && tables.width + 2 <= widest_tile);
+  const double *stencils[most_patch_cells];
   for (int cell = 0; cell < tables.skyline.size / dim; ++cell)
     stencils[cell] = tables.stencils[batch.keys[0][cell]];
 
@@ -150,8 +141,9 @@ void update_equal_tiles(const PatchTables &tables, const PatchBatch &batch, cons
 template <int dim>
 void update_tile(const PatchTables &tables, const PatchBatch &batch, int lane, const Vector *delta,
                  double *r) {
-  const double *stencils[216];
-  double values[216 * dim];
+  assert(tables.skyline.size <= dim * most_patch_cells && tables.width + 2 <= widest_tile);
+  const double *stencils[most_patch_cells];
+  double values[most_patch_cells * dim];
   for (int cell = 0; cell < tables.skyline.size / dim; ++cell)
     stencils[cell] = tables.stencils[batch.keys[lane][cell]];
   for (int u = 0; u < tables.skyline.size; ++u)
