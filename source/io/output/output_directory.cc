@@ -1,10 +1,9 @@
 #include "isochor/io/output/output_directory.h"
 
-#include <fcntl.h>
-#include <sys/file.h>
 #include <unistd.h>
 
 #include <algorithm>
+#include <cassert>
 #include <cerrno>
 #include <fstream>
 #include <stdexcept>
@@ -29,11 +28,7 @@ bool stays_inside(const fs::path &name) {
 }
 
 void sync_directory(const fs::path &path) {
-  FileDescriptor directory(path, O_RDONLY | O_DIRECTORY);
-  if (!directory.sync_and_close()) {
-    const int cause = errno;
-    throw std::system_error(cause, std::generic_category(), "cannot write " + path.string());
-  }
+  OutputFile(path, "r").close();
 }
 
 void erase(std::vector<std::string> &names, const std::string &name) {
@@ -48,7 +43,8 @@ OutputDirectory::OutputDirectory(const fs::path &path, fs::path input_file)
   if (::access(path_.c_str(), W_OK | X_OK) != 0)
     throw std::system_error(errno, std::generic_category());
   fs::create_directory(state_);
-  lock();
+  if (!lock_.emplace(state_ / "lock", "a").try_lock())
+    throw std::runtime_error("another run is writing there; choose another directory with --output");
   for (const std::string &name : read_list(list_))
     if (is_taken(path_ / name))
       owned_.insert(name);
@@ -62,11 +58,13 @@ OutputDirectory::OutputDirectory(const fs::path &path, fs::path input_file)
 }
 
 OutputDirectory::~OutputDirectory() {
-  try {
-    clean_up();
-  } catch (const std::exception &) {
-    return; // What is left is hidden, and the next run removes it.
-  }
+  // Failures are ignored, since what is left is hidden and the next run removes it.
+  std::error_code error;
+  if (fs::exists(journal_, error) || error)
+    return;
+  fs::remove_all(owned_.empty() ? state_ : staging(path_), error);
+  if (created_)
+    ::rmdir(path_.c_str()); // This succeeds only if it is empty.
 }
 
 fs::path OutputDirectory::staging(const fs::path &path) {
@@ -74,6 +72,7 @@ fs::path OutputDirectory::staging(const fs::path &path) {
 }
 
 void OutputDirectory::require_available(const std::string &name) const {
+  assert(stays_inside(name));
   if (!is_available(name))
     throw std::runtime_error((path_ / name).string() +
                              " is in the way, and is not an earlier result of isochor; move it, or choose "
@@ -129,24 +128,6 @@ bool OutputDirectory::is_available(const std::string &name) const {
   return !is_taken(file) || (owned_.count(name) > 0 && fs::is_regular_file(fs::symlink_status(file)));
 }
 
-void OutputDirectory::lock() {
-  lock_.emplace(state_ / "lock", O_RDWR | O_CREAT);
-  // Any other failure means a file system without locks, as on some clusters.
-  if (::flock(lock_->get(), LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK)
-    throw std::runtime_error("another run is writing there; choose another directory with --output");
-}
-
-void OutputDirectory::clean_up() {
-  if (fs::exists(journal_))
-    return;
-  fs::remove_all(staging(path_));
-  if (!owned_.empty())
-    return;
-  fs::remove_all(state_);
-  if (created_ && fs::is_empty(path_))
-    fs::remove(path_);
-}
-
 OutputDirectory::Names OutputDirectory::read_list(const fs::path &list) const {
   Names names;
   std::ifstream stream(list);
@@ -181,7 +162,7 @@ void OutputDirectory::retire_earlier_results(const Names &next) {
       continue;
     fs::rename(file, retired / std::to_string(i));
     if (fs::path(earlier[i]).has_parent_path())
-      ::rmdir(file.parent_path().c_str()); // succeeds only once it is empty
+      ::rmdir(file.parent_path().c_str()); // This succeeds only once it is empty.
   }
 }
 

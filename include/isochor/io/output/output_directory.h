@@ -49,8 +49,6 @@ private:
   using Names = std::vector<std::string>;
 
   bool is_available(const std::string &name) const;
-  void lock();
-  void clean_up();
   Names read_list(const std::filesystem::path &list) const;
   void write_list(const std::filesystem::path &list, const Names &names) const;
   void retire_earlier_results(const Names &next);
@@ -62,7 +60,7 @@ private:
   std::filesystem::path list_;    ///< our files
   std::filesystem::path journal_; ///< our files after the publication that is under way
   bool created_ = false;
-  std::optional<FileDescriptor> lock_;
+  std::optional<OutputFile> lock_;
   std::set<std::string> owned_;
   Names current_; ///< published or claimed through this object
   bool published_ = false;

@@ -1,61 +1,40 @@
 #pragma once
 
-#include <cstddef>
+#include <cstdio>
 #include <filesystem>
+#include <memory>
 #include <string_view>
-#include <vector>
 
 namespace isochor {
 
-/// An open file descriptor, closed on destruction.
-class FileDescriptor {
-public:
-  /// Opens `path` with the `flags` of open(2). Throws std::system_error.
-  FileDescriptor(const std::filesystem::path &path, int flags);
-  ~FileDescriptor();
-  FileDescriptor(const FileDescriptor &) = delete;
-  FileDescriptor &operator=(const FileDescriptor &) = delete;
-
-  int get() const { return descriptor_; }
-
-  /// Waits until the contents are on the disk, and closes. Returns false, with errno set, on failure.
-  bool sync_and_close();
-
-private:
-  int descriptor_;
-};
-
-/// A file written in large blocks. Every failure throws std::system_error, which names the file; a file
-/// that is destroyed before close() has succeeded is deleted.
+/// A file whose contents are on the disk once it has been closed. Every failure throws std::system_error,
+/// which names the file.
 class OutputFile {
 public:
-  explicit OutputFile(std::filesystem::path path);
-  ~OutputFile();
-  OutputFile(const OutputFile &) = delete;
-  OutputFile &operator=(const OutputFile &) = delete;
+  /// `mode` is that of fopen(3). With "r" this also opens a directory, so that close() saves its entries.
+  explicit OutputFile(std::filesystem::path path, const std::string &mode = "w");
 
   void write(const void *data, std::size_t bytes);
   void write(std::string_view text) { write(text.data(), text.size()); }
 
   /// The number of bytes so far.
-  std::size_t size() const { return written_ + buffer_.size(); }
+  std::size_t size() const { return size_; }
 
   /// Replaces bytes that have been written, such as a length that was not known in time.
   void overwrite(std::size_t position, const void *data, std::size_t bytes);
 
-  /// Returns once the whole file is on the disk.
+  /// Locks the file for as long as it is open. Returns false if another process holds the lock.
+  bool try_lock();
+
+  /// Returns once the whole file is on the disk. Nothing may follow it.
   void close();
 
 private:
-  void flush();
-  void write_at(std::size_t position, const char *data, std::size_t bytes);
-  [[noreturn]] void fail() const;
+  void check(bool success) const;
 
   std::filesystem::path path_;
-  FileDescriptor descriptor_;
-  std::vector<char> buffer_;
-  std::size_t written_ = 0;
-  bool complete_ = false;
+  std::unique_ptr<std::FILE, int (*)(std::FILE *)> file_;
+  std::size_t size_ = 0;
 };
 
 /// Writes `text` through an OutputFile.
