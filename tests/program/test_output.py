@@ -66,6 +66,18 @@ def test_vtk_reads_the_affine_solution_without_void_or_cracks(isochor, dim, rank
     assert cell_array("material").dtype == np.int32 and not cell_array("material").any()
 
 
+def test_vtk_reads_arrays_of_many_compressed_blocks(isochor):
+    """The cell arrays fill their last block exactly, and those on the vertices do not."""
+    outcome = isochor(tension(cells=256))
+    file = outcome.output / outcome.last["field_files"][0]
+    grid = read_grid(file)
+    points, displacement = map(vtk_to_numpy, (grid.GetPoints().GetData(), grid.GetPointData().GetVectors()))
+    assert np.abs(displacement[:, 1] - STRAIN * points[:, 1]).max() < 1e-4 * STRAIN
+    strain = vtk_to_numpy(grid.GetCellData().GetArray("strain"))
+    assert strain.shape == (256 ** 2, 6) and np.abs(strain[:, 1] - STRAIN).max() < 1e-3 * STRAIN
+    assert file.stat().st_size < 0.5 * 130 * 256 ** 2  # Uncompressed, a cell takes about 130 bytes.
+
+
 def test_a_new_result_replaces_all_of_ours_and_nothing_else(isochor):
     assert isochor(tension(cells=16) + study("Mesh/Cells", 16, 32), ranks=3).status == 0
     (isochor.output / "log.1.txt").write_text("mine")
@@ -107,7 +119,7 @@ def test_a_full_disk_leaves_the_earlier_result(isochor):
     assert isochor(tension()).status == 0
     before = snapshot(isochor.output)
     limit = 200_000
-    outcome = isochor(tension(cells=64),
+    outcome = isochor(tension(cells=256),
                       preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit)))
     assert outcome.status == 1 and "solution.vtu" in outcome.stderr
     after = snapshot(isochor.output)
