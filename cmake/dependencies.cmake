@@ -11,5 +11,12 @@ if(NOT DEAL_II_TRILINOS_WITH_MUMPS)
   message(WARNING "deal.II's Trilinos lacks MUMPS, which the large direct solves need.")
 endif()
 
+# The part of Boost that deal.II bundles lacks this header.
+find_path(ISOCHOR_BOOST_INCLUDE_DIR boost/locale/utf.hpp HINTS ${DEAL_II_INCLUDE_DIRS} DOC "The headers of Boost")
+if(NOT ISOCHOR_BOOST_INCLUDE_DIR)
+  message(FATAL_ERROR "isochor needs the headers of Boost (libboost-dev): see doc/install.md.")
+endif()
+set_source_files_properties(source/io/encoding.cc PROPERTIES COMPILE_OPTIONS "-idirafter${ISOCHOR_BOOST_INCLUDE_DIR}")
+
 find_package(Eigen3 3.3 REQUIRED NO_MODULE)
 find_package(nlohmann_json 3.9 REQUIRED)

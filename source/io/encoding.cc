@@ -1,36 +1,29 @@
-#include "isochor/io/parameters/encoding.h"
+#include "isochor/io/encoding.h"
 
-namespace isochor::parameters {
+#include <boost/locale/utf.hpp>
+
+#include <optional>
+
+namespace isochor {
 namespace {
 
 using namespace std::string_view_literals;
+namespace utf = boost::locale::utf;
+
+constexpr char32_t replacement = 0xFFFD;
 
 /// The bytes 0x80 to 0x9F.
 constexpr std::u32string_view windows_1252 = U"€\uFFFD‚ƒ„…†‡ˆ‰Š‹Œ\uFFFDŽ\uFFFD\uFFFD‘’“”•–—˜™š›œ\uFFFDžŸ";
 static_assert(windows_1252.size() == 32);
 
-bool is_scalar_value(char32_t c) {
-  return c < 0xD800 || (c > 0xDFFF && c <= 0x10FFFF);
-}
-
-/// Removes the first character from `bytes`.
-char32_t take_code_point(std::string_view &bytes) {
-  const char32_t lead = static_cast<unsigned char>(bytes[0]);
-  const std::size_t length = lead >= 0xF0 ? 4 : lead >= 0xE0 ? 3 : 2;
-  bool valid = lead >= 0xC2 && lead <= 0xF4 && length <= bytes.size();
-  char32_t c = lead & (0x7FU >> length);
-  for (std::size_t i = 1; valid && i < length; ++i) {
-    const auto byte = static_cast<unsigned char>(bytes[i]);
-    valid = (byte & 0xC0U) == 0x80U;
-    c = (c << 6U) | (byte & 0x3FU);
-  }
-  constexpr std::array<char32_t, 3> smallest{0x80, 0x800, 0x10000};
-  if (valid && c >= smallest[length - 2] && is_scalar_value(c)) {
-    bytes.remove_prefix(length);
-    return c;
-  }
-  bytes.remove_prefix(1);
-  return lead >= 0x80 && lead < 0xA0 ? windows_1252[lead - 0x80] : lead;
+/// Removes the first character from `bytes`. If that is not valid UTF-8, it removes one byte and gives
+/// nothing.
+std::optional<char32_t> take_character(std::string_view &bytes) {
+  const char *next = bytes.data();
+  const char32_t c = utf::utf_traits<char>::decode(next, next + bytes.size());
+  const bool is_valid = utf::is_valid_codepoint(c);
+  bytes.remove_prefix(is_valid ? next - bytes.data() : 1);
+  return is_valid ? std::optional(c) : std::nullopt;
 }
 
 struct Encoding {
@@ -83,17 +76,35 @@ bool is_invisible(char32_t c) {
 
 std::u32string code_points(std::string_view bytes) {
   std::u32string text;
-  while (!bytes.empty())
-    text += take_code_point(bytes);
+  while (!bytes.empty()) {
+    const char32_t byte = static_cast<unsigned char>(bytes[0]);
+    text += take_character(bytes).value_or(byte >= 0x80 && byte < 0xA0 ? windows_1252[byte - 0x80] : byte);
+  }
   return text;
 }
 
 void append_utf8(char32_t c, std::string &text) {
-  const unsigned trailing = c < 0x80 ? 0 : c < 0x800 ? 1 : c < 0x10000 ? 2 : 3;
-  constexpr std::array<char32_t, 4> lead{0, 0xC0, 0xE0, 0xF0};
-  text += static_cast<char>(lead[trailing] | (c >> (6 * trailing)));
-  for (unsigned k = trailing; k > 0; --k)
-    text += static_cast<char>(0x80U | ((c >> (6 * (k - 1))) & 0x3FU));
+  const bool is_character = utf::is_valid_codepoint(c) && c != 0xFFFE && c != 0xFFFF;
+  utf::utf_traits<char>::encode(is_character ? c : replacement, std::back_inserter(text));
+}
+
+std::string to_utf8(std::string_view bytes) {
+  std::string text;
+  for (const char32_t c : code_points(bytes))
+    append_utf8(c, text);
+  return text;
+}
+
+std::string valid_utf8(std::string_view text) {
+  std::string valid;
+  while (!text.empty())
+    append_utf8(take_character(text).value_or(replacement), valid);
+  return valid;
+}
+
+bool starts_wide(std::string_view bytes) {
+  const std::string_view start = bytes.substr(0, 2);
+  return start == "\xFF\xFE" || start == "\xFE\xFF" || start.find('\0') != std::string_view::npos;
 }
 
 std::string decode_text(std::string_view bytes, Origin origin) {
@@ -113,10 +124,10 @@ std::string decode_text(std::string_view bytes, Origin origin) {
       origin.line += static_cast<int>(std::count(text.begin(), text.end(), '\n'));
       throw InputError(origin, "this is not plain text: it holds the control character " + std::to_string(c));
     } else {
-      append_utf8(is_scalar_value(c) && c != 0xFFFE && c != 0xFFFF ? c : 0xFFFD, text);
+      append_utf8(c, text);
     }
   }
   return text;
 }
 
-} // namespace isochor::parameters
+} // namespace isochor

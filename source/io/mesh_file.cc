@@ -29,7 +29,7 @@ ElementMesh read_mesh(const std::string &path) {
     throw InputError(origin, "the file is empty");
 
   // Gmsh itself names files .msh2, .msh22 or .msh4 to choose a version.
-  std::string ending = images::lower_case(std::filesystem::path(path).extension().string());
+  std::string ending = lower_case(std::filesystem::path(path).extension().string());
   ending.erase(ending.find_last_not_of("0123456789") + 1);
   std::string endings;
   for (const Format &format : formats) {

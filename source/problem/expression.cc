@@ -1,5 +1,6 @@
 #include "isochor/problem/expression.h"
 
+#include "isochor/base/letter_case.h"
 #include "isochor/problem/expression_scan.h"
 
 #include <muParser.h>
@@ -26,13 +27,6 @@ const Constants &built_in_constants() {
 std::optional<int> direction_of(std::string_view name) {
   const std::size_t j = name.size() == 1 ? coordinates.find(name) : std::string_view::npos;
   return j == std::string_view::npos ? std::nullopt : std::optional<int>(static_cast<int>(j));
-}
-
-std::string lower_case(std::string text) {
-  for (char &c : text)
-    if (c >= 'A' && c <= 'Z')
-      c = static_cast<char>(c - 'A' + 'a');
-  return text;
 }
 
 std::string explain_unknown(const std::string &name, const Constants &constants) {

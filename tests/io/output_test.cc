@@ -1,5 +1,6 @@
 #include "isochor/base/error.h"
 #include "isochor/io/command_line.h"
+#include "isochor/io/encoding.h"
 #include "isochor/io/images/sample_type.h"
 #include "isochor/io/meshes/vtu_data.h"
 #include "isochor/io/output/escape.h"

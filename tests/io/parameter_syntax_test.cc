@@ -2,7 +2,7 @@
 
 #include "parameter_fixture.h"
 
-#include "isochor/io/parameters/encoding.h"
+#include "isochor/io/encoding.h"
 #include "isochor/io/parameters/text.h"
 
 #include <gtest/gtest.h>
@@ -32,7 +32,7 @@ std::string study(const std::string &name, const std::string &entry, const std::
 
 std::string widened(const std::string &text, int width, bool big_endian) {
   std::string bytes;
-  for (const char32_t c : parameters::code_points(text))
+  for (const char32_t c : code_points(text))
     for (int k = 0; k < width; ++k)
       bytes += static_cast<char>(c >> (8 * (big_endian ? width - 1 - k : k)));
   return bytes;
@@ -84,9 +84,8 @@ TEST(ParameterSyntax, EncodingsAndSpellingsChangeNothing) {
     EXPECT_EQ(materials[0].name, "Gummi é");
     EXPECT_DOUBLE_EQ(materials[0].lame({}).lambda, -5.0 / 9);
   }
-  EXPECT_EQ(parameters::decode_text(std::string("\xFF\xFE\x3D\xD8\x00\xDE\x00\xD8", 8), {}),
-            "\U0001F600\uFFFD");
-  EXPECT_EQ(parameters::decode_text("\xC0\x80\xED\xA1\xA1", {}), "À€í¡¡");
+  EXPECT_EQ(decode_text(std::string("\xFF\xFE\x3D\xD8\x00\xDE\x00\xD8", 8), {}), "\U0001F600\uFFFD");
+  EXPECT_EQ(decode_text("\xC0\x80\xED\xA1\xA1", {}), "À€í¡¡");
   EXPECT_EQ(parameters::name_key("LAMÉ ratio"), parameters::name_key("Lame\u0301 Ratio"));
 }
 

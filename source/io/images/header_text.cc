@@ -1,6 +1,6 @@
 #include "isochor/io/images/header_text.h"
 
-#include "isochor/io/parameters/encoding.h"
+#include "isochor/io/encoding.h"
 
 #include <cmath>
 
@@ -14,22 +14,14 @@ std::string_view trimmed(std::string_view text) {
   return text.substr(first, text.find_last_not_of(space) - first + 1);
 }
 
-std::string lower_case(std::string_view text) {
-  std::string lower(text);
-  for (char &c : lower)
-    if (c >= 'A' && c <= 'Z')
-      c = static_cast<char>(c - 'A' + 'a');
-  return lower;
-}
-
 bool ends_with(std::string_view text, std::string_view ending) {
   return text.size() >= ending.size() && text.substr(text.size() - ending.size()) == ending;
 }
 
 std::string printable(std::string_view text) {
   std::string shown;
-  for (const char32_t c : parameters::code_points(text))
-    parameters::append_utf8(c < ' ' ? '?' : c, shown);
+  for (const char32_t c : code_points(text))
+    append_utf8(c < ' ' ? '?' : c, shown);
   return shown;
 }
 

@@ -1,21 +1,15 @@
 #include "isochor/io/images/meta_header.h"
 
+#include "isochor/io/encoding.h"
 #include "isochor/io/images/byte_stream.h"
 #include "isochor/io/images/header_text.h"
 #include "isochor/io/images/image_header.h"
-#include "isochor/io/parameters/encoding.h"
 
 namespace isochor::images {
 
 namespace {
 
 constexpr std::uint64_t max_header_bytes = 1 << 20;
-
-/// Whether `bytes` start as UTF-16 or UTF-32 does: with a byte-order mark or a padded ASCII character.
-bool is_wide(const std::string &bytes) {
-  const std::string start = bytes.substr(0, 2);
-  return start == "\xff\xfe" || start == "\xfe\xff" || start.find('\0') != std::string::npos;
-}
 
 /// `text` with spaces for tabs and for the non-breaking spaces of UTF-8 and Latin-1.
 std::string plain_spaces(std::string text) {
@@ -31,9 +25,9 @@ MetaHeader::MetaHeader(std::string path) : path_(std::move(path)) {
   const std::uint64_t length = file_length(path_);
   std::string bytes = open_bytes(path_)->read_text(std::min(length, max_header_bytes));
   // Only a wide header is decoded whole: any other may have the voxels after it.
-  const bool wide = is_wide(bytes);
+  const bool wide = starts_wide(bytes);
   if (wide)
-    bytes = parameters::decode_text(bytes, {path_, 0, {}});
+    bytes = decode_text(bytes, {path_, 0, {}});
 
   std::size_t start = bytes.compare(0, 3, "\xef\xbb\xbf") == 0 ? 3 : 0;
   for (int number = 1; start < bytes.size() && !local_data_; ++number) {

@@ -1,8 +1,8 @@
+#include "isochor/io/encoding.h"
 #include "isochor/io/images/formats.h"
 #include "isochor/io/images/header_text.h"
 #include "isochor/io/images/meta_header.h"
 #include "isochor/io/images/raw_image.h"
-#include "isochor/io/parameters/encoding.h"
 
 #include <filesystem>
 
@@ -96,9 +96,8 @@ std::string data_file(const std::string &path, const MetaHeader &header) {
   std::string name = header.text("ElementDataFile");
   if (name.size() >= 2 && name.front() == '"' && name.back() == '"')
     name = name.substr(1, name.size() - 2);
-  std::string portable;
-  for (const char32_t c : parameters::code_points(name))
-    parameters::append_utf8(c == '\\' ? '/' : c, portable);
+  std::string portable = to_utf8(name);
+  std::replace(portable.begin(), portable.end(), '\\', '/');
 
   const std::filesystem::path folder = std::filesystem::path(path).parent_path();
   for (const std::string &candidate : {name, portable}) {

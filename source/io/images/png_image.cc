@@ -4,6 +4,7 @@
 
 #include <png.h>
 
+#include <cassert>
 #include <cerrno>
 #include <csetjmp>
 #include <cstdio>
@@ -63,6 +64,7 @@ public:
 
   /// Fills `values` with one sample of the pixels in `box`. It may be called once.
   void read(const Box &box, int sample, double *values) {
+    assert(sample >= 0 && sample < samples());
     const SampleType type{SampleType::Kind::unsigned_integer, bits() == 16 ? 2 : 1, true};
     int passes = 1;
     guarded([&] {

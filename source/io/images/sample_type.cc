@@ -1,5 +1,6 @@
 #include "isochor/io/images/sample_type.h"
 
+#include <cassert>
 #include <cmath>
 #include <cstdint>
 #include <cstring>
@@ -37,6 +38,7 @@ bool SampleType::is_supported() const {
 }
 
 double SampleType::decode(const unsigned char *data) const {
+  assert(is_supported());
   std::uint64_t bits = 0;
   for (int b = 0; b < bytes; ++b)
     bits = (bits << 8) | data[big_endian ? b : bytes - 1 - b];

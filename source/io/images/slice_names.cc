@@ -5,6 +5,7 @@
 
 #include <fnmatch.h>
 
+#include <cassert>
 #include <filesystem>
 #include <map>
 
@@ -98,6 +99,7 @@ std::size_t count_similar_files(const std::string &path) {
 
 std::vector<std::string> choose_slices(const std::string &folder, const std::vector<std::string> &names,
                                        const std::string &wanted, std::vector<std::string> &warnings) {
+  assert(!names.empty());
   if (!wanted.empty()) {
     std::vector<std::string> matches;
     std::copy_if(names.begin(), names.end(), std::back_inserter(matches),

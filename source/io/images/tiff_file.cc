@@ -3,6 +3,7 @@
 #include "isochor/io/images/byte_stream.h"
 #include "isochor/io/images/image_header.h"
 
+#include <cassert>
 #include <cstdarg>
 #include <cstdio>
 
@@ -22,6 +23,7 @@ void record_error(const char * /*module*/, const char *format, va_list arguments
 } // namespace
 
 double TiffPage::value(const unsigned char *row, std::size_t i, int s) const {
+  assert(s >= 0 && s < samples);
   if (!in_planes)
     i = i * samples + s;
   if (bits >= 8)

@@ -17,7 +17,7 @@ std::string_view unquoted(std::string_view text) {
 }
 
 std::string key_of(std::string_view text) {
-  std::string key = images::lower_case(text);
+  std::string key = lower_case(text);
   key.erase(std::remove_if(key.begin(), key.end(), [](char c) { return c == ' ' || c == '\t'; }), key.end());
   return key;
 }

@@ -5,7 +5,7 @@
 namespace isochor::meshes {
 
 CellKind abaqus_kind(const DeckBlock &block) {
-  const std::string type = images::lower_case(block.value("type"));
+  const std::string type = lower_case(block.value("type"));
   const auto starts_with = [&](std::string_view start) { return type.compare(0, start.size(), start) == 0; };
   for (const char *point : {"mass", "rotaryi", "spring", "dashpot", "conn", "dcoup", "gap", "heatcap"})
     if (starts_with(point))
@@ -45,7 +45,7 @@ Cell abaqus_face(const Cell &cell, std::string_view label, const DeckLine &line)
   static const CornerLists wedge{{0, 1, 2}, {3, 5, 4}, {0, 3, 4, 1}, {1, 4, 5, 2}, {2, 5, 3, 0}};
   static const CornerLists hexahedron{{0, 1, 2, 3}, {4, 7, 6, 5}, {0, 4, 5, 1},
                                       {1, 5, 6, 2}, {2, 6, 7, 3}, {3, 7, 4, 0}};
-  const std::string name = images::lower_case(label);
+  const std::string name = lower_case(label);
   if (cell.dim < 2 || (cell.dim == 2 && (name == "spos" || name == "sneg" || name == "sp" || name == "sn")))
     return cell;
   const ElementShape shape = cell.element.shape;

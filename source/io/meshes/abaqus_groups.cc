@@ -8,8 +8,6 @@
 namespace isochor::meshes {
 namespace {
 
-using images::lower_case;
-
 /// Sets by their scope and their name in lower case.
 using Sets = std::map<std::pair<const AbaqusScope *, std::string>, MeshGroup>;
 

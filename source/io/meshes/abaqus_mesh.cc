@@ -7,8 +7,6 @@
 namespace isochor::meshes {
 namespace {
 
-using images::lower_case;
-
 /// Refuses the keywords without which the mesh would be another than the file means.
 void check_keyword(const DeckBlock &block) {
   constexpr std::array<std::string_view, 10> generators{

@@ -8,7 +8,6 @@
 namespace isochor::meshes {
 namespace {
 
-using images::lower_case;
 using images::SampleType;
 
 /// VTK writes blanks and other special bytes of a name as %20 and the like.

@@ -3,6 +3,7 @@
 #include "isochor/base/error.h"
 #include "isochor/problem/element_geometry.h"
 
+#include <cassert>
 #include <cmath>
 
 namespace isochor::meshes {
@@ -79,6 +80,7 @@ void reorder_from_vtk(Cell &cell) {
                                   : shape == ElementShape::wedge     ? wedge
                                                                      : hexahedron;
   const std::vector<int> given = cell.element.nodes;
+  assert(given.size() <= order.size());
   for (std::size_t k = 0; k < given.size(); ++k)
     cell.element.nodes[k] = given[order[k]];
 }

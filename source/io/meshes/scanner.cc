@@ -2,7 +2,6 @@
 
 #include "isochor/io/images/byte_stream.h"
 #include "isochor/io/images/header_text.h"
-#include "isochor/io/parameters/encoding.h"
 
 #include <cmath>
 
@@ -17,22 +16,13 @@ bool is_space(char c) {
 
 std::string load_file(const std::string &path) {
   std::string bytes = images::open_bytes(path)->read_text(images::file_length(path));
-  // Every format starts with ASCII, so a wide encoding shows in the first two bytes.
-  const std::string_view start = std::string_view(bytes).substr(0, 2);
-  if (start == "\xFF\xFE" || start == "\xFE\xFF" || start.find('\0') != std::string_view::npos)
-    return parameters::decode_text(bytes, {path, 1, {}});
+  if (starts_wide(bytes))
+    return decode_text(bytes, {path, 1, {}});
   while (bytes.compare(0, 3, "\xEF\xBB\xBF") == 0)
     bytes.erase(0, 3);
   if (bytes.find('\n') == std::string::npos)
     std::replace(bytes.begin(), bytes.end(), '\r', '\n');
   return bytes;
-}
-
-std::string to_utf8(std::string_view bytes) {
-  std::string text;
-  for (const char32_t c : parameters::code_points(bytes))
-    parameters::append_utf8(c, text);
-  return text;
 }
 
 std::string_view Scanner::peek() const {
@@ -55,7 +45,7 @@ std::string_view Scanner::word() {
 }
 
 void Scanner::expect(std::string_view wanted) {
-  if (const std::string_view found = word(); images::lower_case(found) != images::lower_case(wanted))
+  if (const std::string_view found = word(); lower_case(found) != lower_case(wanted))
     fail("expected " + std::string(wanted) + ", but found " + images::excerpt(found));
 }
 

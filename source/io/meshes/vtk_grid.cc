@@ -34,7 +34,7 @@ constexpr std::array<std::string_view, 16> group_arrays{
     "elementblockids", "objectid",   "subdomains",  "gmshgeometrical"};
 
 std::string name_key(const VtkArray &array) {
-  std::string key = images::lower_case(array.origin.entry);
+  std::string key = lower_case(array.origin.entry);
   key.erase(std::remove_if(key.begin(), key.end(), [](char c) { return c == ' ' || c == '_' || c == ':'; }),
             key.end());
   return key;

@@ -6,6 +6,7 @@
 #include <boost/archive/iterators/binary_from_base64.hpp>
 #include <zlib.h>
 
+#include <cassert>
 #include <utility>
 #include <vector>
 
@@ -70,6 +71,7 @@ private:
 
 std::string unpack_vtu_array(std::string_view data, bool base64, const VtuFraming &framing,
                              const Origin &origin) {
+  assert(framing.header_bytes == 4 || framing.header_bytes == 8);
   Source source(data, base64, origin);
   const images::SampleType header{images::SampleType::Kind::unsigned_integer, framing.header_bytes,
                                   framing.big_endian};

@@ -4,6 +4,7 @@
 #include "isochor/io/output/vtu_file.h"
 
 #include <algorithm>
+#include <cassert>
 
 namespace isochor {
 
@@ -35,6 +36,7 @@ FieldSource field_source(FieldPiece piece, const Communicator &comm) {
 }
 
 std::vector<std::string> field_file_names(const std::string &stem, int ranks) {
+  assert(ranks > 0);
   if (ranks == 1)
     return {stem + ".vtu"};
   std::vector<std::string> names;

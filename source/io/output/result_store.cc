@@ -3,6 +3,7 @@
 #include "isochor/io/command_line.h"
 #include "isochor/io/output/summary.h"
 
+#include <cassert>
 #include <system_error>
 
 namespace isochor {
@@ -96,6 +97,7 @@ void ResultStore::add(RunResult result) {
 }
 
 void ResultStore::publish() {
+  assert(!study_.runs.empty());
   comm_.agree_on_failure([&] {
     if (!directory_)
       return;

@@ -42,6 +42,7 @@ void turn_tensor(const Tensor &turn, double *values) {
 void turn_array(const Tensor &turn, std::size_t length, FieldArray &array) {
   if (array.components == 1 || array.name == field_name(OutputField::principal_stresses))
     return;
+  assert(array.components == 3 || array.components == 6);
   // A rotation is an axial vector, which changes its sense in a mirror.
   Tensor map{};
   add_scaled(map, array.name == field_name(OutputField::rotation) && determinant(turn) < 0 ? -1 : 1, turn);

@@ -1,6 +1,7 @@
 #include "isochor/io/output/solid_mesh.h"
 
 #include <algorithm>
+#include <cassert>
 #include <stdexcept>
 #include <utility>
 
@@ -18,6 +19,7 @@ LatticeSelection::LatticeSelection(const Box &box, std::vector<std::uint8_t> sel
 }
 
 SolidMesh::SolidMesh(const FieldPiece &piece) {
+  assert(piece.dim == 2 || piece.dim == 3);
   Box cell_box{{0, 0, 0}, {1, 1, 1}};
   for (int j = 0; j < piece.dim; ++j)
     cell_box.upper[j] = static_cast<int>(piece.nodes[j].size()) - 1;

@@ -1,5 +1,7 @@
 #include "isochor/io/output/text_table.h"
 
+#include "isochor/io/encoding.h"
+
 #include <algorithm>
 #include <array>
 #include <charconv>
@@ -8,10 +10,8 @@ namespace isochor {
 
 namespace {
 
-/// The number of characters in UTF-8 text.
 std::size_t width(const std::string &text) {
-  return static_cast<std::size_t>(std::count_if(
-      text.begin(), text.end(), [](char c) { return (static_cast<unsigned char>(c) & 0xC0U) != 0x80; }));
+  return code_points(text).size();
 }
 
 std::string format(double value, std::chars_format style, int decimals) {

@@ -5,6 +5,7 @@
 #include "isochor/io/output/solid_mesh.h"
 
 #include <algorithm>
+#include <cassert>
 #include <cmath>
 #include <limits>
 
@@ -149,6 +150,7 @@ void write_vtu(const std::filesystem::path &path, const FieldPiece &piece, Point
   file.write(vtu_footer());
   layout.starts = data.starts;
   const std::string header = vtu_header(piece, layout);
+  assert(header.size() == data.position);
   file.overwrite(0, header.data(), header.size());
   file.close();
 }

@@ -3,6 +3,7 @@
 #include "isochor/io/parameters/grid_nodes.h"
 #include "isochor/io/parameters/text.h"
 
+#include <cassert>
 #include <cmath>
 
 namespace isochor::parameters {
@@ -206,6 +207,7 @@ void refuse_cells_beside_image(const Values &mesh) {
 } // namespace
 
 std::vector<double> uniform_nodes(double lower, double upper, int count, const Origin &origin) {
+  assert(count > 0);
   std::vector<double> nodes(count + 1, upper);
   for (int i = 0; i < count; ++i)
     nodes[i] = lower + (upper - lower) * i / count;

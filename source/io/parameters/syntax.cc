@@ -1,6 +1,6 @@
 #include "isochor/io/parameters/syntax.h"
 
-#include "isochor/io/parameters/encoding.h"
+#include "isochor/io/encoding.h"
 #include "isochor/io/parameters/text.h"
 
 #include <filesystem>

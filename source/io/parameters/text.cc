@@ -1,7 +1,8 @@
 #include "isochor/io/parameters/text.h"
 
-#include "isochor/io/parameters/encoding.h"
+#include "isochor/io/encoding.h"
 
+#include <cassert>
 #include <numeric>
 #include <utility>
 
@@ -80,19 +81,13 @@ std::string join(const std::vector<std::string> &parts, std::string_view separat
 }
 
 std::string replace_all(std::string_view text, std::string_view from, std::string_view to) {
+  assert(!from.empty());
   std::string result;
   for (std::size_t at = text.find(from); at != std::string_view::npos; at = text.find(from)) {
     result.append(text.substr(0, at)).append(to);
     text.remove_prefix(at + from.size());
   }
   return result.append(text);
-}
-
-std::string lower_case(std::string text) {
-  for (char &c : text)
-    if (c >= 'A' && c <= 'Z')
-      c = static_cast<char>(c - 'A' + 'a');
-  return text;
 }
 
 std::string plain_symbols(std::string_view text) {

@@ -3,6 +3,7 @@
 #include "isochor/io/parameters/syntax.h"
 #include "isochor/io/parameters/text.h"
 
+#include <cassert>
 #include <cmath>
 #include <filesystem>
 
@@ -84,6 +85,7 @@ double Values::number(const Entry &entry) const {
 }
 
 MeshParts Values::mesh_parts(const Entry &entry) const {
+  assert(given(entry));
   // The names are the mesh file's own, so their symbols stay as they are.
   MeshParts parts{split(block_.find(entry.name)->value, ','), origin(entry)};
   for (std::string &word : parts.words)
@@ -101,6 +103,7 @@ ScalarField Values::field(const Entry &entry, std::string_view part) const {
 }
 
 std::string Values::path(const Entry &entry) const {
+  assert(given(entry));
   const Setting &setting = *block_.find(entry.name);
   if (unquote(setting.value).empty())
     fail(entry, "the path is empty");

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "isochor/base/letter_case.h"
+
 #include <charconv>
 #include <optional>
 #include <string>
@@ -10,9 +12,6 @@ namespace isochor::images {
 
 /// `text` without the white space around it.
 std::string_view trimmed(std::string_view text);
-
-/// `text` with its ASCII letters in lower case, whatever the locale.
-std::string lower_case(std::string_view text);
 
 bool ends_with(std::string_view text, std::string_view ending);
 

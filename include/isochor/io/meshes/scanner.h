@@ -1,5 +1,6 @@
 #pragma once
 
+#include "isochor/io/encoding.h"
 #include "isochor/io/images/sample_type.h"
 
 #include <cstdint>
@@ -12,9 +13,6 @@ namespace isochor::meshes {
 
 /// The bytes of a file without a byte-order mark. UTF-16 and UTF-32 become UTF-8.
 std::string load_file(const std::string &path);
-
-/// `bytes` in UTF-8. Those that are not are taken for Windows-1252.
-std::string to_utf8(std::string_view bytes);
 
 /// Reads the words, lines and binary numbers of a file in order. Faults are InputErrors with the line, or
 /// with the byte once there has been binary data.

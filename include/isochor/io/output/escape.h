@@ -5,9 +5,6 @@
 
 namespace isochor {
 
-/// `text` with U+FFFD in place of each byte that is not valid UTF-8.
-std::string valid_utf8(std::string_view text);
-
 /// ` name="value"`, with `value` escaped. Characters that XML cannot hold become U+FFFD.
 std::string xml_attribute(std::string_view name, std::string_view value);
 

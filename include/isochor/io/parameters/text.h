@@ -1,5 +1,7 @@
 #pragma once
 
+#include "isochor/base/letter_case.h"
+
 #include <string>
 #include <string_view>
 #include <vector>
@@ -25,9 +27,6 @@ std::string join(const std::vector<std::string> &parts, std::string_view separat
 
 /// `text` with each `from` replaced by `to`.
 std::string replace_all(std::string_view text, std::string_view from, std::string_view to);
-
-/// `text` with A to Z in lower case, whatever the locale.
-std::string lower_case(std::string text);
 
 /// `text` with typographic dashes, signs and quotes in their ASCII form.
 std::string plain_symbols(std::string_view text);
