@@ -34,11 +34,11 @@ struct PeerSolve {
 /// Tells the driver that the matrix is assembled and the clock of a peer starts. Collective.
 void announce_start(const Communicator &comm);
 
-/// `peer` is "gamg", "boomeramg" or "mumps", through PETSc.
+/// `peer` is "gamg", "boomeramg", one of their variants or "mumps", through PETSc.
 PeerSolve solve_with_petsc(const std::string &peer, const GridSystem &system, const Numbering &numbering,
                            const RowSource &rows, const std::vector<double> &b);
 
-/// Solves with a `peer`, which may also be "ml", to the case's relative residual.
+/// Solves with a `peer`, which may also be "ml" or "ml-plain", to the case's relative residual.
 nlohmann::json run_peer(const std::string &peer, const GridSystem &system);
 
 /// The rates of the hot kernels on the case's grid, and of this machine.

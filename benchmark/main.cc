@@ -30,8 +30,10 @@ Field GridSystem::right_hand_side() const {
 int main(int argc, char **argv) {
   using namespace isochor::benchmark;
   if (argc < 3) {
-    std::cerr << "Usage: isochor-benchmark ml|gamg|boomeramg|mumps|kernels|stability CASE.prm "
-                 "[Section/Entry=value]...\nThe last line of the output is the result, in JSON.\n";
+    std::cerr << "Usage: isochor-benchmark TASK CASE.prm [Section/Entry=value]...\n"
+                 "TASK is kernels, stability, or a peer: ml, ml-plain, gamg, gamg-plain, boomeramg, "
+                 "boomeramg-light, boomeramg-rigid or mumps.\n"
+                 "The last line of the output is the result, in JSON.\n";
     return 2;
   }
   const isochor::MpiSession session;

@@ -14,7 +14,8 @@ namespace isochor::benchmark {
 namespace {
 
 /// ML gets our CG and our matrix-free product, which is faster than its own.
-PeerSolve solve_with_ml(const GridSystem &system, const Numbering &numbering, const RowSource &rows) {
+PeerSolve solve_with_ml(const GridSystem &system, const Numbering &numbering, const RowSource &rows,
+                        double damping) {
   const Communicator &comm = system.mesh.comm();
   const SparseMatrix matrix(comm, numbering.range(), numbering.range(), rows);
   const Load load(system.regions, system.input.problem);
@@ -22,7 +23,8 @@ PeerSolve solve_with_ml(const GridSystem &system, const Numbering &numbering, co
 
   PeerSolve result;
   Stopwatch watch;
-  const AlgebraicPreconditioner cycle(numbering, smoothed_aggregation(matrix, system.mesh, numbering));
+  const AlgebraicPreconditioner cycle(numbering,
+                                      smoothed_aggregation(matrix, system.mesh, numbering, damping));
   result.setup_seconds = watch.lap();
   const MatrixFreeOperator op(system.regions);
   FieldSystem equations(op, op, cycle, load);
@@ -49,8 +51,9 @@ nlohmann::json run_peer(const std::string &peer, const GridSystem &system) {
   const Numbering numbering = number_rows(stencils, layout);
   const RowSource rows = stencil_rows(stencils, numbering);
   const Field b = system.right_hand_side();
-  const PeerSolve solve = peer == "ml" ? solve_with_ml(system, numbering, rows)
-                                       : solve_with_petsc(peer, system, numbering, rows, numbering.gather(b));
+  const PeerSolve solve = peer == "ml" || peer == "ml-plain"
+                              ? solve_with_ml(system, numbering, rows, peer == "ml" ? usual_damping : 0)
+                              : solve_with_petsc(peer, system, numbering, rows, numbering.gather(b));
 
   Field u = layout.make_field();
   Field r = u;

@@ -28,16 +28,26 @@ struct Owned {
 
 using Vector = Owned<Vec, VecDestroy>;
 
-/// What the PETSc and hypre manuals advise for elasticity. Both multigrid methods also get the block size and
-/// the rigid-body modes. Options in the environment variable PETSC_OPTIONS replace these.
+/// The fastest of the settings that doc/performance.md lists. The matrix carries the block size and the
+/// rigid-body modes. GAMG always uses the modes, but BoomerAMG only with both nodal coarsening and a variant
+/// of interpolation for them. Options in the environment variable PETSC_OPTIONS replace these.
 const std::map<std::string, std::string> &peer_options() {
+  static const std::string gamg = "-ksp_type cg -pc_type gamg -pc_gamg_type agg "
+                                  "-mg_levels_ksp_type chebyshev -mg_levels_pc_type jacobi ";
+  static const std::string boomeramg =
+      "-ksp_type cg -pc_type hypre -pc_hypre_type boomeramg -pc_hypre_boomeramg_strong_threshold 0.5 "
+      "-pc_hypre_boomeramg_coarsen_type HMIS -pc_hypre_boomeramg_interp_type ext+i "
+      "-pc_hypre_boomeramg_P_max 4 -pc_hypre_boomeramg_agg_nl 1 -pc_hypre_boomeramg_no_CF ";
   static const std::map<std::string, std::string> options{
-      {"gamg", "-ksp_type cg -pc_type gamg -pc_gamg_type agg -pc_gamg_agg_nsmooths 1 "
-               "-mg_levels_ksp_type chebyshev -mg_levels_pc_type jacobi"},
-      {"boomeramg",
-       "-ksp_type cg -pc_type hypre -pc_hypre_type boomeramg -pc_hypre_boomeramg_strong_threshold 0.5 "
-       "-pc_hypre_boomeramg_coarsen_type HMIS -pc_hypre_boomeramg_interp_type ext+i "
-       "-pc_hypre_boomeramg_P_max 4 -pc_hypre_boomeramg_agg_nl 1 -pc_hypre_boomeramg_no_CF"},
+      {"gamg", gamg + "-pc_gamg_agg_nsmooths 1"},
+      {"gamg-plain", gamg + "-pc_gamg_agg_nsmooths 0"},
+      {"boomeramg", boomeramg},
+      // This halves the work of the smoother, but on several ranks the cycle is indefinite for rubber.
+      {"boomeramg-light", boomeramg + "-pc_hypre_boomeramg_relax_type_down SOR/Jacobi "
+                                      "-pc_hypre_boomeramg_relax_type_up backward-SOR/Jacobi"},
+      {"boomeramg-rigid", boomeramg + "-pc_hypre_boomeramg_nodal_coarsen 4 "
+                                      "-pc_hypre_boomeramg_vec_interp_variant 2 "
+                                      "-pc_hypre_boomeramg_vec_interp_qmax 4"},
       {"mumps", "-ksp_type cg -pc_type cholesky -pc_factor_mat_solver_type mumps"}};
   return options;
 }

@@ -15,7 +15,10 @@ from runs import ROOT, Result, Settings, Store, assignments, fill_in, gigabytes,
 RANKS = 2
 REPEATS = 7
 ROUGH = "benchmark/rough_3d.prm"
-PEERS = {"ml": "Trilinos ML", "gamg": "PETSc GAMG", "boomeramg": "hypre BoomerAMG", "mumps": "MUMPS Cholesky"}
+PEERS = {"ml": "Trilinos ML, smoothed", "ml-plain": "Trilinos ML, plain", "gamg": "PETSc GAMG, smoothed",
+         "gamg-plain": "PETSc GAMG, plain", "boomeramg": "hypre BoomerAMG", "mumps": "MUMPS Cholesky"}
+# These run only at λ = μ. The first breaks down on rubber, and the second is far behind.
+VARIANTS = {"boomeramg-light": "hypre BoomerAMG, light", "boomeramg-rigid": "hypre BoomerAMG, rigid"}
 PHASES = ["mesh", "setup", "solve", "output", "total"]
 SAME_ACCURACY: Settings = {"Solver/Stopping criterion": "residual", "Solver/Tolerance": 1e-8,
                            "Solver/Maximum iterations": 100000}
@@ -54,7 +57,8 @@ class Benchmark:
             raise SystemExit(f"{case} did not converge with {settings}")
         return run
 
-    def race(self, title: str, case: str, settings: Settings, bound: float) -> list[list[object]]:
+    def race(self, title: str, case: str, settings: Settings, bound: float,
+             peers: dict[str, str] = PEERS) -> list[list[object]]:
         """Peers are stopped at `bound` times our time."""
         settings = SAME_ACCURACY | settings
         run = self.solve(case, settings)
@@ -62,7 +66,7 @@ class Benchmark:
         rows: list[list[object]] = [[
             title, "**isochor**", run["solver"]["iterations"], f"{run['solver']['relative_residual']:.0e}",
             f"{ours:.2f}", gigabytes(run), 1]]
-        for peer, name in PEERS.items():
+        for peer, name in peers.items():
             result = self.store.get([peer, title], lambda: run_peer(peer, case, settings, bound * ours))
             if "stopped" in result:
                 time = result["stopped"]
@@ -77,7 +81,7 @@ class Benchmark:
 
     def peers(self, image: Path | None) -> str:
         rows = self.race("64³, λ/μ = 1e4", ROUGH, {}, 42)
-        rows += self.race("64³, λ = μ", ROUGH, {"Constants/lame_ratio": 1}, 20)
+        rows += self.race("64³, λ = μ", ROUGH, {"Constants/lame_ratio": 1}, 42, PEERS | VARIANTS)
         if image:
             iron: Settings = {"Image/File": image.resolve()}
             rubber = iron | {"Materials/matrix/Young modulus": 1, "Materials/matrix/Poisson ratio": 0.4999}

@@ -8,6 +8,8 @@
 
 #include <ml_MultiLevelPreconditioner.h>
 
+#include <cassert>
+
 namespace isochor {
 namespace {
 
@@ -15,7 +17,8 @@ namespace trilinos = dealii::TrilinosWrappers;
 
 struct SmoothedAggregation {
   SmoothedAggregation(const trilinos::SparseMatrix &matrix, int dim,
-                      const std::vector<UnknownPlace> &unknowns) {
+                      const std::vector<UnknownPlace> &unknowns, double damping) {
+    assert(unknowns.size() == matrix.local_size());
     const std::vector<std::vector<double>> modes = rigid_body_modes(dim, unknowns);
     for (const std::vector<double> &mode : modes)
       null_space.insert(null_space.end(), mode.begin(), mode.end());
@@ -31,6 +34,7 @@ struct SmoothedAggregation {
     parameters.set("ML output", 0);
     parameters.set("PDE equations", Communicator(matrix.get_mpi_communicator()).any(!in_blocks) ? 1 : dim);
     parameters.set("aggregation: type", "Uncoupled");
+    parameters.set("aggregation: damping factor", damping);
     parameters.set("smoother: type", "Chebyshev");
     parameters.set("smoother: sweeps", 2);
     parameters.set("coarse: max size", 500);
@@ -60,10 +64,9 @@ std::vector<std::vector<double>> rigid_body_modes(int dim, const std::vector<Unk
 }
 
 TrilinosSolver smoothed_aggregation(const trilinos::SparseMatrix &matrix, int dim,
-                                    const std::vector<UnknownPlace> &unknowns) {
-  return [state = std::make_shared<SmoothedAggregation>(matrix, dim, unknowns)](auto &x, const auto &b) {
-    state->cycle.vmult(x, b);
-  };
+                                    const std::vector<UnknownPlace> &unknowns, double damping) {
+  return [state = std::make_shared<SmoothedAggregation>(matrix, dim, unknowns, damping)](
+             auto &x, const auto &b) { state->cycle.vmult(x, b); };
 }
 
 double factorization_bytes(int dim, double n, double row_length) {

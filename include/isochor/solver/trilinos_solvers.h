@@ -36,10 +36,15 @@ struct UnknownPlace {
 /// The translations and rotations of these unknowns, one after the other.
 std::vector<std::vector<double>> rigid_body_modes(int dim, const std::vector<UnknownPlace> &unknowns);
 
+/// The damping of the Jacobi step that smooths ML's prolongation. This is ML's own default, and with zero the
+/// aggregates stay plain.
+inline constexpr double usual_damping = 1.333;
+
 /// A V-cycle of Trilinos ML's smoothed aggregation, with the rigid-body modes of the owned `unknowns` as its
 /// near null space. Collective.
 TrilinosSolver smoothed_aggregation(const dealii::TrilinosWrappers::SparseMatrix &matrix, int dim,
-                                    const std::vector<UnknownPlace> &unknowns);
+                                    const std::vector<UnknownPlace> &unknowns,
+                                    double damping = usual_damping);
 
 /// The memory of a sparse direct solve of `n` unknowns with `row_length` entries in a row. The constants are
 /// fits to measured peaks on squares and cubes.

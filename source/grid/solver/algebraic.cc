@@ -62,9 +62,10 @@ std::vector<UnknownPlace> unknown_places(const Mesh &mesh, const Numbering &numb
   return places;
 }
 
-VectorSolver smoothed_aggregation(const SparseMatrix &matrix, const Mesh &mesh, const Numbering &numbering) {
-  return on_owned_values(
-      matrix, isochor::smoothed_aggregation(matrix.trilinos(), mesh.dim(), unknown_places(mesh, numbering)));
+VectorSolver smoothed_aggregation(const SparseMatrix &matrix, const Mesh &mesh, const Numbering &numbering,
+                                  double damping) {
+  return on_owned_values(matrix, isochor::smoothed_aggregation(matrix.trilinos(), mesh.dim(),
+                                                               unknown_places(mesh, numbering), damping));
 }
 
 std::unique_ptr<Preconditioner> make_amg(const StencilMatrix &matrix, const Mesh &mesh) {

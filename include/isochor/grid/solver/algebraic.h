@@ -35,7 +35,8 @@ std::unique_ptr<Preconditioner> make_direct_solver(const StencilMatrix &matrix, 
 std::vector<UnknownPlace> unknown_places(const Mesh &mesh, const Numbering &numbering);
 
 /// A V-cycle of Trilinos ML's smoothed aggregation, with the rigid-body modes as its near null space.
-VectorSolver smoothed_aggregation(const SparseMatrix &matrix, const Mesh &mesh, const Numbering &numbering);
+VectorSolver smoothed_aggregation(const SparseMatrix &matrix, const Mesh &mesh, const Numbering &numbering,
+                                  double damping = usual_damping);
 
 /// The same for the fine stencils.
 std::unique_ptr<Preconditioner> make_amg(const StencilMatrix &matrix, const Mesh &mesh);
