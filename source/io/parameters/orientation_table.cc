@@ -1,6 +1,6 @@
 #include "isochor/io/parameters/orientation_table.h"
 
-#include "isochor/io/parameters/encoding.h"
+#include "isochor/io/encoding.h"
 #include "isochor/io/parameters/sources.h"
 #include "isochor/io/parameters/text.h"
 
