@@ -26,10 +26,11 @@ constexpr Entry preconditioner{
 constexpr Entry operator_kind{"Operator", "matrix-free", one_of("matrix-free, assembled"),
                               "How the grid engine applies the operator. Both give the same iterations. The "
                               "triangulation engine always assembles it."};
-constexpr Entry criterion{"Stopping criterion", "automatic", one_of("automatic, residual, energy"),
-                          "`automatic` bounds the relative error of the displacement by Tolerance, and that "
-                          "of the stress by 100 times as much. `residual` bounds the relative residual in "
-                          "the Euclidean norm, and `energy` in the norm of the preconditioner."};
+constexpr Entry criterion{
+    "Stopping criterion", "automatic", one_of("automatic, residual, energy"),
+    "`automatic` stops once its estimate of the relative error is below Tolerance in the "
+    "displacement, and below 100 times that in the stress. `residual` bounds the relative residual in "
+    "the Euclidean norm, and `energy` in the norm of the preconditioner."};
 constexpr Entry tolerance{"Tolerance", "", number_between(0, 1),
                           "By default 1e-6 for `automatic`, 1e-7 for `residual` and 1e-8 for `energy`."};
 constexpr Entry maximum_iterations{"Maximum iterations", "1000", integer_in(1, 1000000000),
