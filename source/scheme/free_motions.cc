@@ -5,8 +5,8 @@
 namespace isochor {
 namespace {
 
-/// The loads balance if their resultant is below this fraction of their size. Means over faces miss the
-/// moment of a load that varies by a term of second order, and this allows for that.
+/// The loads balance if their resultant is below this fraction of their size. That allows for the facets of a
+/// curved surface, and for constants that were typed with four digits.
 constexpr double allowed_imbalance = 1e-3;
 
 /// A motion depends on the others if no more than this fraction of its square remains beside them. So does
@@ -27,33 +27,30 @@ void add_scaled(RigidMotion &sum, double factor, const RigidMotion &term) {
 FreeMotions::FreeMotions(const Communicator &comm, const std::vector<RigidMotion> &motions,
                          const Cells &cells)
     : comm_(comm) {
-  double volume = 0;
   cells([&](const Point &x, double part, Point & /*value*/) {
-    volume += part;
+    volume_ += part;
     centre_ += part * x;
   });
-  volume = comm.sum(volume);
+  volume_ = comm.sum(volume_);
   comm.sum({&centre_});
-  centre_ = 1 / volume * centre_;
-
-  Tensor spread{};
+  centre_ = 1 / volume_ * centre_;
   cells([&](const Point &x, double part, Point & /*value*/) {
-    add_outer(spread, part * (x - centre_), x - centre_);
+    add_outer(spread_, part * (x - centre_), x - centre_);
   });
-  comm.sum({&spread[0], &spread[1], &spread[2]});
-  const double polar = spread[0][0] + spread[1][1] + spread[2][2];
-  const auto momentum = [&](const RigidMotion &motion) {
-    return RigidMotion{volume * motion.translation, polar * motion.rotation - spread * motion.rotation};
-  };
+  comm.sum({&spread_[0], &spread_[1], &spread_[2]});
 
   for (const RigidMotion &given : motions) {
     RigidMotion motion{given.at(centre_), given.rotation};
     for (const RigidMotion &earlier : motions_)
       add_scaled(motion, -work(momentum(motion), earlier), earlier);
     const double square = work(momentum(motion), motion);
-    if (square > dependent * polar * dot(motion.rotation, motion.rotation))
+    if (square > dependent * trace(spread_) * dot(motion.rotation, motion.rotation))
       add_scaled(motions_.emplace_back(), 1 / std::sqrt(square), motion);
   }
+}
+
+RigidMotion FreeMotions::momentum(const RigidMotion &motion) const {
+  return {volume_ * motion.translation, trace(spread_) * motion.rotation - spread_ * motion.rotation};
 }
 
 RigidMotion FreeMotions::resultant(const Cells &cells, bool weighted) const {
@@ -84,30 +81,31 @@ void FreeMotions::remove_resultant(const Cells &forces) const {
       [&](const Point &x, double volume, Point &value) { value += -volume * acceleration.at(x - centre_); });
 }
 
-void FreeMotions::balance(const Cells &forces, int dim, const Origin &origin) const {
-  const RigidMotion acceleration = motion_with(resultant(forces, false));
-  RigidMotion excess; // what the supports cannot take
-  Point sizes{};      // of the inertia and of the forces
-  forces([&](const Point &x, double volume, Point &value) {
-    const Point inertia = volume * acceleration.at(x - centre_);
-    add_scaled(excess, 1, {inertia, cross(x - centre_, inertia)});
-    sizes += {norm(inertia), norm(value), 0};
-    value = value - inertia;
-  });
-  comm_.sum({&excess.translation, &excess.rotation, &sizes});
-  if (sizes[0] > allowed_imbalance * sizes[1]) {
-    const auto rounded = [](Point vector) {
-      const double noise = 1e-9 * norm(vector);
-      for (double &entry : vector)
-        entry = std::abs(entry) <= noise ? 0 : entry;
-      return vector;
-    };
-    throw InputError(origin,
-                     "the loads do not balance: their resultant is the force " +
-                         describe(rounded(excess.translation), dim) + " and the moment " +
-                         (dim == 2 ? describe(excess.rotation[2]) : describe(rounded(excess.rotation), 3)) +
-                         " about the centre of the body at " + describe(centre_, dim));
+void FreeMotions::require_balance(Resultant loads, const std::vector<PoreLoad> &pores, int dim,
+                                  const Origin &origin) const {
+  comm_.sum({&loads.force, &loads.moment});
+  loads.size = comm_.sum(loads.size);
+  for (const PoreLoad &pore : pores) {
+    loads.force += pore.force;
+    loads.moment += pore.moment;
+    loads.size += pore.force_size;
   }
+  const RigidMotion acceleration = motion_with({loads.force, loads.moment - cross(centre_, loads.force)});
+  const RigidMotion excess = momentum(acceleration); // what the supports cannot take
+  if (std::sqrt(volume_ * std::abs(work(excess, acceleration))) <= allowed_imbalance * loads.size)
+    return;
+
+  const auto rounded = [&](Point vector, double arm) {
+    constexpr double rounding = 1e-10;
+    for (double &entry : vector)
+      entry = std::abs(entry) <= rounding * arm * loads.size ? 0 : entry;
+    return vector;
+  };
+  const Point moment = rounded(excess.rotation, std::sqrt(trace(spread_) / volume_));
+  throw InputError(origin, "the loads do not balance: their resultant is the force " +
+                               describe(rounded(excess.translation, 1), dim) + " and the moment " +
+                               (dim == 2 ? describe(moment[2]) : describe(moment, 3)) +
+                               " about the centre of the body at " + describe(centre_, dim));
 }
 
 } // namespace isochor

@@ -70,11 +70,13 @@ private:
   std::deque<Vector> defects_;
 };
 
-/// Pressures that alternate from subcell to subcell hardly change any volume, so in three dimensions they are
-/// all but undetermined, and would take passes without end. They cancel in the mean of a cell, so that is
-/// what is judged.
-Vector cell_means(const Vector &subcells, int dim) {
-  const Eigen::Index corners = Eigen::Index{1} << dim;
+/// The part of a pressure that is judged. In three dimensions, one that alternates from subcell to subcell
+/// can change so little volume that it is all but undetermined, and would take passes without end. It cancels
+/// in the mean of a cell.
+Vector judged_part(const Vector &subcells, int dim) {
+  constexpr Eigen::Index corners = 8;
+  if (dim == 2)
+    return subcells;
   return Eigen::Map<const Eigen::MatrixXd>(subcells.data(), corners, subcells.size() / corners)
       .colwise()
       .mean();
@@ -119,13 +121,15 @@ SolverReport solve_incompressible(Discretization &discretization, const Case &in
     const auto size = static_cast<Eigen::Index>(pressures.size());
     multipliers.resize(pressures.size());
     Vector value = Eigen::Map<const Vector>(pressures.data(), size);
-    Vector defect = cell_means(value - Eigen::Map<const Vector>(multipliers.data(), size), input.problem.dim);
+    Vector defect =
+        judged_part(value - Eigen::Map<const Vector>(multipliers.data(), size), input.problem.dim);
 
     // The defect over the penalty is the change of volume that is left, and the next pass would change the
     // stress by about the defect.
     const double displacement = report.scales.largest_displacement;
     const double swelling =
-        std::sqrt(comm.sum(defect.squaredNorm()) / static_cast<double>(range.solid_cells)) / range.penalty;
+        std::sqrt(comm.sum(defect.squaredNorm()) / comm.sum(static_cast<double>(defect.size()))) /
+        range.penalty;
     const double stress_error =
         relative(comm.max(size > 0 ? defect.lpNorm<Eigen::Infinity>() : 0),
                  std::max(comm.max(largest_stress),

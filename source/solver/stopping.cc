@@ -27,7 +27,17 @@ struct Iteration {
   }
 
   /// What an earlier solve has found, if this one goes on from it.
-  SolveScales earlier() const { return settings.resumed.value_or(SolveScales{}); }
+  ///
+  /// Eigenstrains may cancel, and leave a displacement that is all rounding. So a share of what they would
+  /// cause in a free body counts as found too.
+  SolveScales earlier() const {
+    constexpr double least_share = 1e-3;
+    SolveScales scales = settings.resumed.value_or(SolveScales{});
+    scales.largest_displacement =
+        std::max(scales.largest_displacement, least_share * system.free_displacement());
+    scales.displacement_norm = std::max(scales.displacement_norm, scales.largest_displacement);
+    return scales;
+  }
 
   double softest_mode() const { return std::min(earlier().softest_mode, cg.spectrum().first); }
 
@@ -58,10 +68,15 @@ double ratio(const Magnitude &error, const Magnitude &size) {
 /// stress, and to chase them would take for ever. There the displacement is judged in the mean alone, and
 /// without the softest modes. The stress is judged as the energy of the error is bounded, by the root of the
 /// eigenvalue.
+///
+/// Empty space that is entered as a very soft material turns mechanisms and islands into modes that are
+/// nearly free. If that holds the iteration up, and the material's stress is below the tolerance, the stress
+/// alone is judged.
 class AccuracyControl {
 public:
   explicit AccuracyControl(const Iteration &iteration)
-      : it_(iteration), tolerance_(iteration.settings.tolerance.value_or(automatic_tolerance)) {}
+      : it_(iteration), tolerance_(iteration.settings.tolerance.value_or(automatic_tolerance)),
+        may_have_air_(iteration.system.may_have_air()) {}
 
   SolverReport run() {
     it_.cg.precondition();
@@ -91,6 +106,9 @@ private:
   static constexpr double settled_stress = 0.01; ///< the error below which its size is not measured again
   static constexpr double softest_judged = 0.05; ///< eigenvalue of B A, in a body with mechanisms
 
+  static constexpr double softest_beside_air = 1e-3;
+  static constexpr int patience_with_air = 40; ///< steps
+
   /// A stress counts as zero below this multiple of the tolerance, relative to that of a deformation of the
   /// softest material by the size of the displacement.
   static constexpr double vanishing_stress = 1e-3;
@@ -118,8 +136,23 @@ private:
                               ? measure(Slot::preconditioned, safety / std::max(softest, softest_judged),
                                         safety / std::sqrt(softest), false)
                               : measure(Slot::preconditioned, safety / softest, safety / softest, false);
+    const double judged =
+        excess > 1 && may_have_air_ && it_.cg.steps() >= patience_with_air
+            ? measure_beside_air(safety / std::sqrt(std::max(softest, softest_beside_air)), excess)
+            : excess;
     it_.log.info(progress(it_, reached() + remark));
-    return excess;
+    return judged;
+  }
+
+  /// Like measure(), for the stress alone. It returns `excess` if the soft material bears a part of the load.
+  double measure_beside_air(double factor, double excess) {
+    stress_ = it_.system.stress_magnitude(Slot::solution);
+    const double allowed = stress_allowance * tolerance_;
+    if (!(it_.system.stress_scale().softest * displacement_.largest < allowed * stress_.largest))
+      return excess;
+    report_.stress_error = factor * ratio(it_.system.stress_magnitude(Slot::preconditioned), stress_);
+    report_.ignores_air = *report_.stress_error <= allowed;
+    return report_.ignores_air ? *report_.stress_error / allowed : excess;
   }
 
   /// Records `error`, times these factors, in the report, and returns it as a multiple of the tolerance. The
@@ -133,6 +166,7 @@ private:
       size.largest = 0;
     report_.displacement_error = factor * ratio(size, displacement_);
     report_.stress_error.reset();
+    report_.ignores_air = false;
     double excess = *report_.displacement_error / tolerance_;
     if (excess <= 1 || needed) {
       if (!is_stress_settled_ || needed)
@@ -169,6 +203,7 @@ private:
 
   const Iteration &it_;
   double tolerance_;
+  bool may_have_air_;
   Magnitude displacement_;
   Magnitude stress_;
   bool is_stress_settled_ = false;

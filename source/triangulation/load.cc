@@ -25,11 +25,14 @@ Load<dim>::Load(const Regions<dim> &regions, const Problem &problem, const Subce
     pore.sum_over_ranks(body.comm());
   if (body.range().has_incompressible() && body.comm().any(!multipliers.empty()))
     spread_multipliers(multipliers);
+  if (problem.has_eigenstrain())
+    largest_eigenstrain_ = body.comm().max(largest_eigenstrain_);
+  if (!body.free_motions().empty())
+    require_balance(problem, forces);
   uniform_stress_ = confinement_.uniform_stress(outflow_);
   add_boundary_data(regions, forces);
-  if (!body.free_motions().empty())
-    free_motions_.emplace(body.comm(), body.free_motions(), cells_of(forces))
-        .balance(cells_of(forces), dim, problem.free_body_origin);
+  if (free_motions_)
+    free_motions_->remove_resultant(cells_of(forces));
   body.unknowns().assign(forces, force_);
   has_force_ = body.comm().any(has_force_);
 }
@@ -46,6 +49,28 @@ FreeMotions::Cells Load<dim>::cells_of(std::vector<double> &values) const {
         std::copy_n(value.begin(), dim, &values[dim * c]);
       }
   };
+}
+
+/// Prescribed displacements do no work on a motion that they leave free.
+template <int dim>
+void Load<dim>::require_balance(const Problem &problem, std::vector<double> &body_forces) {
+  Resultant loads;
+  cells_of(body_forces)([&](const Point &x, double /*volume*/, Point &force) { loads.add(x, force); });
+  for (unsigned int c = 0; c < body_.owned(); ++c)
+    for (int f = 0; f < Body<dim>::faces; ++f) {
+      if (body_[c].conditions[f] < 0)
+        continue;
+      const BoundaryCondition &condition = problem.boundary_conditions[body_[c].conditions[f]];
+      for (const auto &[x, area, weight] : body_.geometry(c).face_quadrature(f)) {
+        Point force{};
+        for (int i = 0; i < dim; ++i)
+          if (!condition.displacement[i])
+            force[i] = condition.traction[i](x) * norm(area) - condition.pressure(x) * area[i];
+        loads.add(x, force);
+      }
+    }
+  free_motions_.emplace(body_.comm(), body_.free_motions(), cells_of(body_forces))
+      .require_balance(loads, pores_, dim, problem.free_body_origin);
 }
 
 template <int dim>
@@ -78,6 +103,8 @@ void Load<dim>::find_eigenstrains(const Problem &problem) {
     if (body_[c].is_solid()) {
       const CellGeometry shape = body_.geometry(c);
       eigenstrains_[c] = eigenstrain_at(problem, body_[c].material, shape.centre());
+      for (const Point &row : eigenstrains_[c])
+        largest_eigenstrain_ = std::max(largest_eigenstrain_, norm(row));
       if (c < body_.owned())
         outflow_[c] -= shape.volume() * trace(body_[c].law.in_plane(eigenstrains_[c]));
     }

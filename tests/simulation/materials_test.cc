@@ -99,7 +99,8 @@ TEST(ParallelMaterials, TheEnginesAgreeOnAMixture) {
   for (const Index &cells : {Index{12, 11, 0}, Index{7, 6, 7}}) {
     Case input = box_case(cells, HUGE_VAL);
     Problem &problem = input.problem;
-    problem.materials.push_back(crystal(random_stiffness(random), {}, [](const Point &x) { return x[0] > 0.55; }));
+    problem.materials.push_back(
+        crystal(random_stiffness(random), {}, [](const Point &x) { return x[0] > 0.55; }));
     problem.materials[1].orientation = [](const Point &x) { return Point{90 * x[1], 50 * x[0], 20}; };
     give_expansion(problem.materials[0], 0.1);
     problem.temperature_change = linear_field(random, 3);
@@ -177,7 +178,8 @@ TEST(ParallelIncompressible, AChangeOfAConfinedVolumeIsRefused) {
     expect_refusal(input, "is confined, and the load changes its volume");
 
     // Only the core is incompressible now, and the rest takes up the change.
-    input.problem.materials = {solid(1, 1), solid(HUGE_VAL, 1, region_of(input.problem, {{1, 1, 1}, {5, 4, 3}}))};
+    input.problem.materials = {solid(1, 1),
+                               solid(HUGE_VAL, 1, region_of(input.problem, {{1, 1, 1}, {5, 4, 3}}))};
     const RunResult result = solve(input);
     EXPECT_NEAR(trace(result.mean_strain), 0.001, 1e-8);
     EXPECT_NEAR(trace(result.materials[1].mean_strain), 0, 1e-12);
@@ -216,7 +218,9 @@ TEST(ParallelFreeBody, BalancedLoadsNeedNoSupports) {
         input.problem.free_body = true;
         probe_every_cell(input);
         const RunResult result = solve(input);
-        expect_near(result.mean_stress, strain_tensor({1, 0, input.problem.dim == 2 ? lambda / (2 * lambda + 2) : 0, 0, 0, 0}, 3), 1e-5);
+        expect_near(result.mean_stress,
+                    strain_tensor({1, 0, input.problem.dim == 2 ? lambda / (2 * lambda + 2) : 0, 0, 0, 0}, 3),
+                    1e-5);
         for (const ProbeResult &probe : result.probes) {
           const Point middle{0.5, 0.5, input.problem.dim == 2 ? 0 : 0.5};
           EXPECT_NEAR(norm(probe.displacement - result.mean_strain * (probe.position - middle)), 0, 1e-6);
@@ -233,6 +237,10 @@ TEST(ParallelFreeBody, ItsLoadsMustBalanceAndItMustBeOnePiece) {
     expect_refusal(input, "their resultant is the force (0, 3) and the moment 3 about");
     add_condition(input.problem, {x_min}).traction[1] = ScalarField(-3.0);
     expect_refusal(input, "the force (0, 0) and the moment 6 about");
+    Case bent = input; // A bending stress on one end balances that moment, though not on each face by itself.
+    bent.problem.boundary_conditions[1].pressure =
+        ScalarField([](const Point &x) { return 72 * (x[1] - 0.5); });
+    EXPECT_GT(solve(bent).strain_energy, 0);
     input.problem.materials.push_back(hole([](const Point &x) { return std::abs(x[0] - 0.625) < 0.1; }));
     expect_refusal(input, "a free body must be one piece");
   }

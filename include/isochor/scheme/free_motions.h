@@ -2,7 +2,7 @@
 
 #include "isochor/base/communicator.h"
 #include "isochor/base/error.h"
-#include "isochor/base/vectors.h"
+#include "isochor/scheme/pores.h"
 
 #include <functional>
 #include <vector>
@@ -14,6 +14,19 @@ struct RigidMotion {
   Point rotation{};
 
   Point at(const Point &x) const { return translation + cross(rotation, x); }
+};
+
+/// The sum of some forces.
+struct Resultant {
+  Point force{};
+  Point moment{};  ///< about the origin
+  double size = 0; ///< the sum of their magnitudes
+
+  void add(const Point &x, const Point &own) {
+    force += own;
+    moment += cross(x, own);
+    size += norm(own);
+  }
 };
 
 /// The rigid motions that the supports of a free body allow. Its matrix is singular on them, so its load must
@@ -34,20 +47,26 @@ public:
   /// Leaves forces that do no work on these motions, by adding the inertia of a uniform density.
   void remove_resultant(const Cells &forces) const;
 
-  /// The same for a load, which must balance by itself but for the error of its quadrature. Otherwise it
-  /// throws InputError at `origin`, with the resultant.
-  void balance(const Cells &forces, int dim, const Origin &origin) const;
+  /// Throws InputError at `origin`, with the resultant, unless the loads balance. Those are this rank's
+  /// forces on cells and faces, and the `pores` of all ranks. The discrete load keeps moments only to second
+  /// order, so it is no measure.
+  void require_balance(Resultant loads, const std::vector<PoreLoad> &pores, int dim,
+                       const Origin &origin) const;
 
 private:
   /// The resultant force and moment about the centre of `cells`, whose values are `weighted` by volume or
   /// not.
   RigidMotion resultant(const Cells &cells, bool weighted) const;
 
+  RigidMotion momentum(const RigidMotion &motion) const;
+
   /// The combination of the motions that has `resultant` as its momentum.
   RigidMotion motion_with(const RigidMotion &resultant) const;
 
   Communicator comm_;
+  double volume_ = 0;
   Point centre_{};
+  Tensor spread_{};                  ///< the second moments of the volume about the centre
   std::vector<RigidMotion> motions_; ///< about the centre, and orthonormal over the volume
 };
 

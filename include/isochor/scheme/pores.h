@@ -10,8 +10,9 @@ struct PoreLoad {
   double volume = 0;
   double pressure_integral = 0; ///< over the volume
   double wall_area = 0;
-  Point force{};  ///< on the walls
-  Point moment{}; ///< about the origin
+  Point force{};         ///< on the walls
+  Point moment{};        ///< about the origin
+  double force_size = 0; ///< the integral of the magnitude of the pressure over the walls
 
   void add_cell(double cell_volume, double pressure) {
     volume += cell_volume;
@@ -21,6 +22,7 @@ struct PoreLoad {
   /// `area` points out of the solid.
   void add_wall(const Point &centre, const Point &area, double pressure) {
     wall_area += norm(area);
+    force_size += std::abs(pressure) * norm(area);
     force += -pressure * area;
     moment += cross(centre, -pressure * area);
   }
@@ -32,6 +34,7 @@ struct PoreLoad {
     volume = sizes[0];
     pressure_integral = sizes[1];
     wall_area = sizes[2];
+    force_size = comm.sum(force_size);
   }
 };
 

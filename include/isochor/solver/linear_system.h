@@ -59,6 +59,12 @@ public:
   /// The start is the solution if it leaves no larger force unbalanced.
   virtual double negligible_force() const { return 0; }
 
+  /// The displacement that the eigenstrains would cause in a free body.
+  virtual double free_displacement() const { return 0; }
+
+  /// Whether the softest material is so far from all others that it may stand for empty space.
+  virtual bool may_have_air() const { return false; }
+
   /// Whether A is singular, with parts that move freely or almost so.
   virtual bool has_mechanisms() const { return false; }
 };

@@ -21,6 +21,9 @@ struct SolverReport {
   /// An estimate of eᵀ A e for the error e, if the solve had a goal for the energy.
   std::optional<double> energy_error;
 
+  /// Whether only the stress was judged, since a material that bears next to nothing kept the displacement
+  /// back.
+  bool ignores_air = false;
   SolveScales scales;
   std::string failure; ///< why it did not converge, and what it reached
 };

@@ -42,6 +42,9 @@ public:
     return eigenstrains_.empty() ? Tensor{} : eigenstrains_[cell];
   }
 
+  /// Over all ranks.
+  double largest_eigenstrain() const { return largest_eigenstrain_; }
+
   const std::vector<PoreLoad> &pores() const { return pores_; }
 
   /// Null unless the body is free.
@@ -72,6 +75,7 @@ private:
   std::vector<double> integrate_body_force(const Body<dim> &body, const Problem &problem);
   void average_face_data(const Body<dim> &body, const Problem &problem);
   void press_walls(const Regions<dim> &regions, const Problem &problem);
+  void require_balance(const Problem &problem, std::vector<double> &body_forces);
   void find_eigenstrains(const Problem &problem);
   void spread_multipliers(const SubcellPressures &multipliers);
   void add_boundary_data(const Regions<dim> &regions, std::vector<double> &forces);
@@ -80,6 +84,7 @@ private:
   Confinement<dim> confinement_;
   std::vector<Tensor> eigenstrains_; ///< per cell, or empty
   std::vector<double> swellings_;    ///< per corner of each cell, from the multipliers, or empty
+  double largest_eigenstrain_ = 0;
   std::vector<PoreLoad> pores_;
   std::optional<FreeMotions> free_motions_;
   std::unordered_map<std::size_t, FaceData> faces_;

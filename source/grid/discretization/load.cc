@@ -9,14 +9,16 @@
 namespace isochor::grid {
 namespace {
 
-/// The mean of `field` over a cell, or over a face if the cell's width across it is given as zero.
-double mean(const ScalarField &field, const Point &centre, const Point &widths, const GaussRule &rule) {
-  if (field.is_constant() || rule.points.size() == 1)
-    return field(centre);
+/// Gauss points per direction for the data on a face.
+constexpr int face_points = 4;
+
+/// Calls `visit(point, weight)` for a cell, or for a face if the cell's width across it is given as zero. The
+/// weights add up to 1.
+template <typename Visitor>
+void for_each_point(const Point &centre, const Point &widths, const GaussRule &rule, const Visitor &visit) {
   Box points;
   for (int j = 0; j < 3; ++j)
     points.upper[j] = widths[j] > 0 ? static_cast<int>(rule.points.size()) : 1;
-  double sum = 0;
   for_each_index(points, [&](const Index &point) {
     Point x = centre;
     double weight = 1;
@@ -25,8 +27,15 @@ double mean(const ScalarField &field, const Point &centre, const Point &widths, 
         x[j] += (rule.points[point[j]] - 0.5) * widths[j];
         weight *= rule.weights[point[j]];
       }
-    sum += weight * field(x);
+    visit(x, weight);
   });
+}
+
+double mean(const ScalarField &field, const Point &centre, const Point &widths, const GaussRule &rule) {
+  if (field.is_constant() || rule.points.size() == 1)
+    return field(centre);
+  double sum = 0;
+  for_each_point(centre, widths, rule, [&](const Point &x, double weight) { sum += weight * field(x); });
   return sum;
 }
 
@@ -57,22 +66,47 @@ Load::Load(const RegionTable &regions, const Problem &problem, const SubcellPres
                    [&](const Index &cell) { has_force_ = has_force_ || force_[cell] != Point{}; });
   has_force_ = mesh.comm().any(has_force_ || has_traction_ || problem.has_pore_pressure());
 
+  if (!body_.free_motions().empty())
+    require_balance(problem);
   if (has_traction_ || acts_within())
     add_tractions(regions);
-  if (!body_.free_motions().empty())
-    balance(regions, problem.free_body_origin);
+  if (free_motions_)
+    free_motions_->remove_resultant(forces());
 }
 
-/// Prescribed displacements do no work on a motion that they leave free, so the forces alone must balance.
-void Load::balance(const RegionTable &regions, const Origin &origin) {
-  const Mesh &mesh = regions.mesh();
-  const auto forces = [&](const FreeMotions::CellVisitor &visit) {
+FreeMotions::Cells Load::forces() {
+  return [this, &mesh = body_.mesh()](const FreeMotions::CellVisitor &visit) {
     for_each_index(mesh.owned(), [&](const Index &cell) {
       if (body_.is_solid(cell))
         visit(mesh.centre(cell), mesh.volume(cell), force_[cell]);
     });
   };
-  free_motions_.emplace(mesh.comm(), body_.free_motions(), forces).balance(forces, mesh.dim(), origin);
+}
+
+/// It expects the body force alone in `force_`. Prescribed displacements do no work on a motion that they
+/// leave free.
+void Load::require_balance(const Problem &problem) {
+  const Mesh &mesh = body_.mesh();
+  Resultant loads;
+  forces()([&](const Point &x, double /*volume*/, Point &force) { loads.add(x, force); });
+  const GaussRule rule(face_points);
+  for (const BoundaryFace &face : body_.faces()) {
+    if (!mesh.owned().contains(face.cell))
+      continue;
+    const BoundaryCondition &condition = problem.boundary_conditions[face.condition];
+    Point widths = widths_of(mesh, face.cell);
+    widths[face.direction()] = 0;
+    for_each_point(face.centre(mesh), widths, rule, [&](const Point &x, double weight) {
+      Point traction{};
+      for (int i = 0; i < mesh.dim(); ++i)
+        if (!condition.displacement[i])
+          traction[i] =
+              condition.traction[i](x) - (i == face.direction() ? face.outward() * condition.pressure(x) : 0);
+      loads.add(x, weight * face.area(mesh) * traction);
+    });
+  }
+  free_motions_.emplace(mesh.comm(), body_.free_motions(), forces())
+      .require_balance(loads, pores(), mesh.dim(), problem.free_body_origin);
 }
 
 void Load::integrate_body_force(const Problem &problem) {
@@ -103,7 +137,7 @@ void Load::average_face_data(const Problem &problem) {
     sides_.emplace_back(layer.intersection(nearby));
   }
 
-  const GaussRule rule(4);
+  const GaussRule rule(face_points);
   for (const BoundaryFace &face : body_.faces()) {
     if (!nearby.contains(face.outside()))
       continue;

@@ -25,6 +25,7 @@ public:
   double max_norm(Slot x) override { return at(x).linfty_norm(); }
   bool has_force() const override { return load_.has_force(); }
 
+  double free_displacement() const override { return load_.largest_eigenstrain() * body_.diameter(); }
   StressScale stress_scale() const override {
     return {body_.range().smallest_mu / body_.diameter(), body_.range().largest_mu / body_.diameter()};
   }

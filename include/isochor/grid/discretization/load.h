@@ -63,7 +63,8 @@ private:
   void average_face_data(const Problem &problem);
   void add_tractions(const RegionTable &regions);
   void list_periodic_offsets();
-  void balance(const RegionTable &regions, const Origin &origin);
+  FreeMotions::Cells forces();
+  void require_balance(const Problem &problem);
 
   const Body &body_;
   std::optional<Tensor> mean_strain_;

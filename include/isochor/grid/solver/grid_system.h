@@ -51,6 +51,18 @@ public:
   bool has_force() const override { return load_.has_force(); }
   double force_unit() const override { return force_unit_; }
   double negligible_force() const override { return load_.rounding_of_start(); }
+  double free_displacement() const override { return load_.largest_eigenstrain() * body_.mesh().diameter(); }
+  bool may_have_air() const override {
+    constexpr double air_spread = 10; // of the moduli that count as one material
+    constexpr double least_gap = 1e4;
+    const double softest = body_.range().smallest_mu;
+    bool fills_gap = body_.range().largest_mu < least_gap * softest;
+    for (Id id = 0; id < body_.kinds() && !fills_gap; ++id) {
+      const auto [lambda, mu] = body_.kind(id).law.lame();
+      fills_gap = mu < least_gap * softest && lambda + mu > air_spread * softest;
+    }
+    return !body_.mesh().comm().any(fills_gap);
+  }
   StressScale stress_scale() const override {
     return {body_.range().smallest_mu / body_.mesh().diameter(),
             body_.range().largest_mu / body_.mesh().diameter()};

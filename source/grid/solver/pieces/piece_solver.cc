@@ -21,16 +21,6 @@ PieceCycleParameters parameters_for(const MaterialRange &range) {
   PieceCycleParameters parameters;
   const int degree = parameters.cell_solve.degree = PieceSolver::cycles_per_step(range);
   parameters.cell_solve.lower = parameters.inner_reach / (degree * degree);
-  if (const char *t = std::getenv("LM"))
-    parameters.cell_solve.lower = std::atof(t) / (degree * degree);
-  if (const char *t = std::getenv("CP"))
-    parameters.coarsest_pieces = std::atoi(t);
-  if (const char *t = std::getenv("K1"))
-    parameters.first_solve.degree = std::atoi(t);
-  if (const char *t = std::getenv("LO"))
-    parameters.cell_smoother.lower = std::atof(t);
-  if (const char *t = std::getenv("K"))
-    parameters.cell_smoother.degree = std::atoi(t);
   return parameters;
 }
 
@@ -111,8 +101,6 @@ std::string PieceSolver::objection(const RegionTable &regions) {
 /// The cycle's condition number grows like λ/μ, and Chebyshev's iteration takes off the square of its degree.
 int PieceSolver::cycles_per_step(const MaterialRange &range) {
   constexpr PieceCycleParameters parameters;
-  if (const char *t = std::getenv("MM"))
-    return std::atoi(t);
   const double wanted = std::sqrt(std::max(0.0, range.largest_lame_ratio) / parameters.lame_ratio_per_cycle);
   return 1 + 2 * static_cast<int>(std::min<double>(wanted, parameters.most_cycles) / 2);
 }
