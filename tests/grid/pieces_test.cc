@@ -135,13 +135,24 @@ TEST(ParallelPieces, SolveRubberAirGreyValuesAndPlanes) {
     const RunResult found = solve(input);
     const RunResult expected = solve_directly(input);
     EXPECT_LE(found.solver.iterations, 150);
-    EXPECT_LE(sizes_of(found.probes, expected.probes).stress, one_solve.stress * sizes_of(expected.probes).stress);
+    EXPECT_LE(sizes_of(found.probes, expected.probes).stress,
+              one_solve.stress * sizes_of(expected.probes).stress);
   }
+}
+
+/// An iteration on one level diverges if that on the level below overshoots more than it allows for.
+TEST(ParallelPieces, SolveRubberOnManyLevels) {
+  Case input = ragged_case(1, {40, 40, 36});
+  input.problem.materials = {solid(2e3, 1), hole(sponge(1, 0.9, 0))};
+  input.solver.maximum_iterations = 150;
+  const RunResult result = solve(input);
+  EXPECT_NEAR(-0.1 * result.boundaries[1].force[2] / result.strain_energy, 2, 1e-4);
 }
 
 TEST(ParallelPieces, RanksShareTheSolidOfALopsidedBody) {
   Case input = voxel_case({16, 16, 96}, 1);
-  input.problem.materials.push_back(hole([](const Point &x) { return x[2] > 48 && std::max(x[0], x[1]) > 4; }));
+  input.problem.materials.push_back(
+      hole([](const Point &x) { return x[2] > 48 && std::max(x[0], x[1]) > 4; }));
   add_condition(input.problem, {z_min}, "xyz");
   add_condition(input.problem, {z_max}).pressure = ScalarField(1.0);
   Mesh mesh(world(), 3, input.problem.nodes);

@@ -84,7 +84,6 @@ void MatrixFreeOperator::prepare_closed_form() {
   for (int j = 0; j < dim; ++j) {
     const double area = mesh.volume({}) / mesh.width(j, 0) / (1 << (dim - 1));
     closed_form_.areas[j] = unit * area;
-    closed_form_.inverse_areas[j] = 1 / area;
     closed_form_.inverse_arms[j] = 2 / mesh.width(j, 0);
   }
   closed_form_.rotation_spring = rotation_spring_;
@@ -109,6 +108,7 @@ VertexRow MatrixFreeOperator::row_of(const Index &first, const Field &u) const {
   row.parity_blocks = parity_blocks_.by_region();
   row.component_step = u.step({}, 1);
   row.closed_form = closed_form_;
+  row.modulus_unit = regions_.body().range().largest_mu;
   row.compliance_step = compliances_.step({}, 1);
   for (int r = 0; r < 1 << (regions_.mesh().dim() - 1); ++r) {
     row.displacement[r] = &u(regions_.cell_at(first, 2 * r), 0);

@@ -18,13 +18,23 @@ template <int dim>
 #pragma GCC unroll 8
     for (int q = 0; q < Shape::subcells; ++q)
       u[q] = simd::load(row.displacement[q >> 1] + i * row.component_step + first + (q & 1));
-#pragma GCC unroll 12
-    for (int e = 0; e < Shape::normals; ++e) {
-      const int j = e / Shape::subfaces;
-      const int below = subcell_below(e % Shape::subfaces, j);
-      jumps.values[j][e % Shape::subfaces][i] = u[below | 1 << j] - u[below];
-    }
+    find_jumps(u, i, jumps);
   }
+}
+
+/// The closed form for the vertices from `first` on.
+template <int dim>
+[[gnu::always_inline]] inline void closed_forces(const VertexRow &row, int first, const Subfaces<dim> &jumps,
+                                                 Subfaces<dim> &forces) {
+  Vector c[1 << dim];
+  Vector masses[1 << dim];
+#pragma GCC unroll 8
+  for (int q = 0; q < 1 << dim; ++q) {
+    const double *cell = row.compliances[q >> 1] + first + (q & 1);
+    c[q] = simd::load(cell);
+    masses[q] = simd::load(cell + row.compliance_step);
+  }
+  closed_forces(row.closed_form, c, masses, jumps, forces);
 }
 
 template <int n>
@@ -156,17 +166,6 @@ bool has_one_region(const VertexRow &row, int first) {
   return std::memcmp(row.ids + first, row.ids + first + 1, (simd::lanes - 1) * sizeof *row.ids) == 0;
 }
 
-/// The share of A u that subcell `q` gives to component `i` of its cell.
-template <int dim>
-[[gnu::always_inline]] inline Vector net_force(const Subfaces<dim> &forces, int q, int i) {
-  Vector sum = (q & 1) != 0 ? forces.values[0][q >> 1][i] : -forces.values[0][q >> 1][i];
-#pragma GCC unroll 2
-  for (int j = 1; j < dim; ++j)
-    sum = (q >> j & 1) != 0 ? sum + forces.values[j][subface_of(q, j)][i]
-                            : sum - forces.values[j][subface_of(q, j)][i];
-  return sum;
-}
-
 /// Gives each cell the shares of its two vertices in the row. That of the last lane is `carried` to the next
 /// call. Only at the ends of the row are there lanes that must stay as they are.
 /// `find_shares(i, shares)` sets those of component i for all subcells.
@@ -218,7 +217,7 @@ template <int dim, Way way>
   const auto find_shares = [&](int i, Vector(&shares)[1 << dim]) __attribute__((always_inline)) {
 #pragma GCC unroll 8
     for (int q = 0; q < 1 << dim; ++q)
-      shares[q] = net_force(forces, q, i);
+      find_net_force(forces, q, i, shares[q]);
   };
   add_net_forces<dim, way == Way::general>(row, first, find_shares, carried);
 }
@@ -329,7 +328,8 @@ void measure_vertex_row(const VertexRow &row, StressSums &sums) {
       closed_forces(row, first, jumps, forces);
       for (int e = 0; e < Shape::normals * dim; ++e) {
         const int j = e / (Shape::subfaces * dim);
-        add(closed, row.closed_form.inverse_areas[j] * forces.values[j][e / dim % Shape::subfaces][e % dim]);
+        add(closed, row.modulus_unit / row.closed_form.areas[j] *
+                        forces.values[j][e / dim % Shape::subfaces][e % dim]);
       }
     }
     for_each_region(row, first, 0, [&](std::int64_t id, const Mask &mask) {

@@ -110,7 +110,7 @@ constexpr double bytes_per_cell = 13;
 
 double piece_bytes(const RegionTable &regions) {
   constexpr double per_solid_cell = 400;
-  constexpr double per_region = 12000;
+  constexpr double per_region = 6000;
   const Mesh &mesh = regions.mesh();
   return mesh.comm().size() * process_bytes +
          per_region * mesh.comm().sum(static_cast<double>(regions.size())) +

@@ -23,12 +23,12 @@
 #include "isochor/grid/discretization/region_shape.h"
 
 namespace isochor::grid {
-namespace { // NOLINT(cert-dcl59-cpp,google-build-namespaces): see simd.h
+namespace { // simd.h says why
 
 /// [direction][subface][component], each for as many consecutive vertices as there are lanes.
-template <int dim>
+template <int dim, typename Vector = simd::Vector>
 struct Subfaces {
-  simd::Vector values[dim][RegionShape<dim>::subfaces][dim];
+  Vector values[dim][RegionShape<dim>::subfaces][dim];
 };
 
 /// The corners of a square or cube fall into two colours, and no edge joins two of one colour. This is the
@@ -38,11 +38,10 @@ constexpr int coloured_corner(int k, int colour) {
 }
 
 /// Solves the system above. `values` has its right-hand side, and receives t.
-template <int dim>
-[[gnu::always_inline]] inline void solve_on_cube(const simd::Vector (&links)[dim][RegionShape<dim>::subfaces],
-                                                 const simd::Vector (&masses)[1 << dim],
-                                                 simd::Vector (&values)[1 << dim]) {
-  using simd::Vector;
+template <int dim, typename Vector>
+[[gnu::always_inline]] inline void solve_on_cube(const Vector (&links)[dim][RegionShape<dim>::subfaces],
+                                                 const Vector (&masses)[1 << dim],
+                                                 Vector (&values)[1 << dim]) {
   constexpr int half = RegionShape<dim>::subfaces;
   Vector mass[half];
   Vector value[half];
@@ -113,12 +112,11 @@ template <int dim>
 }
 
 /// The shear forces of one plane. A spring resists the rotation where a solid subcell has a free subface.
-template <int dim>
+template <int dim, typename Vector, typename Real>
 [[gnu::always_inline]] inline void
-closed_shear_forces(const ClosedForm &form, int plane,
-                    const simd::Vector (&weights)[dim][RegionShape<dim>::subfaces],
-                    const simd::Mask (&is_open)[dim], const Subfaces<dim> &jumps, Subfaces<dim> &forces) {
-  using simd::Vector;
+closed_shear_forces(const ClosedForm<Real> &form, int plane,
+                    const Vector (&weights)[dim][RegionShape<dim>::subfaces], const Vector (&openings)[dim],
+                    const Subfaces<dim, Vector> &jumps, Subfaces<dim, Vector> &forces) {
   constexpr int faces = RegionShape<dim>::subfaces;
   const int a = plane_direction(dim, plane, 0);
   const int b = plane_direction(dim, plane, 1);
@@ -130,7 +128,7 @@ closed_shear_forces(const ClosedForm &form, int plane,
     slips[0] += weights[a][f] * jumps.values[a][f][b];
     slips[1] += weights[b][f] * jumps.values[b][f][a];
   }
-  resistance = is_open[a] | is_open[b] ? (1 + form.rotation_spring) * resistance : resistance;
+  resistance = openings[a] + openings[b] > 0 ? (1 + form.rotation_spring) * resistance : resistance;
   const Vector turn = (form.inverse_arms[a] * slips[0] - form.inverse_arms[b] * slips[1]) / resistance;
   const Vector rotation = resistance > 0 ? turn : Vector{};
   const Vector turns[2] = {form.areas[a] * rotation, form.areas[b] * rotation};
@@ -143,27 +141,16 @@ closed_shear_forces(const ClosedForm &form, int plane,
   }
 }
 
-/// The forces on the subfaces of the vertices from `first` on. The cells have c and then 1/λ as their
-/// compliances.
-template <int dim>
-[[gnu::always_inline]] inline void closed_forces(const VertexRow &row, int first, const Subfaces<dim> &jumps,
-                                                 Subfaces<dim> &forces) {
-  using simd::Vector;
+/// The forces on the subfaces, from c and 1/λ in each subcell. Void has the mass 1. It overwrites `masses`.
+template <int dim, typename Vector, typename Real>
+[[gnu::always_inline]] inline void
+closed_forces(const ClosedForm<Real> &form, const Vector (&c)[1 << dim], Vector (&masses)[1 << dim],
+              const Subfaces<dim, Vector> &jumps, Subfaces<dim, Vector> &forces) {
   using Shape = RegionShape<dim>;
-  const ClosedForm &form = row.closed_form;
-  Vector c[Shape::subcells];
-  Vector masses[Shape::subcells];
   Vector t[Shape::subcells] = {};
-#pragma GCC unroll 8
-  for (int q = 0; q < Shape::subcells; ++q) {
-    const double *cell = row.compliances[q >> 1] + first + (q & 1);
-    c[q] = simd::load(cell);
-    masses[q] = simd::load(cell + row.compliance_step);
-  }
-
   Vector weights[dim][Shape::subfaces];
   Vector links[dim][Shape::subfaces];
-  simd::Mask is_open[dim] = {};
+  Vector openings[dim] = {};
 #pragma GCC unroll 12
   for (int e = 0; e < Shape::normals; ++e) {
     const int j = e / Shape::subfaces;
@@ -178,7 +165,7 @@ template <int dim>
     const Vector open = product > 0 ? Vector{} : sum;
     masses[q] += open;
     masses[p] += open;
-    is_open[j] |= open > 0;
+    openings[j] += open;
     const Vector drive = form.inverse_arms[j] * jumps.values[j][f][j] * weights[j][f];
     t[q] += c[q] * drive;
     t[p] += c[p] * drive;
@@ -186,7 +173,7 @@ template <int dim>
   }
 #pragma GCC unroll 3
   for (int plane = 0; plane < Shape::planes; ++plane)
-    closed_shear_forces<dim>(form, plane, weights, is_open, jumps, forces);
+    closed_shear_forces<dim>(form, plane, weights, openings, jumps, forces);
 
   solve_on_cube<dim>(links, masses, t);
 #pragma GCC unroll 12
@@ -197,6 +184,30 @@ template <int dim>
     const int p = q | 1 << j;
     forces.values[j][f][j] =
         form.areas[j] * (forces.values[j][f][j] + weights[j][f] * (c[q] * t[q] + c[p] * t[p]));
+  }
+}
+
+/// Sets `sum` to the share of A u that subcell `q` gives to component `i` of its cell.
+template <int dim, typename Vector>
+[[gnu::always_inline]] inline void find_net_force(const Subfaces<dim, Vector> &forces, int q, int i,
+                                                  Vector &sum) {
+  sum = (q & 1) != 0 ? forces.values[0][q >> 1][i] : -forces.values[0][q >> 1][i];
+#pragma GCC unroll 2
+  for (int j = 1; j < dim; ++j)
+    sum = (q >> j & 1) != 0 ? sum + forces.values[j][subface_of(q, j)][i]
+                            : sum - forces.values[j][subface_of(q, j)][i];
+}
+
+/// Sets component `i` of `jumps` from the displacements `u` of the subcells.
+template <int dim, typename Vector>
+[[gnu::always_inline]] inline void find_jumps(const Vector (&u)[1 << dim], int i,
+                                              Subfaces<dim, Vector> &jumps) {
+  using Shape = RegionShape<dim>;
+#pragma GCC unroll 12
+  for (int e = 0; e < Shape::normals; ++e) {
+    const int j = e / Shape::subfaces;
+    const int below = subcell_below(e % Shape::subfaces, j);
+    jumps.values[j][e % Shape::subfaces][i] = u[below | 1 << j] - u[below];
   }
 }
 

@@ -50,7 +50,7 @@ private:
   Pool<double> pool_;
   std::vector<const double *> records_; ///< by id; null for the closed form
   ParityBlocks parity_blocks_;
-  ClosedForm closed_form_{};
+  ClosedForm<double> closed_form_{};
   Field compliances_;
   Exchange ghosts_;
 };

@@ -6,11 +6,11 @@
 namespace isochor::grid {
 
 /// What all regions share whose forces are computed from the moduli of their cells.
+template <typename Real>
 struct ClosedForm {
-  double areas[3];         ///< of the subfaces normal to each direction, times the unit of the moduli
-  double inverse_arms[3];  ///< two over the width of a cell
-  double inverse_areas[3]; ///< without that unit
-  double rotation_spring;
+  Real areas[3];        ///< of the subfaces normal to each direction, times the unit of the moduli
+  Real inverse_arms[3]; ///< two over the width of a cell
+  Real rotation_spring;
 };
 
 /// A row of vertices along x, and the two or four rows of cells around it, numbered like subcells without
@@ -23,7 +23,8 @@ struct VertexRow {
   std::ptrdiff_t component_step;
   const double *displacement[4];
 
-  ClosedForm closed_form;
+  ClosedForm<double> closed_form;
+  double modulus_unit;
   const double *compliances[4]; ///< of the cells, as closed_form.h has them
   std::ptrdiff_t compliance_step;
 

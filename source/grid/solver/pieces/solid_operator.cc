@@ -47,23 +47,82 @@ SolidOperator::RegionBound bounding_blocks(RegionMatrix::Entries matrix) {
 } // namespace
 
 SolidOperator::SolidOperator(const RegionTable &regions, const SolidCells &cells)
-    : cells_(cells), unit_(regions.body().range().largest_mu *
-                           std::pow(regions.mesh().mean_width(), regions.mesh().dim() - 2)) {
-  list_vertices(regions, make_matrices(regions));
+    : regions_(regions), cells_(cells),
+      unit_(regions.body().range().largest_mu *
+            std::pow(regions.mesh().mean_width(), regions.mesh().dim() - 2)) {
+  make_matrices(regions);
+  list_batches(regions);
+  list_dense_vertices(regions);
 }
 
-std::vector<SolidOperator::Members> SolidOperator::make_matrices(const RegionTable &regions) {
-  std::vector<Members> members(regions.size());
+/// Returns zero if the closed form does not suit the region. `known` has the kinds so far, after void.
+std::uint32_t SolidOperator::find_kinds(const RegionTable &regions, Id id, std::vector<Lame> &known) const {
+  constexpr double largest_contrast = 1e15; // The closed form squares it, in single precision.
+  const Mesh &mesh = cells_.mesh();
+  if (regions.rotation() != RotationSpace::vertex || !mesh.has_equal_cells())
+    return 0;
+  std::uint32_t kinds = 0;
+  for (int q = 0; q < 1 << mesh.dim(); ++q) {
+    const CellKind &cell = regions.kind(id, q);
+    const Lame &lame = cell.law.lame();
+    if (cell.fixed != 0 ||
+        (cell.is_solid() && largest_contrast * lame.mu < regions.body().range().largest_mu))
+      return 0;
+    if (!cell.is_solid())
+      continue;
+    const auto is_same = [&](const Lame &other) {
+      return other.lambda == lame.lambda && other.mu == lame.mu;
+    };
+    const auto number =
+        static_cast<std::uint32_t>(std::find_if(known.begin(), known.end(), is_same) - known.begin());
+    if (number + 1 == VertexBatch::most_kinds)
+      return 0;
+    if (number == known.size())
+      known.push_back(lame);
+    kinds |= (number + 1) << VertexBatch::kind_bits * q;
+  }
+  return kinds;
+}
+
+/// Lengths are counted in mean widths and moduli in the largest μ, which divides the matrix by unit().
+template <typename Real>
+BatchTables<Real> SolidOperator::make_tables(const std::vector<Lame> &kinds) const {
+  constexpr double smallest_lambda = 1e-18; // It stands for zero, whose inverse would not be finite.
+  const Mesh &mesh = cells_.mesh();
+  BatchTables<Real> tables{};
+  for (int j = 0; j < mesh.dim(); ++j) {
+    const double width = mesh.width(j, 0) / mesh.mean_width();
+    tables.form.areas[j] = static_cast<Real>(1 / width / (1 << (mesh.dim() - 1)));
+    tables.form.inverse_arms[j] = static_cast<Real>(2 / width);
+  }
+  const double modulus = cells_.body().range().largest_mu;
+  tables.masses[0] = 1;
+  for (std::size_t k = 0; k < kinds.size(); ++k) {
+    const double lambda = kinds[k].lambda / modulus;
+    tables.compliances[k + 1] = static_cast<Real>(modulus / (2 * kinds[k].mu));
+    tables.masses[k + 1] =
+        static_cast<Real>(1 / (std::abs(lambda) > smallest_lambda ? lambda : smallest_lambda));
+  }
+  return tables;
+}
+
+void SolidOperator::make_matrices(const RegionTable &regions) {
+  members_.resize(regions.size());
   bounds_.resize(regions.size());
   doubles_.resize(regions.size());
   floats_.resize(regions.size());
+  std::vector<Lame> kinds;
   for (Id id = 1; id < regions.size(); ++id) {
     const RegionMatrix region(regions.mesh().dim(), regions.description(id));
-    members[id] = {region.subcells, region.members};
+    if (region.entries.isZero(0))
+      continue;
+    members_[id] = {region.subcells, region.members, find_kinds(regions, id, kinds)};
     const RegionMatrix::Entries matrix = region.entries / unit_;
     const Eigen::Index unknowns = Eigen::Index{3} * region.solids;
     bounds_[id] = bounding_blocks(matrix.topLeftCorner(unknowns, unknowns));
 
+    if (members_[id].kinds != 0)
+      continue;
     const Eigen::Index rows = region_rows(region.members);
     double *doubles = double_arena_.allocate(rows * matrix.cols());
     float *floats = float_arena_.allocate(rows * matrix.cols());
@@ -76,22 +135,53 @@ std::vector<SolidOperator::Members> SolidOperator::make_matrices(const RegionTab
     doubles_[id] = doubles;
     floats_[id] = floats;
   }
-  return members;
+  double_tables_ = make_tables<double>(kinds);
+  float_tables_ = make_tables<float>(kinds);
 }
 
-void SolidOperator::list_vertices(const RegionTable &regions, const std::vector<Members> &members) {
+/// The vertices follow the blocks in which the cells are numbered. The last batch is filled up with void.
+void SolidOperator::list_batches(const RegionTable &regions) {
+  const Mesh &mesh = regions.mesh();
+  const Box vertices = mesh.vertices_of(mesh.owned());
+  std::size_t count = 0;
+  for_each_index(vertices, [&](const Index &v) { count += members_[regions.ids()[v]].kinds != 0 ? 1 : 0; });
+  if (count == 0)
+    return;
+  batches_.resize((count + VertexBatch::size - 1) / VertexBatch::size);
+  count = 0;
+  const Index one{1, 1, 1};
+  for_each_index(
+      Box{block_of(vertices.lower), block_of(vertices.upper - one) + one}, [&](const Index &block) {
+        for_each_index(
+            Box{block_origin(block), block_origin(block + one)}.intersection(vertices), [&](const Index &v) {
+              const Members &members = members_[regions.ids()[v]];
+              if (members.kinds == 0)
+                return;
+              VertexBatch &batch = batches_[count / VertexBatch::size];
+              const std::size_t lane = count++ % VertexBatch::size;
+              batch.kinds[lane] = members.kinds;
+              const Id first = SolidCells::width * cells_.number(regions.cell_at(v, members.subcells[0]));
+              for (int q = 0; q < 1 << mesh.dim(); ++q)
+                batch.cells[q][lane] = first;
+              for (int m = 1; m < members.count; ++m)
+                batch.cells[members.subcells[m]][lane] =
+                    SolidCells::width * cells_.number(regions.cell_at(v, members.subcells[m]));
+            });
+      });
+}
+
+void SolidOperator::list_dense_vertices(const RegionTable &regions) {
   const Box vertices = regions.mesh().vertices_of(regions.mesh().owned());
   const int size = tile_size(regions.mesh().dim());
   Box tiles;
   for (int j = 0; j < 3; ++j)
     tiles.upper[j] = (vertices.extent(j) + size - 1) / size;
-  vertex_cells_.reserve(2 * cells_.values());
   std::vector<std::vector<Index>> by_region(regions.size());
   std::vector<Id> present;
   for_each_index(tiles, [&](const Index &tile) {
     const Index lower = vertices.lower + Index{size * tile[0], size * tile[1], size * tile[2]};
     for_each_index(Box{lower, lower + uniform_index(3, size)}.intersection(vertices), [&](const Index &v) {
-      if (const Id id = regions.ids()[v]; id != 0) {
+      if (const Id id = regions.ids()[v]; doubles_[id] != nullptr) {
         if (by_region[id].empty())
           present.push_back(id);
         by_region[id].push_back(v);
@@ -101,10 +191,10 @@ void SolidOperator::list_vertices(const RegionTable &regions, const std::vector<
       VertexRun &run = runs_.emplace_back();
       run.region = id;
       run.vertices = by_region[id].size();
-      run.members = members[id].count;
+      run.members = members_[id].count;
       for (const Index &v : by_region[id])
-        for (int m = 0; m < members[id].count; ++m)
-          vertex_cells_.push_back(cells_.number(regions.cell_at(v, members[id].subcells[m])));
+        for (int m = 0; m < members_[id].count; ++m)
+          vertex_cells_.push_back(cells_.number(regions.cell_at(v, members_[id].subcells[m])));
       by_region[id].clear();
     }
     present.clear();
@@ -114,12 +204,13 @@ void SolidOperator::list_vertices(const RegionTable &regions, const std::vector<
 /// The blocks of the regions are summed for each cell, and then bounded by the sums of their rows.
 AlignedVector<float> SolidOperator::diagonal_bound() const {
   AlignedVector<RegionBound::value_type> blocks(cells_.values() / SolidCells::width);
-  const std::uint32_t *cell = vertex_cells_.data();
-  for (const VertexRun &run : runs_)
-    for (std::uint32_t v = 0; v < run.vertices; ++v)
-      for (std::size_t m = 0; m < run.members; ++m, ++cell)
-        std::transform(blocks[*cell].begin(), blocks[*cell].end(), bounds_[run.region][m].begin(),
-                       blocks[*cell].begin(), std::plus());
+  for_each_index(cells_.mesh().vertices_of(cells_.mesh().owned()), [&](const Index &v) {
+    const Id id = regions_.ids()[v];
+    for (int m = 0; m < members_[id].count; ++m) {
+      auto &block = blocks[cells_.number(regions_.cell_at(v, members_[id].subcells[m]))];
+      std::transform(block.begin(), block.end(), bounds_[id][m].begin(), block.begin(), std::plus());
+    }
+  });
   AlignedVector<float> bound(cells_.owned_values());
   for (std::size_t c = 0; c < cells_.set().owned; ++c)
     for (std::size_t i = 0; i < 3; ++i)
@@ -128,22 +219,36 @@ AlignedVector<float> SolidOperator::diagonal_bound() const {
   return bound;
 }
 
-void SolidOperator::add(double factor, const AlignedVector<double> &x, AlignedVector<double> &y) const {
+template <typename Real>
+void SolidOperator::add(Real factor, const BatchTables<Real> &tables,
+                        const std::vector<const Real *> &matrices, const AlignedVector<Real> &x,
+                        AlignedVector<Real> &y) const {
   assert(x.size() == cells_.values() && y.size() == x.size());
-  with_lanes([](auto lanes) { return add_regions<double, lanes>; })(vertices(), doubles_.data(), factor,
-                                                                    x.data(), y.data());
+  with_lanes([&](auto lanes) {
+    (cells_.mesh().dim() == 2
+         ? add_batches<Real, 2, lanes>
+         : add_batches<Real, 3, lanes>)(batches_.data(), batches_.size(), tables, factor, x.data(), y.data());
+    add_regions<Real, lanes>(vertices(), matrices.data(), factor, x.data(), y.data());
+  });
+}
+
+void SolidOperator::add(double factor, const AlignedVector<double> &x, AlignedVector<double> &y) const {
+  add(factor, double_tables_, doubles_, x, y);
 }
 
 void SolidOperator::add(float factor, const AlignedVector<float> &x, AlignedVector<float> &y) const {
-  assert(x.size() == cells_.values() && y.size() == x.size());
-  with_lanes([](auto lanes) { return add_regions<float, lanes>; })(vertices(), floats_.data(), factor,
-                                                                   x.data(), y.data());
+  add(factor, float_tables_, floats_, x, y);
 }
 
 Magnitude SolidOperator::stress_magnitude(const AlignedVector<double> &x) const {
   const Mesh &mesh = cells_.mesh();
-  const ForceSums sums =
-      with_lanes([](auto lanes) { return measure_regions<lanes>; })(vertices(), doubles_.data(), x.data());
+  const ForceSums sums = with_lanes([&](auto lanes) {
+    ForceSums all = measure_regions<lanes>(vertices(), doubles_.data(), x.data());
+    (mesh.dim() == 2 ? measure_batches<2, lanes> : measure_batches<3, lanes>)(batches_.data(),
+                                                                              batches_.size(), double_tables_,
+                                                                              x.data(), all);
+    return all;
+  });
   const double scale = unit_ / std::pow(mesh.mean_width() / 2, mesh.dim() - 1);
   return {scale * std::sqrt(mesh.comm().max(sums.largest_square)),
           scale * std::sqrt(mesh.comm().sum(sums.squares))};

@@ -26,8 +26,10 @@ struct PieceCycleParameters {
 
   /// Rigid motions overestimate the energy of a smooth field about twofold on each level. So the cycle of a
   /// level is not applied once, but as the preconditioner of this iteration.
-  Polynomial first_solve{3, 0.1, 1.3};
-  Polynomial deeper_solve{2, 0.2, 1.3};
+  /// Each of them overshoots by the size of its polynomial, 0.32 and 0.39, and the upper end of the iteration
+  /// on the level above must cover that.
+  Polynomial first_solve{3, 0.12, 1.4};
+  Polynomial deeper_solve{2, 0.2, 1.4};
 
   /// The smoother of the pieces adds this fraction of their inertia to the diagonal, so as not to magnify
   /// mechanisms.
@@ -38,7 +40,7 @@ struct PieceCycleParameters {
   double coarsest_inertia = 1e-5;
 
   /// A level with no more pieces is factored.
-  unsigned int coarsest_pieces = 200;
+  unsigned int coarsest_pieces = 100;
 };
 
 /// A multilevel preconditioner whose coarse spaces are the rigid motions of connected pieces. It works in

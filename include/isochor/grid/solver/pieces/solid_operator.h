@@ -1,15 +1,16 @@
 #pragma once
 
 #include "isochor/grid/discretization/region_table.h"
-#include "isochor/grid/solver/pieces/piece_kernels.h"
+#include "isochor/grid/solver/pieces/batch_kernels.h"
 #include "isochor/grid/solver/pieces/solid_cells.h"
 #include "isochor/solver/linear_system.h"
 
 namespace isochor::grid {
 
-/// A_h on SolidCells, in double and in single precision. It stores a dense matrix for each distinct region
-/// and a list of the cells at each vertex, so void costs nothing. It sums the two terms of the split form,
-/// and so suits moderate λ/μ.
+/// A_h on SolidCells, in double and in single precision. It lists the cells at each vertex, so void costs
+/// nothing. Where it can, it computes the forces from the moduli, as closed_form.h explains. Each distinct
+/// one of the other regions has a dense matrix, which sums the two terms of the split form, and so suits
+/// moderate λ/μ.
 ///
 /// The matrix is divided by unit(), so that any units fit single precision.
 class SolidOperator {
@@ -17,7 +18,7 @@ public:
   /// For each member of a region a symmetric block, in the order xx, yy, zz, yz, xz, xy.
   using RegionBound = std::array<std::array<float, 6>, 8>;
 
-  /// `cells` must outlive it.
+  /// Both must outlive it.
   SolidOperator(const RegionTable &regions, const SolidCells &cells);
 
   double unit() const { return unit_; }
@@ -33,18 +34,31 @@ public:
   AlignedVector<float> diagonal_bound() const;
 
 private:
-  /// The subcells of the members of a region.
+  /// How a region is applied.
   struct Members {
-    std::array<std::uint8_t, 8> subcells;
-    int count;
+    std::array<std::uint8_t, 8> subcells{};
+    int count = 0;           ///< zero if it has no stiffness
+    std::uint32_t kinds = 0; ///< as in VertexBatch; zero if it has a dense matrix
   };
 
-  std::vector<Members> make_matrices(const RegionTable &regions);
-  void list_vertices(const RegionTable &regions, const std::vector<Members> &members);
+  void make_matrices(const RegionTable &regions);
+  std::uint32_t find_kinds(const RegionTable &regions, Id id, std::vector<Lame> &known) const;
+  template <typename Real>
+  BatchTables<Real> make_tables(const std::vector<Lame> &kinds) const;
+  void list_batches(const RegionTable &regions);
+  void list_dense_vertices(const RegionTable &regions);
+  template <typename Real>
+  void add(Real factor, const BatchTables<Real> &tables, const std::vector<const Real *> &matrices,
+           const AlignedVector<Real> &x, AlignedVector<Real> &y) const;
   VertexList vertices() const { return {runs_.data(), runs_.size(), vertex_cells_.data()}; }
 
+  const RegionTable &regions_;
   const SolidCells &cells_;
   double unit_;
+  std::vector<Members> members_; ///< by region
+  BatchTables<double> double_tables_{};
+  BatchTables<float> float_tables_{};
+  AlignedVector<VertexBatch> batches_;
   Arena<double> double_arena_;
   Arena<float> float_arena_;
   std::vector<const double *> doubles_;

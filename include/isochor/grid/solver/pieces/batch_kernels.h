@@ -1,0 +1,39 @@
+#pragma once
+
+#include "isochor/grid/discretization/operator_kernel.h"
+#include "isochor/grid/solver/pieces/piece_kernels.h"
+
+namespace isochor::grid {
+
+/// Vertices whose forces come from the closed form, so many at a time.
+struct VertexBatch {
+  static constexpr int size = 16;
+  static constexpr int kind_bits = 4;
+  static constexpr int most_kinds = 1 << kind_bits;
+
+  /// By subcell and vertex, the position in a vector of the cell's first value. Void may have any cell, since
+  /// it reads nothing and adds zero.
+  std::uint32_t cells[8][size];
+  /// By vertex, with `kind_bits` for each subcell. Void has the kind 0.
+  std::uint32_t kinds[size];
+};
+
+/// What the closed form needs of the materials and the cells.
+template <typename Real>
+struct BatchTables {
+  ClosedForm<Real> form;
+  Real compliances[VertexBatch::most_kinds];
+  Real masses[VertexBatch::most_kinds];
+};
+
+/// y += factor K_a x for the vertices of `count` batches. Vectors have four values for each cell.
+template <typename Real, int dim, int lanes>
+void add_batches(const VertexBatch *batches, std::size_t count, const BatchTables<Real> &tables, Real factor,
+                 const Real *x, Real *y);
+
+/// Adds the entries of K_a x to `sums`.
+template <int dim, int lanes>
+void measure_batches(const VertexBatch *batches, std::size_t count, const BatchTables<double> &tables,
+                     const double *x, ForceSums &sums);
+
+} // namespace isochor::grid
