@@ -49,6 +49,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t *data, std::size_t size
   static const Folder folder;
   const std::string_view bytes(reinterpret_cast<const char *>(data), size);
   const std::string path = folder.path() + file_name(bytes);
+  std::filesystem::remove(path); // Some file systems wait for the disk when a file is overwritten.
   std::ofstream(path, std::ios::binary) << bytes;
 
   try {

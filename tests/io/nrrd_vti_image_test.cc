@@ -70,6 +70,18 @@ TEST_F(NrrdImage, TakesItsGeometryFromAnyOfItsFields) {
                    "no depth"));
 }
 
+TEST_F(NrrdImage, ReadsAHeaderThatWasTypedByHand) {
+  write("é.raw", data);
+  const std::string header = nrrd(raw + "data file: é.raw  \r\n \n") + "spacings: 0.5 2 1.5";
+  for (const std::string &text : {header, "\uFEFF" + header})
+    expect_values(write("a.nhdr", text), expected, size, {0.5, 2, 1.5});
+}
+
+TEST_F(NrrdImage, RefusesDecimalCommas) {
+  expect_refusal(write("a.nrrd", nrrd(raw + "spacings: 1,5 1,5 1,5\n") + data), "write a decimal point");
+  expect_refusal(write("a.nrrd", nrrd("encoding: text\n", "2 1") + "1,5 2,5\n"), "write a decimal point");
+}
+
 TEST_F(NrrdImage, TellsChannelsAndTimeFromSpace) {
   const std::string second = std::string(data.size(), '\0') + data;
   expect_values(write("a.nrrd", nrrd(raw + "kinds: domain domain domain time\n", "5 4 3 2") + second),

@@ -2,6 +2,7 @@
 // is streamed like that of the other formats.
 
 #include "isochor/base/vectors.h"
+#include "isochor/io/encoding.h"
 #include "isochor/io/images/formats.h"
 #include "isochor/io/images/header_text.h"
 #include "isochor/io/images/raw_image.h"
@@ -11,10 +12,47 @@
 
 #include <cmath>
 #include <filesystem>
+#include <sstream>
 
 namespace isochor::images {
 
 namespace {
+
+constexpr std::size_t max_header_bytes = 1 << 20;
+
+/// A header in a file of its own is often typed by hand.
+bool is_detached(const std::string &path) {
+  return ends_with(lower_case(path), ".nhdr");
+}
+
+/// The header in the form that Teem needs. Teem would silently drop a last line without a line end, the lines
+/// after a blank one, and the digits after a decimal comma.
+std::string tidy_header(const std::string &path) {
+  const std::string bytes = open_bytes(path)->read_text(max_header_bytes);
+  if (is_detached(path) && file_length(path) > max_header_bytes)
+    refuse(path, "the header is longer than 1 MiB");
+  std::istringstream lines(is_detached(path) ? decode_text(bytes, {path, 1, {}}) : bytes);
+  std::string header;
+  for (std::string line; std::getline(lines, line) && (is_detached(path) || !trimmed(line).empty());) {
+    const std::string field = lower_case(line.substr(0, line.find(": ")));
+    for (const char *list : {"spacings", "axis mins", "axis maxs", "axismins", "axismaxs"})
+      if (field == list && line.find(',') != std::string::npos)
+        refuse(path, excerpt(line) + " has a comma; write a decimal point, and spaces between numbers");
+    if (!trimmed(line).empty())
+      header.append(trimmed(line)).push_back('\n');
+  }
+  // Teem would go on to try other formats.
+  if (header.compare(0, 4, "NRRD") != 0)
+    refuse(path, "this is not a NRRD file, which begins with NRRD in plain text without a byte-order mark");
+  return header;
+}
+
+/// Teem would read "1,5" among voxels in text as 1.
+void refuse_decimal_commas(const std::string &path, std::FILE *data) {
+  for (int before = 0, c = 0; (c = std::fgetc(data)) != EOF; before = c)
+    if (before == ',' && std::isdigit(c) != 0)
+      refuse(path, "a digit follows a comma in the data; write a decimal point, and spaces between numbers");
+}
 
 /// A NRRD file as Teem has read it.
 class NrrdFile {
@@ -23,7 +61,7 @@ public:
       : nrrd_(nrrdNew(), nrrdNuke), io_(nrrdIoStateNew(), release) {
     nrrdStateVerboseIO = 0;
     io_->skipData = io_->keepNrrdDataFileOpen = with_data ? AIR_FALSE : AIR_TRUE;
-    if (nrrdLoad(nrrd_.get(), path.c_str(), io_.get()) == 0)
+    if (load(path))
       return;
     // Teem gives a line for each function that failed, as "[nrrd] function: cause", the innermost last.
     const std::unique_ptr<char, void (*)(void *)> lines(biffGetDone(NRRD), std::free);
@@ -37,6 +75,18 @@ public:
   const NrrdIoState &io() const { return *io_; }
 
 private:
+  bool load(const std::string &path) {
+    std::string header = tidy_header(path);
+    if (!is_detached(path))
+      return nrrdLoad(nrrd_.get(), path.c_str(), io_.get()) == 0;
+    const std::unique_ptr<std::FILE, int (*)(std::FILE *)> text(fmemopen(header.data(), header.size(), "r"),
+                                                                std::fclose);
+    if (!text)
+      throw std::bad_alloc();
+    io_->path = airStrdup(std::filesystem::absolute(path).parent_path().c_str());
+    return nrrdRead(nrrd_.get(), text.get(), io_.get()) == 0;
+  }
+
   static NrrdIoState *release(NrrdIoState *io) {
     airFclose(io->dataFile);
     return nrrdIoStateNix(io);
@@ -132,9 +182,6 @@ RawLayout layout_of(const std::string &path, const Nrrd &nrrd) {
 
 ImagePointer open_nrrd_image(const std::string &path, const ImageOptions &options) {
   require_no_dataset(path, options);
-  // Teem would go on to try other formats.
-  if (open_bytes(path)->read_text(4) != "NRRD")
-    refuse(path, "this is not a NRRD file, which begins with NRRD in plain text without a byte-order mark");
   const NrrdFile file(path, false);
   const NrrdIoState &io = file.io();
   RawLayout layout = layout_of(path, file.nrrd());
@@ -148,6 +195,8 @@ ImagePointer open_nrrd_image(const std::string &path, const ImageOptions &option
     layout.header_bytes = layout.compressed ? io.byteSkip : 0;
     layout.sample.big_endian = io.endian == airEndianBig;
   } else {
+    if (is_single && io.encoding == nrrdEncodingAscii)
+      refuse_decimal_commas(path, io.dataFile);
     // The data is loaded by the first read, when the limits on its size have been checked.
     layout.decode = [path, loaded = std::shared_ptr<const std::string>()]() mutable {
       if (!loaded) {
