@@ -82,6 +82,31 @@ def test_tutorial_program_converges_with_the_debug_library(prefix, tmp_path):
     assert 'Name="stress" NumberOfComponents="9"' in (tmp_path / "tube_2.pvtu").read_text()
 
 
+def configure_with_altered_deal_ii(folder, setting):
+    """Configures an empty program against the real deal.II with one variable of its package changed."""
+    real = cached("deal.II_DIR")
+    (folder / "deal.IIConfig.cmake").write_text(f'include("{real}/deal.IIConfig.cmake")\nset({setting})\n')
+    shutil.copy(f"{real}/deal.IIConfigVersion.cmake", folder)
+    (folder / "main.cc").write_text("int main() {}\n")
+    (folder / "CMakeLists.txt").write_text(
+        "cmake_minimum_required(VERSION 3.20)\nproject(empty C CXX)\n"
+        f'include("{ROOT}/cmake/link_dependencies.cmake")\nmessage(STATUS "Missing: ${{isochor_MISSING}}")\n'
+        "add_executable(empty main.cc)\n"
+        "target_link_libraries(empty $<TARGET_NAME_IF_EXISTS:isochor::deal_ii>)\n")
+    return run("cmake", "-S", folder, "-B", folder / "build", f"-DDEAL_II_DIR={folder}")
+
+
+def test_a_linker_that_deal_ii_names_may_be_missing(tmp_path):
+    assert "Missing: \n" in configure_with_altered_deal_ii(tmp_path, "DEAL_II_LINKER_FLAGS -fuse-ld=absent")
+    run("cmake", "--build", tmp_path / "build")
+    assert (tmp_path / "build/empty").is_file()
+
+
+def test_a_deal_ii_with_64_bit_indices_is_refused(tmp_path):
+    said = configure_with_altered_deal_ii(tmp_path, "DEAL_II_WITH_64BIT_INDICES ON")
+    assert "Missing: a deal.II with 32-bit indices" in said
+
+
 def test_debian_package_names_its_dependencies_and_runs(tmp_path, isochor, monkeypatch):
     if not shutil.which("dpkg-shlibdeps") or cached("deal.II_DIR") != "/usr/share/cmake/deal.II":
         pytest.skip("the .deb is built against Debian's deal.II")
