@@ -51,3 +51,4 @@ if(ISOCHOR_TESTS)
 endif()
 
 include(cmake/install.cmake)
+include(cmake/api_docs.cmake)

@@ -21,7 +21,7 @@ fi
 # shellcheck disable=SC2034
 test_packages=(libgtest-dev python3-pytest python3-numpy python3-matplotlib paraview python3-paraview xvfb
   xauth libgl1-mesa-dri dpkg-dev file make python3-tqdm python3-pip python3-setuptools python3-wheel
-  python3-h5py python3-nibabel python3-pil python3-pydicom python3-tifffile libgdcm-tools)
+  python3-h5py python3-nibabel python3-pil python3-pydicom python3-tifffile libgdcm-tools doxygen)
 
 say() { echo "isochor: $*" >&2; }
 

@@ -1,4 +1,6 @@
+#include "isochor/grid/solver/field_method.h"
 #include "isochor/grid/solver/linear_solver.h"
+#include "isochor/grid/solver/multilevel.h"
 #include "support/system.h"
 
 namespace isochor::test {
@@ -42,8 +44,8 @@ Case layered_case(const Index &cells, double contrast) {
   return input;
 }
 
-/// The iterations of `multilevel`. It checks the answer by two identities that the solver knows nothing of: the
-/// supports bear the load, and the load's work is twice the strain energy.
+/// The iterations of `multilevel`. It checks the answer by two identities that the solver knows nothing of:
+/// the supports bear the load, and the load's work is twice the strain energy.
 int checked_iterations(Case input) {
   input.solver.preconditioner = PreconditionerKind::multilevel;
   const Problem &problem = input.problem;
@@ -165,6 +167,48 @@ TEST(ParallelMultilevel, CopesWithStiffInclusions) {
   for (const Index &cells : {Index{128, 128, 0}, Index{20, 20, 20}}) {
     EXPECT_LE(checked_iterations(filled_case(cells, 1e2)), 35) << grid_name(cells);
     EXPECT_LE(checked_iterations(filled_case(cells, 1e4)), 60) << grid_name(cells);
+  }
+}
+
+TEST(ParallelMultilevel, TakesLessMemoryBeyondItsAllowanceAndGivesTheSameAnswer) {
+  for (const Index &cells : {Index{48, 40, 0}, Index{14, 13, 11}}) {
+    SCOPED_TRACE(grid_name(cells));
+    Case input = filled_case(cells, 10);
+    grade_smoothly(input.problem, 0.95);
+    const GridSystem system(input.problem);
+    const MultilevelSize full = fit_multilevel(system.regions);
+    EXPECT_EQ(full.patch_extent, 4);
+    EXPECT_GT(full.shapes.size(), 1U);
+    MultilevelAllowance nothing;
+    nothing.bytes = nothing.bytes_per_cell = 0;
+    const MultilevelSize lean = fit_multilevel(system.regions, nothing);
+    EXPECT_EQ(lean.patch_extent, 3);
+    EXPECT_EQ(lean.shapes.size(), 1U);
+
+    const MatrixFreeOperator op(system.regions);
+    const Load load(system.regions, input.problem);
+    Iterate iterate;
+    const FieldMethod method(op, op, make_multilevel(system.regions, op, lean, Log()));
+    EXPECT_TRUE(method.solve(load, input.solver, iterate, Log()).converged);
+    Field found = system.zeros();
+    assign(system.body, iterate.displacement, found);
+
+    Field force = system.zeros();
+    Field expected = system.zeros();
+    assign(system.body, load.force(), force);
+    input.solver.preconditioner = PreconditionerKind::direct;
+    system.solver(input.solver).apply(force, expected);
+    EXPECT_LE(system.distance(found, expected), 1e-6);
+  }
+}
+
+TEST(ParallelMultilevel, TakesSmallPatchesEarlyOnlyForCompressibleMaterial) {
+  MultilevelAllowance allowance;
+  allowance.compressible_patch_bytes = 0;
+  for (const auto &[lambda, extent] : {std::pair(1.0, 3), std::pair(100.0, 4)}) {
+    Case input = rough_case({14, 13, 11}, lambda);
+    input.problem.materials.push_back(solid(10, 10, balls(3)));
+    EXPECT_EQ(fit_multilevel(GridSystem(input.problem).regions, allowance).patch_extent, extent);
   }
 }
 

@@ -56,6 +56,12 @@ def test_installed_program_solves_an_installed_example(prefix, isochor, monkeypa
     assert_solves_example(prefix, isochor, monkeypatch)
 
 
+def test_reference_of_the_installed_headers_is_made():
+    run("cmake", "--build", BUILD, "--target", "api-docs")
+    page = (BUILD / "api/html/classisochor_1_1Elasticity.html").read_text()
+    assert "right_hand_side" in page and "from the body force" in page
+
+
 def build_example(prefix, name, folder, build_type):
     run("cmake", "-S", prefix / "share/isochor/examples" / name, "-B", folder,
         f"-DCMAKE_PREFIX_PATH={prefix}", f"-DCMAKE_CXX_COMPILER={cached('CMAKE_CXX_COMPILER')}",

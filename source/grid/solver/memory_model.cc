@@ -77,17 +77,11 @@ double common_bytes(const RegionTable &regions, const SolverSettings &settings) 
   return uniform_memory(mesh.dim(), mesh.cells().upper, mesh.comm().size(), settings) + record_bytes(regions);
 }
 
-/// The multilevel method takes smaller patches and fewer chains if its stored patches and coarse levels would
-/// take more than this in all, and more than this for each cell. Neither depends on the machine, so one input
-/// has one method.
-constexpr double allowed_bytes = 8e9;
-constexpr double allowed_bytes_per_cell = 2000;
-
 /// The settings, and the bytes of the patches and of the coarse levels.
-std::pair<MultilevelSize, double> fit(const RegionTable &regions) {
+std::pair<MultilevelSize, double> fit(const RegionTable &regions, const MultilevelAllowance &allowance) {
   const Mesh &mesh = regions.mesh();
   const double allowed =
-      std::max(allowed_bytes, allowed_bytes_per_cell * static_cast<double>(mesh.cells().size()));
+      std::max(allowance.bytes, allowance.bytes_per_cell * static_cast<double>(mesh.cells().size()));
   MultilevelSize size{4, typical_cell_shapes(mesh)};
   double patches = patch_bytes(regions, size.patch_extent, 2);
   double coarse = coarse_bytes(regions, size.shapes);
@@ -95,9 +89,8 @@ std::pair<MultilevelSize, double> fit(const RegionTable &regions) {
     size.shapes = typical_cell_shapes(mesh, 1);
     coarse = coarse_bytes(regions, size.shapes);
   }
-  // Compressible material needs few iterations with either size, and where many patches differ, small ones
-  // are faster to factor and to read.
-  const bool small_suffice = regions.body().range().largest_lame_ratio <= 5 && patches > 300e6;
+  const bool small_suffice = regions.body().range().largest_lame_ratio <= allowance.compressible_lame_ratio &&
+                             patches > allowance.compressible_patch_bytes;
   if (small_suffice || patches + coarse > allowed) {
     size.patch_extent = 3;
     patches = patch_bytes(regions, size.patch_extent, 2);
@@ -172,7 +165,7 @@ double method_memory(const RegionTable &regions, const SolverSettings &settings)
   if (settings.preconditioner == PreconditionerKind::pieces)
     return piece_bytes(regions);
   if (settings.preconditioner == PreconditionerKind::multilevel)
-    return common_bytes(regions, settings) + fit(regions).second;
+    return common_bytes(regions, settings) + fit(regions, {}).second;
   if (settings.preconditioner == PreconditionerKind::amg ||
       settings.preconditioner == PreconditionerKind::direct)
     return common_bytes(regions, settings);
@@ -193,8 +186,8 @@ double solver_memory(const RegionTable &regions, const SolverSettings &settings)
          fields * static_cast<double>(mesh.cells().size());
 }
 
-MultilevelSize fit_multilevel(const RegionTable &regions) {
-  return fit(regions).first;
+MultilevelSize fit_multilevel(const RegionTable &regions, const MultilevelAllowance &allowance) {
+  return fit(regions, allowance).first;
 }
 
 } // namespace isochor::grid

@@ -11,7 +11,6 @@ namespace isochor::parameters {
 namespace {
 
 constexpr Entry dimension{"Dimension", "2", integer_in(2, 3), "A benchmark brings its own default."};
-enum class Plane { strain, stress };
 constexpr Entry plane{
     "Plane", "strain", one_of("strain, stress"),
     "In two dimensions, what is zero along z: the strain in a long body, or the stress in a thin one."};
@@ -100,7 +99,12 @@ void read_constants(Draft &draft) {
 void read_dimension(Draft &draft) {
   Problem &problem = draft.result.problem;
   const Values top = draft.values(top_section());
-  problem.benchmark = draft.values(benchmark_section()).choice<Benchmark>(benchmark_name);
+  problem.benchmark = draft.values(benchmark_section())
+                          .choice<Benchmark>(benchmark_name, {{"none", Benchmark::none},
+                                                              {"smooth 2d", Benchmark::smooth_2d},
+                                                              {"inclusion 2d", Benchmark::inclusion_2d},
+                                                              {"oscillatory 3d", Benchmark::oscillatory_3d},
+                                                              {"boundary 3d", Benchmark::boundary_3d}});
   problem.dim = top.integer(dimension);
   if (problem.benchmark != Benchmark::none) {
     const int needed = benchmark_dimension(problem.benchmark);
@@ -111,7 +115,8 @@ void read_dimension(Draft &draft) {
   }
   draft.scope.dim = problem.dim;
 
-  problem.plane_stress = (problem.dim == 2 || top.given(plane)) && top.choice<Plane>(plane) == Plane::stress;
+  problem.plane_stress = (problem.dim == 2 || top.given(plane)) &&
+                         top.choice<bool>(plane, {{"strain", false}, {"stress", true}});
   if (problem.plane_stress && problem.dim == 3)
     top.fail(plane, "plane stress needs Dimension = 2");
   if (problem.plane_stress && problem.benchmark != Benchmark::none)
@@ -120,7 +125,11 @@ void read_dimension(Draft &draft) {
 
 void read_homogenization(Draft &draft) {
   const Values values = draft.values(homogenization_section());
-  draft.result.homogenization = values.choice<Homogenization>(homogenization_boundary);
+  draft.result.homogenization = values.choice<Homogenization>(
+      homogenization_boundary, {{"none", Homogenization::none},
+                                {"affine", Homogenization::affine},
+                                {"mixed uniform", Homogenization::mixed_uniform},
+                                {"periodic", Homogenization::periodic}});
   if (draft.result.homogenization != Homogenization::none &&
       draft.result.problem.benchmark != Benchmark::none)
     values.fail(homogenization_boundary,

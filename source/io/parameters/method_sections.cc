@@ -71,7 +71,9 @@ const Section &solver_section() {
 void read_discretization(Draft &draft) {
   Problem &problem = draft.result.problem;
   const Values values = draft.values(discretization_section());
-  problem.rotation = values.choice<RotationSpace>(rotation);
+  problem.rotation = values.choice<RotationSpace>(rotation, {{"vertex", RotationSpace::vertex},
+                                                             {"weighted", RotationSpace::weighted},
+                                                             {"per material", RotationSpace::per_material}});
   if (problem.rotation == RotationSpace::weighted && problem.benchmark != Benchmark::inclusion_2d)
     draft.warnings.push_back(describe(
         values.origin(rotation),
@@ -88,9 +90,20 @@ void read_solver(Draft &draft) {
   SolverSettings &solver = draft.result.solver;
   require_engine_for_homogenization(draft);
   const Values values = draft.values(solver_section());
-  solver.preconditioner = values.choice<PreconditionerKind>(preconditioner);
-  solver.operator_kind = values.choice<OperatorKind>(operator_kind);
-  solver.criterion = values.choice<StoppingCriterion>(criterion);
+  solver.preconditioner = values.choice<PreconditionerKind>(
+      preconditioner, {{"automatic", PreconditionerKind::automatic},
+                       {"multilevel", PreconditionerKind::multilevel},
+                       {"pieces", PreconditionerKind::pieces},
+                       {"fft", PreconditionerKind::fft},
+                       {"two-grid", PreconditionerKind::two_grid},
+                       {"displacement only", PreconditionerKind::displacement_only},
+                       {"amg", PreconditionerKind::amg},
+                       {"direct", PreconditionerKind::direct}});
+  solver.operator_kind = values.choice<OperatorKind>(
+      operator_kind, {{"matrix-free", OperatorKind::matrix_free}, {"assembled", OperatorKind::assembled}});
+  solver.criterion = values.choice<StoppingCriterion>(criterion, {{"automatic", StoppingCriterion::automatic},
+                                                                  {"residual", StoppingCriterion::residual},
+                                                                  {"energy", StoppingCriterion::energy}});
   solver.maximum_iterations = values.integer(maximum_iterations);
   if (values.given(coarsening_ratio))
     solver.coarsening = values.integer(coarsening_ratio);

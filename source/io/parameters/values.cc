@@ -38,17 +38,13 @@ std::string Values::text(const Entry &entry) const {
   return value;
 }
 
-int Values::word_position(const Entry &entry, std::string_view word) const {
+std::string Values::declared_word(const Entry &entry, std::string_view word) const {
   const std::vector<std::string> words = split(entry.pattern.words, ',');
   const std::string key = name_key(word);
-  for (std::size_t i = 0; i < words.size(); ++i)
-    if (name_key(words[i]) == key)
-      return static_cast<int>(i);
+  for (const std::string &declared : words)
+    if (name_key(declared) == key)
+      return declared;
   fail(entry, "unknown value " + quote(word) + "; " + suggest(word, words));
-}
-
-std::string Values::declared_word(const Entry &entry, std::string_view word) const {
-  return split(entry.pattern.words, ',').at(word_position(entry, word));
 }
 
 bool Values::boolean(const Entry &entry) const {

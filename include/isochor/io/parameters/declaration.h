@@ -33,7 +33,7 @@ struct Pattern {
   double upper = 0;         ///< likewise
 };
 
-/// One of `words`. Where they stand for an enumeration, they follow its order.
+/// One of `words`, which commas separate.
 constexpr Pattern one_of(std::string_view words) {
   return {Form::word, words};
 }

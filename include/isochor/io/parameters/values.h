@@ -36,12 +36,6 @@ public:
   /// The value or its default, with plain symbols. It fails if there is neither.
   std::string text(const Entry &entry) const;
 
-  /// The enumerator at the position of the value among the entry's words.
-  template <typename Enum>
-  Enum choice(const Entry &entry) const {
-    return static_cast<Enum>(word_position(entry, text(entry)));
-  }
-
   /// What the value means. `meanings` must have each of the entry's words.
   template <typename Meaning>
   Meaning choice(const Entry &entry, const std::map<std::string, Meaning> &meanings) const {
@@ -77,7 +71,6 @@ public:
   std::string path(const Entry &entry) const;
 
 private:
-  int word_position(const Entry &entry, std::string_view word) const;
   std::string declared_word(const Entry &entry, std::string_view word) const;
   double evaluate(const Entry &entry, std::string_view part) const;
   int to_integer(const Entry &entry, std::string_view part) const;
