@@ -6,13 +6,14 @@ project(isochor VERSION 1.0.0 LANGUAGES C CXX
   DESCRIPTION "Parallel solver for nearly incompressible elasticity")
 
 option(ISOCHOR_WERROR "Treat compiler warnings as errors" OFF)
+option(ISOCHOR_UNITY "Compile each folder as one unit, which is faster for a whole build" ON)
 option(ISOCHOR_TESTS "Build the tests, if GoogleTest is found" ON)
 
 include(GNUInstallDirs)
 include(cmake/compiler.cmake)
 include(cmake/dependencies.cmake)
 include(cmake/kernels.cmake)
-include(cmake/precompiled_headers.cmake)
+include(cmake/unity.cmake)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS source/*.cc)
 set(kernels ${sources})
@@ -31,7 +32,10 @@ target_link_libraries(isochor_core
   PUBLIC isochor::deal_ii $<BUILD_INTERFACE:Eigen3::Eigen> $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>
   PRIVATE isochor::libraries ${CMAKE_DL_LIBS})
 isochor_add_kernels(isochor_core ${kernels})
-isochor_precompile_deal_ii(isochor_core ${sources})
+isochor_compile_by_folder(isochor_core ${sources})
+# These use the names of one engine, and their neighbours use those of the other.
+set_source_files_properties(source/simulation/system.cc source/simulation/triangulation_discretization.cc
+  PROPERTIES UNITY_GROUP source_simulation_triangulation)
 
 file(GLOB app_sources CONFIGURE_DEPENDS app/*.cc)
 add_executable(isochor ${app_sources})
@@ -43,6 +47,7 @@ if(NOT DEAL_II_WITH_PETSC)
 elseif(benchmark_sources)
   add_executable(isochor-benchmark ${benchmark_sources})
   target_link_libraries(isochor-benchmark PRIVATE isochor_core)
+  isochor_compile_by_folder(isochor-benchmark ${benchmark_sources})
 endif()
 
 if(ISOCHOR_TESTS)

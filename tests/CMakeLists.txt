@@ -10,6 +10,9 @@ set_target_properties(isochor-tests PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${PROJE
 target_include_directories(isochor-tests PRIVATE .)
 target_compile_definitions(isochor-tests PRIVATE ISOCHOR_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 target_link_libraries(isochor-tests PRIVATE isochor_core isochor::libraries GTest::GTest)
+isochor_compile_by_folder(isochor-tests ${test_sources})
+# The time goes into the library, so the tests' own code is not worth optimizing in full.
+target_compile_options(isochor-tests PRIVATE $<$<CONFIG:Release>:-O1>)
 
 # The launcher must belong to deal.II's MPI.
 if(EXISTS "${DEAL_II_MPIEXEC}")

@@ -9,7 +9,7 @@ import numpy as np
 Entries = Mapping[str, Any]
 
 # The entries whose components are expressions. These may hold commas, so semicolons separate them.
-SEMICOLON_LISTS = {"displacement", "traction", "bodyforce", "stress", "eigenstrain"}
+SEMICOLON_LISTS = {"displacement", "traction", "bodyforce", "stress", "eigenstrain", "thermalexpansion"}
 
 
 def name_key(name: str) -> str:

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 from tqdm.auto import tqdm
 
-# The log has one of these lines at the end of each phase of each load case.
+# The log has one of these lines at the end of each phase of a load case.
 PHASES = ("Set-up", "Solve", "Results and output")
 PHASE_END = re.compile(rf"({'|'.join(PHASES)}): \S+ s")
 STATUS_WIDTH = 50
@@ -21,6 +21,9 @@ def progress_bar(load_cases: int, shown: bool) -> Iterator[Callable[[str], None]
         def follow(line: str) -> None:
             nonlocal done
             step = 1 if PHASE_END.fullmatch(line) else 0
+            # A load case that serves only the stiffness has no results of its own.
+            if line.startswith("Load case "):
+                step = -done % len(PHASES)
             done += step
             # A study goes on beyond its first run.
             if done > bar.total:

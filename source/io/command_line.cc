@@ -8,7 +8,7 @@ namespace isochor {
 
 namespace {
 
-[[noreturn]] void refuse(const std::string &cause) {
+[[noreturn]] void refuse_arguments(const std::string &cause) {
   throw InputError({}, cause + "; see isochor --help");
 }
 
@@ -33,7 +33,7 @@ std::string take_value(const std::vector<std::string> &arguments, std::size_t &p
   else if (position + 1 < arguments.size() && arguments[position + 1].rfind("--", 0) != 0)
     value = arguments[++position];
   if (value.empty())
-    refuse(option.substr(0, equals) + " needs a value");
+    refuse_arguments(option.substr(0, equals) + " needs a value");
   return value;
 }
 
@@ -44,15 +44,15 @@ void read_option(const std::vector<std::string> &arguments, std::size_t &positio
     command.action = Action::validate;
   } else if (name == "--output") {
     if (command.output_directory)
-      refuse("--output is given twice");
+      refuse_arguments("--output is given twice");
     command.output_directory = take_value(arguments, position);
   } else if (name == "--set") {
     command.overrides.push_back(take_value(arguments, position));
     if (command.overrides.back().find('=') == std::string::npos)
-      refuse("--set needs \"Section/Entry=value\", in quotes if it has spaces, not \"" +
-             command.overrides.back() + "\"");
+      refuse_arguments("--set needs \"Section/Entry=value\", in quotes if it has spaces, not \"" +
+                       command.overrides.back() + "\"");
   } else {
-    refuse("unknown option " + option);
+    refuse_arguments("unknown option " + option);
   }
 }
 
@@ -74,10 +74,10 @@ CommandLine parse_command_line(const std::vector<std::string> &arguments) {
       read_option(arguments, position, command);
   }
   if (files.size() > 1)
-    refuse("one parameter file is expected, but both \"" + files[0] + "\" and \"" + files[1] +
-           "\" are given");
+    refuse_arguments("one parameter file is expected, but both \"" + files[0] + "\" and \"" + files[1] +
+                     "\" are given");
   if (files.empty() || files[0].empty())
-    refuse("no parameter file is given");
+    refuse_arguments("no parameter file is given");
   command.input_file = files[0];
   return command;
 }

@@ -10,15 +10,15 @@
 namespace isochor {
 namespace {
 
-struct Format {
+struct MeshFormat {
   std::string_view ending;
   meshes::RawMesh (*read)(const std::string &path, std::string_view bytes);
 };
 
-constexpr std::array<Format, 4> formats{{{".msh", meshes::read_gmsh},
-                                         {".inp", meshes::read_abaqus},
-                                         {".vtk", meshes::read_legacy_vtk},
-                                         {".vtu", meshes::read_vtu}}};
+constexpr std::array<MeshFormat, 4> mesh_formats{{{".msh", meshes::read_gmsh},
+                                                  {".inp", meshes::read_abaqus},
+                                                  {".vtk", meshes::read_legacy_vtk},
+                                                  {".vtu", meshes::read_vtu}}};
 
 } // namespace
 
@@ -32,7 +32,7 @@ ElementMesh read_mesh(const std::string &path) {
   std::string ending = lower_case(std::filesystem::path(path).extension().string());
   ending.erase(ending.find_last_not_of("0123456789") + 1);
   std::string endings;
-  for (const Format &format : formats) {
+  for (const MeshFormat &format : mesh_formats) {
     if (ending == format.ending)
       return meshes::assemble(format.read(path, bytes), path);
     endings.append(endings.empty() ? "" : ", ").append(format.ending);

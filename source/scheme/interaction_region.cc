@@ -11,7 +11,7 @@ using Eigen::VectorXd;
 // Both limits are singular values of the constraints on the free forces, where a whole constraint has norm 1.
 
 /// Below this a constraint is dependent, up to the rounding of coordinates in single precision.
-constexpr double dependent = 1e-5;
+constexpr double dependence_limit = 1e-5;
 
 /// Where a roller meets a free face on a slightly skewed cell, a constraint is tiny, and yet it would force
 /// the stress there to zero on every grid. Below this it is dropped. On a rectangular grid no constraint of a
@@ -183,7 +183,7 @@ double InteractionRegion::select_rotations(const MatrixXd &moments) {
     on_inner.row(e) *= is_clamped(subfaces[e / dim]) ? 1 : 0;
   }
 
-  const Split inner(on_inner, dependent);
+  const Split inner(on_inner, dependence_limit);
   if (inner.small.cols() == 0)
     return 0;
   const Split supports(on_free * inner.small, nearly_dependent);
@@ -262,7 +262,7 @@ SubcellState InteractionRegion::subcell_state(int subcell, const Algebra::State 
     result.determined[offset + a][offset + a] = 1;
   }
   if (dropped_.cols() > 0) {
-    const MatrixXd loose = Split(dropped_.middleRows(first, axes_).transpose(), dependent).large;
+    const MatrixXd loose = Split(dropped_.middleRows(first, axes_).transpose(), dependence_limit).large;
     for (int a = 0; a < axes_; ++a)
       for (int b = 0; b < axes_; ++b)
         result.determined[offset + a][offset + b] -= loose.row(a).dot(loose.row(b));

@@ -21,10 +21,10 @@
 namespace isochor::triangulation {
 namespace {
 
-using Vector = Eigen::Vector3d;
+using Eigen::Vector3d;
 
 /// A node lies on a face if its distance is below this fraction of the size of the face.
-constexpr double on_face = 2e-6;
+constexpr double face_tolerance = 2e-6;
 
 /// A node this near to a corner, in the same measure, is a duplicate of it, as along a crack.
 constexpr double at_corner = 1e-3;
@@ -46,7 +46,7 @@ struct Facet {
   int element = 0;
   std::vector<int> corners; ///< of the element
   std::vector<int> nodes;   ///< at those corners
-  Vector normal;            ///< outward, of unit length
+  Vector3d normal;          ///< outward, of unit length
 };
 
 class HangingNodeSearch {
@@ -56,14 +56,14 @@ public:
       : mesh_(mesh), facets_at_(mesh.nodes.size()) {
     for (const ElementFace &face : unshared) {
       const Element &element = mesh.elements[face.element];
-      Facet facet{face.element, reference_element(element.shape).faces[face.face], {}, Vector::Zero()};
+      Facet facet{face.element, reference_element(element.shape).faces[face.face], {}, Vector3d::Zero()};
       for (const int corner : facet.corners) {
         facet.nodes.push_back(element.nodes[corner]);
         facets_at_[element.nodes[corner]].push_back(static_cast<int>(facets_.size()));
       }
       const std::vector<int> &n = facet.nodes;
-      const Vector normal = mesh.dim == 2 ? (at(n[1]) - at(n[0])).cross(Vector::UnitZ())
-                                          : (at(n[2]) - at(n[0])).cross(at(n.back()) - at(n[1]));
+      const Vector3d normal = mesh.dim == 2 ? (at(n[1]) - at(n[0])).cross(Vector3d::UnitZ())
+                                            : (at(n[2]) - at(n[0])).cross(at(n.back()) - at(n[1]));
       facet.normal = (mirrored[face.element] ? -1.0 : 1.0) * normal.normalized();
       facets_.push_back(std::move(facet));
     }
@@ -73,7 +73,7 @@ public:
     namespace geometry = boost::geometry;
     using Position = geometry::model::point<double, 3, geometry::cs::cartesian>;
     using Entry = std::pair<Position, int>;
-    const auto position = [](const Vector &x) { return Position(x[0], x[1], x[2]); };
+    const auto position = [](const Vector3d &x) { return Position(x[0], x[1], x[2]); };
     std::vector<Entry> entries;
     for (int node = 0; node < static_cast<int>(facets_at_.size()); ++node)
       if (!facets_at_[node].empty())
@@ -87,15 +87,15 @@ public:
       const double size = box.diagonal().norm();
       const Element &element = mesh_.elements[facet.element];
       const bool curved = static_cast<int>(element.nodes.size()) > reference_element(element.shape).corners;
-      const Vector margin = Vector::Constant((curved ? largest_bulge : on_face) * size);
+      const Vector3d margin = Vector3d::Constant((curved ? largest_bulge : face_tolerance) * size);
       const geometry::model::box<Position> around(position(box.min() - margin), position(box.max() + margin));
       entries.clear();
       tree.query(geometry::index::covered_by(around), std::back_inserter(entries));
       for (const Entry &entry : entries) {
-        const Vector x = at(entry.second);
+        const Vector3d x = at(entry.second);
         const auto is_near = [&](int node) { return (at(node) - x).norm() < at_corner * size; };
         if (std::none_of(facet.nodes.begin(), facet.nodes.end(), is_near) && !is_own(facet, entry.second) &&
-            distance(facet, x) < on_face * size)
+            distance(facet, x) < face_tolerance * size)
           refuse(facet, entry.second);
       }
     }
@@ -112,7 +112,7 @@ public:
   }
 
 private:
-  Vector at(int node) const { return Vector(mesh_.nodes[node].data()); }
+  Vector3d at(int node) const { return Vector3d(mesh_.nodes[node].data()); }
 
   bool is_own(const Facet &facet, int node) const {
     const Element &element = mesh_.elements[facet.element];
@@ -121,25 +121,25 @@ private:
   }
 
   /// The distance of `x` from the face, by Gauss-Newton steps. It is accurate only if it is small.
-  double distance(const Facet &facet, const Vector &x) const {
+  double distance(const Facet &facet, const Vector3d &x) const {
     const Element &element = mesh_.elements[facet.element];
     const auto corner = [&](int c) {
-      return Vector(reference_element(element.shape).corner_points[c].data());
+      return Vector3d(reference_element(element.shape).corner_points[c].data());
     };
-    const Vector origin = corner(facet.corners[0]);
-    const Vector first = corner(facet.corners[1]) - origin;
-    const Vector second = corner(facet.corners.back()) - origin;
+    const Vector3d origin = corner(facet.corners[0]);
+    const Vector3d first = corner(facet.corners[1]) - origin;
+    const Vector3d second = corner(facet.corners.back()) - origin;
     const auto point = [&](double s, double t) {
-      const Vector r = origin + s * first + t * second;
-      return Vector(element_point(mesh_, element, {r[0], r[1], r[2]}).data());
+      const Vector3d r = origin + s * first + t * second;
+      return Vector3d(element_point(mesh_, element, {r[0], r[1], r[2]}).data());
     };
     Eigen::Vector2d u(0.4, mesh_.dim == 3 ? 0.4 : 0);
     for (int step = 0; step < projection_steps; ++step) {
       // Central differences of any width are exact for a quadratic map.
       Eigen::Matrix<double, 3, 2> tangents;
       tangents.col(0) = point(u[0] + 0.5, u[1]) - point(u[0] - 0.5, u[1]);
-      tangents.col(1) = mesh_.dim == 3 ? Vector(point(u[0], u[1] + 0.5) - point(u[0], u[1] - 0.5))
-                                       : Vector(Vector::UnitZ());
+      tangents.col(1) = mesh_.dim == 3 ? Vector3d(point(u[0], u[1] + 0.5) - point(u[0], u[1] - 0.5))
+                                       : Vector3d(Vector3d::UnitZ());
       u += (tangents.transpose() * tangents).inverse() * (tangents.transpose() * (x - point(u[0], u[1])));
       u = u.cwiseMax(0).cwiseMin(1);
       if (facet.corners.size() == 3 && u.sum() > 1)
@@ -175,7 +175,7 @@ private:
     // An edge that an opposed face shares is the tip of a notch or of a blade.
     if (opposed_neighbours(facet, start).count(end) > 0)
       return;
-    const Vector direction = (at(end) - at(start)).normalized();
+    const Vector3d direction = (at(end) - at(start)).normalized();
     const auto is_along = [&](int a, int b) { return (at(b) - at(a)).normalized().dot(direction) > aligned; };
     std::set<int> seen;
     for (std::vector<int> open{start}; !open.empty();) {
@@ -199,7 +199,7 @@ private:
       std::size_t left_turns = 0;
       for (std::size_t k = 0; k < count; ++k) {
         joined += neighbours.count(facet.nodes[k]);
-        const Vector turn =
+        const Vector3d turn =
             (at(facet.nodes[k]) - at(node)).cross(at(facet.nodes[(k + 1) % count]) - at(node));
         left_turns += turn.dot(facet.normal) > 0 ? 1 : 0;
       }

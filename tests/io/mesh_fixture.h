@@ -1,6 +1,7 @@
 #pragma once
 
 #include "isochor/base/error.h"
+#include "isochor/base/vectors.h"
 #include "isochor/io/mesh_file.h"
 #include "isochor/triangulation/coarse_mesh.h"
 
@@ -17,10 +18,6 @@ namespace isochor::test {
 
 inline Point difference(const Point &a, const Point &b) {
   return {a[0] - b[0], a[1] - b[1], a[2] - b[2]};
-}
-
-inline Point cross_product(const Point &a, const Point &b) {
-  return {a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]};
 }
 
 inline double length_of(const Point &a) {
@@ -42,7 +39,7 @@ inline double cell_volume(const triangulation::CoarseMesh &mesh, const triangula
           tangents[j][i] += weight * mesh.vertices[cell.vertices[q]][i];
       }
     for (int i = 0; i < 3; ++i)
-      volume += cross_product(tangents[0], tangents[1])[i] * tangents[2][i] / (1 << dim);
+      volume += cross(tangents[0], tangents[1])[i] * tangents[2][i] / (1 << dim);
   }
   return volume;
 }
@@ -56,7 +53,7 @@ inline double face_area(const triangulation::CoarseMesh &mesh, const triangulati
     return length_of(edge(0, 1));
   double area = 0;
   for (int k = 0; k < 4; ++k)
-    area += length_of(cross_product(edge(k, k + 1), edge(k, k + 2))) / 4;
+    area += length_of(cross(edge(k, k + 1), edge(k, k + 2))) / 4;
   return area;
 }
 

@@ -5,7 +5,7 @@
 namespace isochor {
 namespace {
 
-VoxelField field(const std::string &text, const Constants &constants = {}) {
+VoxelField voxel_field(const std::string &text, const Constants &constants = {}) {
   return parse_voxel_expression(text, 3, constants, {"a.prm", 4, "Entry"});
 }
 
@@ -16,7 +16,7 @@ TEST(VoxelField, KnowsWhatItDependsOn) {
                                                                 {"2 * y", 4, true, false},
                                                                 {"value^2", 25, false, true},
                                                                 {"value + z", 8, true, true}}) {
-    const VoxelField parsed = field(text);
+    const VoxelField parsed = voxel_field(text);
     EXPECT_EQ(parsed(x, 5), expected) << text;
     EXPECT_EQ(parsed.uses_position(), position) << text;
     EXPECT_EQ(parsed.uses_value(), value) << text;
@@ -27,13 +27,13 @@ TEST(VoxelField, KnowsWhatItDependsOn) {
 }
 
 TEST(VoxelField, AConstantCalledValueWins) {
-  const VoxelField parsed = field("2 * value", {{"value", 4}});
+  const VoxelField parsed = voxel_field("2 * value", {{"value", 4}});
   EXPECT_TRUE(parsed.is_constant());
   EXPECT_EQ(parsed({}, 5), 8);
 }
 
 TEST(VoxelField, RefusesWhatIsNotFiniteAndValuesWithoutAnImage) {
-  const VoxelField inverse = field("1 / value");
+  const VoxelField inverse = voxel_field("1 / value");
   EXPECT_EQ(inverse({}, 4), 0.25);
   EXPECT_THROW(inverse({}, 0), InputError);
   EXPECT_THROW(parse_expression("value", 3, {}, {}), InputError);

@@ -7,11 +7,11 @@
 namespace isochor::test {
 namespace {
 
-using Vector = Elasticity<3>::Vector;
+using GridVector = Elasticity<3>::Vector;
 
 constexpr const char *bar = ISOCHOR_SOURCE_DIR "/tests/simulation/library.prm";
 
-void expect_tension(const dealii::DoFHandler<3> &dof_handler, const Vector &u) {
+void expect_tension(const dealii::DoFHandler<3> &dof_handler, const GridVector &u) {
   const std::array<double, 3> strain{-0.004999, 0.01, -0.004999};
   std::vector<dealii::types::global_dof_index> dofs(3);
   double volume = 0;
@@ -28,12 +28,12 @@ void expect_tension(const dealii::DoFHandler<3> &dof_handler, const Vector &u) {
 TEST(ParallelLibrary, SolverCgFindsTheExactSolution) {
   for (MPI_Comm communicator : {MPI_COMM_WORLD, MPI_COMM_SELF}) {
     const Elasticity<3> problem(bar, {}, communicator);
-    const Vector b = problem.right_hand_side();
+    const GridVector b = problem.right_hand_side();
     ASSERT_EQ(b.size(), 3U * 7 * 19 * 5);
-    Vector u;
+    GridVector u;
     u.reinit(b);
     dealii::SolverControl control(60, 1e-10 * b.l2_norm());
-    dealii::SolverCG<Vector>(control).solve(problem.system_operator(), u, b, problem.preconditioner());
+    dealii::SolverCG<GridVector>(control).solve(problem.system_operator(), u, b, problem.preconditioner());
     expect_tension(problem.dof_handler(), u);
   }
 }
@@ -41,11 +41,11 @@ TEST(ParallelLibrary, SolverCgFindsTheExactSolution) {
 TEST(ParallelLibrary, OperatorsOutliveTheirProblem) {
   const auto matrix_free = Elasticity<3>(bar).system_operator();
   const auto assembled = Elasticity<3>(bar, {"Solver/Operator=assembled"}).system_operator();
-  Vector x;
+  GridVector x;
   matrix_free.reinit_domain_vector(x, false);
   for (const auto i : x.locally_owned_elements())
     x[i] = std::sin(i * i);
-  Vector y = x;
+  GridVector y = x;
   matrix_free.vmult(y, x);
   const double size = y.l2_norm();
   x *= -1;

@@ -160,7 +160,7 @@ protected:
       for (int i = 0; i < dim && !problem.materials[material_at(problem, x)].is_void(); ++i)
         force[i] = volume_of(problem, cell) * problem.body_force[i](x);
       sums[0].add(force);
-      sums[1].add(cross_product(x, force));
+      sums[1].add(cross(x, force));
     });
     return sums;
   }
@@ -184,7 +184,7 @@ TEST_P(ParallelRandomBody, MomentsBalanceWithoutShearTractions) {
 TEST_P(ParallelRandomBody, RigidMotionCausesNoStress) {
   const Point shift = random.point(dim);
   const Point spin = dim == 3 ? random.point(3) : Point{0, 0, 1};
-  const auto motion = [=](const Point &x, int i) { return shift[i] + cross_product(spin, x)[i]; };
+  const auto motion = [=](const Point &x, int i) { return shift[i] + cross(spin, x)[i]; };
   for (BoundaryCondition &condition : input.problem.boundary_conditions)
     for (int i = 0; i < dim; ++i)
       if (condition.displacement[i])

@@ -38,10 +38,6 @@ private:
   std::mt19937 engine_;
 };
 
-inline Point cross_product(const Point &a, const Point &b) {
-  return {a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]};
-}
-
 inline ScalarField linear_field(Random &random, int dim) {
   return ScalarField(
       [slope = random.point(dim), offset = random.real()](const Point &x) { return offset + dot(slope, x); });

@@ -10,7 +10,7 @@ public:
   Waves(int dim, double lambda) : dim_(dim), lambda_(lambda) {
     const double z = dim == 3 ? 1 : 0;
     for (const Point &k : {Point{2, 1, 1.5 * z}, Point{-1, 2.5, z}})
-      waves_.push_back({k, cross_product(k, {0.3 * z, -0.2 * z, 0.5}), 0});
+      waves_.push_back({k, cross(k, {0.3 * z, -0.2 * z, 0.5}), 0});
     const Point k{1.5, -2, z};
     waves_.push_back({k, {k[0] / lambda / 3, k[1] / lambda / 3, k[2] / lambda / 3}, dot(k, k) / lambda / 3});
   }

@@ -27,7 +27,7 @@ struct MultilevelParameters {
   double largest_relaxed_eigenvalue = 1.9;
 };
 
-constexpr MultilevelParameters tuned;
+constexpr MultilevelParameters cycle_tuning;
 
 /// The corrections of one matrix.
 struct Spaces {
@@ -37,7 +37,7 @@ struct Spaces {
 
 /// Over-relaxes a sum of corrections, whose eigenvalues are at most `bound`, as far as it still converges.
 double relaxation(double wanted, double bound) {
-  return std::min(wanted, tuned.largest_relaxed_eigenvalue / bound);
+  return std::min(wanted, cycle_tuning.largest_relaxed_eigenvalue / bound);
 }
 
 } // namespace
@@ -48,7 +48,8 @@ std::unique_ptr<Preconditioner> make_multilevel(const RegionTable &regions, cons
   const Mesh &mesh = regions.mesh();
   const Layout &layout = mesh.layout();
   const Softening softening = choose_softening(body);
-  const bool checkered = body.range().largest_lame_ratio >= tuned.checkerboard_lame_ratio[mesh.dim() - 2];
+  const bool checkered =
+      body.range().largest_lame_ratio >= cycle_tuning.checkerboard_lame_ratio[mesh.dim() - 2];
   const LevelPlan splines = plan_spline_levels(body, size.shapes, softening.layer_direction);
   const LevelPlan checkerboards =
       plan_checkerboard_levels(mesh, checkered ? size.shapes : std::vector<Point>());
@@ -59,7 +60,7 @@ std::unique_ptr<Preconditioner> make_multilevel(const RegionTable &regions, cons
 
   const auto make_spaces = [&](const StencilMatrix &matrix) {
     return Spaces{make_corrections(mesh, splines, layout, matrix),
-                  make_corrections(mesh, checkerboards, layout, matrix, tuned.checkerboard_weight)};
+                  make_corrections(mesh, checkerboards, layout, matrix, cycle_tuning.checkerboard_weight)};
   };
   Spaces spaces;
   if (softening.rounds > 0)
@@ -71,12 +72,13 @@ std::unique_ptr<Preconditioner> make_multilevel(const RegionTable &regions, cons
   std::unique_ptr<Smoother> smoother;
   if (softening.rounds > 0) {
     std::vector<StiffPhaseSmoother::Step> steps;
-    steps.push_back({std::move(galerkin.splines), relaxation(tuned.spline_relaxation, splines.ends())});
+    steps.push_back(
+        {std::move(galerkin.splines), relaxation(cycle_tuning.spline_relaxation, splines.ends())});
     // One after the other, the checkerboard spaces can each correct in full.
     for (std::size_t c = 0; c < galerkin.checkerboards.size(); ++c) {
       steps.push_back({{},
-                       relaxation(tuned.checkerboard_relaxation, checkerboards.below[c].ends()) /
-                           tuned.checkerboard_weight});
+                       relaxation(cycle_tuning.checkerboard_relaxation, checkerboards.below[c].ends()) /
+                           cycle_tuning.checkerboard_weight});
       steps.back().corrections.push_back(std::move(galerkin.checkerboards[c]));
     }
     smoother = std::make_unique<StiffPhaseSmoother>(op, layout, std::move(sweeps), std::move(steps),

@@ -7,7 +7,7 @@ namespace isochor::images {
 
 namespace {
 
-constexpr std::size_t max_header_bytes = 1 << 16;
+constexpr std::size_t longest_numpy_header = 1 << 16;
 
 /// The header of a .npy file: a Python dictionary with the keys descr, fortran_order and shape.
 class NumpyHeader {
@@ -24,7 +24,7 @@ public:
     std::array<unsigned char, 4> length_bytes{};
     stream->read(length_bytes.data(), length_type.bytes);
     const auto length = static_cast<std::size_t>(length_type.decode(length_bytes.data()));
-    if (length > max_header_bytes)
+    if (length > longest_numpy_header)
       refuse(path, "the header is longer than 64 KiB");
     text_ = stream->read_text(length);
     if (text_.empty() || text_.size() < length)

@@ -22,12 +22,12 @@ int choose(const std::string &path, std::int64_t count, std::optional<int> choic
                    " to one of them, from 0 to " + std::to_string(count - 1));
 }
 
-std::string describe(const Calibration &calibration) {
+std::string calibration_text(const Calibration &calibration) {
   const std::vector<double> &c = calibration.coefficients;
   if (c.size() != 2)
     return "a calibration of its values";
-  return "the calibration value = " + isochor::describe(c[1], 9) + " * stored " + (c[0] < 0 ? "- " : "+ ") +
-         isochor::describe(std::abs(c[0]), 9);
+  return "the calibration value = " + describe(c[1], 9) + " * stored " + (c[0] < 0 ? "- " : "+ ") +
+         describe(std::abs(c[0]), 9);
 }
 
 } // namespace
@@ -65,7 +65,7 @@ void StoredImage::check_widths() {
     spacing_[j] = widths[j].value_or(1);
   for (const double width : spacing_)
     if (!std::isnormal(width) || width < 0)
-      refuse(path_, "the voxel spacing " + isochor::describe(spacing_, 3) + " must be positive and finite");
+      refuse(path_, "the voxel spacing " + describe(spacing_, 3) + " must be positive and finite");
 
   ImageFacts &facts = header_.facts;
   if (!widths[0] && !widths[1] && !widths[2])
@@ -74,7 +74,7 @@ void StoredImage::check_widths() {
   for (int j = 0; j < 3; ++j)
     if (!widths[j] && extents_[j] > 1 && spacing_ != Point{1, 1, 1})
       (j == 2 ? facts.depth_doubt : facts.spacing_doubt) =
-          "the file gives the voxel a width of " + isochor::describe(spacing_[j == 0 ? 1 : 0]) +
+          "the file gives the voxel a width of " + describe(spacing_[j == 0 ? 1 : 0]) +
           (facts.unit.empty() ? "" : " " + facts.unit) + " along " + (j == 0 ? "y" : "x") + ", but no " +
           (j == 2 ? "depth" : "width") + " along " + "xyz"[j];
 }
@@ -90,7 +90,7 @@ void StoredImage::check_axes() {
       continue;
     facts.placement_fault =
         std::string("the image's axes ") + "xyz"[j] + " and " + "xyz"[next] + " meet at " +
-        isochor::describe(std::acos(cosine) * 180 / M_PI, 4) +
+        describe(std::acos(cosine) * 180 / M_PI, 4) +
         " degrees, as after a tilted gantry, so its voxels are not the boxes that are solved";
     (j == 0 ? facts.spacing_doubt : facts.depth_doubt) = facts.placement_fault;
   }
@@ -108,7 +108,7 @@ void StoredImage::choose_calibration(ImageValues values) {
            "32 bits in ImageJ, or set Image/Values = stored");
   if (!applies && values == ImageValues::automatic)
     header_.facts.warnings.push_back(
-        path_ + " has " + describe(calibration) +
+        path_ + " has " + calibration_text(calibration) +
         ", which is not applied, so the values differ from those that a viewer shows; set Image/Values to "
         "calibrated for those, or to stored to confirm these");
   header_.facts.is_calibrated = applies;

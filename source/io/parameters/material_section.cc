@@ -31,9 +31,9 @@ constexpr Entry eigenstrain{"Eigenstrain",
                             "A strain that is free of stress, in the axes x, y, z, with components as in "
                             "Exact solution/Stress. Its shear is "
                             "that of the tensor, so half the engineering shear."};
-constexpr Entry pressure{"Pressure", "", {Form::field}, "In void: the pressure on its walls."};
+constexpr Entry pore_pressure{"Pressure", "", {Form::field}, "In void: the pressure on its walls."};
 constexpr Entry is_void{"Void", "false", {Form::boolean}, "Empty space, which needs no constants."};
-constexpr Entry region{
+constexpr Entry material_region{
     "Region",
     "",
     {Form::field},
@@ -158,18 +158,19 @@ Material read_material(const Values &values, Draft &draft) {
     for (const Entry *entry : solid_entries())
       if (values.given(*entry))
         draft.warnings.push_back(describe(values.origin(*entry), "this has no effect, since Void is true"));
-    if (values.given(pressure))
-      material.pressure = read_load(values, pressure, values.text(pressure), draft);
+    if (values.given(pore_pressure))
+      material.pressure = read_load(values, pore_pressure, values.text(pore_pressure), draft);
   } else {
-    if (values.given(pressure))
-      values.fail(pressure, "only void has a pressure; set Void = true, or put it into Boundary conditions");
+    if (values.given(pore_pressure))
+      values.fail(pore_pressure,
+                  "only void has a pressure; set Void = true, or put it into Boundary conditions");
     read_law(values, draft, material);
     material.density = read_density(values, draft);
     read_eigenstrains(values, draft, material);
   }
 
-  if (values.given(region))
-    material.region = read_field(values, region, draft);
+  if (values.given(material_region))
+    material.region = read_field(values, material_region, draft);
   if (values.given(image_values)) {
     if (!problem.image)
       values.fail(image_values, "this needs an Image/File");
@@ -195,7 +196,8 @@ const Section &material_section() {
       "voxel. A later material replaces an earlier one in the cells that it selects.",
       [] {
         std::vector<const Entry *> entries = solid_entries();
-        entries.insert(entries.end(), {&is_void, &pressure, &region, &image_values, &material_ids});
+        entries.insert(entries.end(),
+                       {&is_void, &pore_pressure, &material_region, &image_values, &material_ids});
         return entries;
       }(),
       "rubber"};

@@ -21,7 +21,7 @@ struct ShapeParameters {
   double radius_step = 0.5;
 };
 
-constexpr ShapeParameters tuned;
+constexpr ShapeParameters shape_tuning;
 
 /// Per shape, given by the logarithms to base 2 of its widths over the first, the number of cells.
 using Census = std::map<Point, double>;
@@ -33,7 +33,8 @@ Census count_shapes(const Mesh &mesh) {
     for (int i = 0; i < mesh.cells().upper[j]; ++i)
       sizes[i] = std::log2(mesh.width(j, i));
     const auto [least, most] = std::minmax_element(sizes.begin(), sizes.end());
-    const double step = tuned.width_step * std::ceil((*most - *least + 1) / tuned.octaves_per_step);
+    const double step =
+        shape_tuning.width_step * std::ceil((*most - *least + 1) / shape_tuning.octaves_per_step);
     std::map<double, double> counts;
     for (const double size : sizes)
       ++counts[*least + step * std::round((size - *least) / step)];
@@ -52,7 +53,7 @@ Census count_shapes(const Mesh &mesh) {
   for (const auto &[sizes, cells] : census) {
     Point shape{};
     for (int j = 0; j < mesh.dim(); ++j)
-      shape[j] = tuned.shape_step * std::round((sizes[j] - sizes[0]) / tuned.shape_step);
+      shape[j] = shape_tuning.shape_step * std::round((sizes[j] - sizes[0]) / shape_tuning.shape_step);
     relative[shape] += cells;
   }
   return relative;
@@ -94,7 +95,8 @@ std::vector<Point> typical_cell_shapes(const Mesh &mesh, std::size_t limit) {
   const Census census = count_shapes(mesh);
   std::vector<Point> shapes;
   for (int steps = 0; shapes.empty() || shapes.size() > limit; ++steps)
-    shapes = cover(census, tuned.least_radius[mesh.dim() - 2] + steps * tuned.radius_step, limit);
+    shapes =
+        cover(census, shape_tuning.least_radius[mesh.dim() - 2] + steps * shape_tuning.radius_step, limit);
   for (Point &shape : shapes)
     for (double &size : shape)
       size = std::exp2(size);

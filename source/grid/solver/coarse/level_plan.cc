@@ -32,7 +32,7 @@ struct PlanParameters {
   int least_spline_cells = 3;
 };
 
-constexpr PlanParameters tuned;
+constexpr PlanParameters plan_tuning;
 
 /// One way from the fine space down to a coarsest one.
 struct Chain {
@@ -42,7 +42,9 @@ struct Chain {
   std::array<bool, 3> can_bend; ///< per direction, whether the body is free on its two sides
   std::optional<int> layer_direction;
 
-  int first_interval() const { return alternating ? tuned.checkerboard_interval : tuned.spline_interval; }
+  int first_interval() const {
+    return alternating ? plan_tuning.checkerboard_interval : plan_tuning.spline_interval;
+  }
 };
 
 /// Coarsens the directions whose intervals, of `widths`, are well below `target`. Returns false if no
@@ -52,11 +54,11 @@ bool coarsen(const Mesh &mesh, const Chain &chain, double target, Point &widths,
   for (const int j : chain.directions) {
     Axis &axis = space.axes[j];
     const int cells = mesh.cells().upper[j];
-    if (axis.is_spline() ? axis.intervals() == 1 : cells < tuned.least_spline_cells)
+    if (axis.is_spline() ? axis.intervals() == 1 : cells < plan_tuning.least_spline_cells)
       continue;
     possible = true;
     const double ratio = target / widths[j];
-    if (ratio < tuned.least_coarsening)
+    if (ratio < plan_tuning.least_coarsening)
       continue;
     const int factor =
         axis.is_spline() ? 2 : std::clamp(static_cast<int>(std::lround(ratio)), 2, chain.first_interval());
@@ -78,13 +80,13 @@ bool coarsen(const Mesh &mesh, const Chain &chain, double target, Point &widths,
 bool is_coarsest(const Mesh &mesh, const Chain &chain, const SplineSpace &space) {
   bool slender = false;
   for (const int j : chain.directions)
-    slender |=
-        chain.can_bend[j] && (space.axes[j].is_spline() ? space.axes[j].intervals() == 1
-                                                        : mesh.cells().upper[j] < tuned.least_spline_cells);
-  return Box{{}, space.extents(mesh)}.size() * space.components.size() <= (slender ? tuned.slender_unknowns
-                                                                           : chain.layer_direction
-                                                                               ? tuned.layered_unknowns
-                                                                               : tuned.coarsest_unknowns);
+    slender |= chain.can_bend[j] &&
+               (space.axes[j].is_spline() ? space.axes[j].intervals() == 1
+                                          : mesh.cells().upper[j] < plan_tuning.least_spline_cells);
+  return Box{{}, space.extents(mesh)}.size() * space.components.size() <=
+         (slender                 ? plan_tuning.slender_unknowns
+          : chain.layer_direction ? plan_tuning.layered_unknowns
+                                  : plan_tuning.coarsest_unknowns);
 }
 
 /// Chains that begin alike share their first levels.
@@ -105,7 +107,7 @@ void add_chain(const Mesh &mesh, const Chain &chain, LevelPlan &root) {
   space.line_direction = chain.layer_direction;
   // The fine patches do not smooth along the layers if the cells are flat; lines on the same cells do.
   if (chain.layer_direction &&
-      tuned.flat_layer_aspect * tuned.spline_interval * widths[*chain.layer_direction] < target)
+      plan_tuning.flat_layer_aspect * plan_tuning.spline_interval * widths[*chain.layer_direction] < target)
     descend(space);
   for (SplineSpace finer = space; coarsen(mesh, chain, target, widths, space); finer = space, target *= 2)
     if (!(space == finer)) {

@@ -4,7 +4,6 @@
 #include "isochor/solver/stopping.h"
 
 namespace isochor::grid {
-namespace {
 
 /// A vector on SolidCells.
 struct SolidVector {
@@ -16,6 +15,8 @@ struct SolidVector {
   void add(double factor, const SolidVector &other) { view() += factor * other.view(); }
   void sadd(double factor, const SolidVector &other) { view() = factor * view() + other.view(); }
 };
+
+namespace {
 
 PieceCycleParameters parameters_for(const MaterialRange &range) {
   PieceCycleParameters parameters;
