@@ -61,9 +61,8 @@ class Benchmark:
 
     def electrode(self, size: int) -> tuple[str, Path, Phases]:
         """The corner of this size."""
-        whole = tifffile.imread(self.arguments.electrode)
-        return (f"Electrode, {size}³", self.image(f"electrode-{size}", lambda: whole[:size, :size, :size]),
-                ELECTRODE)
+        corner: structures.Array = tifffile.imread(self.arguments.electrode)[:size, :size, :size]
+        return f"Electrode, {size}³", self.image(f"electrode-{size}", lambda: corner), ELECTRODE
 
     def solve(self, case: str, image: Path, settings: Settings) -> Result:
         run = self.store.solve(case, {"Image/File": image} | settings, RANKS)
@@ -134,7 +133,8 @@ class Benchmark:
         grey: Settings = {"Materials/second/Image values": "", "Materials/second/Poisson ratio": 0.3,
                           "Materials/second/Young modulus": "10 + 1e4 * (value / 255)^2"}
         copper: Settings = {f"Materials/second/{entry}": value for entry, value in {
-            "Image values": "", "Young modulus": "", "Poisson ratio": "", "Cubic constants": "168.4, 121.4, 75.4",
+            "Image values": "", "Young modulus": "", "Poisson ratio": "",
+            "Cubic constants": "168.4, 121.4, 75.4",
             "Orientation table": self.store.directory / "grains.txt"}.items()}
         cube: Settings = {"Mesh/Cells": 128, "Solver/Stopping criterion": "automatic", "Solver/Tolerance": ""}
         exact = cube | {"Materials/rubber/Lambda": "", "Materials/rubber/Poisson ratio": 0.5}
@@ -149,7 +149,8 @@ class Benchmark:
             first = next(iter(runs.values()))
             rows += [[title, run["solver"]["iterations"], f"{seconds(run):.1f}",
                       f"{seconds(run) / seconds(first):.1f}", f"{run['time']['total']:.1f}", gigabytes(run),
-                      f"{run['peak_memory_mb'] / first['peak_memory_mb']:.1f}"] for title, run in runs.items()]
+                      f"{run['peak_memory_mb'] / first['peak_memory_mb']:.1f}"]
+                     for title, run in runs.items()]
         return table(["Material", "Iterations", "Seconds", "Ratio", "Whole run", "Peak GB", "Ratio"], rows)
 
 

@@ -78,5 +78,5 @@ def bushing_torsion_bound(inner, outer, length, shear):
 
 
 def bimetal_curvature(mismatch, thickness, modulus_ratio):
-    """Timoshenko (1925), for two layers of equal thickness. The strain `mismatch` is that of free expansion."""
+    """Timoshenko (1925), for two layers of equal thickness. `mismatch` is that of their free expansions."""
     return 24 * mismatch / (thickness * (14 + modulus_ratio + 1 / modulus_ratio))

@@ -38,8 +38,8 @@ def test_engineering_constants_come_back(isochor):
 
 
 def test_fibres_and_their_expansion_turn_from_z_to_x(isochor):
-    found = run(isochor, {"Transversely isotropic constants": "10, 140, 0.25, 0.3, 5", "Orientation": "90, 90, 0",
-                          "Thermal expansion": "3e-5; 3e-5; -1e-6"}).last
+    found = run(isochor, {"Transversely isotropic constants": "10, 140, 0.25, 0.3, 5",
+                          "Orientation": "90, 90, 0", "Thermal expansion": "3e-5; 3e-5; -1e-6"}).last
     names = ["E_x", "E_y", "nu_xy", "nu_yz", "G_xy", "G_yz"]
     assert [found["engineering_constants"][name] for name in names] == approx([140, 10, 0.3, 0.25, 5, 4])
     assert np.array(found["effective_expansion"]) == approx(np.diag([-1e-6, 3e-5, 3e-5]), abs=1e-12)
@@ -47,7 +47,8 @@ def test_fibres_and_their_expansion_turn_from_z_to_x(isochor):
 
 def test_a_plane_matrix_turns_within_its_plane(isochor):
     found = run(isochor, {"Stiffness": "9, 1, 0; 1, 4, 0; 0, 0, 2", "Orientation": 90}, "Dimension=2").last
-    assert np.array(found["effective_stiffness"]) == approx(np.array([[4, 1, 0], [1, 9, 0], [0, 0, 2]]), abs=1e-9)
+    given = np.array([[4, 1, 0], [1, 9, 0], [0, 0, 2]])
+    assert np.array(found["effective_stiffness"]) == approx(given, abs=1e-9)
 
 
 @pytest.mark.parametrize("table", ["3 0 0 0\n7 45 0 0 # turned\n", "grain,a,b,c\r\n7,45,0,0\r\n3,0,0,0\r\n",
@@ -81,11 +82,14 @@ def test_a_constant_named_value_wins(isochor, tmp_path):
 
 
 @pytest.mark.parametrize("entries, settings, words", [
-    ({"Stiffness": "1, 2, 0; 2, 1, 0; 0, 0, 1"}, ["Dimension=2"], "sample/Stiffness: the matrix is not positive"),
-    ({"Stiffness": "2, 1, 0; 0, 2, 0; 0, 0, 1"}, ["Dimension=2"], "sample/Stiffness: the matrix is not symmetric"),
+    ({"Stiffness": "1, 2, 0; 2, 1, 0; 0, 0, 1"}, ["Dimension=2"],
+     "sample/Stiffness: the matrix is not positive"),
+    ({"Stiffness": "2, 1, 0; 0, 2, 0; 0, 0, 1"}, ["Dimension=2"],
+     "sample/Stiffness: the matrix is not symmetric"),
     ({"Stiffness": "2, 1, 0; 1, 2, 0; 0, 0, 1"}, [], "expected 6 rows"),
     ({"Stiffness": "2, 1, 0; 1, 2; 0, 0, 1"}, ["Dimension=2"], "row 2 has 2 entries"),
-    ({"Stiffness": "2, 1, 0; 1, 2, 0; 0, 0, 1", "Orientation": "0, 9, 0"}, ["Dimension=2"], "within its plane"),
+    ({"Stiffness": "2, 1, 0; 1, 2, 0; 0, 0, 1", "Orientation": "0, 9, 0"}, ["Dimension=2"],
+     "within its plane"),
     ({"Orthotropic constants": "1, 1, 1, 0.6, 0.6, 0.6, 1, 1, 1"}, [], "not positive definite"),
     ({"Cubic constants": "3, 1"}, [], "expected 3 numbers"),
     (ISOTROPIC | {"Cubic constants": "3, 1, 1"}, [], "give one of the two"),
@@ -101,11 +105,12 @@ def test_bad_entries_are_named(isochor, entries, settings, words):
     assert outcome.status == 2 and words in outcome.stderr, outcome.stderr
 
 
-@pytest.mark.parametrize("table, words", [("3 0 0 0\n", "no line for the image value 7"),
-                                          ("3 0 0 0\n7 0 0\n", "grains.txt:2: expected an image value"),
-                                          ("3 0 0 0\n3 0 0 0\n", "grains.txt:2: the image value 3 has a line")])
+@pytest.mark.parametrize("table, words", [
+    ("3 0 0 0\n", "no line for the image value 7"),
+    ("3 0 0 0\n7 0 0\n", "grains.txt:2: expected an image value"),
+    ("3 0 0 0\n3 0 0 0\n", "grains.txt:2: the image value 3 has a line")])
 def test_bad_tables_are_named(isochor, tmp_path, table, words):
     np.save(tmp_path / "scan.npy", np.array([3, 7], np.uint8).repeat(4).reshape(2, 2, 2))
-    outcome = run(isochor, {"Cubic constants": "3, 1, 2", "Orientation table": isochor.write(table, "grains.txt")},
-                  case=SCAN)
+    file = isochor.write(table, "grains.txt")
+    outcome = run(isochor, {"Cubic constants": "3, 1, 2", "Orientation table": file}, case=SCAN)
     assert outcome.status == 2 and words in outcome.stderr, outcome.stderr
