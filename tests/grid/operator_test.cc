@@ -78,7 +78,8 @@ TEST_P(ParallelVectorWidth, TheClosedFormAgreesWithTheCondensedRegions) {
     for (const double lame_ratio : {-0.2, 0.0, 1.0, 1e8}) {
       SCOPED_TRACE(testing::Message() << grid_name(cells) << ", lambda " << lame_ratio);
       Case input = sample(cells, false);
-      input.problem.materials = {rough_solid(lame_ratio, 1), solid(1, 30, [](const Point &x) { return noise(x, 4) > 0.8; }),
+      input.problem.materials = {rough_solid(lame_ratio, 1),
+                                 solid(1, 30, [](const Point &x) { return noise(x, 4) > 0.8; }),
                                  hole([](const Point &x) { return noise(x, 5) > 0.9; })};
       expect_equal_products(GridSystem(input.problem));
     }

@@ -9,7 +9,8 @@ namespace isochor::test {
 namespace {
 
 /// A cell with a stiff phase and perhaps void, which `tiles` times in each direction, shifted by whole cells.
-Case periodic_case(const Index &cells, bool with_void, const Index &shift = {}, const Index &tiles = {1, 1, 1}) {
+Case periodic_case(const Index &cells, bool with_void, const Index &shift = {},
+                   const Index &tiles = {1, 1, 1}) {
   Case input = voxel_case({cells[0] * tiles[0], cells[1] * tiles[1], cells[2] * tiles[2]}, 1.5);
   const auto wrapped = [=](const Function &region) {
     return [=](Point x) {
@@ -80,14 +81,19 @@ TEST(ParallelPeriodic, LayersHaveTheStiffnessOfBackus) {
   const auto mean = [&](const auto &f) { return (1 - share) * f(2.0, 1.0) + share * f(30.0, 50.0); };
   const double c33 = 1 / mean([](double l, double m) { return 1 / (l + 2 * m); });
   const double ratio = mean([](double l, double m) { return l / (l + 2 * m); });
-  const double c11 = mean([](double l, double m) { return 4 * m * (l + m) / (l + 2 * m); }) + c33 * ratio * ratio;
+  const double c11 =
+      mean([](double l, double m) { return 4 * m * (l + m) / (l + 2 * m); }) + c33 * ratio * ratio;
   const double c44 = 1 / mean([](double, double m) { return 1 / m; });
   const double c66 = mean([](double, double m) { return m; });
   const double c12 = c11 - 2 * c66;
   const double c13 = c33 * ratio;
   expect_near(solve(input).effective_stiffness,
-              VoigtMatrix{{c11, c12, c13, 0, 0, 0}, {c12, c11, c13, 0, 0, 0}, {c13, c13, c33, 0, 0, 0},
-                          {0, 0, 0, c44, 0, 0},     {0, 0, 0, 0, c44, 0},     {0, 0, 0, 0, 0, c66}},
+              VoigtMatrix{{c11, c12, c13, 0, 0, 0},
+                          {c12, c11, c13, 0, 0, 0},
+                          {c13, c13, c33, 0, 0, 0},
+                          {0, 0, 0, c44, 0, 0},
+                          {0, 0, 0, 0, c44, 0},
+                          {0, 0, 0, 0, 0, c66}},
               1e-6);
 }
 
@@ -95,8 +101,9 @@ TEST(ParallelPeriodic, LayersHaveTheStiffnessOfBackus) {
 TEST(ParallelPeriodic, ACubeInACellHasTheBulkModulusOfHill) {
   const auto error = [](int cells) {
     Case input = box_case({cells, cells, cells}, 1.0 / 3, {30, 30, 30});
-    input.problem.materials.push_back(
-        solid(20 - 2.0 / 3, 1, [](const Point &x) { return std::max({x[0], x[1], x[2]}) < 22; }));
+    input.problem.materials.push_back(solid(20 - 2.0 / 3, 1, [](const Point &x) {
+      return std::max({x[0], x[1], x[2]}) < 22;
+    }));
     input.homogenization = Homogenization::periodic;
     input.strain = {1.0, 1.0, 1.0, 0.0, 0.0, 0.0};
     return std::abs(solve(input).mean_stress[0][0] / 3 / 2.263250 - 1);
@@ -129,7 +136,8 @@ TEST(ParallelPeriodic, ADirectionThatIsNotSpannedHasNoStiffness) {
 }
 
 TEST(ParallelPeriodic, FreeComponentsHaveNoMeanStress) {
-  for (const auto boundary : {Homogenization::periodic, Homogenization::affine, Homogenization::mixed_uniform}) {
+  for (const auto boundary :
+       {Homogenization::periodic, Homogenization::affine, Homogenization::mixed_uniform}) {
     Case input = periodic_case({6, 5, 7}, false);
     input.homogenization = boundary;
     const double young_modulus = solve(input).engineering_constants.at("E_y");

@@ -43,8 +43,10 @@ TEST(ParallelHeat, TwoPhasesExpandAsLevinSays) {
 TEST(ParallelHeat, AFreeBodyExpandsWithoutStressOnAnyMesh) {
   for (const int dim : {2, 3})
     for (const double lambda : {1.0, 1e4, HUGE_VAL})
-      for (Case input : {box_case({9, 8, dim == 2 ? 0 : 7}, lambda), mesh_case(rough_box(dim, 3, 0.2), 1, lambda)}) {
-        SCOPED_TRACE(testing::Message() << dim << "D, lambda " << lambda << (input.problem.mesh ? ", rough" : ""));
+      for (Case input :
+           {box_case({9, 8, dim == 2 ? 0 : 7}, lambda), mesh_case(rough_box(dim, 3, 0.2), 1, lambda)}) {
+        SCOPED_TRACE(testing::Message()
+                     << dim << "D, lambda " << lambda << (input.problem.mesh ? ", rough" : ""));
         input.problem.plane_stress = dim == 2;
         input.problem.free_body = true;
         give_expansion(input.problem.materials[0], 1e-3);
@@ -99,7 +101,9 @@ TEST(ParallelEigenstrain, AUniformOneIsTheEffectiveOne) {
 /// With one solid, b = I - C : I / 3K.
 TEST(ParallelPores, OneSolidHasTheTensorOfBiot) {
   Case input = voxel_case({8, 7, 6}, 2);
-  input.problem.materials.push_back(hole([](const Point &x) { return norm(x - Point{3.7, 3.5, 3}) < 2.1 && x[1] < x[0] + 1; }));
+  input.problem.materials.push_back(hole([](const Point &x) {
+    return norm(x - Point{3.7, 3.5, 3}) < 2.1 && x[1] < x[0] + 1;
+  }));
   input.problem.materials[1].pressure = ScalarField(7.0);
   for (const Case &variant : homogenizations(input)) {
     const RunResult result = solve(variant);

@@ -68,7 +68,8 @@ void expect_near(const Matrix &found, const Matrix &expected, double tolerance) 
       keep_largest(size, expected[i][j]);
       keep_largest(error, found[i][j] - expected[i][j]);
     }
-  EXPECT_LE(error, tolerance * size) << testing::PrintToString(found) << " is not " << testing::PrintToString(expected);
+  EXPECT_LE(error, tolerance * size) << testing::PrintToString(found) << " is not "
+                                     << testing::PrintToString(expected);
 }
 
 inline Tensor spherical(double value, int dim = 3) {

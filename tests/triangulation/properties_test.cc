@@ -204,8 +204,8 @@ TEST(ParallelMeshRefusals, NameTheCause) {
   mesh.face_groups = {{5, "wall", {0, 1}}, {6, "seam", {2}}, {{}, "foot", {0}}};
   mesh.element_groups = {{1, "left", {0, 2}}, {2, "all", {0, 1, 2, 3}}};
   Case valid = mesh_case(mesh, 1, 1);
-  add_condition_on(valid.problem, "Wall").displacement = {ScalarField(), ScalarField(), ScalarField()};
-  add_condition_on(valid.problem, "foot").displacement = valid.problem.boundary_conditions[0].displacement;
+  for (const char *name : {"Wall", "foot"})
+    add_condition_on(valid.problem, name).displacement = {ScalarField(), ScalarField(), ScalarField()};
   valid.problem.materials[0].parts = MeshParts{{"2"}, {}};
   const RunResult result = solve(valid);
   EXPECT_NEAR(result.boundaries[0].area, 0.5, 1e-14);
