@@ -11,6 +11,7 @@ from runs import Result, Settings, Store, fill_in, gigabytes, seconds, table
 from voxel_peers import Phases
 
 RANKS = 2
+PAROSOL_SECONDS = 60  # after which it is stopped
 PRESSED = "benchmark/pressed_scan.prm"
 PERIODIC = "benchmark/periodic_scan.prm"
 RESIDUAL: Settings = {"Solver/Stopping criterion": "residual", "Solver/Tolerance": voxel_peers.TOLERANCE,
@@ -88,16 +89,17 @@ class Benchmark:
         for title, image, phases in bodies:
             run = self.solve(case, image, materials(phases) | RESIDUAL)
             other = self.store.get([name, title], lambda: peer(np.load(image), phases))
+            more = "" if other["converged"] else "> "
             rows.append([title, run["solver"]["iterations"], f"{seconds(run):.2f}", gigabytes(run),
-                         other["iterations"], f"{other['seconds']:.2f}", gigabytes(other),
-                         ("" if other["converged"] else "> ") + f"{other['seconds'] / seconds(run):.1f}"])
+                         other["iterations"], f"{more}{other['seconds']:.2f}", gigabytes(other),
+                         f"{more}{other['seconds'] / seconds(run):.1f}"])
         return table(["Body", "isochor: iterations", "seconds", "GB", f"{name}: iterations", "seconds", "GB",
                       "Ratio"], rows)
 
     def parosol(self) -> str:
         bodies = [self.body("Bone", 128), *([self.electrode(100)] if self.arguments.electrode else [])]
         return self.race(PRESSED, bodies, "ParOSol", lambda image, phases: voxel_peers.parosol(
-            self.arguments.parosol, image, phases, RANKS))
+            self.arguments.parosol, image, phases, RANKS, PAROSOL_SECONDS))
 
     def fans(self) -> str:
         bodies = [self.body("Glass in epoxy", 128)]

@@ -6,6 +6,7 @@ import json
 import math
 import re
 import tempfile
+import time
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -22,18 +23,19 @@ TOLERANCE = 1e-6
 MOST_ITERATIONS = 10000
 
 
-def execute(program: Path, arguments: Sequence[object], ranks: int) -> tuple[str, float]:
-    """The output, and the peak memory of all ranks in megabytes."""
+def execute(program: Path, arguments: Sequence[object], ranks: int, limit: float = 0) -> tuple[str, float]:
+    """The output, and the peak memory of all ranks in megabytes. A `limit` in seconds stops the program."""
     with tempfile.NamedTemporaryFile("r") as peaks:
-        process = start("/usr/bin/time", ["-a", "-o", peaks.name, "-f", "%M", program.resolve(), *arguments],
-                        ranks)
+        began = time.monotonic()
+        process = start("/usr/bin/time", ["-q", "-a", "-o", peaks.name, "-f", "%M", "timeout", "--foreground",
+                                          limit, program.resolve(), *arguments], ranks)
         output, errors = process.communicate()
-        if process.returncode != 0:
+        if process.returncode != 0 and not 0 < limit < time.monotonic() - began:
             raise SystemExit(f"{program} failed:\n{output[-2000:]}\n{errors[-2000:]}")
         return output, sum(map(int, peaks.read().split())) / 1024
 
 
-def parosol(program: Path, image: Array, phases: Phases, ranks: int) -> Result:
+def parosol(program: Path, image: Array, phases: Phases, ranks: int, limit: float) -> Result:
     """It has one Poisson ratio, and gets that of the stiffest phase. It takes no floating islands."""
     moduli = np.zeros(image.shape, np.float32)
     for value, (modulus, _) in phases.items():
@@ -57,7 +59,12 @@ def parosol(program: Path, image: Array, phases: Phases, ranks: int) -> Result:
             content["Image_Data/Poisons_ratio"] = [max(phases.values())[1]]
             content["Image_Data/Fixed_Displacement_Coordinates"] = np.array(places, np.uint16)
             content["Image_Data/Fixed_Displacement_Values"] = np.array(values, np.float32)
-        output, peak = execute(program, ["--tol", TOLERANCE, file], ranks)
+        output, peak = execute(program, ["--tol", TOLERANCE, file], ranks, limit)
+    if "Solving time" not in output:
+        reading = float(re.findall(r"Time for Read in.*max: ([\d.e+-]+)", output)[0])
+        iterations, residual = re.findall(r"Iteration: (\d+).*Residuum: (\S+)", output)[-1]
+        return {"seconds": limit - reading, "iterations": f"{iterations}, to {float(residual):.0e}",
+                "peak_memory_mb": peak, "converged": False}
     times = re.findall(r"(?:Time for (?:Construction|Building|Setting)|Solving time).*max: ([\d.e+-]+)",
                        output)
     iterations, residual = re.findall(r"Total iterations: (\d+)\s*Residuum: +(\S+)", output)[-1]

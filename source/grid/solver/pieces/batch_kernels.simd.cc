@@ -113,13 +113,18 @@ template <typename Real, int dim, typename Use>
                                                     const Use &use) {
   using V = Wide<Real>;
   constexpr int subcells = 1 << dim;
+  constexpr std::ptrdiff_t lead = 3;
   for (const VertexBatch *batch = batches; batch < batches + count; ++batch)
     for (int first = 0; first < VertexBatch::size; first += width_of<Real>) {
+      // A batch takes so many instructions that the processor does not reach the next one's loads in time.
+      const VertexBatch *ahead = batches + count - batch > lead ? batch + lead : batch;
+      __builtin_prefetch(ahead->kinds);
       V u[dim][subcells];
       V c[subcells];
       V masses[subcells];
 #pragma GCC unroll 8
       for (int q = 0; q < subcells; ++q) {
+        __builtin_prefetch(ahead->cells[q]);
         V rows[4];
 #pragma GCC unroll 4
         for (int r = 0; r < 4; ++r)
