@@ -115,6 +115,31 @@ TEST(ParallelPieces, AreChosenForLargeRaggedRubberAndPlanesAndGreyValues) {
   EXPECT_EQ(choice(plane), PreconditionerKind::pieces);
 }
 
+TEST(ParallelPieces, AreChosenForAStraightBarInMuchVoid) {
+  for (const auto &[width, lambda, kind] : {std::tuple(6.0, 1.5, PreconditionerKind::pieces),
+                                            std::tuple(20.0, 1.5, PreconditionerKind::multilevel),
+                                            std::tuple(6.0, 1e4, PreconditionerKind::multilevel)}) {
+    Case input = voxel_case({30, 30, 30}, lambda);
+    input.problem.materials.push_back(
+        hole([side = width](const Point &x) { return std::max(x[0], x[1]) > side; }));
+    add_condition(input.problem, {z_min}, "xyz");
+    EXPECT_EQ(choose_method(GridSystem(input.problem).regions, input.solver), kind)
+        << width << ", " << lambda;
+  }
+}
+
+TEST(ParallelPieces, GiveWayToSplinesOnAVerySlenderBar) {
+  Case input = voxel_case({400, 8, 8}, 1.5);
+  input.problem.materials.push_back(hole([](const Point &x) { return std::max(x[1], x[2]) > 2; }));
+  add_condition(input.problem, {x_min}, "xyz");
+  add_condition(input.problem, {x_max}, "xyz").displacement[2] = ScalarField(1.0);
+  input.solver.maximum_iterations = 140;
+  const RunResult result = solve(input);
+  ASSERT_FALSE(result.warnings.empty());
+  EXPECT_NE(result.warnings.front().find("`multilevel` takes over"), std::string::npos);
+  EXPECT_NEAR(result.strain_energy / solve_directly(input).strain_energy, 1, 1e-5);
+}
+
 TEST(ParallelPieces, SolveRubberAirGreyValuesAndPlanes) {
   std::map<std::string, Case> cases;
   for (const char *name : {"filled rubber", "porous rubber", "air", "grey values"})

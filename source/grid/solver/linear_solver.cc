@@ -6,6 +6,7 @@
 #include "isochor/grid/solver/field_method.h"
 #include "isochor/grid/solver/fourier/fourier_preconditioner.h"
 #include "isochor/grid/solver/memory_model.h"
+#include "isochor/grid/solver/method_choice.h"
 #include "isochor/grid/solver/multilevel.h"
 #include "isochor/grid/solver/pieces/piece_solver.h"
 #include "isochor/grid/solver/stand_in.h"
@@ -96,15 +97,25 @@ std::optional<Successor> LinearSolver::successor(const Load &load, const Log &lo
   if (kind_ != PreconditionerKind::multilevel && kind_ != PreconditionerKind::pieces)
     return {};
 
-  SolverSettings direct = settings_;
-  direct.preconditioner = PreconditionerKind::direct;
-  const double bytes = uniform_memory(mesh.dim(), mesh.cells().upper, mesh.comm().size(), direct);
-  if (bytes < largest_fallback_bytes && has_room_for(bytes, mesh.comm()))
+  const auto bytes_of = [&](PreconditionerKind kind) {
+    SolverSettings settings = settings_;
+    settings.preconditioner = kind;
+    return uniform_memory(mesh.dim(), mesh.cells().upper, mesh.comm().size(), settings);
+  };
+
+  // A smooth body was given to `pieces` only to skip its void. Splines follow a slender part far better.
+  const bool may_switch = kind_ == PreconditionerKind::pieces && is_automatic && !mesh.is_periodic();
+  if (may_switch && !defeats_splines(regions_) &&
+      has_room_for(bytes_of(PreconditionerKind::multilevel), mesh.comm()))
+    return take_over("`multilevel`", PreconditionerKind::multilevel, (settings_.maximum_iterations + 1) / 2);
+
+  if (const double bytes = bytes_of(PreconditionerKind::direct);
+      bytes < largest_fallback_bytes && has_room_for(bytes, mesh.comm()))
     return take_over("a direct solve", PreconditionerKind::direct, usual_patience);
 
   // A force on a mechanism makes the system of `pieces` inconsistent. With the springs it can be solved, and
   // the part can be named.
-  if (kind_ == PreconditionerKind::pieces && is_automatic && load.has_force() && !mesh.is_periodic())
+  if (may_switch && load.has_force())
     return take_over("`multilevel`", PreconditionerKind::multilevel, settings_.maximum_iterations);
   return {};
 }

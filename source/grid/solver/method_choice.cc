@@ -21,6 +21,10 @@ struct PieceLimits {
   /// nearly all patches differ.
   double ragged_share = 0.1;
   double least_ragged_cells = 2e4; ///< In a smaller body that costs little.
+
+  /// `multilevel` works on void too. A step of `pieces` that has less work than this many cycles on all cells
+  /// outruns it in three dimensions, whatever the shape of the solid.
+  double sparse_cycles = 0.25;
 };
 
 /// How the material changes from cell to cell, over all ranks.
@@ -102,33 +106,48 @@ PreconditionerKind choose_for_periodic_cell(const RegionTable &regions) {
              : PreconditionerKind::pieces;
 }
 
+bool is_large(const Mesh &mesh) {
+  return static_cast<double>(mesh.cells().size()) >= PieceLimits().least_ragged_cells;
+}
+
+bool is_mostly_void(const Body &body) {
+  const Mesh &mesh = body.mesh();
+  const double solid_share =
+      static_cast<double>(body.range().solid_cells) / static_cast<double>(mesh.cells().size());
+  return mesh.dim() == 3 && is_large(mesh) &&
+         solid_share * PieceSolver::cycles_per_step(body.range()) <= PieceLimits().sparse_cycles;
+}
+
 PreconditionerKind choose_for_box(const RegionTable &regions, const SolverSettings &settings) {
   constexpr PieceLimits limits;
   const Body &body = regions.body();
   const Mesh &mesh = body.mesh();
   const auto [narrowest, widest] =
       std::minmax({mesh.width(0, 0), mesh.width(1, 0), mesh.width(mesh.dim() - 1, 0)});
-  const double lame_ratio = body.range().largest_lame_ratio;
   if (settings.operator_kind == OperatorKind::assembled || !mesh.has_equal_cells() ||
-      widest > limits.cell_aspect * narrowest || lame_ratio > limits.rubber_lame_ratio ||
+      widest > limits.cell_aspect * narrowest || body.range().largest_lame_ratio > limits.rubber_lame_ratio ||
       !PieceSolver::objection(regions).empty())
     return PreconditionerKind::multilevel;
-
-  const Texture texture(regions);
-  const bool is_large = static_cast<double>(mesh.cells().size()) >= limits.least_ragged_cells;
-  const bool is_ragged = is_large && texture.interface_share >= limits.ragged_share;
-  const bool is_curved = texture.corner_kinds >= limits.corner_kinds;
-  bool suits = body.has_loose_pieces();
-  if (lame_ratio > limits.lame_ratio)
-    suits = is_ragged && is_curved && choose_softening(body).rounds > 0;
-  else if (mesh.dim() == 3)
-    suits |= is_curved || (is_large && texture.speckled_share >= limits.ragged_share);
-  else
-    suits |= is_ragged && body.has_void();
-  return suits ? PreconditionerKind::pieces : PreconditionerKind::multilevel;
+  return is_mostly_void(body) || defeats_splines(regions) ? PreconditionerKind::pieces
+                                                          : PreconditionerKind::multilevel;
 }
 
 } // namespace
+
+bool defeats_splines(const RegionTable &regions) {
+  constexpr PieceLimits limits;
+  const Body &body = regions.body();
+  const Mesh &mesh = body.mesh();
+  const Texture texture(regions);
+  const bool is_ragged = is_large(mesh) && texture.interface_share >= limits.ragged_share;
+  const bool is_curved = texture.corner_kinds >= limits.corner_kinds;
+  if (body.range().largest_lame_ratio > limits.lame_ratio)
+    return is_ragged && is_curved && choose_softening(body).rounds > 0;
+  if (body.has_loose_pieces())
+    return true;
+  return mesh.dim() == 3 ? is_curved || (is_large(mesh) && texture.speckled_share >= limits.ragged_share)
+                         : is_ragged && body.has_void();
+}
 
 PreconditionerKind choose_method(const RegionTable &regions, const SolverSettings &settings) {
   const bool periodic = regions.mesh().is_periodic();
