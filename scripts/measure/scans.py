@@ -11,6 +11,7 @@ from runs import Result, Settings, Store, fill_in, gigabytes, seconds, table
 from voxel_peers import Phases
 
 RANKS = 2
+FANS_REPEATS = 3
 PAROSOL_SECONDS = 60  # after which it is stopped
 PRESSED = "benchmark/pressed_scan.prm"
 PERIODIC = "benchmark/periodic_scan.prm"
@@ -65,8 +66,8 @@ class Benchmark:
         corner: structures.Array = tifffile.imread(self.arguments.electrode)[:size, :size, :size]
         return f"Electrode, {size}³", self.image(f"electrode-{size}", lambda: corner), ELECTRODE
 
-    def solve(self, case: str, image: Path, settings: Settings) -> Result:
-        run = self.store.solve(case, {"Image/File": image} | settings, RANKS)
+    def solve(self, case: str, image: Path, settings: Settings, repeat: int = 0) -> Result:
+        run = self.store.solve(case, {"Image/File": image} | settings, RANKS, repeat)
         if not run["solver"]["converged"]:
             raise SystemExit(f"{image.name} did not converge with {settings}")
         return run
@@ -84,11 +85,14 @@ class Benchmark:
         return table(["Body", "Solid", "Iterations", "Seconds", "µs per voxel", "Peak GB"], rows)
 
     def race(self, case: str, bodies: list[tuple[str, Path, Phases]], name: str,
-             peer: Callable[[structures.Array, Phases], Result]) -> str:
+             peer: Callable[[structures.Array, Phases], Result], repeats: int = 1) -> str:
+        """The two programs run in turn, and the pair with the median ratio is shown."""
         rows = []
         for title, image, phases in bodies:
-            run = self.solve(case, image, materials(phases) | RESIDUAL)
-            other = self.store.get([name, title], lambda: peer(np.load(image), phases))
+            pairs = [(self.solve(case, image, materials(phases) | RESIDUAL, repeat),
+                      self.store.get([name, title, repeat], lambda: peer(np.load(image), phases)))
+                     for repeat in range(repeats)]
+            run, other = sorted(pairs, key=lambda pair: pair[1]["seconds"] / seconds(pair[0]))[repeats // 2]
             more = "" if other["converged"] else "> "
             rows.append([title, run["solver"]["iterations"], f"{seconds(run):.2f}", gigabytes(run),
                          other["iterations"], f"{more}{other['seconds']:.2f}", gigabytes(other),
@@ -108,7 +112,7 @@ class Benchmark:
             bodies.append(("Cast iron, 100³", self.image("cast-iron", lambda: iron), CAST_IRON))
         bodies += [self.body(title, 64) for title in ("Bone", "Open foam", "Noisy bone")]
         return self.race(PERIODIC, bodies, "FANS", lambda image, phases: voxel_peers.fans(
-            self.arguments.fans, image, phases, RANKS))
+            self.arguments.fans, image, phases, RANKS), FANS_REPEATS)
 
     def rubber(self) -> str:
         rows: list[list[object]] = []
