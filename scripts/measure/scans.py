@@ -92,7 +92,8 @@ class Benchmark:
             pairs = [(self.solve(case, image, materials(phases) | RESIDUAL, repeat),
                       self.store.get([name, title, repeat], lambda: peer(np.load(image), phases)))
                      for repeat in range(repeats)]
-            run, other = sorted(pairs, key=lambda pair: pair[1]["seconds"] / seconds(pair[0]))[repeats // 2]
+            pairs.sort(key=lambda pair: float(pair[1]["seconds"]) / seconds(pair[0]))
+            run, other = pairs[repeats // 2]
             more = "" if other["converged"] else "> "
             rows.append([title, run["solver"]["iterations"], f"{seconds(run):.2f}", gigabytes(run),
                          other["iterations"], f"{more}{other['seconds']:.2f}", gigabytes(other),
