@@ -68,8 +68,7 @@ std::string in_words(const std::vector<RigidMotion> &motions) {
 std::string describe(const ThinCells &thin, int dim) {
   return std::to_string(thin.count) + " cells, the first at " + describe(thin.first, dim) +
          ", are in parts one cell thick, which have no bending stiffness; what hangs on them alone may have "
-         "an "
-         "undetermined displacement";
+         "an undetermined displacement";
 }
 
 std::string describe(const FloatingIslands &islands) {

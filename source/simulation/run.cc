@@ -104,10 +104,8 @@ void Run::record(const std::string &name, const SolverReport &report) {
   SolverReport &worst = result_.solver;
   if (report.ignores_air && !std::exchange(worst.ignores_air, true))
     log_.warn("the softest material bears next to no load, and holds some parts too weakly to fix their "
-              "place. Stresses "
-              "and forces meet the tolerance, but the displacement of those parts and of that material does "
-              "not. If it "
-              "stands for empty space, set Void = true, which is also faster");
+              "place. Stresses and forces meet the tolerance, but the displacement of those parts and of "
+              "that material does not. If it stands for empty space, set Void = true, which is also faster");
   if (!report.converged && worst.failure.empty())
     worst.failure = (name.empty() ? "" : "load case " + name + ": ") + report.failure;
   worst.converged = worst.failure.empty();

@@ -14,15 +14,13 @@ constexpr Entry stiffness{
     "",
     {Form::text},
     "Voigt's matrix in the material's axes, with engineering shear, in the order 11, 22, 33, 23, 13, 12. "
-    "Semicolons "
-    "separate its rows. In two dimensions it may also be the 3 x 3 matrix within the plane."};
+    "Semicolons separate its rows. In two dimensions it may also be the 3 x 3 matrix within the plane."};
 constexpr Entry cubic{"Cubic constants", "", {Form::numbers}, "C11, C12, C44."};
 constexpr Entry transverse{"Transversely isotropic constants",
                            "",
                            {Form::numbers},
                            "E1, E3, nu12, nu31, G13, where 3 is the axis of symmetry, and nu31 is the "
-                           "contraction across it under a stress "
-                           "along it."};
+                           "contraction across it under a stress along it."};
 constexpr Entry orthotropic{"Orthotropic constants",
                             "",
                             {Form::numbers},
@@ -32,8 +30,7 @@ constexpr Entry orientation{"Orientation",
                             "",
                             {Form::text},
                             "Bunge's three angles in degrees, as expressions: the material's axes are the "
-                            "columns of Rz Rx Rz. A single angle "
-                            "turns them about z."};
+                            "columns of Rz Rx Rz. A single angle turns them about z."};
 constexpr Entry orientation_table{"Orientation table",
                                   "",
                                   {Form::path},

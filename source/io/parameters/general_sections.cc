@@ -20,19 +20,17 @@ constexpr Entry benchmark_name{
 constexpr Entry lame_ratio{"Lame ratio", "1e4", number_between(0, std::numeric_limits<double>::infinity()),
                            "The ratio of Lambda to the shear modulus."};
 
-constexpr Entry homogenization_boundary{"Boundary", "none", one_of("none, affine, mixed uniform, periodic"),
-                                        "How a strain is imposed. `periodic` joins opposite sides, and needs "
-                                        "the grid engine. `affine` prescribes the "
-                                        "whole displacement on all sides. `mixed uniform` prescribes some "
-                                        "components and leaves the others free, which "
-                                        "is exact for layers along the axes."};
+constexpr Entry homogenization_boundary{
+    "Boundary", "none", one_of("none, affine, mixed uniform, periodic"),
+    "How a strain is imposed. `periodic` joins opposite sides, and needs the grid engine. `affine` "
+    "prescribes the whole displacement on all sides. `mixed uniform` prescribes some components and leaves "
+    "the others free, which is exact for layers along the axes."};
 constexpr Entry homogenization_strain{
     "Strain",
     "",
     {Form::text},
     "One load case in place of the unit strains, as xx, yy, zz, yz, xz, xy, or in two dimensions xx, yy, xy, "
-    "with "
-    "engineering shear. A component that is `free` has no mean stress, as in `0.01, free, free`."};
+    "with engineering shear. A component that is `free` has no mean stress, as in `0.01, free, free`."};
 
 MeanStrain read_strain(const Values &values, const Scope &scope) {
   const std::vector<std::string> parts = split(values.text(homogenization_strain), ',');

@@ -21,8 +21,7 @@ constexpr Entry free_body{"Free body",
                           "false",
                           {Form::boolean},
                           "Solves a body that its supports leave free to move, provided that its loads "
-                          "balance. Those motions are taken "
-                          "out of the displacement."};
+                          "balance. Those motions are taken out of the displacement."};
 constexpr Entry exact_displacement{
     "Displacement", "", {Form::fields}, "Gives the errors of displacement and rotation."};
 constexpr Entry exact_stress{"Stress",

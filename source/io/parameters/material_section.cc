@@ -25,12 +25,12 @@ constexpr Entry thermal_expansion{"Thermal expansion",
                                   {Form::fields},
                                   "The strain for each degree of Loads/Temperature change: one coefficient, "
                                   "or three along the material's axes."};
-constexpr Entry eigenstrain{"Eigenstrain",
-                            "",
-                            {Form::fields},
-                            "A strain that is free of stress, in the axes x, y, z, with components as in "
-                            "Exact solution/Stress. Its shear is "
-                            "that of the tensor, so half the engineering shear."};
+constexpr Entry eigenstrain{
+    "Eigenstrain",
+    "",
+    {Form::fields},
+    "A strain that is free of stress, in the axes x, y, z, with components as in Exact solution/Stress. Its "
+    "shear is that of the tensor, so half the engineering shear."};
 constexpr Entry pore_pressure{"Pressure", "", {Form::field}, "In void: the pressure on its walls."};
 constexpr Entry is_void{"Void", "false", {Form::boolean}, "Empty space, which needs no constants."};
 constexpr Entry material_region{
@@ -49,8 +49,7 @@ constexpr Entry material_ids{"Material ids",
                              "",
                              {Form::names},
                              "Selects the cells of a Mesh/File or a Mesh/Generator by their number, or by "
-                             "the file's name for them. With a "
-                             "Region, a cell must meet both."};
+                             "the file's name for them. With a Region, a cell must meet both."};
 
 constexpr std::array<std::pair<ElasticConstant, const Entry *>, 5> elastic_entries{
     {{ElasticConstant::young_modulus, &young_modulus},
@@ -190,10 +189,8 @@ const Section &material_section() {
   static const Section section{
       "Materials", SectionKind::named,
       "One subsection for each material, with any two of the five isotropic constants, or one of the "
-      "anisotropic "
-      "entries. They are taken at cell centres, and with an image an expression may use `value`, the value "
-      "of the "
-      "voxel. A later material replaces an earlier one in the cells that it selects.",
+      "anisotropic entries. They are taken at cell centres, and with an image an expression may use `value`, "
+      "the value of the voxel. A later material replaces an earlier one in the cells that it selects.",
       [] {
         std::vector<const Entry *> entries = solid_entries();
         entries.insert(entries.end(),

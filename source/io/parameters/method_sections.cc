@@ -18,11 +18,9 @@ constexpr Entry preconditioner{
     "Preconditioner", "automatic",
     one_of("automatic, multilevel, pieces, fft, two-grid, displacement only, amg, direct"),
     "`automatic` chooses a method from the problem, and the log names it. The grid engine has `multilevel` "
-    "for "
-    "smooth bodies, `pieces` for ragged ones, and `fft` for periodic cells of moderate contrast. `two-grid` "
-    "is the "
-    "published method, and `displacement only` is that without its kernel correction. `amg` and `direct` are "
-    "baselines."};
+    "for smooth bodies, `pieces` for ragged ones, and `fft` for periodic cells of moderate contrast. "
+    "`two-grid` is the published method, and `displacement only` is that without its kernel correction. "
+    "`amg` and `direct` are baselines."};
 constexpr Entry operator_kind{"Operator", "matrix-free", one_of("matrix-free, assembled"),
                               "How the grid engine applies the operator. Both give the same iterations. The "
                               "triangulation engine always assembles it."};
@@ -35,17 +33,15 @@ constexpr Entry tolerance{"Tolerance", "", number_between(0, 1),
                           "By default 1e-6 for `automatic`, 1e-7 for `residual` and 1e-8 for `energy`."};
 constexpr Entry maximum_iterations{"Maximum iterations", "1000", integer_in(1, 1000000000),
                                    "A solve that needs more has not converged."};
-constexpr Entry coarsening_ratio{"Coarsening ratio", "", integer_in(2, 1 << 20),
-                                 "Fine cells per coarse cell and direction, for `two-grid` and `displacement "
-                                 "only`. In a box it is 8 by default, "
-                                 "and must divide the cell counts. On the triangulation engine it must be a "
-                                 "power of 2, and for a File or a "
-                                 "Generator the default is chosen from the size of the mesh."};
+constexpr Entry coarsening_ratio{
+    "Coarsening ratio", "", integer_in(2, 1 << 20),
+    "Fine cells per coarse cell and direction, for `two-grid` and `displacement only`. In a box it is 8 by "
+    "default, and must divide the cell counts. On the triangulation engine it must be a power of 2, and for "
+    "a File or a Generator the default is chosen from the size of the mesh."};
 constexpr Entry patch_extent{"Patch extent", "", integer_in(2, 6),
                              "Cells per direction in the smoothing patch that those two methods have at "
-                             "every vertex. In a box it is by "
-                             "default 4 in two dimensions and 3 in three. Other meshes have by default "
-                             "patches of 4 at every second vertex."};
+                             "every vertex. In a box it is by default 4 in two dimensions and 3 in three. "
+                             "Other meshes have by default patches of 4 at every second vertex."};
 constexpr Entry damping{
     "Damping", "", number_between(0, 2),
     "The weight of their patch corrections. By default 0.24 in a box of three dimensions, and "
