@@ -21,6 +21,16 @@ using Mask = std::int64_t __attribute__((vector_size(8 * lanes)));
 using Pair = double __attribute__((vector_size(16)));
 using Floats = float __attribute__((vector_size(4 * lanes)));
 
+template <typename Real, int count>
+struct PackedType {
+  // NOLINTNEXTLINE(modernize-use-using): GCC drops the attribute from an alias of a dependent type
+  typedef Real Type __attribute__((vector_size(count * sizeof(Real))));
+};
+
+/// A vector of `count` values, whatever the number of lanes.
+template <typename Real, int count>
+using Packed = typename PackedType<Real, count>::Type;
+
 template <typename V = Vector, typename T>
 static inline V load(const T *from) {
   V value;

@@ -55,7 +55,7 @@ SubcellPressures subcell_pressures(const RegionTable &regions, const Load &load,
       for (const Point &row : stress)
         largest_stress = std::max({largest_stress, std::abs(row[0]), std::abs(row[1]), std::abs(row[2])});
       if (body.at(cell).law.is_incompressible())
-        pressures[firsts[cell] + corners - 1 - q] = (stress[0][0] + stress[1][1] + stress[2][2]) / dim;
+        pressures[firsts[cell] + corners - 1 - q] = trace(stress) / dim;
     }
   });
   return pressures;

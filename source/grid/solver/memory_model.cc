@@ -50,15 +50,12 @@ double patch_bytes(const RegionTable &regions, int extent, int stride) {
   return count_windows(regions, extent + 1, stride) * unknowns * (4 * dim * std::pow(extent, dim - 1) + 16);
 }
 
-double region_bytes(const RegionTable &regions) {
-  const int record = regions.mesh().dim() == 2 ? RegionShape<2>::record_size : RegionShape<3>::record_size;
-  return regions.mesh().comm().sum(static_cast<double>(regions.size())) * (8 * record + 100);
-}
-
 /// The regions and the fine stencils, for which the ghost layers count too.
 double record_bytes(const RegionTable &regions) {
-  return region_bytes(regions) +
-         1.1 * count_windows(regions, 2, 1) * (regions.mesh().dim() == 2 ? 330 : 2000);
+  const bool plane = regions.mesh().dim() == 2;
+  const int record = plane ? RegionShape<2>::record_size : RegionShape<3>::record_size;
+  return regions.mesh().comm().sum(static_cast<double>(regions.size())) * (8 * record + 100) +
+         1.1 * count_windows(regions, 2, 1) * (plane ? 330 : 2000);
 }
 
 /// The stencils and patch factors of all levels below the fine one.

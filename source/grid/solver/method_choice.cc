@@ -77,6 +77,10 @@ struct FourierLimits {
   double void_share = 0.25;
 };
 
+double solid_share(const Body &body) {
+  return static_cast<double>(body.range().solid_cells) / static_cast<double>(body.mesh().cells().size());
+}
+
 /// Why the method `kind` cannot solve on this body; empty if it can.
 std::string objection(const RegionTable &regions, PreconditionerKind kind) {
   const Mesh &mesh = regions.mesh();
@@ -96,8 +100,7 @@ PreconditionerKind choose_for_periodic_cell(const RegionTable &regions) {
   const MaterialRange &range = regions.body().range();
   const double contrast =
       std::max(range.largest_mu / range.smallest_mu, range.largest_bulk / range.smallest_bulk);
-  const double void_share =
-      1 - static_cast<double>(range.solid_cells) / static_cast<double>(regions.mesh().cells().size());
+  const double void_share = 1 - solid_share(regions.body());
   const bool can_fft = objection(regions, PreconditionerKind::fft).empty();
   if (!PieceSolver::objection(regions).empty())
     return can_fft ? PreconditionerKind::fft : PreconditionerKind::direct;
@@ -112,10 +115,8 @@ bool is_large(const Mesh &mesh) {
 
 bool is_mostly_void(const Body &body) {
   const Mesh &mesh = body.mesh();
-  const double solid_share =
-      static_cast<double>(body.range().solid_cells) / static_cast<double>(mesh.cells().size());
   return mesh.dim() == 3 && is_large(mesh) &&
-         solid_share * PieceSolver::cycles_per_step(body.range()) <= PieceLimits().sparse_cycles;
+         solid_share(body) * PieceSolver::cycles_per_step(body.range()) <= PieceLimits().sparse_cycles;
 }
 
 PreconditionerKind choose_for_box(const RegionTable &regions, const SolverSettings &settings) {

@@ -11,20 +11,14 @@
 namespace isochor::grid {
 namespace {
 
-template <typename Real, int count>
-struct Packed {
-  // NOLINTNEXTLINE(modernize-use-using): GCC drops the attribute from an alias of a dependent type
-  typedef Real Type __attribute__((vector_size(count * sizeof(Real))));
-};
-
 template <typename Real>
 constexpr int width_of = 8 * simd::lanes / sizeof(Real) < 4 ? 4 : 8 * simd::lanes / sizeof(Real);
 
 template <typename Real>
-using Wide = typename Packed<Real, width_of<Real>>::Type;
+using Wide = simd::Packed<Real, width_of<Real>>;
 
 template <typename Real>
-using Cell = typename Packed<Real, 4>::Type;
+using Cell = simd::Packed<Real, 4>;
 
 /// In each group of four lanes, `result` gets the lanes i0 to i3 of that group, where 4 and more stand for
 /// `b`.

@@ -5,14 +5,8 @@
 namespace isochor::grid {
 namespace {
 
-template <typename Real, int bytes>
-struct Packed {
-  // NOLINTNEXTLINE(modernize-use-using): GCC drops the attribute from an alias of a dependent type
-  typedef Real Type __attribute__((vector_size(bytes)));
-};
-
 template <typename Real>
-using Wide = typename Packed<Real, 8 * simd::lanes>::Type;
+using Wide = simd::Packed<Real, 8 * simd::lanes / sizeof(Real)>;
 
 /// Calls `use(cells, members, forces)` with K_a x for each of `group` vertices. It does them at once, so that
 /// each column of the matrix is loaded once for all of them.
@@ -74,7 +68,7 @@ void multiply_all(const VertexList &vertices, const Real *const *matrices, const
       multiply_run<Real, 32, 0>(*run, cells, matrices[run->region], x, use);
 }
 
-using CellFloats = Packed<float, 4 * sizeof(float)>::Type;
+using CellFloats = simd::Packed<float, 4>;
 
 /// Calls `visit(position of its first value, x, y, z)` with the arm of each cell of `piece`.
 template <typename Visitor>
@@ -97,7 +91,7 @@ void add_regions(const VertexList &vertices, const Real *const *matrices, Real f
                  Real *y) {
   multiply_all(vertices, matrices, x,
                [factor, y](const std::uint32_t *cells, int members, const Real *forces) {
-                 using Cell = typename Packed<Real, 4 * sizeof(Real)>::Type;
+                 using Cell = simd::Packed<Real, 4>;
 #pragma GCC unroll 8
                  for (int q = 0; q < members; ++q) {
                    Real *target = y + std::size_t{4} * cells[q];
@@ -133,7 +127,7 @@ template <int lanes>
 void multiply_blocks(std::size_t rows, const std::size_t *starts, const std::uint32_t *columns,
                      const float *blocks, float keep, const float *start, float factor, const float *x,
                      float *y) {
-  using Piece = Packed<float, piece_width * sizeof(float)>::Type;
+  using Piece = simd::Packed<float, piece_width>;
   for (std::size_t row = 0; row < rows; ++row) {
     Piece sums[6] = {};
     const std::size_t end = starts != nullptr ? starts[row + 1] : row + 1;

@@ -50,23 +50,23 @@ SolidOperator::SolidOperator(const RegionTable &regions, const SolidCells &cells
     : regions_(regions), cells_(cells),
       unit_(regions.body().range().largest_mu *
             std::pow(regions.mesh().mean_width(), regions.mesh().dim() - 2)) {
-  make_matrices(regions);
-  list_batches(regions);
-  list_dense_vertices(regions);
+  make_matrices();
+  list_batches();
+  list_dense_vertices();
 }
 
 /// Returns zero if the closed form does not suit the region. `known` has the kinds so far, after void.
-std::uint32_t SolidOperator::find_kinds(const RegionTable &regions, Id id, std::vector<Lame> &known) const {
+std::uint32_t SolidOperator::find_kinds(Id id, std::vector<Lame> &known) const {
   constexpr double largest_contrast = 1e15; // The closed form squares it, in single precision.
   const Mesh &mesh = cells_.mesh();
-  if (regions.rotation() != RotationSpace::vertex || !mesh.has_equal_cells())
+  if (regions_.rotation() != RotationSpace::vertex || !mesh.has_equal_cells())
     return 0;
   std::uint32_t kinds = 0;
   for (int q = 0; q < 1 << mesh.dim(); ++q) {
-    const CellKind &cell = regions.kind(id, q);
+    const CellKind &cell = regions_.kind(id, q);
     const Lame &lame = cell.law.lame();
     if (cell.fixed != 0 ||
-        (cell.is_solid() && largest_contrast * lame.mu < regions.body().range().largest_mu))
+        (cell.is_solid() && largest_contrast * lame.mu < regions_.body().range().largest_mu))
       return 0;
     if (!cell.is_solid())
       continue;
@@ -106,17 +106,17 @@ BatchTables<Real> SolidOperator::make_tables(const std::vector<Lame> &kinds) con
   return tables;
 }
 
-void SolidOperator::make_matrices(const RegionTable &regions) {
-  members_.resize(regions.size());
-  bounds_.resize(regions.size());
-  doubles_.resize(regions.size());
-  floats_.resize(regions.size());
+void SolidOperator::make_matrices() {
+  members_.resize(regions_.size());
+  bounds_.resize(regions_.size());
+  doubles_.resize(regions_.size());
+  floats_.resize(regions_.size());
   std::vector<Lame> kinds;
-  for (Id id = 1; id < regions.size(); ++id) {
-    const RegionMatrix region(regions.mesh().dim(), regions.description(id));
+  for (Id id = 1; id < regions_.size(); ++id) {
+    const RegionMatrix region(regions_.mesh().dim(), regions_.description(id));
     if (region.entries.isZero(0))
       continue;
-    members_[id] = {region.subcells, region.members, find_kinds(regions, id, kinds)};
+    members_[id] = {region.subcells, region.members, find_kinds(id, kinds)};
     const RegionMatrix::Entries matrix = region.entries / unit_;
     const Eigen::Index unknowns = Eigen::Index{3} * region.solids;
     bounds_[id] = bounding_blocks(matrix.topLeftCorner(unknowns, unknowns));
@@ -140,11 +140,11 @@ void SolidOperator::make_matrices(const RegionTable &regions) {
 }
 
 /// The vertices follow the blocks in which the cells are numbered. The last batch is filled up with void.
-void SolidOperator::list_batches(const RegionTable &regions) {
-  const Mesh &mesh = regions.mesh();
+void SolidOperator::list_batches() {
+  const Mesh &mesh = regions_.mesh();
   const Box vertices = mesh.vertices_of(mesh.owned());
   std::size_t count = 0;
-  for_each_index(vertices, [&](const Index &v) { count += members_[regions.ids()[v]].kinds != 0 ? 1 : 0; });
+  for_each_index(vertices, [&](const Index &v) { count += members_[regions_.ids()[v]].kinds != 0 ? 1 : 0; });
   if (count == 0)
     return;
   batches_.resize((count + VertexBatch::size - 1) / VertexBatch::size);
@@ -154,34 +154,34 @@ void SolidOperator::list_batches(const RegionTable &regions) {
       Box{block_of(vertices.lower), block_of(vertices.upper - one) + one}, [&](const Index &block) {
         for_each_index(
             Box{block_origin(block), block_origin(block + one)}.intersection(vertices), [&](const Index &v) {
-              const Members &members = members_[regions.ids()[v]];
+              const Members &members = members_[regions_.ids()[v]];
               if (members.kinds == 0)
                 return;
               VertexBatch &batch = batches_[count / VertexBatch::size];
               const std::size_t lane = count++ % VertexBatch::size;
               batch.kinds[lane] = members.kinds;
-              const Id first = SolidCells::width * cells_.number(regions.cell_at(v, members.subcells[0]));
+              const Id first = SolidCells::width * cells_.number(regions_.cell_at(v, members.subcells[0]));
               for (int q = 0; q < 1 << mesh.dim(); ++q)
                 batch.cells[q][lane] = first;
               for (int m = 1; m < members.count; ++m)
                 batch.cells[members.subcells[m]][lane] =
-                    SolidCells::width * cells_.number(regions.cell_at(v, members.subcells[m]));
+                    SolidCells::width * cells_.number(regions_.cell_at(v, members.subcells[m]));
             });
       });
 }
 
-void SolidOperator::list_dense_vertices(const RegionTable &regions) {
-  const Box vertices = regions.mesh().vertices_of(regions.mesh().owned());
-  const int size = tile_size(regions.mesh().dim());
+void SolidOperator::list_dense_vertices() {
+  const Box vertices = regions_.mesh().vertices_of(regions_.mesh().owned());
+  const int size = tile_size(regions_.mesh().dim());
   Box tiles;
   for (int j = 0; j < 3; ++j)
     tiles.upper[j] = (vertices.extent(j) + size - 1) / size;
-  std::vector<std::vector<Index>> by_region(regions.size());
+  std::vector<std::vector<Index>> by_region(regions_.size());
   std::vector<Id> present;
   for_each_index(tiles, [&](const Index &tile) {
     const Index lower = vertices.lower + Index{size * tile[0], size * tile[1], size * tile[2]};
     for_each_index(Box{lower, lower + uniform_index(3, size)}.intersection(vertices), [&](const Index &v) {
-      if (const Id id = regions.ids()[v]; doubles_[id] != nullptr) {
+      if (const Id id = regions_.ids()[v]; doubles_[id] != nullptr) {
         if (by_region[id].empty())
           present.push_back(id);
         by_region[id].push_back(v);
@@ -194,7 +194,7 @@ void SolidOperator::list_dense_vertices(const RegionTable &regions) {
       run.members = members_[id].count;
       for (const Index &v : by_region[id])
         for (int m = 0; m < members_[id].count; ++m)
-          vertex_cells_.push_back(cells_.number(regions.cell_at(v, members_[id].subcells[m])));
+          vertex_cells_.push_back(cells_.number(regions_.cell_at(v, members_[id].subcells[m])));
       by_region[id].clear();
     }
     present.clear();

@@ -41,12 +41,12 @@ private:
     std::uint32_t kinds = 0; ///< as in VertexBatch; zero if it has a dense matrix
   };
 
-  void make_matrices(const RegionTable &regions);
-  std::uint32_t find_kinds(const RegionTable &regions, Id id, std::vector<Lame> &known) const;
+  void make_matrices();
+  std::uint32_t find_kinds(Id id, std::vector<Lame> &known) const;
   template <typename Real>
   BatchTables<Real> make_tables(const std::vector<Lame> &kinds) const;
-  void list_batches(const RegionTable &regions);
-  void list_dense_vertices(const RegionTable &regions);
+  void list_batches();
+  void list_dense_vertices();
   template <typename Real>
   void add(Real factor, const BatchTables<Real> &tables, const std::vector<const Real *> &matrices,
            const AlignedVector<Real> &x, AlignedVector<Real> &y) const;
