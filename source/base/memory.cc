@@ -15,23 +15,28 @@ namespace isochor {
 namespace {
 
 constexpr double unlimited = std::numeric_limits<double>::infinity();
+constexpr std::size_t huge_page = std::size_t{2} << 20;
+
+bool is_large(std::size_t bytes) {
+  return bytes >= 2 * huge_page;
+}
 
 } // namespace
 
 void *allocate_aligned(std::size_t bytes) {
-  constexpr std::size_t huge_page = std::size_t{2} << 20;
-  const std::size_t alignment = bytes >= 2 * huge_page ? huge_page : 64;
   void *memory = nullptr;
-  if (posix_memalign(&memory, alignment, bytes) != 0)
+  if (posix_memalign(&memory, is_large(bytes) ? huge_page : 64, bytes) != 0)
     throw std::bad_alloc();
 #ifdef MADV_HUGEPAGE
-  if (alignment == huge_page)
+  if (is_large(bytes))
     madvise(memory, bytes, MADV_HUGEPAGE);
 #endif
   return memory;
 }
 
-void release_aligned(void *memory) noexcept {
+void release_aligned(void *memory, std::size_t bytes) noexcept {
+  if (is_large(bytes)) // The C library would often keep it for later, where an aligned block may not fit.
+    madvise(memory, bytes / huge_page * huge_page, MADV_DONTNEED);
   std::free(memory);
 }
 

@@ -2,6 +2,7 @@
 #include "isochor/grid/discretization/assembled_operator.h"
 #include "isochor/grid/discretization/cell_stencils.h"
 #include "isochor/grid/discretization/matrix_free_operator.h"
+#include "isochor/grid/solver/pieces/solid_operator.h"
 #include "support/system.h"
 
 namespace isochor::test {
@@ -83,6 +84,48 @@ TEST_P(ParallelVectorWidth, TheClosedFormAgreesWithTheCondensedRegions) {
                                  hole([](const Point &x) { return noise(x, 5) > 0.9; })};
       expect_equal_products(GridSystem(input.problem));
     }
+}
+
+/// A x by the operator of `pieces`, in the precision of `Real`.
+template <typename Real>
+Field solid_product(const GridSystem &system, const Field &x) {
+  const SolidCells cells(system.body);
+  const SolidOperator op(system.regions, cells);
+  AlignedVector<Real> values(cells.values());
+  AlignedVector<Real> forces(cells.values());
+  cells.for_each_cell([&](std::size_t first, const Index &cell) {
+    for (int i = 0; i < x.components(); ++i)
+      values[first + i] = static_cast<Real>(x(cell, i));
+  });
+  cells.update_ghosts(values);
+  op.add(Real{-2}, values, forces);
+  Field y = system.zeros();
+  cells.for_each_cell([&](std::size_t first, const Index &cell) {
+    for (int i = 0; i < y.components(); ++i)
+      y(cell, i) = forces[first + i] * op.unit() / -2;
+  });
+  return y;
+}
+
+/// Twelve layers and a hole give batches of one kind and of several, with kinds from both halves of the
+/// tables.
+TEST_P(ParallelVectorWidth, TheProductOnTheSolidAgreesWithThatOnFields) {
+  for (const Index &cells : {Index{48, 21, 0}, Index{36, 7, 9}}) {
+    SCOPED_TRACE(grid_name(cells));
+    Case input = sample(cells, false);
+    const double length = input.problem.nodes[0].back();
+    input.problem.materials.clear();
+    for (int layer = 0; layer < 12; ++layer)
+      input.problem.materials.push_back(
+          solid(10.0 * layer, 1 + layer % 5, [=](const Point &x) { return x[0] > length * layer / 12; }));
+    input.problem.materials.push_back(hole([](const Point &x) { return noise(x, 5) > 0.95; }));
+    const GridSystem system(input.problem);
+    Field x = system.random_field(1);
+    Field expected = system.zeros();
+    MatrixFreeOperator(system.regions, false).apply(x, expected);
+    EXPECT_LT(system.distance(solid_product<double>(system, x), expected), 1e-13);
+    EXPECT_LT(system.distance(solid_product<float>(system, x), expected), 1e-6);
+  }
 }
 
 TEST_P(ParallelVectorWidth, SolvesLikeTheAssembledDirectSolver) {

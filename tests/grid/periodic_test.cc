@@ -164,19 +164,24 @@ TEST(ParallelPeriodic, TheDisplacementIsWhole) {
 }
 
 TEST(ParallelPeriodic, TheTransformInvertsTheOperatorOfOneMaterial) {
-  for (const Index &cells : {Index{9, 8, 0}, Index{5, 6, 7}})
+  for (const Index &cells :
+       {Index{9, 8, 0}, Index{10, 3, 0}, Index{5, 6, 7}, Index{12, 5, 4}, Index{2, 1, 3}, Index{1, 2, 4}})
     for (const double lambda : {1.0, 100.0}) {
+      SCOPED_TRACE(grid_name(cells));
       Case input = box_case(cells, lambda, {1, 2, 1.5});
       input.problem.periodic_strain.emplace();
       const GridSystem system(input.problem);
       const LinearSolver solver = system.solver(input.solver);
-      Field x = system.random_field(1);
       Field b = system.zeros();
       Field again = system.zeros();
-      solver.system_operator().apply(x, b);
-      solver.apply(b, x);
-      solver.system_operator().apply(x, again);
-      EXPECT_LT(system.distance(again, b), 1e-5);
+      for (const double size : {1.0, 1e-6, 1e-60, 1e60}) { // The last two are beyond single precision.
+        Field x = system.random_field(1);
+        x.scale(size);
+        solver.system_operator().apply(x, b);
+        solver.apply(b, x);
+        solver.system_operator().apply(x, again);
+        EXPECT_LT(system.distance(again, b), 1e-5) << size;
+      }
     }
 }
 

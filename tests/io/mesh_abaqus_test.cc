@@ -122,7 +122,7 @@ Bar-1.2, S4
 *End Assembly
 )");
   EXPECT_EQ(measures(mesh), "12 | Bar-1.Set-1=6 Set-1=12 Steel=6 | Nall=32 end=6");
-  EXPECT_LT(length_of(difference(mesh.nodes[8], {11, 3, 0})), 1e-14);
+  EXPECT_LT(norm(mesh.nodes[8] - Point{11, 3, 0}), 1e-14);
 }
 
 TEST_F(AbaqusMesh, SeveralInstancesKeepTheirSetsApart) {

@@ -16,14 +16,6 @@
 
 namespace isochor::test {
 
-inline Point difference(const Point &a, const Point &b) {
-  return {a[0] - b[0], a[1] - b[1], a[2] - b[2]};
-}
-
-inline double length_of(const Point &a) {
-  return std::hypot(a[0], a[1], a[2]);
-}
-
 /// The signed measure of a multilinear cell, by a Gauss rule that is exact for it.
 inline double cell_volume(const triangulation::CoarseMesh &mesh, const triangulation::CoarseCell &cell,
                           int dim) {
@@ -47,13 +39,13 @@ inline double cell_volume(const triangulation::CoarseMesh &mesh, const triangula
 /// The measure of an edge or of a plane, convex quadrilateral, whose four triangles cover it twice.
 inline double face_area(const triangulation::CoarseMesh &mesh, const triangulation::CoarseFace &face) {
   const auto edge = [&](int a, int b) {
-    return difference(mesh.vertices[face.vertices[a % 4]], mesh.vertices[face.vertices[b % 4]]);
+    return mesh.vertices[face.vertices[a % 4]] - mesh.vertices[face.vertices[b % 4]];
   };
   if (face.vertices.size() == 2)
-    return length_of(edge(0, 1));
+    return norm(edge(0, 1));
   double area = 0;
   for (int k = 0; k < 4; ++k)
-    area += length_of(cross(edge(k, k + 1), edge(k, k + 2))) / 4;
+    area += norm(cross(edge(k, k + 1), edge(k, k + 2))) / 4;
   return area;
 }
 

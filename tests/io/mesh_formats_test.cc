@@ -18,7 +18,7 @@ TEST_F(MeshFormats, EveryElementInEveryFormatFollowsItsQuadraticMap) {
       ASSERT_EQ(mesh.element_groups.size(), 1);
       EXPECT_TRUE(mesh.element_groups[0].number == 5 || mesh.element_groups[0].name == "5");
       const Point x{0.13, 0.29, sample.dim == 3 ? 0.41 : 0};
-      EXPECT_LT(length_of(difference(element_point(mesh, mesh.elements[0], x), sample.map(x))), 1e-13);
+      EXPECT_LT(norm(element_point(mesh, mesh.elements[0], x) - sample.map(x)), 1e-13);
     }
 }
 

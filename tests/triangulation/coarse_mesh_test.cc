@@ -112,7 +112,7 @@ TEST(CoarseMesh, RandomBoxesConformAndKeepTheirMeasures) {
         for (int q = 0; q < 1 << dim; ++q) {
           used.insert(cell.vertices[q]);
           const Point x = element_point(mesh, mesh.elements[cell.element], cell.reference[q]);
-          EXPECT_LT(length_of(difference(x, coarse.vertices[cell.vertices[q]])), 1e-14);
+          EXPECT_LT(norm(x - coarse.vertices[cell.vertices[q]]), 1e-14);
           for (int j = 0; j < dim; ++j)
             sides[2 * j + (q >> j & 1)].insert(cell.vertices[q]);
         }

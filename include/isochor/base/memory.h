@@ -6,9 +6,10 @@
 
 namespace isochor {
 
-/// Memory aligned to cache lines, and on huge pages if it is large.
+/// Memory aligned to cache lines. If it is large, it lies on huge pages and goes back to the system when it
+/// is released, so that the phases of a run do not add up in its peak.
 void *allocate_aligned(std::size_t bytes);
-void release_aligned(void *memory) noexcept;
+void release_aligned(void *memory, std::size_t bytes) noexcept;
 
 template <typename T>
 struct AlignedAllocator {
@@ -19,7 +20,7 @@ struct AlignedAllocator {
   explicit AlignedAllocator(const AlignedAllocator<U> & /*other*/) {}
 
   T *allocate(std::size_t n) { return static_cast<T *>(allocate_aligned(n * sizeof(T))); }
-  void deallocate(T *memory, std::size_t /*n*/) noexcept { release_aligned(memory); }
+  void deallocate(T *memory, std::size_t n) noexcept { release_aligned(memory, n * sizeof(T)); }
   bool operator==(const AlignedAllocator & /*other*/) const { return true; }
   bool operator!=(const AlignedAllocator & /*other*/) const { return false; }
 };

@@ -116,8 +116,8 @@ static inline Vector odd_lanes(const Vector &a, const Vector &b) {
 /// of the pairs whose numbers differ in one bit, for one bit after the other, and is its own inverse but for
 /// a factor. The order of the bits changes only the rounding: it begins with bit `start`, or ends with it if
 /// `reversed`.
-template <int n>
-[[gnu::always_inline]] static inline void walsh_hadamard(Vector (&values)[n], int start = 0,
+template <typename V, int n>
+[[gnu::always_inline]] static inline void walsh_hadamard(V (&values)[n], int start = 0,
                                                          bool reversed = false) {
   constexpr int bits = n == 8 ? 3 : n / 2;
   if constexpr (bits > 0) {
@@ -127,7 +127,7 @@ template <int n>
 #pragma GCC unroll 8
       for (int s = 0; s < n; ++s)
         if ((s & bit) == 0) {
-          const Vector total = values[s] + values[s | bit];
+          const V total = values[s] + values[s | bit];
           values[s | bit] = values[s] - values[s | bit];
           values[s] = total;
         }

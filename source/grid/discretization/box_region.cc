@@ -229,7 +229,7 @@ std::unique_ptr<VertexEquations> make_equations(int dim, const RegionDescription
 }
 
 std::vector<double> condensed_record(int dim, const RegionDescription &description) {
-  std::vector<double> record(dim == 2 ? RegionShape<2>::record_size : RegionShape<3>::record_size);
+  std::vector<double> record(record_size(dim));
   if (dim == 2)
     BoxRegion<2>(description).condense(record.data());
   else

@@ -1,7 +1,7 @@
 #include "isochor/grid/discretization/matrix_free_operator.h"
 
 #include "isochor/base/simd_dispatch.h"
-#include "isochor/grid/discretization/operator_kernel.h"
+#include "isochor/grid/discretization/parity_form.h"
 
 #include <cmath>
 
@@ -25,18 +25,13 @@ Form form_of(const RegionTable &regions, Id id) {
   return is_closed && regions.size() > few_regions ? Form::closed : Form::record;
 }
 
-std::size_t record_size(int dim) {
-  return dim == 2 ? RegionShape<2>::record_size : RegionShape<3>::record_size;
-}
-
 } // namespace
 
 MatrixFreeOperator::MatrixFreeOperator(const RegionTable &regions, bool with_springs)
     : regions_(regions), rotation_spring_(with_springs ? regions.rotation_spring() : 0),
-      pool_(record_size(regions.mesh().dim())), records_(regions.size() + 1),
+      pool_(record_size(regions.mesh().dim())), records_(regions.size() + 1), parity_forms_(records_.size()),
       ghosts_(regions.mesh().layout().ghost_update(uniform_index(regions.mesh().dim(), 1))) {
   make_records();
-  parity_blocks_ = ParityBlocks(regions, records_);
   if (!anisotropic_)
     return;
   ids_ = LatticeArray<Id>(regions.mesh().vertices_of(regions.mesh().owned()));
@@ -61,6 +56,7 @@ double MatrixFreeOperator::bytes(const RegionTable &regions) {
 
 void MatrixFreeOperator::make_records() {
   records_.front() = records_.back() = pool_.append();
+  parity_forms_.front() = &parity_pool_.emplace_back(); // Void is uniform too, and has no stiffness.
   for (Id id = 1; id < regions_.size(); ++id) {
     const Form form = form_of(regions_, id);
     if (form == Form::record) {
@@ -68,6 +64,8 @@ void MatrixFreeOperator::make_records() {
       description.rotation_spring = rotation_spring_;
       const std::vector<double> record = condensed_record(regions_.mesh().dim(), description);
       records_[id] = std::copy(record.begin(), record.end(), pool_.append()) - record.size();
+      if (regions_.is_uniform(id))
+        parity_forms_[id] = &parity_pool_.emplace_back(parity_form(regions_.mesh().dim(), record.data()));
     } else if (form == Form::anisotropic && !anisotropic_) {
       anisotropic_.emplace(regions_, rotation_spring_);
     } else if (form == Form::closed && compliances_.components() == 0) {
@@ -105,7 +103,7 @@ VertexRow MatrixFreeOperator::row_of(const Index &first, const Field &u) const {
   row.vertices = u.owned().extent(0) + 1;
   row.ids = anisotropic_ ? &ids_[first] : &regions_.ids()[first];
   row.records = records_.data();
-  row.parity_blocks = parity_blocks_.by_region();
+  row.parity_forms = parity_forms_.data();
   row.component_step = u.step({}, 1);
   row.closed_form = closed_form_;
   row.modulus_unit = regions_.body().range().largest_mu;

@@ -2,6 +2,7 @@
 
 #include "isochor/base/simd.h"
 #include "isochor/grid/discretization/closed_form.h"
+#include "isochor/grid/discretization/parity_forces.h"
 
 namespace isochor::grid {
 namespace {
@@ -34,6 +35,10 @@ template <int dim>
     c[q] = simd::load(cell);
     masses[q] = simd::load(cell + row.compliance_step);
   }
+  // Interfaces go on into the next rows, and the processor does not foresee loads that come so rarely.
+  for (int r = 1; r < 1 << (dim - 1); r += 2)
+    for (int part = 2; part < 4; ++part)
+      __builtin_prefetch(row.compliances[r] + part * row.compliance_step + first + simd::lanes / 2);
   closed_forces(row.closed_form, c, masses, jumps, forces);
 }
 
@@ -125,7 +130,7 @@ template <typename Visitor>
 
 /// Whether the closed form is right for a region. It is so for the uniform ones too, which have faster ways.
 bool suits_closed_form(const VertexRow &row, std::int64_t id) {
-  return row.records[id] == nullptr || row.parity_blocks[id] != nullptr;
+  return row.records[id] == nullptr || row.parity_forms[id] != nullptr;
 }
 
 /// What the regions of one vector of vertices call for.
@@ -163,7 +168,12 @@ template <int dim>
 }
 
 bool has_one_region(const VertexRow &row, int first) {
-  return std::memcmp(row.ids + first, row.ids + first + 1, (simd::lanes - 1) * sizeof *row.ids) == 0;
+  if (first + simd::lanes <= row.vertices)
+    return std::memcmp(row.ids + first, row.ids + first + 1, (simd::lanes - 1) * sizeof *row.ids) == 0;
+  bool is_one = true;
+  for (int l = first + 1; l < row.vertices; ++l)
+    is_one &= row.ids[l] == row.ids[first];
+  return is_one;
 }
 
 /// Gives each cell the shares of its two vertices in the row. That of the last lane is `carried` to the next
@@ -222,42 +232,15 @@ template <int dim, Way way>
   add_net_forces<dim, way == Way::general>(row, first, find_shares, carried);
 }
 
-/// One vector of vertices inside the row, whose one region has parity blocks. The transform of component i
-/// begins along i, so that the change of volume is a sum of jumps, as it is for other regions.
-template <int dim>
+/// One vector of vertices whose one region has a ParityForm.
+template <int dim, bool at_end>
 [[gnu::always_inline]] inline void apply_by_parity(const VertexRow &row, int first,
                                                    Vector (&carried)[RegionShape<dim>::subfaces][dim]) {
-  using Shape = RegionShape<dim>;
-  const double *record = row.records[row.ids[first]];
-  const double *blocks = row.parity_blocks[row.ids[first]];
-  Vector u[dim][Shape::subcells];
-  Vector swelling = {};
-#pragma GCC unroll 3
-  for (int i = 0; i < dim; ++i) {
-#pragma GCC unroll 8
-    for (int q = 0; q < Shape::subcells; ++q)
-      u[i][q] = simd::load(row.displacement[q >> 1] + i * row.component_step + first + (q & 1));
-    simd::walsh_hadamard(u[i], i);
-    swelling += record[Shape::areas + i * Shape::subfaces] * u[i][1 << i];
-  }
-  const Vector spherical = record[Shape::kappa] * swelling;
-
-  const auto find_shares = [&](int i, Vector(&shares)[1 << dim]) __attribute__((always_inline)) {
-    shares[0] = Vector{}; // pattern 0 is a translation
-#pragma GCC unroll 8
-    for (int pattern = 1; pattern < Shape::subcells; ++pattern) {
-      const int parities = pattern ^ 1 << i;
-      const double *entries = blocks + (parities * dim + i) * dim;
-      shares[pattern] = entries[i] * u[i][pattern];
-#pragma GCC unroll 3
-      for (int k = 0; k < dim; ++k)
-        if (k != i && parities != 1 << k)
-          shares[pattern] += entries[k] * u[k][parities ^ 1 << k];
-    }
-    shares[1 << i] += record[Shape::areas + i * Shape::subfaces] * spherical;
-    simd::walsh_hadamard(shares, i, true);
+  const auto displacement = [&](int i, int q, Vector &value) __attribute__((always_inline)) {
+    value = simd::load(row.displacement[q >> 1] + i * row.component_step + first + (q & 1));
   };
-  add_net_forces<dim, false>(row, first, find_shares, carried);
+  const ParityForces<dim, Vector, double> forces(*row.parity_forms[row.ids[first]], displacement);
+  add_net_forces<dim, at_end>(row, first, forces, carried);
 }
 
 } // namespace
@@ -274,11 +257,14 @@ void apply_vertex_row(const VertexRow &arguments) {
   for (int first = 0; first < row.vertices; first += lanes) {
     // The common cases stand apart, so that their values stay in registers.
     const bool is_inside = first > 0 && first + lanes <= row.vertices;
-    if (is_inside && has_one_region(row, first) && row.records[row.ids[first]] != nullptr) {
-      if (row.parity_blocks[row.ids[first]] != nullptr)
-        apply_by_parity<dim>(row, first, carried);
+    const bool is_one = has_one_region(row, first);
+    if (is_one && row.parity_forms[row.ids[first]] != nullptr) {
+      if (is_inside)
+        apply_by_parity<dim, false>(row, first, carried);
       else
-        apply_vertices<dim, Way::one_record>(row, first, {}, carried);
+        apply_by_parity<dim, true>(row, first, carried);
+    } else if (is_inside && is_one && row.records[row.ids[first]] != nullptr) {
+      apply_vertices<dim, Way::one_record>(row, first, {}, carried);
     } else if (const Needs needs = needs_of(row, first); is_inside && needs.closed_form && !needs.records) {
       apply_vertices<dim, Way::closed_form>(row, first, needs, carried);
     } else {

@@ -21,7 +21,12 @@ public:
   }
 
 private:
-  Field zeros() const final { return body_.mesh().layout().make_field(); }
+  Field zeros() const final {
+    const Mesh &mesh = body_.mesh();
+    return method_.preconditioner_->needs_ghosts()
+               ? mesh.layout().make_field()
+               : Field(mesh.owned(), uniform_index(mesh.dim(), 1), mesh.dim());
+  }
 
   void apply_preconditioner(Slot r, Slot z) override { method_.apply(at(r), at(z)); }
   Magnitude operator_stress(Slot x) override {

@@ -52,10 +52,9 @@ double patch_bytes(const RegionTable &regions, int extent, int stride) {
 
 /// The regions and the fine stencils, for which the ghost layers count too.
 double record_bytes(const RegionTable &regions) {
-  const bool plane = regions.mesh().dim() == 2;
-  const int record = plane ? RegionShape<2>::record_size : RegionShape<3>::record_size;
-  return regions.mesh().comm().sum(static_cast<double>(regions.size())) * (8 * record + 100) +
-         1.1 * count_windows(regions, 2, 1) * (plane ? 330 : 2000);
+  const int dim = regions.mesh().dim();
+  return regions.mesh().comm().sum(static_cast<double>(regions.size() * (8 * record_size(dim) + 100))) +
+         1.1 * count_windows(regions, 2, 1) * (dim == 2 ? 330 : 2000);
 }
 
 /// The stencils and patch factors of all levels below the fine one.

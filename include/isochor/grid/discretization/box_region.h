@@ -106,6 +106,10 @@ private:
   std::array<ShearBlock, Shape::planes> shear_;
 };
 
+constexpr std::size_t record_size(int dim) {
+  return dim == 2 ? RegionShape<2>::record_size : RegionShape<3>::record_size;
+}
+
 /// The record of a region in the form of RegionShape.
 std::vector<double> condensed_record(int dim, const RegionDescription &description);
 

@@ -3,8 +3,11 @@
 #include "isochor/grid/discretization/anisotropic_operator.h"
 #include "isochor/grid/discretization/load.h"
 #include "isochor/grid/discretization/operator.h"
-#include "isochor/grid/discretization/parity_blocks.h"
+#include "isochor/grid/discretization/operator_kernel.h"
+#include "isochor/grid/discretization/region_table.h"
 #include "isochor/solver/linear_system.h"
+
+#include <deque>
 
 namespace isochor::grid {
 
@@ -49,7 +52,8 @@ private:
       ids_; ///< if there is anisotropy, those of the regions, with a record of zeros in its place
   Pool<double> pool_;
   std::vector<const double *> records_; ///< by id; null for the closed form
-  ParityBlocks parity_blocks_;
+  std::deque<ParityForm<double>> parity_pool_;
+  std::vector<const ParityForm<double> *> parity_forms_; ///< by id; null unless the region is uniform
   ClosedForm<double> closed_form_{};
   Field compliances_;
   Exchange ghosts_;

@@ -13,13 +13,26 @@ struct ClosedForm {
   Real rotation_spring;
 };
 
+/// The stiffness of a region that is its own mirror image in every direction.
+///
+/// Take the sums and differences of the subcells' displacements along each direction in turn. Bit j of a
+/// pattern is set if it has the difference along j. A mirror-symmetric stiffness couples only what has the
+/// same parities under the reflections, and component i has the parities s in the pattern s ^ (1 << i). So it
+/// falls into a dim x dim block for each s.
+template <typename Real>
+struct ParityForm {
+  Real blocks[8][3][3]; ///< without the volumetric term
+  Real areas[3];        ///< of the subfaces normal to each direction
+  Real kappa;           ///< as in RegionShape
+};
+
 /// A row of vertices along x, and the two or four rows of cells around it, numbered like subcells without
 /// their x bit. Each pointer to cells is at component 0 of the cell before the first vertex.
 struct VertexRow {
   int vertices;
   const std::uint32_t *ids;
-  const double *const *records;       ///< by id, in the form of RegionShape; null for the closed form
-  const double *const *parity_blocks; ///< by id, in the form of ParityBlocks
+  const double *const *records; ///< by id, in the form of RegionShape; null for the closed form
+  const ParityForm<double> *const *parity_forms; ///< by id; null for a region without the symmetry
   std::ptrdiff_t component_step;
   const double *displacement[4];
 

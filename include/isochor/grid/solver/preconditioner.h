@@ -15,6 +15,9 @@ public:
 
   /// x = B b
   virtual void apply(const Field &b, Field &x) const = 0;
+
+  /// Whether its fields must have all the ghost layers of the mesh's layout.
+  virtual bool needs_ghosts() const { return true; }
 };
 
 /// A sweep S over patches, and the sweep Sᵀ in the opposite order.

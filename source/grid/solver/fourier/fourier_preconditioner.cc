@@ -2,10 +2,7 @@
 
 #include "isochor/base/simd_dispatch.h"
 
-#include <fftw3.h>
-
 #include <cmath>
-#include <limits>
 
 namespace isochor::grid {
 namespace {
@@ -19,19 +16,10 @@ Lame reference_material(const MaterialRange &range) {
   return {std::sqrt(range.smallest_bulk) * std::sqrt(range.largest_bulk) - 2 * mu / 3, mu};
 }
 
-fftwf_complex *as_complex(AlignedVector<float> &values) {
-  return reinterpret_cast<fftwf_complex *>(values.data());
-}
-
 } // namespace
 
-void FourierPreconditioner::PlanDeleter::operator()(fftwf_plan_s *plan) const {
-  fftwf_destroy_plan(plan);
-}
-
 FourierPreconditioner::FourierPreconditioner(const Body &body, const Log &log)
-    : mesh_(body.mesh()), symbol_(mesh_, reference_material(body.range())), slowest_(mesh_.dim() - 1),
-      row_frequencies_(mesh_.cells().upper[0] / 2 + 1) {
+    : mesh_(body.mesh()), symbol_(mesh_, reference_material(body.range())), slowest_(mesh_.dim() - 1) {
   const Lame reference = reference_material(body.range());
   log.info("Preconditioner: fft, for a material with Lambda = " + describe(reference.lambda, 3) +
            " and Shear modulus = " + describe(reference.mu, 3));
@@ -56,7 +44,8 @@ void FourierPreconditioner::divide_work() {
     slab_ = Field(slabs_[comm.rank()], {}, dim);
   }
 
-  const int frequencies = row_frequencies_ * (dim == 3 ? cells.upper[1] : 1);
+  const int height = dim == 3 ? cells.upper[1] : 1;
+  const int frequencies = PlaneTransform::row_frequencies(cells.upper[0]) * height;
   const int groups = (frequencies + SymbolLines::lines - 1) / SymbolLines::lines;
   for (int rank = 0; rank <= comm.size(); ++rank)
     first_groups_.push_back(static_cast<int>(std::int64_t{groups} * rank / comm.size()));
@@ -70,8 +59,7 @@ void FourierPreconditioner::divide_work() {
     by_line_.starts.push_back(slabs_[rank].lower[slowest_] * dim * own_groups);
     by_line_.counts.push_back(slabs_[rank].extent(slowest_) * values * own_groups);
   }
-  plane_.resize(cells.size() / planes);
-  spectrum_.resize(group_length * groups);
+  plane_.emplace(cells.upper[0], height, group_length * groups);
   outgoing_.resize(group_length * outgoing);
   lines_.resize(group_length * own_groups * dim * planes);
   group_.resize(group_length * 3 * planes);
@@ -80,30 +68,17 @@ void FourierPreconditioner::divide_work() {
   symbols_.resize(own_groups);
   for (int line = 0; line < SymbolLines::lines * own_groups; ++line)
     if (const int number = SymbolLines::lines * first_groups_[comm.rank()] + line; number < frequencies)
-      symbol_.describe_line(number % row_frequencies_, number / row_frequencies_, line % SymbolLines::lines,
+      symbol_.describe_line(number / height, number % height, line % SymbolLines::lines,
                             symbols_[line / SymbolLines::lines]);
 }
 
-/// FFTW chooses its algorithms without timing them, so that every run gives the same numbers.
 void FourierPreconditioner::make_plans() {
-  const Index &counts = mesh_.cells().upper;
-  const std::array<int, 2> extents{counts[1], counts[0]};
-  const int *plane_extents = &extents[2 - slowest_];
-  plane_forward_.reset(
-      fftwf_plan_dft_r2c(slowest_, plane_extents, plane_.data(), as_complex(spectrum_), FFTW_ESTIMATE));
-  plane_backward_.reset(
-      fftwf_plan_dft_c2r(slowest_, plane_extents, as_complex(spectrum_), plane_.data(), FFTW_ESTIMATE));
-
   constexpr int lines = SymbolLines::lines;
-  const fftwf_iodim along{counts[slowest_], lines, lines};
+  const fftwf_iodim along{mesh_.cells().upper[slowest_], lines, lines};
   const int component_step = (mesh_.dim() == 2 ? 2 : 1) * lines * along.n;
-  const std::array<fftwf_iodim, 2> across{{{mesh_.dim(), component_step, component_step}, {lines, 1, 1}}};
-  const auto plan = [&](AlignedVector<float> &from, AlignedVector<float> &to, int sign) {
-    return fftwf_plan_guru_dft(1, &along, 2, across.data(), as_complex(from), as_complex(to), sign,
-                               FFTW_ESTIMATE);
-  };
-  lines_forward_.reset(plan(group_, group_spectrum_, FFTW_FORWARD));
-  lines_backward_.reset(plan(group_spectrum_, group_, FFTW_BACKWARD));
+  const std::vector<fftwf_iodim> across{{mesh_.dim(), component_step, component_step}, {lines, 1, 1}};
+  lines_forward_ = {along, across, group_, group_spectrum_, FFTW_FORWARD};
+  lines_backward_ = {along, across, group_spectrum_, group_, FFTW_BACKWARD};
 }
 
 /// The place for what `rank` gets of one of this rank's planes.
@@ -118,39 +93,28 @@ float *FourierPreconditioner::share_of(int rank, int plane, int component) const
                            position(plane - slabs_[own].lower[slowest_]);
 }
 
-void FourierPreconditioner::transform_planes(const Field &b, double scale) const {
-  const int width = mesh_.cells().upper[0];
-  for (Box plane = b.owned(); plane.lower[slowest_] < b.owned().upper[slowest_]; ++plane.lower[slowest_])
+/// Returns the largest magnitude of `b` after scaling, over all ranks.
+float FourierPreconditioner::transform_planes(const Field &b) const {
+  float largest = 0;
+  for (Index first = b.owned().lower; first[slowest_] < b.owned().upper[slowest_]; ++first[slowest_])
     for (int c = 0; c < mesh_.dim(); ++c) {
-      plane.upper[slowest_] = plane.lower[slowest_] + 1;
-      float *to = plane_.data();
-      for_each_row(plane, [&](const Index &first) {
-        to = std::transform(&b(first, c), &b(first, c) + width, to,
-                            [scale](double value) { return static_cast<float>(scale * value); });
-      });
-      fftwf_execute(plane_forward_.get());
+      largest = std::max(largest, plane_->forward(&b(first, c), b.step({0, 1, 0}), scale_));
       for (int rank = 0; rank < mesh_.comm().size(); ++rank)
-        std::copy(spectrum_.data() + group_length * first_groups_[rank],
-                  spectrum_.data() + group_length * first_groups_[rank + 1],
-                  share_of(rank, plane.lower[slowest_], c));
+        std::copy(plane_->spectrum() + group_length * first_groups_[rank],
+                  plane_->spectrum() + group_length * first_groups_[rank + 1],
+                  share_of(rank, first[slowest_], c));
     }
+  return static_cast<float>(mesh_.comm().max(largest));
 }
 
-void FourierPreconditioner::restore_planes(double scale, Field &x) const {
-  const int width = mesh_.cells().upper[0];
-  for (Box plane = x.owned(); plane.lower[slowest_] < x.owned().upper[slowest_]; ++plane.lower[slowest_])
+void FourierPreconditioner::restore_planes(Field &x) const {
+  for (Index first = x.owned().lower; first[slowest_] < x.owned().upper[slowest_]; ++first[slowest_])
     for (int c = 0; c < mesh_.dim(); ++c) {
-      plane.upper[slowest_] = plane.lower[slowest_] + 1;
       for (int rank = 0; rank < mesh_.comm().size(); ++rank)
-        std::copy_n(share_of(rank, plane.lower[slowest_], c),
+        std::copy_n(share_of(rank, first[slowest_], c),
                     group_length * (first_groups_[rank + 1] - first_groups_[rank]),
-                    spectrum_.data() + group_length * first_groups_[rank]);
-      fftwf_execute(plane_backward_.get());
-      const float *from = plane_.data();
-      for_each_row(plane, [&](const Index &first) {
-        std::transform(from, from + width, &x(first, c), [scale](float value) { return scale * value; });
-        from += width;
-      });
+                    plane_->spectrum() + group_length * first_groups_[rank]);
+      plane_->backward(1 / scale_ / symbol_.unit(), &x(first, c), x.step({0, 1, 0}));
     }
 }
 
@@ -169,10 +133,10 @@ void FourierPreconditioner::solve_lines() const {
       std::memcpy(held, stored, group_length * sizeof(float));
       __builtin_prefetch(stored + group_length);
     });
-    fftwf_execute(lines_forward_.get());
+    lines_forward_.execute();
     divide(symbols_[group], symbol_.kappa(), 1 / static_cast<double>(mesh_.cells().size()), planes,
            symbol_.sines(slowest_).data(), symbol_.cosines(slowest_).data(), group_spectrum_.data());
-    fftwf_execute(lines_backward_.get());
+    lines_backward_.execute();
     for_each_value(group, [](float *stored, const float *held) {
       std::memcpy(stored, held, group_length * sizeof(float));
     });
@@ -189,18 +153,23 @@ void FourierPreconditioner::trade(const float *from, const Messages &sent, float
   MPI_Type_free(&group);
 }
 
-/// The residual is scaled to a largest entry of 1, so that single precision holds it at any stage.
+/// The scale of the last call nearly always serves, which saves a pass over the residual.
 void FourierPreconditioner::apply(const Field &b, Field &x) const {
-  const double largest = std::max(mesh_.comm().max(b.local_max_norm()), std::numeric_limits<double>::min());
+  constexpr float range = 1e8F; // around 1, in which no sum overflows and no digit is lost to underflow
   if (to_slabs_)
     to_slabs_->copy(b, slab_);
-  transform_planes(to_slabs_ ? slab_ : b, 1 / largest);
+  const Field &slab = to_slabs_ ? slab_ : b;
+  if (const float scaled = transform_planes(slab); !(scaled > 1 / range && scaled < range)) {
+    const double largest = mesh_.comm().max(b.local_max_norm());
+    scale_ = std::isnormal(largest) ? std::ldexp(1.0, -std::ilogb(largest)) : 1;
+    transform_planes(slab);
+  }
   if (mesh_.comm().size() > 1)
     trade(outgoing_.data(), by_plane_, lines_.data(), by_line_);
   solve_lines();
   if (mesh_.comm().size() > 1)
     trade(lines_.data(), by_line_, outgoing_.data(), by_plane_);
-  restore_planes(largest / symbol_.unit(), from_slabs_ ? slab_ : x);
+  restore_planes(from_slabs_ ? slab_ : x);
   if (from_slabs_)
     from_slabs_->copy(slab_, x);
 }

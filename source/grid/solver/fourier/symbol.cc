@@ -1,7 +1,5 @@
 #include "isochor/grid/solver/fourier/symbol.h"
 
-#include "isochor/grid/discretization/parity_blocks.h"
-
 #include <bitset>
 #include <cassert>
 #include <cmath>
@@ -9,36 +7,25 @@
 namespace isochor::grid {
 
 // Around a vertex, a wave has the sum 2 cos(θ/2) and the difference 2i sin(θ/2) along each direction. So its
-// value in a pattern of ParityBlocks is a product of those, and the symbol is a sum over the blocks. Unlike a
+// value in a pattern of ParityForm is a product of those, and the symbol is a sum over the blocks. Unlike a
 // sum over the stencil, this has no cancellation at low frequencies.
 
 Symbol::Symbol(const Mesh &mesh, const Lame &material)
-    : dim_(mesh.dim()), unit_(material.mu * std::pow(mesh.mean_width(), dim_ - 2)) {
+    : dim_(mesh.dim()), unit_(material.mu * std::pow(mesh.mean_width(), dim_ - 2)),
+      form_(parity_form(mesh, {material.lambda / material.mu, 1})) {
   assert(mesh.is_periodic());
-  RegionDescription region;
-  region.cells.fill({0, Law(dim_, {material.lambda / material.mu, 1}), 0});
   for (int j = 0; j < dim_; ++j) {
-    assert(mesh.is_uniform(j));
-    region.widths[j].fill(mesh.width(j, 0) / mesh.mean_width());
     const int count = mesh.cells().upper[j];
     for (int k = 0; k < count; ++k) {
       sines_[j].push_back(std::sin(M_PI * k / count));
       cosines_[j].push_back(std::cos(M_PI * k / count));
     }
   }
-  const std::vector<double> record = condensed_record(dim_, region);
-  add_parity_blocks(dim_, record.data(), blocks_.data());
-  const int subcells = 1 << dim_;
-  for (double &entry : blocks_)
-    entry *= subcells * subcells;
-  kappa_ = record[dim_ == 2 ? RegionShape<2>::kappa : RegionShape<3>::kappa];
-  for (int j = 0; j < dim_; ++j)
-    areas_[j] =
-        subcells * record[(dim_ == 2 ? RegionShape<2>::areas : RegionShape<3>::areas) + j * subcells / 2];
 }
 
 void Symbol::describe_line(int i, int j, int line, SymbolLines &lines) const {
   const int last = dim_ - 1;
+  const int subcells = 1 << dim_;        // the factors of 2 in a pattern
   const auto across = [&](int pattern) { // the factors of all directions but the last
     const double along_x = (pattern & 1) != 0 ? sines_[0][i] : cosines_[0][i];
     return dim_ == 2 ? along_x : along_x * ((pattern & 2) != 0 ? sines_[1][j] : cosines_[1][j]);
@@ -48,7 +35,7 @@ void Symbol::describe_line(int i, int j, int line, SymbolLines &lines) const {
 
   std::array<std::array<double, 4>, 2> even{}; // by c² and by s²
   std::array<double, 2> mixed{};
-  for (int parities = 0; parities < 1 << dim_; ++parities)
+  for (int parities = 0; parities < subcells; ++parities)
     for (int a = 0; a < dim_; ++a)
       for (int b = a; b < dim_; ++b) {
         const int row = parities ^ 1 << a;
@@ -56,7 +43,7 @@ void Symbol::describe_line(int i, int j, int line, SymbolLines &lines) const {
         if (row == 0 || column == 0) // A translation has no energy.
           continue;
         const double term = (differences(row) == differences(column) ? 1 : -1) * across(row) *
-                            across(column) * blocks_[(parities * dim_ + a) * dim_ + b];
+                            across(column) * subcells * subcells * form_.blocks[parities][a][b];
         if (a != b && b == last)
           mixed[a] += term;
         else
@@ -64,7 +51,7 @@ void Symbol::describe_line(int i, int j, int line, SymbolLines &lines) const {
       }
   Point volume{};
   for (int a = 0; a < dim_; ++a)
-    volume[slot(a)] = areas_[a] * across(1 << a);
+    volume[slot(a)] = subcells * form_.areas[a] * across(1 << a);
   if (dim_ == 2)
     even[0][1] = even[1][1] = 1;
 

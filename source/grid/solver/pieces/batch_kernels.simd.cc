@@ -5,6 +5,7 @@
 #include "isochor/grid/solver/pieces/batch_kernels.h"
 
 #include "isochor/grid/discretization/closed_form.h"
+#include "isochor/grid/discretization/parity_forces.h"
 
 #include <utility>
 
@@ -64,16 +65,17 @@ template <typename Real>
   }
 }
 
-/// Adds the groups from `g` on to the same cells.
+/// Adds `factor` times the groups from `g` on to the same cells.
 template <typename Real, int g = 0>
-[[gnu::always_inline]] inline void add_to_cells(const Wide<Real> &row, const std::uint32_t *cells, Real *y) {
+[[gnu::always_inline]] inline void add_to_cells(Real factor, const Wide<Real> &row,
+                                                const std::uint32_t *cells, Real *y) {
   if constexpr (4 * g < width_of<Real>) {
     Real *target = y + cells[std::ptrdiff_t{4} * g];
     Cell<Real> sum;
     std::memcpy(&sum, target, sizeof sum);
-    sum += __builtin_shufflevector(row, row, 4 * g, 4 * g + 1, 4 * g + 2, 4 * g + 3);
+    sum += factor * __builtin_shufflevector(row, row, 4 * g, 4 * g + 1, 4 * g + 2, 4 * g + 3);
     std::memcpy(target, &sum, sizeof sum);
-    add_to_cells<Real, g + 1>(row, cells, y);
+    add_to_cells<Real, g + 1>(factor, row, cells, y);
   }
 }
 
@@ -92,6 +94,17 @@ template <typename Real>
                                     _mm512_loadu_pd(table + 8));
   }
 #else
+#if ISOCHOR_LANES == 4
+  if constexpr (width_of<Real> ==
+                8) { // Three bits choose within a half of the table, and the fourth the half.
+    const auto all = simd::load<__m256i>(kinds);
+    const __m256i indices = _mm256_srli_epi32(all, shift);
+    values = _mm256_blendv_ps(_mm256_permutevar8x32_ps(_mm256_loadu_ps(table), indices),
+                              _mm256_permutevar8x32_ps(_mm256_loadu_ps(table + 8), indices),
+                              _mm256_castsi256_ps(_mm256_slli_epi32(all, 28 - shift)));
+    return;
+  }
+#endif
   Real entries[width_of<Real>];
   for (int l = 0; l < width_of<Real>; ++l)
     entries[l] = table[kinds[l] >> shift & (VertexBatch::most_kinds - 1)];
@@ -99,54 +112,97 @@ template <typename Real>
 #endif
 }
 
-/// Calls `use(cells, forces)` for each subcell of each vector of vertices, with one vector for each
-/// component.
+/// The displacements, by component and subcell, of the vertices of `batch` from `first` on.
+template <typename Real, int dim>
+[[gnu::always_inline]] inline void gather(const VertexBatch &batch, int first, const Real *x,
+                                          Wide<Real> (&u)[dim][1 << dim]) {
+#pragma GCC unroll 8
+  for (int q = 0; q < 1 << dim; ++q) {
+    Wide<Real> rows[4];
+#pragma GCC unroll 4
+    for (int r = 0; r < 4; ++r)
+      load_cells(x, batch.cells[q] + first + r, rows[r]);
+    transpose(rows);
+#pragma GCC unroll 3
+    for (int i = 0; i < dim; ++i)
+      u[i][q] = rows[i];
+  }
+}
+
+/// Calls `use(cells, forces)` for each subcell of those vertices, with one vector for each component.
+template <typename Real, int dim, typename Use>
+[[gnu::always_inline]] inline void apply_mixed(const VertexBatch &batch, int first,
+                                               const BatchTables<Real> &tables, const Real *x,
+                                               const Use &use) {
+  using V = Wide<Real>;
+  constexpr int subcells = 1 << dim;
+  V u[dim][subcells];
+  V c[subcells];
+  V masses[subcells];
+  gather<Real, dim>(batch, first, x, u);
+#pragma GCC unroll 8
+  for (int q = 0; q < subcells; ++q) {
+    look_up(tables.compliances, batch.kinds + first, q, c[q]);
+    look_up(tables.masses, batch.kinds + first, q, masses[q]);
+  }
+
+  Subfaces<dim, V> jumps;
+  Subfaces<dim, V> forces;
+#pragma GCC unroll 3
+  for (int i = 0; i < dim; ++i)
+    find_jumps(u[i], i, jumps);
+  closed_forces(tables.form, c, masses, jumps, forces);
+
+#pragma GCC unroll 8
+  for (int q = 0; q < subcells; ++q) {
+    V rows[4] = {};
+#pragma GCC unroll 3
+    for (int i = 0; i < dim; ++i)
+      find_net_force(forces, q, i, rows[i]);
+    use(batch.cells[q] + first, rows);
+  }
+}
+
+/// The same for a batch of one kind.
+template <typename Real, int dim, typename Use>
+[[gnu::always_inline]] inline void apply_uniform(const VertexBatch &batch, int first,
+                                                 const ParityForm<Real> &form, const Real *x,
+                                                 const Use &use) {
+  using V = Wide<Real>;
+  constexpr int subcells = 1 << dim;
+  V u[dim][subcells];
+  gather<Real, dim>(batch, first, x, u);
+  const ParityForces<dim, V, Real> forces(form, [&](int i, int q, V &value) { value = u[i][q]; });
+#pragma GCC unroll 3
+  for (int i = 0; i < dim; ++i)
+    forces(i, u[i]);
+#pragma GCC unroll 8
+  for (int q = 0; q < subcells; ++q) {
+    V rows[4] = {};
+#pragma GCC unroll 3
+    for (int i = 0; i < dim; ++i)
+      rows[i] = u[i][q];
+    use(batch.cells[q] + first, rows);
+  }
+}
+
 template <typename Real, int dim, typename Use>
 [[gnu::always_inline]] inline void for_each_subcell(const VertexBatch *batches, std::size_t count,
                                                     const BatchTables<Real> &tables, const Real *x,
                                                     const Use &use) {
-  using V = Wide<Real>;
-  constexpr int subcells = 1 << dim;
   constexpr std::ptrdiff_t lead = 3;
-  for (const VertexBatch *batch = batches; batch < batches + count; ++batch)
-    for (int first = 0; first < VertexBatch::size; first += width_of<Real>) {
-      // A batch takes so many instructions that the processor does not reach the next one's loads in time.
-      const VertexBatch *ahead = batches + count - batch > lead ? batch + lead : batch;
-      __builtin_prefetch(ahead->kinds);
-      V u[dim][subcells];
-      V c[subcells];
-      V masses[subcells];
-#pragma GCC unroll 8
-      for (int q = 0; q < subcells; ++q) {
-        __builtin_prefetch(ahead->cells[q]);
-        V rows[4];
-#pragma GCC unroll 4
-        for (int r = 0; r < 4; ++r)
-          load_cells(x, batch->cells[q] + first + r, rows[r]);
-        transpose(rows);
-#pragma GCC unroll 3
-        for (int i = 0; i < dim; ++i)
-          u[i][q] = rows[i];
-        look_up(tables.compliances, batch->kinds + first, q, c[q]);
-        look_up(tables.masses, batch->kinds + first, q, masses[q]);
-      }
-
-      Subfaces<dim, V> jumps;
-      Subfaces<dim, V> forces;
-#pragma GCC unroll 3
-      for (int i = 0; i < dim; ++i)
-        find_jumps(u[i], i, jumps);
-      closed_forces(tables.form, c, masses, jumps, forces);
-
-#pragma GCC unroll 8
-      for (int q = 0; q < subcells; ++q) {
-        V rows[4] = {};
-#pragma GCC unroll 3
-        for (int i = 0; i < dim; ++i)
-          find_net_force(forces, q, i, rows[i]);
-        use(batch->cells[q] + first, rows);
-      }
-    }
+  constexpr std::size_t cache_line = 64;
+  for (const VertexBatch *batch = batches; batch < batches + count; ++batch) {
+    // A batch takes so many instructions that the processor does not reach the next one's loads in time.
+    const VertexBatch *ahead = batches + count - batch > lead ? batch + lead : batch;
+    for (std::size_t offset = 0; offset < sizeof *ahead; offset += cache_line)
+      __builtin_prefetch(reinterpret_cast<const char *>(ahead) + offset);
+    for (int first = 0; first < VertexBatch::size; first += width_of<Real>)
+      if (batch->only_kind != 0)
+        apply_uniform<Real, dim>(*batch, first, tables.uniform[batch->only_kind], x, use);
+      else
+        apply_mixed<Real, dim>(*batch, first, tables, x, use);
+  }
 }
 
 } // namespace
@@ -154,16 +210,13 @@ template <typename Real, int dim, typename Use>
 template <typename Real, int dim, int lanes>
 void add_batches(const VertexBatch *batches, std::size_t count, const BatchTables<Real> &tables, Real factor,
                  const Real *x, Real *y) {
-  BatchTables<Real> own = tables;
-  for (Real &area : own.form.areas)
-    area *= factor;
   const auto add = [&](const std::uint32_t *cells, Wide<Real>(&rows)[4]) __attribute__((always_inline)) {
     transpose(rows);
 #pragma GCC unroll 4
     for (int r = 0; r < 4; ++r)
-      add_to_cells<Real>(rows[r], cells + r, y);
+      add_to_cells<Real>(factor, rows[r], cells + r, y);
   };
-  for_each_subcell<Real, dim>(batches, count, own, x, add);
+  for_each_subcell<Real, dim>(batches, count, tables, x, add);
 }
 
 template <int dim, int lanes>

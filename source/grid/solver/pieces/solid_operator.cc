@@ -1,8 +1,11 @@
 #include "isochor/grid/solver/pieces/solid_operator.h"
 
+#include "isochor/grid/discretization/parity_form.h"
 #include "isochor/grid/solver/pieces/region_matrix.h"
 
 #include <Eigen/Eigenvalues>
+
+#include <utility>
 
 namespace isochor::grid {
 namespace {
@@ -42,6 +45,28 @@ SolidOperator::RegionBound bounding_blocks(RegionMatrix::Entries matrix) {
     for (float &entry : block)
       entry *= factor;
   return bound;
+}
+
+template <typename Real>
+ParityForm<Real> rounded(const ParityForm<double> &exact) {
+  ParityForm<Real> form{};
+  for (int i = 0; i < 3; ++i) {
+    for (int parities = 0; parities < 8; ++parities)
+      for (int k = 0; k < 3; ++k)
+        form.blocks[parities][i][k] = static_cast<Real>(exact.blocks[parities][i][k]);
+    form.areas[i] = static_cast<Real>(exact.areas[i]);
+  }
+  form.kappa = static_cast<Real>(exact.kappa);
+  return form;
+}
+
+/// The kind that all subcells have in these VertexBatch::kinds, or else zero.
+std::uint32_t only_kind(std::uint32_t kinds, int dim) {
+  const std::uint32_t first = kinds % VertexBatch::most_kinds;
+  for (int q = 1; q < 1 << dim; ++q)
+    if ((kinds >> VertexBatch::kind_bits * q) % VertexBatch::most_kinds != first)
+      return 0;
+  return first;
 }
 
 } // namespace
@@ -102,6 +127,7 @@ BatchTables<Real> SolidOperator::make_tables(const std::vector<Lame> &kinds) con
     tables.compliances[k + 1] = static_cast<Real>(modulus / (2 * kinds[k].mu));
     tables.masses[k + 1] =
         static_cast<Real>(1 / (std::abs(lambda) > smallest_lambda ? lambda : smallest_lambda));
+    tables.uniform[k + 1] = rounded<Real>(parity_form(mesh, {lambda, kinds[k].mu / modulus}));
   }
   return tables;
 }
@@ -139,7 +165,8 @@ void SolidOperator::make_matrices() {
   float_tables_ = make_tables<float>(kinds);
 }
 
-/// The vertices follow the blocks in which the cells are numbered. The last batch is filled up with void.
+/// The vertices follow the blocks in which the cells are numbered. Those amid one kind have batches of their
+/// own. The last batch of each sort is filled up with void.
 void SolidOperator::list_batches() {
   const Mesh &mesh = regions_.mesh();
   const Box vertices = mesh.vertices_of(mesh.owned());
@@ -147,27 +174,39 @@ void SolidOperator::list_batches() {
   for_each_index(vertices, [&](const Index &v) { count += members_[regions_.ids()[v]].kinds != 0 ? 1 : 0; });
   if (count == 0)
     return;
-  batches_.resize((count + VertexBatch::size - 1) / VertexBatch::size);
-  count = 0;
-  const Index one{1, 1, 1};
+  batches_.reserve(count / VertexBatch::size + VertexBatch::most_kinds);
+  std::array<VertexBatch, VertexBatch::most_kinds> open{};
+  std::array<int, VertexBatch::most_kinds> filled{};
+  const auto add = [&](const Index &v) {
+    const Members &members = members_[regions_.ids()[v]];
+    if (members.kinds == 0)
+      return;
+    const std::uint32_t sort = only_kind(members.kinds, mesh.dim());
+    VertexBatch &batch = open[sort];
+    const int lane = filled[sort]++;
+    batch.kinds[lane] = members.kinds;
+    const auto position = [&](int m) {
+      return SolidCells::width * cells_.number(regions_.cell_at(v, members.subcells[m]));
+    };
+    const Id first = position(0);
+    for (int q = 0; q < 1 << mesh.dim(); ++q)
+      batch.cells[q][lane] = first;
+    for (int m = 1; m < members.count; ++m)
+      batch.cells[members.subcells[m]][lane] = position(m);
+    if (filled[sort] == VertexBatch::size) {
+      batch.only_kind = sort;
+      batches_.push_back(std::exchange(batch, {}));
+      filled[sort] = 0;
+    }
+  };
+  const Index one = uniform_index(3, 1);
   for_each_index(
       Box{block_of(vertices.lower), block_of(vertices.upper - one) + one}, [&](const Index &block) {
-        for_each_index(
-            Box{block_origin(block), block_origin(block + one)}.intersection(vertices), [&](const Index &v) {
-              const Members &members = members_[regions_.ids()[v]];
-              if (members.kinds == 0)
-                return;
-              VertexBatch &batch = batches_[count / VertexBatch::size];
-              const std::size_t lane = count++ % VertexBatch::size;
-              batch.kinds[lane] = members.kinds;
-              const Id first = SolidCells::width * cells_.number(regions_.cell_at(v, members.subcells[0]));
-              for (int q = 0; q < 1 << mesh.dim(); ++q)
-                batch.cells[q][lane] = first;
-              for (int m = 1; m < members.count; ++m)
-                batch.cells[members.subcells[m]][lane] =
-                    SolidCells::width * cells_.number(regions_.cell_at(v, members.subcells[m]));
-            });
+        for_each_index(Box{block_origin(block), block_origin(block + one)}.intersection(vertices), add);
       });
+  for (int sort = 0; sort < VertexBatch::most_kinds; ++sort)
+    if (filled[sort] > 0)
+      batches_.push_back(open[sort]);
 }
 
 void SolidOperator::list_dense_vertices() {

@@ -2,10 +2,9 @@
 
 #include "isochor/base/log.h"
 #include "isochor/grid/discretization/body.h"
+#include "isochor/grid/solver/fourier/plane_transform.h"
 #include "isochor/grid/solver/fourier/symbol.h"
 #include "isochor/grid/solver/preconditioner.h"
-
-struct fftwf_plan_s;
 
 namespace isochor::grid {
 
@@ -21,13 +20,9 @@ public:
   FourierPreconditioner(const Body &body, const Log &log);
 
   void apply(const Field &b, Field &x) const override;
+  bool needs_ghosts() const override { return false; }
 
 private:
-  struct PlanDeleter {
-    void operator()(fftwf_plan_s *plan) const;
-  };
-  using Plan = std::unique_ptr<fftwf_plan_s, PlanDeleter>;
-
   /// Where the messages to or from each rank lie in a buffer, in groups of lines.
   struct Messages {
     std::vector<int> counts;
@@ -36,16 +31,15 @@ private:
 
   void divide_work();
   void make_plans();
-  void transform_planes(const Field &b, double scale) const;
+  float transform_planes(const Field &b) const;
   void solve_lines() const;
-  void restore_planes(double scale, Field &x) const;
+  void restore_planes(Field &x) const;
   void trade(const float *from, const Messages &sent, float *to, const Messages &received) const;
   float *share_of(int rank, int plane, int component) const;
 
   const Mesh &mesh_;
   Symbol symbol_;
   int slowest_;
-  int row_frequencies_;              ///< along x, where the negative ones are left out
   std::vector<Box> slabs_;           ///< per rank
   std::vector<int> first_groups_;    ///< per rank and one more, the first group of lines in its share
   std::optional<Exchange> to_slabs_; ///< absent if the ranks have slabs anyway
@@ -55,16 +49,14 @@ private:
   std::vector<SymbolLines> symbols_; ///< of this rank's groups
 
   mutable Field slab_;
-  mutable AlignedVector<float> plane_;
-  mutable AlignedVector<float> spectrum_; ///< of one plane
+  mutable double scale_ = 1; ///< a power of two that brings the residual into the range of single precision
+  mutable std::optional<PlaneTransform> plane_;
   mutable AlignedVector<float> outgoing_; ///< by rank, plane, component and line
   mutable AlignedVector<float> lines_;    ///< by plane, component and line
   mutable AlignedVector<float> group_;    ///< by component, plane and line
   mutable AlignedVector<float> group_spectrum_;
-  Plan plane_forward_;
-  Plan plane_backward_;
-  Plan lines_forward_;
-  Plan lines_backward_;
+  FftwPlan lines_forward_;
+  FftwPlan lines_backward_;
 };
 
 } // namespace isochor::grid

@@ -1,8 +1,7 @@
 #pragma once
 
-#include "isochor/grid/mesh/mesh.h"
+#include "isochor/grid/discretization/parity_form.h"
 #include "isochor/grid/solver/fourier/symbol_kernel.h"
-#include "isochor/problem/problem.h"
 
 namespace isochor::grid {
 
@@ -13,7 +12,7 @@ public:
   Symbol(const Mesh &mesh, const Lame &material);
 
   double unit() const { return unit_; }
-  double kappa() const { return kappa_; }
+  double kappa() const { return form_.kappa; }
 
   /// The sines and the cosines of half the frequencies along `direction`.
   const std::vector<double> &sines(int direction) const { return sines_[direction]; }
@@ -25,9 +24,7 @@ public:
 private:
   int dim_;
   double unit_;
-  double kappa_;
-  std::array<double, 72> blocks_{}; ///< see ParityBlocks
-  Point areas_{};
+  ParityForm<double> form_;
   std::array<std::vector<double>, 3> sines_;
   std::array<std::vector<double>, 3> cosines_;
 };

@@ -5,7 +5,7 @@
 
 namespace isochor::grid {
 
-/// Vertices whose forces come from the closed form, so many at a time.
+/// Vertices whose forces come from the moduli of their cells, so many at a time.
 struct VertexBatch {
   static constexpr int size = 16;
   static constexpr int kind_bits = 4;
@@ -16,14 +16,17 @@ struct VertexBatch {
   std::uint32_t cells[8][size];
   /// By vertex, with `kind_bits` for each subcell. Void has the kind 0.
   std::uint32_t kinds[size];
+  /// The kind of all subcells if they have but one, which takes half the work; else zero.
+  std::uint32_t only_kind;
 };
 
-/// What the closed form needs of the materials and the cells.
+/// What the kernels need of the cells, and of each kind of material.
 template <typename Real>
 struct BatchTables {
   ClosedForm<Real> form;
   Real compliances[VertexBatch::most_kinds];
   Real masses[VertexBatch::most_kinds];
+  ParityForm<Real> uniform[VertexBatch::most_kinds];
 };
 
 /// y += factor K_a x for the vertices of `count` batches. Vectors have four values for each cell.

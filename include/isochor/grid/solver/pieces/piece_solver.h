@@ -20,6 +20,7 @@ public:
   PieceSolver(const RegionTable &regions, const Log &log);
 
   void apply(const Field &b, Field &x) const override;
+  bool needs_ghosts() const override { return false; }
   SolverReport solve(const Load &load, const SolverSettings &settings, Iterate &result,
                      const Log &log) const override;
 

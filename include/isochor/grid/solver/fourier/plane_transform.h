@@ -1,0 +1,45 @@
+#pragma once
+
+#include "isochor/grid/solver/fourier/fftw_plan.h"
+
+namespace isochor::grid {
+
+/// The Fourier transform of a real plane, in single precision. A plane may be a single row.
+///
+/// Unless it may time its plans, FFTW transforms real rows without vector instructions, and up to five times
+/// more slowly than it could. So two rows go through one complex transform, as its real and imaginary parts,
+/// and their spectra are told apart by their symmetry.
+class PlaneTransform {
+public:
+  /// spectrum() has room for at least `room` numbers.
+  PlaneTransform(int width, int height, std::size_t room);
+
+  /// How many frequencies along x a spectrum has, which leaves out the negative ones.
+  static int row_frequencies(int width) { return width / 2 + 1; }
+
+  /// By frequency along x, then along y, and then with the real and the imaginary part.
+  float *spectrum() { return spectrum_.data(); }
+
+  /// Sets the spectrum to that of `scale` times the rows that begin at `first` and are `step` apart. Returns
+  /// the largest magnitude among those products.
+  float forward(const double *first, std::ptrdiff_t step, double scale);
+
+  /// The reverse, times the number of values. It uses up the spectrum.
+  void backward(double scale, double *first, std::ptrdiff_t step);
+
+private:
+  std::ptrdiff_t width_;
+  std::ptrdiff_t height_;
+  std::ptrdiff_t pitch_;          ///< the frequencies along x, filled up to whole vectors
+  std::vector<double> spare_row_; ///< the partner of the last row, if the height is odd
+  AlignedVector<float> pairs_;
+  AlignedVector<float> pair_spectra_;
+  AlignedVector<float> row_spectra_;
+  AlignedVector<float> spectrum_;
+  FftwPlan rows_forward_;
+  FftwPlan rows_backward_;
+  FftwPlan columns_forward_;
+  FftwPlan columns_backward_;
+};
+
+} // namespace isochor::grid
