@@ -52,7 +52,11 @@ def test_a_plane_matrix_turns_within_its_plane(isochor):
 
 
 @pytest.mark.parametrize("table", ["3 0 0 0\n7 45 0 0 # turned\n", "grain,a,b,c\r\n7,45,0,0\r\n3,0,0,0\r\n",
-                                   "3;0;0;0\n7;45,0;0;0"])
+                                   "3;0;0;0\n7;45,0;0;0",
+                                   "grain Phi phi1 phi2\n3 0 0 0\n7 0 45 0\n",
+                                   "grain id phi1 Phi phi2\n3 0 0 0\n7 45 0 0\n",
+                                   "Φ (deg),φ1 (deg),φ2 (deg),Grain id,Phase name,Note\n"
+                                   "0,0,0,3,pure copper,\n0,45,0,7,pure copper,big\n"])
 def test_a_table_gives_each_grain_its_orientation(isochor, tmp_path, table):
     np.save(tmp_path / "scan.npy", np.array([3, 7], np.uint8).repeat(18).reshape(4, 3, 3))
     isochor.write(table, "grains.txt")
@@ -108,6 +112,8 @@ def test_bad_entries_are_named(isochor, entries, settings, words):
 @pytest.mark.parametrize("table, words", [
     ("3 0 0 0\n", "no line for the image value 7"),
     ("3 0 0 0\n7 0 0\n", "grains.txt:2: expected an image value"),
+    ("id phi1 [rad] Phi [rad] phi2 [rad]\n3 0 0 0\n", "grains.txt:1: the heading gives radians"),
+    ("grain id phi2 Phi phi1\n3 0 0 0\n", "grains.txt:2: expected an image value"),
     ("3 0 0 0\n3 0 0 0\n", "grains.txt:2: the image value 3 has a line")])
 def test_bad_tables_are_named(isochor, tmp_path, table, words):
     np.save(tmp_path / "scan.npy", np.array([3, 7], np.uint8).repeat(4).reshape(2, 2, 2))
