@@ -104,6 +104,12 @@ TEST(ParallelPieces, AreChosenForLargeRaggedRubberAndPlanesAndGreyValues) {
   EXPECT_EQ(choice(rubber), PreconditionerKind::multilevel);
   rubber.problem.materials = {solid(1e6, 1), solid(1e4, 1e4, sponge(1, 0.5, 0))};
   EXPECT_EQ(choice(rubber), PreconditionerKind::multilevel);
+  for (const double lambda : {1e5, HUGE_VAL}) {
+    rubber.problem.materials = {solid(lambda, 1), solid(5e4, 5e4, sponge(1, 0.5, 0))};
+    EXPECT_EQ(choice(rubber), PreconditionerKind::pieces);
+  }
+  rubber.problem.materials = {solid(1e5, 1), hole(sponge(1, 0.8, 0))};
+  EXPECT_EQ(choice(rubber), PreconditionerKind::multilevel);
 
   rubber.problem.materials = {rough_solid(1, 1)};
   EXPECT_EQ(choice(rubber), PreconditionerKind::pieces);

@@ -10,8 +10,13 @@ namespace {
 /// The limits within which `pieces` is faster than `multilevel`; doc/scans.md says what was measured.
 struct PieceLimits {
   double lame_ratio = 20;         ///< beyond it the volume needs patches, or many cycles in each step
-  double rubber_lame_ratio = 2e4; ///< beyond it those cycles cost more than patches on any body
+  double rubber_lame_ratio = 2e4; ///< beyond it those cycles cost more than patches
   double cell_aspect = 2.5;       ///< beyond it a smoother without patches is too weak
+
+  /// Very stiff parts slow `multilevel` too, so the limit for rubber is at least this multiple of the
+  /// contrast in μ, as far as single precision allows.
+  double lame_ratio_per_contrast = 50;
+  double largest_lame_ratio = 2e6;
 
   /// Blocks, layers and holes along the axes have few kinds of corners between their materials, and splines
   /// suit them. A curved or ragged interface in three dimensions has at least this many.
@@ -125,8 +130,12 @@ PreconditionerKind choose_for_box(const RegionTable &regions, const SolverSettin
   const Mesh &mesh = body.mesh();
   const auto [narrowest, widest] =
       std::minmax({mesh.width(0, 0), mesh.width(1, 0), mesh.width(mesh.dim() - 1, 0)});
+  const MaterialRange &range = body.range();
+  const double lame_ratio_limit =
+      std::clamp(limits.lame_ratio_per_contrast * range.largest_mu / range.smallest_mu,
+                 limits.rubber_lame_ratio, limits.largest_lame_ratio);
   if (settings.operator_kind == OperatorKind::assembled || !mesh.has_equal_cells() ||
-      widest > limits.cell_aspect * narrowest || body.range().largest_lame_ratio > limits.rubber_lame_ratio ||
+      widest > limits.cell_aspect * narrowest || range.largest_lame_ratio > lame_ratio_limit ||
       !PieceSolver::objection(regions).empty())
     return PreconditionerKind::multilevel;
   return is_mostly_void(body) || defeats_splines(regions) ? PreconditionerKind::pieces
