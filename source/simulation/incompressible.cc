@@ -16,6 +16,15 @@ struct PassLimits {
   /// If two passes leave the same change of volume to within this fraction, no pressure can remove it.
   double stagnation = 1e-3;
 
+  /// To wait for the pressures that alternate within cells can take ten times as long as for their means.
+  /// Unless a tolerance is set, that is done only while the cells times the iterations stay below this.
+  double cheap_work = 5e5;
+
+  /// A change of volume that alternates within cells gathers in a few places, where the displacement is off
+  /// by about this many times what its mean square suggests.
+  double alternating_weight = 10;
+  double stress_per_displacement = 10; ///< the ratio of the relative errors that it leaves
+
   /// A stress counts as zero below this fraction of what the softest material has when it is deformed by the
   /// size of the displacement.
   double vanishing_stress = 1e-3;
@@ -36,12 +45,6 @@ public:
     }
     values_.push_back(std::move(value));
     defects_.push_back(std::move(defect));
-  }
-
-  bool stagnates() const {
-    return defects_.size() > 1 &&
-           std::sqrt(comm_.sum((defects_.back() - defects_[defects_.size() - 2]).squaredNorm())) <
-               PassLimits().stagnation * std::sqrt(comm_.sum(defects_.back().squaredNorm()));
   }
 
   /// The combination of the values whose defect is least.
@@ -70,10 +73,9 @@ private:
   std::deque<Vector> defects_;
 };
 
-/// The part of a pressure that is judged. In three dimensions, one that alternates from subcell to subcell
-/// can change so little volume that it is all but undetermined, and would take passes without end. It cancels
-/// in the mean of a cell.
-Vector judged_part(const Vector &subcells, int dim) {
+/// The part of a pressure that settles quickly. In three dimensions, one that alternates from subcell to
+/// subcell can change so little volume that it is all but undetermined. It cancels in the mean of a cell.
+Vector settling_part(const Vector &subcells, int dim) {
   constexpr Eigen::Index corners = 8;
   if (dim == 2)
     return subcells;
@@ -89,6 +91,10 @@ double diameter_of(const Problem &problem) {
   return std::hypot(sides[0], sides[1], sides[2]);
 }
 
+double root_mean_square(const Vector &values, const Communicator &comm) {
+  return std::sqrt(comm.sum(values.squaredNorm()) / comm.sum(static_cast<double>(values.size())));
+}
+
 /// The ratio, where nothing counts as no error.
 double relative(double error, double size) {
   return error == 0 ? 0 : error / size;
@@ -99,14 +105,14 @@ double relative(double error, double size) {
 SolverReport solve_incompressible(Discretization &discretization, const Case &input, const Communicator &comm,
                                   const Log &log, const Pass &pass) {
   constexpr PassLimits limits;
-  const double tolerance = input.solver.criterion == StoppingCriterion::automatic
-                               ? input.solver.tolerance.value_or(automatic_tolerance)
-                               : automatic_tolerance;
+  const bool has_tolerance = input.solver.criterion == StoppingCriterion::automatic && input.solver.tolerance;
+  const double tolerance = has_tolerance ? *input.solver.tolerance : automatic_tolerance;
   const MaterialRange &range = discretization.materials();
   const double length = diameter_of(input.problem);
 
   AndersonMixing mixing(comm);
   SubcellPressures multipliers;
+  Vector last_means;
   std::optional<SolveScales> resumed;
   int iterations = 0;
   for (int number = 1;; ++number) {
@@ -121,31 +127,42 @@ SolverReport solve_incompressible(Discretization &discretization, const Case &in
     const auto size = static_cast<Eigen::Index>(pressures.size());
     multipliers.resize(pressures.size());
     Vector value = Eigen::Map<const Vector>(pressures.data(), size);
-    Vector defect =
-        judged_part(value - Eigen::Map<const Vector>(multipliers.data(), size), input.problem.dim);
+    Vector defect = value - Eigen::Map<const Vector>(multipliers.data(), size);
+    Vector means = settling_part(defect, input.problem.dim);
 
     // The defect over the penalty is the change of volume that is left, and the next pass would change the
     // stress by about the defect.
     const double displacement = report.scales.largest_displacement;
-    const double swelling =
-        std::sqrt(comm.sum(defect.squaredNorm()) / comm.sum(static_cast<double>(defect.size()))) /
-        range.penalty;
+    const double swelling = root_mean_square(defect, comm) / range.penalty;
+    const double mean_swelling = root_mean_square(means, comm) / range.penalty;
+    const double alternating_swelling =
+        std::sqrt(std::max(0.0, swelling * swelling - mean_swelling * mean_swelling));
     const double stress_error =
-        relative(comm.max(size > 0 ? defect.lpNorm<Eigen::Infinity>() : 0),
+        relative(comm.max(size > 0 ? means.lpNorm<Eigen::Infinity>() : 0),
                  std::max(comm.max(largest_stress),
                           limits.vanishing_stress * range.smallest_mu * displacement / length));
-    const double displacement_error = relative(swelling * length, displacement);
+    const double displacement_error = relative(
+        std::hypot(mean_swelling, limits.alternating_weight * alternating_swelling) * length, displacement);
     const std::string reached = "a change of volume of " + describe(swelling, 2) +
                                 ", and a relative change of the pressure of " + describe(stress_error, 2);
     log.info("Pass " + std::to_string(number) + " for the incompressible material leaves " + reached);
-    if (displacement_error <= tolerance && stress_error <= stress_allowance * tolerance) {
+    const bool means_have_settled = relative(mean_swelling * length, displacement) <= tolerance &&
+                                    stress_error <= stress_allowance * tolerance;
+    const bool may_wait =
+        has_tolerance || (number < limits.most_passes &&
+                          static_cast<double>(range.solid_cells) * iterations < limits.cheap_work);
+    if (means_have_settled && (displacement_error <= tolerance || !may_wait)) {
       report.displacement_error = std::max(report.displacement_error.value_or(0), displacement_error);
-      report.stress_error = std::max(report.stress_error.value_or(0), stress_error);
+      report.stress_error = std::max({report.stress_error.value_or(0), stress_error,
+                                      limits.stress_per_displacement * displacement_error});
+      report.has_unsettled_pressure =
+          limits.stress_per_displacement * displacement_error > stress_allowance * tolerance;
       return report;
     }
 
     mixing.add(std::move(value), std::move(defect));
-    if (mixing.stagnates())
+    if (!means_have_settled && number > 1 &&
+        root_mean_square(means - last_means, comm) < limits.stagnation * root_mean_square(means, comm))
       throw InputError(
           {input.problem.file, 0, "Materials"},
           "a material with a Poisson ratio of 0.5 is confined, and the load changes its volume by about " +
@@ -157,6 +174,7 @@ SolverReport solve_incompressible(Discretization &discretization, const Case &in
       report.failure = "the pressure in the incompressible material has not settled; it reached " + reached;
       return report;
     }
+    last_means = std::move(means);
     multipliers = mixing.next_argument();
   }
 }

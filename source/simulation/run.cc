@@ -106,6 +106,12 @@ void Run::record(const std::string &name, const SolverReport &report) {
     log_.warn("the softest material bears next to no load, and holds some parts too weakly to fix their "
               "place. Stresses and forces meet the tolerance, but the displacement of those parts and of "
               "that material does not. If it stands for empty space, set Void = true, which is also faster");
+  if (report.has_unsettled_pressure && !std::exchange(worst.has_unsettled_pressure, true))
+    log_.warn(
+        "in the incompressible material, a pressure that alternates within the cells settles too slowly to "
+        "wait for. It hardly changes forces and means, but leaves a relative error of about " +
+        describe(*report.displacement_error, 1) + " in the displacement, and of up to " +
+        describe(*report.stress_error, 1) + " in the stress of single cells. Set Solver/Tolerance to go on");
   if (!report.converged && worst.failure.empty())
     worst.failure = (name.empty() ? "" : "load case " + name + ": ") + report.failure;
   worst.converged = worst.failure.empty();

@@ -152,6 +152,40 @@ TEST(ParallelIncompressible, IsTheLimitOfLargeLambda) {
       }
 }
 
+TEST(ParallelIncompressible, WaitsInASmallBodyForPressuresThatAlternateWithinCells) {
+  Case input = voxel_case({10, 10, 10}, HUGE_VAL);
+  const Function pores = sponge(1, 1.2, 0);
+  input.problem.materials.push_back(hole(pores));
+  add_condition(input.problem, {z_min}, "xyz");
+  add_condition(input.problem, {z_max}, "xyz").displacement[2] = ScalarField(-0.1);
+  for_each_index(Box{{}, {10, 10, 10}}, [&](const Index &cell) {
+    if (const Point centre{cell[0] + 0.5, cell[1] + 0.5, cell[2] + 0.5}; pores(centre) == 0)
+      input.output.probes.push_back(centre);
+  });
+  input.solver.preconditioner = PreconditionerKind::direct;
+  const RunResult found = solve(input);
+  EXPECT_FALSE(warns_of(found, "alternates within the cells"));
+  input.problem.materials[0] = solid(1e10, 1);
+  expect_close(found.probes, solve(input).probes, two_solves);
+}
+
+TEST(Incompressible, ReportsInALargeBodyTheErrorOfPressuresThatAlternate) {
+  Case input = voxel_case({32, 32, 32}, HUGE_VAL);
+  clamp_all_sides(input.problem);
+  add_rough_load(input.problem);
+  for_each_index(Box{{}, {11, 11, 11}}, [&](const Index &cell) {
+    input.output.probes.push_back({3 * cell[0] + 0.5, 3 * cell[1] + 0.5, 3 * cell[2] + 0.5});
+  });
+  const RunResult early = solve(input);
+  EXPECT_TRUE(warns_of(early, "alternates within the cells"));
+  input.solver.tolerance = one_solve.displacement;
+  const RunResult late = solve(input);
+  EXPECT_FALSE(warns_of(late, "alternates within the cells"));
+  EXPECT_LE(late.solver.displacement_error, one_solve.displacement);
+  expect_close(early.probes, late.probes,
+               {early.solver.displacement_error.value(), early.solver.stress_error.value()});
+}
+
 TEST(ParallelIncompressible, AConfinedFluidHasAPressureOfZeroMean) {
   for (const Engine engine : engines)
     for (const Index &cells : small_grids) {

@@ -24,6 +24,10 @@ struct SolverReport {
   /// Whether only the stress was judged, since a material that bears next to nothing kept the displacement
   /// back.
   bool ignores_air = false;
+
+  /// Whether the passes for an incompressible material left more error in the stress of single cells than the
+  /// tolerance allows.
+  bool has_unsettled_pressure = false;
   SolveScales scales;
   std::string failure; ///< why it did not converge, and what it reached
 };
