@@ -153,16 +153,15 @@ SolverReport solve_incompressible(Discretization &discretization, const Case &in
                           static_cast<double>(range.solid_cells) * iterations < limits.cheap_work);
     if (means_have_settled && (displacement_error <= tolerance || !may_wait)) {
       report.displacement_error = std::max(report.displacement_error.value_or(0), displacement_error);
-      report.stress_error = std::max({report.stress_error.value_or(0), stress_error,
-                                      limits.stress_per_displacement * displacement_error});
-      report.has_unsettled_pressure =
-          limits.stress_per_displacement * displacement_error > stress_allowance * tolerance;
+      const double cell_stress_error = limits.stress_per_displacement * displacement_error;
+      report.stress_error = std::max({report.stress_error.value_or(0), stress_error, cell_stress_error});
+      report.has_unsettled_pressure = cell_stress_error > stress_allowance * tolerance;
       return report;
     }
 
     mixing.add(std::move(value), std::move(defect));
     if (!means_have_settled && number > 1 &&
-        root_mean_square(means - last_means, comm) < limits.stagnation * root_mean_square(means, comm))
+        root_mean_square(means - last_means, comm) / range.penalty < limits.stagnation * mean_swelling)
       throw InputError(
           {input.problem.file, 0, "Materials"},
           "a material with a Poisson ratio of 0.5 is confined, and the load changes its volume by about " +

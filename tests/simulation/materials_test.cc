@@ -154,14 +154,10 @@ TEST(ParallelIncompressible, IsTheLimitOfLargeLambda) {
 
 TEST(ParallelIncompressible, WaitsInASmallBodyForPressuresThatAlternateWithinCells) {
   Case input = voxel_case({10, 10, 10}, HUGE_VAL);
-  const Function pores = sponge(1, 1.2, 0);
-  input.problem.materials.push_back(hole(pores));
+  input.problem.materials.push_back(hole(sponge(1, 1.2, 0)));
   add_condition(input.problem, {z_min}, "xyz");
   add_condition(input.problem, {z_max}, "xyz").displacement[2] = ScalarField(-0.1);
-  for_each_index(Box{{}, {10, 10, 10}}, [&](const Index &cell) {
-    if (const Point centre{cell[0] + 0.5, cell[1] + 0.5, cell[2] + 0.5}; pores(centre) == 0)
-      input.output.probes.push_back(centre);
-  });
+  probe_every_cell(input);
   input.solver.preconditioner = PreconditionerKind::direct;
   const RunResult found = solve(input);
   EXPECT_FALSE(warns_of(found, "alternates within the cells"));
