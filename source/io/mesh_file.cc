@@ -20,9 +20,24 @@ constexpr std::array<MeshFormat, 4> mesh_formats{{{".msh", meshes::read_gmsh},
                                                   {".vtk", meshes::read_legacy_vtk},
                                                   {".vtu", meshes::read_vtu}}};
 
+std::string conversion_advice(const std::string &ending) {
+  const auto is_among = [&](std::initializer_list<std::string_view> endings) {
+    return std::count(endings.begin(), endings.end(), ending) > 0;
+  };
+  if (ending == ".geo")
+    return "this is a script, from which gmsh makes the mesh";
+  if (is_among({".step", ".stp", ".iges", ".igs", ".brep"}))
+    return "this is a geometry, which `gmsh -3 FILE -o mesh.msh` meshes";
+  if (is_among({".stl", ".obj", ".ply", ".off"}))
+    return "this is only a surface; mesh the volume within it, as Gmsh can";
+  if (is_among({".unv", ".med", ".bdf", ".nas", ".mesh"}))
+    return "`gmsh FILE -save -o mesh.msh` converts this one";
+  return "`meshio convert FILE mesh.vtu` converts many other formats";
+}
+
 } // namespace
 
-ElementMesh read_mesh(const std::string &path) {
+ElementMesh read_mesh(const std::string &path, std::optional<bool> join) {
   const Origin origin{path, 0, {}};
   const std::string bytes = meshes::load_file(path);
   if (images::trimmed(bytes).empty())
@@ -34,12 +49,11 @@ ElementMesh read_mesh(const std::string &path) {
   std::string endings;
   for (const MeshFormat &format : mesh_formats) {
     if (ending == format.ending)
-      return meshes::assemble(format.read(path, bytes), path);
+      return meshes::assemble(format.read(path, bytes), path, join);
     endings.append(endings.empty() ? "" : ", ").append(format.ending);
   }
-  throw InputError(origin, "the name of a mesh file must end in one of " + endings +
-                               (ending == ".geo" ? "; this is a script, from which gmsh makes the mesh"
-                                                 : "; meshio converts most other formats"));
+  throw InputError(origin, "the name of a mesh file must end in one of " + endings + "; " +
+                               conversion_advice(ending));
 }
 
 } // namespace isochor

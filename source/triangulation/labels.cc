@@ -21,25 +21,28 @@ std::string list_of(const std::vector<Label> &labels) {
   return labels.empty() ? "it has none" : "it has " + text;
 }
 
-/// A name as it is spelled goes before a number, and that before a name in other letter case.
-std::vector<const Label *> find_labels(const std::string &word, const std::vector<Label> &labels) {
+} // namespace
+
+template <typename Group>
+std::vector<const Group *> find_named(const std::string &word, const std::vector<Group> &groups) {
   std::int64_t number = 0;
   const char *end = word.data() + word.size();
   const auto parsed = std::from_chars(word.data(), end, number);
   const bool is_number = parsed.ec == std::errc() && parsed.ptr == end;
-  const std::array<std::function<bool(const Label &)>, 3> tests{
-      [&](const Label &label) { return label.name == word; },
-      [&](const Label &label) { return is_number && label.number == number; },
-      [&](const Label &label) { return boost::iequals(label.name, word, std::locale::classic()); }};
-  std::vector<const Label *> found;
+  const std::array<std::function<bool(const Group &)>, 3> tests{
+      [&](const Group &group) { return group.name == word; },
+      [&](const Group &group) { return is_number && group.number == number; },
+      [&](const Group &group) { return boost::iequals(group.name, word, std::locale::classic()); }};
+  std::vector<const Group *> found;
   for (std::size_t t = 0; t < tests.size() && found.empty() && !word.empty(); ++t)
-    for (const Label &label : labels)
-      if (tests[t](label))
-        found.push_back(&label);
+    for (const Group &group : groups)
+      if (tests[t](group))
+        found.push_back(&group);
   return found;
 }
 
-} // namespace
+template std::vector<const Label *> find_named(const std::string &, const std::vector<Label> &);
+template std::vector<const MeshGroup *> find_named(const std::string &, const std::vector<MeshGroup> &);
 
 GroupIds::GroupIds(const std::vector<MeshGroup> &groups, std::size_t count) : groups_of_(count) {
   for (const MeshGroup &group : groups) {
@@ -63,7 +66,7 @@ std::set<unsigned int> select_ids(const MeshParts &parts, const std::vector<Labe
                                   const std::string &kind) {
   std::set<unsigned int> ids;
   for (const std::string &word : parts.words) {
-    const std::vector<const Label *> found = find_labels(word, labels);
+    const std::vector<const Label *> found = find_named(word, labels);
     if (found.empty())
       throw InputError(parts.origin, "the mesh has no " + kind + " \"" + word + "\"; " + list_of(labels));
     if (std::all_of(found.begin(), found.end(), [](const Label *label) { return label->ids.empty(); }))

@@ -138,6 +138,9 @@ TEST_F(AbaqusMesh, NamesThePlaceAndTheCauseOfAFault) {
            {"*System\n1, 0, 0", "generates or moves"},
            {"*Node, system=C\n20, 1, 90, 0", "generates or moves"},
            {"*Tie, name=a", "*TIE"},
+           {"*Tie, name=a, cyclic symmetry", "mesh the whole body"},
+           {"*Element, type=C3D8\n3, 1, 2, 3, 4, 5, 6, 7, 8, 9, 9, 9, 9, 9, 9, 9,\n9, 9, 9, 9, 9",
+            "and 8 nodes"},
            {"*Node\n20, inf, 0", ":21: expected a finite number"},
            {"*Node\n20 1 0", "separated by commas"},
            {"*Node\n1, 1, 0", "node 1 is defined twice"},
@@ -146,7 +149,7 @@ TEST_F(AbaqusMesh, NamesThePlaceAndTheCauseOfAFault) {
            {"*Element, type=C3D5", "pyramids"},
            {"*Element, type=U1", "\"U1\" is not supported"},
            {"*Element", "\"type\""},
-           {"*Nset, nset=a\n99", "no node or node set \"99\""},
+           {"*Nset, nset=a\nb", "no node or node set \"b\""},
            {"*Elset, elset=a, generate\n2, 1", "ascends"},
            {"*Elset, elset=a, instance=b", "no instance"},
            {"*Surface, name=a\n1, S7", "no face \"S7\""},
@@ -156,6 +159,72 @@ TEST_F(AbaqusMesh, NamesThePlaceAndTheCauseOfAFault) {
            {"*End Part", "no matching start"},
            {"*Part, name=a", "has no end"}})
     expect_refusal("a.inp", bricks + more, message);
+}
+
+TEST_F(AbaqusMesh, NamesWhatWouldChangeTheAnswer) {
+  const std::string model =
+      std::string(bricks) + "*Elset, elset=all\n1, 2\n*Solid Section, elset=all, material=m\n";
+  expect_messages(read("a.inp", model + "*Material, name=m\n*Elastic\n1, 0\n*Step\n*Static\n*Boundary\n1, 1\n"
+                                        "*Element, type=CPS4\n3, 1, 2, 3, 4\n*Element, type=T3D2\n4, 1, 2\n")
+                      .warnings,
+                  {});
+  for (const auto &[more, message] : std::vector<std::array<std::string, 2>>{
+           {"*Equation\n2\n1, 1, 1., 2, 1, -1.\n*EQUATION", ":23: *EQUATION is ignored"},
+           {"*mpc\nBEAM, 1, 2", "*MPC is"},
+           {"*Surface Interaction, name=a\n*Friction\n0.1\n*Contact Pair, interaction=a", "*CONTACT PAIR is"},
+           {"*Rigid Body, nset=Nall, ref node=1", "*RIGID BODY is"},
+           {"*Coupling, ref node=1\n*Kinematic", "*COUPLING is"},
+           {"*Step\n*Model Change, remove\nall", "*MODEL CHANGE is"},
+           {"*Initial Conditions, type=stress", "*INITIAL CONDITIONS is"},
+           {"*Element, type=S4R\n3, 1, 2, 3, 4", "S4R are ignored"},
+           {"*Element, type=B31\n3, 1, 7", "B31 are ignored"},
+           {"*Element, type=SPRINGA\n3, 1, 7", "SPRINGA are ignored"},
+           {"*Element, type=T3D2, elset=t\n3, 1, 7\n*Solid Section, elset=t, material=m\n1.", "trusses"},
+           {"*Node\n20, 5, 5, 5\n*Element, type=T3D2\n3, 1, 20", "off the body, at (2.5, 2.5, 2.5)"}})
+    expect_messages(read("a.inp", model + more).warnings, {message});
+  expect_messages(read("a.inp", with(model, "c3d8rh", "COH3D8")).warnings, {"as ordinary solid"});
+}
+
+TEST_F(AbaqusMesh, NotesThePlaneStateAndUnequalThicknesses) {
+  const auto squares = [&](const std::string &first, const std::string &second, const std::string &more) {
+    return read("a.inp",
+                more +
+                    "*Node\n1, 0, 0\n2, 1, 0\n3, 2, 0\n4, 0, 1\n5, 1, 1\n6, 2, 1\n*Element, elset=a, type=" +
+                    first + "\n1, 1, 2, 5, 4\n*Element, elset=b, type=" + second + "\n2, 2, 3, 6, 5\n");
+  };
+  const std::string sections =
+      "*Solid Section, elset=a, material=m\n2.\n*Solid Section, elset=b, material=m\n";
+  EXPECT_TRUE(squares("CAX4", "cax4r", "").axisymmetric);
+  EXPECT_FALSE(squares("CAX4P", "CAX4P", "*Heading\nwritten by meshio v5.0.0\n").axisymmetric);
+  EXPECT_FALSE(squares("CPE4", "CPE4", "").axisymmetric);
+  EXPECT_EQ(squares("CPE4", "CPE4", "").plane_stress, false);
+  EXPECT_EQ(squares("CPS4", "CPS4", "").plane_stress, std::nullopt);
+  EXPECT_EQ(squares("CPS4", "CPS4", sections).plane_stress, true);
+  expect_messages(squares("CPS4", "CPS4", sections).warnings, {"thickness of the sections runs from 1 to 2"});
+  expect_messages(squares("CPS4", "CPS4", sections + "2.0,\n").warnings, {});
+  expect_messages(squares("CPS4", "CPE4", sections + "2\n").warnings,
+                  {"mixes plane strain and plane stress"});
+}
+
+TEST_F(AbaqusMesh, PassesOverWhatCalculiXPassesOver) {
+  const ElementMesh mesh = read("a.inp", with(bricks, "12, 7\n", "12, 7, 1, 2\n") +
+                                             "*Nset, nset=a\n1, 2, 3, 4, 99\n*Nset, nset=b\na\n");
+  EXPECT_EQ(measures(mesh), "12 | | Nall=32 a=2 b=2");
+  expect_messages(mesh.warnings, {":19: an element of type c3d8rh has 8 nodes"});
+  expect_messages(mesh.face_groups.at(1).doubts, {"lists node 99, which does not exist"});
+  expect_messages(read("a.inp", with(bricks, "12, 7\n", "12, 7, 0, 0\n")).warnings, {});
+}
+
+TEST_F(AbaqusMesh, SetsKnowWhatTheyLose) {
+  const ElementMesh mesh =
+      read("a.inp", std::string(bricks) + "*Nset, nset=a\n1, 4, 5, 8, 9, 10\n"
+                                          "*Nset, nset=edge\n9, 10\n*Surface, name=s\n1, S4\n1, S1\n");
+  ASSERT_EQ(measures(mesh), "12 | | Nall=32 a=6 s=8");
+  expect_messages(mesh.face_groups[0].doubts, {"1 face inside the body or off it, at (1, 1, 1.5)"});
+  expect_messages(mesh.face_groups[1].doubts,
+                  {"2 nodes with no whole face of the boundary, such as that at (2, 0, 0)"});
+  expect_messages(mesh.face_groups[2].doubts, {});
+  expect_messages(mesh.empty_groups.at(0).doubts, {"2 nodes with no whole face"});
 }
 
 } // namespace

@@ -75,6 +75,13 @@ inline std::string measures(const ElementMesh &mesh) {
   return describe(total) + list(mesh.element_groups, volumes) + list(mesh.face_groups, areas);
 }
 
+/// Expects as many `messages` as `parts`, each of which holds its part.
+inline void expect_messages(const std::vector<std::string> &messages, const std::vector<std::string> &parts) {
+  ASSERT_EQ(messages.size(), parts.size()) << testing::PrintToString(messages);
+  for (std::size_t k = 0; k < parts.size(); ++k)
+    EXPECT_NE(messages[k].find(parts[k]), std::string::npos) << messages[k] << "\nlacks: " << parts[k];
+}
+
 /// The message of the InputError that `action` throws.
 template <typename Action>
 std::string refusal_of(const Action &action) {

@@ -66,6 +66,11 @@ TEST_F(MeshFormats, ReadsTextAsWindowsSavesIt) {
 TEST_F(MeshFormats, RefusesWhatIsNoMeshFile) {
   expect_refusal("a.msh", "\n", "empty");
   expect_refusal("a.stl", "solid", ".msh, .inp, .vtk, .vtu");
+  for (const char *name : {"a.unv", "a.STEP"})
+    expect_refusal(name, "text", "`gmsh ");
+  expect_refusal("a.stl", "solid", "Gmsh");
+  expect_refusal("a.xdmf", "text", "meshio convert FILE mesh.vtu");
+  expect_refusal("a.msh", "(1 \"meshio\")\n(2 3)", "ANSYS");
   expect_refusal("a.geo", "Point(1) = {0, 0, 0};", "script");
   for (const char *name : {"a.msh", "a.inp", "a.vtk"})
     expect_refusal(name, "solid cube\n", ":1: ");

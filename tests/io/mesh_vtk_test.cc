@@ -91,5 +91,23 @@ TEST_F(VtkMesh, NamesThePlaceAndTheCauseOfAFaultInAnXmlFile) {
   expect_refusal("a.vtu", with(packed, "offset=\"0", "offset=\"99999"), "not within the appended data");
 }
 
+TEST_F(VtkMesh, BytesThatVtkWritesAsColoursAreGroups) {
+  const std::string cells = std::string(voxel).substr(0, std::string(voxel).find("VECTORS"));
+  const std::string colours = "COLOR_SCALARS ids 1\n0.00784314 1 0\n";
+  EXPECT_EQ(measures(read("a.vtk", cells + colours)), "6 | 2=6 | 255=2");
+  EXPECT_EQ(measures(read("a.vtk", cells + colours + "SCALARS a int\nLOOKUP_TABLE default\n7 8 9")),
+            "6 | 7=6 | 8=2");
+  const std::string binary = legacy_vtk_file(sample_elements()[10], 5, true);
+  EXPECT_EQ(measures(read("a.vtk", binary.substr(0, binary.find("CELL_DATA")) +
+                                       "CELL_DATA 1\nCOLOR_SCALARS material 1\n\xC8\n")),
+            "6 | 200=6 |");
+}
+
+TEST_F(VtkMesh, WarnsOfHiddenCellsAndLostGroups) {
+  expect_messages(read("a.vtk", voxel).warnings, {});
+  expect_messages(read("a.vtk", with(voxel, "gmsh:geometrical", "vtkGhostType")).warnings, {"hidden"});
+  expect_messages(read("a.vtk", with(voxel, "4 4 4", "0 0 0")).face_groups.at(0).doubts, {"SaveAll"});
+}
+
 } // namespace
 } // namespace isochor::test

@@ -35,7 +35,8 @@ inline Input read_text(const std::string &text, const std::vector<std::string> &
       throw InputError({path, 0, ""}, "there is no such image");
     return std::make_shared<const BlankImage>(name == "plane" ? 1 : 2);
   };
-  const auto no_mesh = [](const std::string &path) -> std::shared_ptr<const ElementMesh> {
+  const auto no_mesh = [](const std::string &path,
+                          const std::optional<bool> &) -> std::shared_ptr<const ElementMesh> {
     throw InputError({path, 0, ""}, "there is no such mesh");
   };
   const auto unit_bounds = [](int, const std::string &, const std::string &, const Origin &) {

@@ -13,7 +13,10 @@ using Cells = std::vector<std::vector<int>>;
 
 ElementMesh mesh_of(int dim, const std::vector<Point> &nodes, const Cells &cells) {
   using Shape = ElementShape;
-  ElementMesh mesh{"a.msh", dim, nodes, {}, {}, {}, {}};
+  ElementMesh mesh;
+  mesh.file = "a.msh";
+  mesh.dim = dim;
+  mesh.nodes = nodes;
   for (const std::vector<int> &cell : cells) {
     const std::size_t n = cell.size();
     const Shape shape = dim == 2 ? (n == 3 || n == 6 ? Shape::triangle : Shape::quadrilateral)

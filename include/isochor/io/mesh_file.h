@@ -5,6 +5,7 @@
 namespace isochor {
 
 /// Reads a Gmsh, Abaqus or VTK file. Throws InputError, which names the file, the place and the cause.
-ElementMesh read_mesh(const std::string &path);
+/// `join` is the value of Mesh/Join.
+ElementMesh read_mesh(const std::string &path, std::optional<bool> join = {});
 
 } // namespace isochor

@@ -23,6 +23,9 @@ struct MeshGroup {
   std::optional<std::int64_t> number;
   std::string name;
   std::vector<int> members; ///< positions in ElementMesh::elements, or in ElementMesh::faces
+
+  /// What whoever selects the group must be told, each as the rest of a sentence that starts with its name.
+  std::vector<std::string> doubts{};
 };
 
 /// A mesh as its file describes it. Elements may have either orientation, and nodes may be unused.
@@ -34,6 +37,11 @@ struct ElementMesh {
   std::vector<std::vector<int>> faces; ///< the corner nodes of each face that is in a group, inner ones too
   std::vector<MeshGroup> element_groups;
   std::vector<MeshGroup> face_groups;
+  std::vector<MeshGroup> empty_groups; ///< those with neither elements nor faces; their doubts say why
+
+  bool axisymmetric = false;         ///< whether the elements are those of a body of revolution
+  std::optional<bool> plane_stress;  ///< if the file says that they are in plane stress, or in plane strain
+  std::vector<std::string> warnings; ///< about what the file holds and the mesh does not
 };
 
 } // namespace isochor

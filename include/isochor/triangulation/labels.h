@@ -37,6 +37,11 @@ private:
   std::vector<Label> labels_;
 };
 
+/// The labels or the groups of a file that `word` means. A name as it is spelled goes before a number, and
+/// that before a name in other letter case.
+template <typename Group>
+std::vector<const Group *> find_named(const std::string &word, const std::vector<Group> &groups);
+
 /// The ids of `parts`. Throws InputError, with the labels that exist, for a word that is none of them. `kind`
 /// is "material" or "boundary".
 std::set<unsigned int> select_ids(const MeshParts &parts, const std::vector<Label> &labels,

@@ -74,8 +74,12 @@ double DeckLine::real(std::string_view field) const {
   return *value;
 }
 
+std::string DeckLine::remark(const std::string &cause) const {
+  return describe({*file, number, {}}, cause);
+}
+
 void DeckLine::fail(const std::string &cause) const {
-  throw InputError({*file, number, {}}, cause);
+  throw InputError({}, remark(cause));
 }
 
 const std::string &DeckBlock::value(const std::string &name) const {

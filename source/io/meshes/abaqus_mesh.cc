@@ -7,21 +7,8 @@
 namespace isochor::meshes {
 namespace {
 
-/// Refuses the keywords without which the mesh would be another than the file means.
-void check_keyword(const DeckBlock &block) {
-  constexpr std::array<std::string_view, 10> generators{
-      "ngen",   "nfill",  "ncopy",        "nmap",   "elgen",
-      "elcopy", "import", "imperfection", "adjust", "symmetricmodelgeneration"};
-  if (std::count(generators.begin(), generators.end(), block.keyword) > 0 ||
-      (block.keyword == "system" && !block.data.empty()) ||
-      (block.keyword == "node" && block.has("system") && lower_case(block.value("system")) != "r"))
-    block.line.fail(
-        images::excerpt(block.line.text) +
-        " generates or moves nodes or elements, which is not supported; write the file with every "
-        "element listed and every node in global Cartesian coordinates");
-  if (block.keyword == "tie")
-    block.line.fail("*TIE is not supported; merge the parts, so that they share their nodes");
-}
+/// The most numbers on a line, as Abaqus has it.
+constexpr std::size_t full_line = 16;
 
 /// Gives each instance the blocks of its part and its own. The outer scope comes last.
 std::vector<AbaqusScope> make_scopes(const Deck &deck) {
@@ -31,7 +18,7 @@ std::vector<AbaqusScope> make_scopes(const Deck &deck) {
   std::vector<const DeckBlock *> *target = &outer.blocks;
   std::vector<const DeckBlock *> open;
   for (const DeckBlock &block : deck.blocks()) {
-    check_keyword(block);
+    check_abaqus_keyword(block);
     const std::string &keyword = block.keyword;
     if (keyword == "part" || keyword == "instance" || keyword == "assembly") {
       if (target != &outer.blocks)
@@ -108,22 +95,33 @@ void read_nodes(const DeckBlock &block, const Eigen::Isometry3d &motion, AbaqusS
 }
 
 void read_elements(const DeckBlock &block, AbaqusScope &scope, RawMesh &mesh) {
-  // Gmsh writes a wedge of 18 nodes as C3D6, in its own order, and fills the first line with 16 numbers.
+  // Gmsh writes a wedge of 18 nodes as C3D6, in its own order, and fills the first line.
   const bool gmsh_wedge = block.value("type") == "C3D6" && !block.data.empty() &&
-                          block.data[0].fields().size() == 16 && block.data[0].text.back() == ',';
+                          block.data[0].fields().size() == full_line && block.data[0].text.back() == ',';
   const CellKind kind = gmsh_wedge ? CellKind{3, 18, ElementShape::wedge} : abaqus_kind(block);
   const std::size_t wanted = kind.dim == 0 ? 1 : kind.nodes + 1;
   const auto first = static_cast<int>(mesh.cells.size());
+  const DeckLine *surplus = nullptr;
   for (auto line = block.data.begin(); line != block.data.end(); ++line) {
     const DeckLine &start = *line;
     std::vector<std::string_view> fields = line->fields();
-    while (fields.size() < wanted && line + 1 != block.data.end())
+    bool is_continued = true; // whether the last line but one announces the last
+    while (fields.size() < wanted && line + 1 != block.data.end()) {
+      is_continued = line->text.back() == ',' || fields.size() == full_line;
       for (const std::string_view field : (++line)->fields())
         fields.push_back(field);
-    // A beam may have one more node, which orients its section.
-    if (fields.size() < wanted || (fields.size() > wanted && (kind.dim > 1 || &start != &*line)))
+    }
+    const bool spills = fields.size() > wanted && kind.dim > 1 && line->text.back() == ',' &&
+                        line + 1 != block.data.end() && line[1].fields().size() < fields.size() &&
+                        line->fields().size() == full_line;
+    if (fields.size() < wanted || (fields.size() > wanted && !is_continued) || spills)
       start.fail("an element of type " + block.value("type") + " needs its number and " +
                  std::to_string(kind.nodes) + " nodes, separated by commas");
+    // CalculiX passes over surplus numbers. A beam may have one more node, which orients its section.
+    if (kind.dim > 1 && surplus == nullptr &&
+        std::any_of(fields.begin() + wanted, fields.end(),
+                    [](std::string_view field) { return field != "0"; }))
+      surplus = &start;
     Cell cell{kind.dim, {kind.shape, std::vector<int>(wanted - 1), start.integer(fields[0])}};
     for (std::size_t k = 1; k < wanted; ++k) {
       const auto found = scope.nodes.find(start.integer(fields[k]));
@@ -138,6 +136,10 @@ void read_elements(const DeckBlock &block, AbaqusScope &scope, RawMesh &mesh) {
     mesh.cells.push_back(std::move(cell));
   }
   scope.ranges[&block] = {first, static_cast<int>(mesh.cells.size())};
+  if (surplus != nullptr)
+    mesh.warnings.push_back(surplus->remark("an element of type " + block.value("type") + " has " +
+                                            counted(kind.nodes, "node") +
+                                            ", and the numbers after those are ignored"));
 }
 
 } // namespace
@@ -158,8 +160,10 @@ RawMesh read_abaqus(const std::string &path, std::string_view bytes) {
       if (block->keyword == "element")
         read_elements(*block, scope, mesh);
   }
-  if (mesh.dim() >= 2)
+  if (mesh.dim() >= 2) {
+    note_abaqus_mechanics(deck, mesh);
     add_abaqus_groups(scopes, mesh);
+  }
   return mesh;
 }
 

@@ -1,7 +1,5 @@
 #include "isochor/io/meshes/boundary.h"
 
-#include "isochor/problem/element_geometry.h"
-
 #include <cassert>
 
 namespace isochor::meshes {
@@ -30,7 +28,7 @@ Boundary::Boundary(const RawMesh &mesh) {
     const auto is_in_face = [&](int c) {
       return std::count(side.corners->begin(), side.corners->end(), c) > 0;
     };
-    Face face{face_cell(cell, *side.corners), {}};
+    Face face{face_cell(cell, *side.corners), {}, side.cell};
     for (std::size_t k = 0; k < cell.element.nodes.size(); ++k)
       if (const std::vector<int> &between = reference_element(cell.element.shape).nodes[k];
           std::all_of(between.begin(), between.end(), is_in_face))
@@ -41,22 +39,30 @@ Boundary::Boundary(const RawMesh &mesh) {
   }
 }
 
-std::vector<Cell> Boundary::within(const std::vector<int> &nodes) const {
+bool Boundary::has(const Cell &cell) const {
+  const NodeSet wanted = node_set(cell.corners());
+  const auto found = std::partition_point(faces_.begin(), faces_.end(), [&](const Face &face) {
+    return node_set(face.face.element.nodes) < wanted;
+  });
+  return found != faces_.end() && node_set(found->face.element.nodes) == wanted;
+}
+
+std::vector<const Boundary::Face *> Boundary::within(const std::vector<int> &nodes) const {
   assert(std::is_sorted(nodes.begin(), nodes.end()));
   const auto is_given = [&](int node) { return std::binary_search(nodes.begin(), nodes.end(), node); };
-  std::vector<Cell> found;
+  std::vector<const Face *> found;
   for (const int node : nodes)
     for (auto [entry, end] = by_first_node_.equal_range(node); entry != end; ++entry)
       if (const Face &face = faces_[entry->second];
           std::all_of(face.nodes.begin(), face.nodes.end(), is_given))
-        found.push_back(face.face);
+        found.push_back(&face);
   return found;
 }
 
-std::vector<Cell> Boundary::of_cell(int cell) const {
-  std::vector<Cell> found;
+std::vector<const Boundary::Face *> Boundary::of_cell(int cell) const {
+  std::vector<const Face *> found;
   for (auto [entry, end] = by_cell_.equal_range(cell); entry != end; ++entry)
-    found.push_back(faces_[entry->second].face);
+    found.push_back(&faces_[entry->second]);
   return found;
 }
 

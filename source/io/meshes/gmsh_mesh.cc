@@ -1,3 +1,4 @@
+#include "isochor/base/error.h"
 #include "isochor/io/images/header_text.h"
 #include "isochor/io/meshes/formats.h"
 #include "isochor/io/meshes/gmsh_numbers.h"
@@ -20,6 +21,9 @@ public:
   RawMesh read() {
     while (!in_.peek().empty()) {
       const std::string section(in_.word());
+      if (section[0] == '(' && numbers_.version() == 0)
+        in_.fail("this is a mesh of ANSYS Fluent, not of Gmsh. That is what meshio writes to a .msh file by "
+                 "default; let it write a .vtu file instead");
       if (section[0] != '$' ||
           (numbers_.version() == 0 && section != "$MeshFormat" && section != "$Comments"))
         in_.fail("expected a section of a Gmsh file of version 2.2 or 4.1, but found " +
@@ -212,9 +216,19 @@ private:
       grouped.insert(tag.first);
       mesh_.groups.push_back({tag.second, names_[tag], std::move(cells)});
     }
+    const bool may_have_lost_groups = numbers_.version() == 2 && grouped.empty();
+    std::vector<std::string> doubts;
+    if (may_have_lost_groups)
+      doubts.emplace_back(entity_doubt);
+    const int dim = mesh_.dim();
     for (auto &[tag, cells] : entity_cells_)
-      if (grouped.count(tag.first) == 0)
-        mesh_.groups.push_back({tag.second, {}, std::move(cells)});
+      if (grouped.count(tag.first) == 0 && tag.first >= dim - 1)
+        mesh_.groups.push_back({tag.second, {}, std::move(cells), doubts});
+    if (may_have_lost_groups && !names_.empty())
+      mesh_.warnings.push_back(
+          describe({in_.path(), 0, {}},
+                   "the file names physical groups, but no element is in one, as happens in "
+                   "version 2.2 with Mesh.SaveAll; save it without that option, or in version 4.1"));
   }
 
   Scanner in_;

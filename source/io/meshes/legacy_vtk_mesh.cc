@@ -3,6 +3,7 @@
 #include "isochor/io/meshes/scanner.h"
 #include "isochor/io/meshes/vtk_grid.h"
 
+#include <cmath>
 #include <map>
 
 namespace isochor::meshes {
@@ -170,6 +171,17 @@ private:
     keep(read_array(name, type, tuples_, width), width);
   }
 
+  /// VTK writes any scalars of one byte as colours, which a text file has as fractions of 255.
+  void read_colours(const std::string &type) {
+    const std::string name = decode_name(in_.word());
+    const std::size_t width = count();
+    VtkArray array = read_array(name, type, tuples_, width);
+    for (double &value : array.values)
+      value = binary_ ? value : std::round(255 * value);
+    array.integral = array.is_colour = true;
+    keep(std::move(array), width);
+  }
+
   void read_section(const std::string &keyword) {
     static const std::map<std::string, std::size_t> widths{
         {"vectors", 3},    {"normals", 3},      {"tensors", 9},   {"tensors6", 6},
@@ -194,8 +206,7 @@ private:
       in_.word();
       read_typed(keyword, tuples_, count());
     } else if (keyword == "color_scalars") {
-      in_.word();
-      read_array(keyword, colour, tuples_, count());
+      read_colours(colour);
     } else if (keyword == "lookup_table") {
       in_.word();
       read_array(keyword, colour, count(), 4);

@@ -1,6 +1,9 @@
 #include "isochor/io/meshes/raw_mesh.h"
 
 #include "isochor/base/error.h"
+#include "isochor/base/vectors.h"
+#include "isochor/io/meshes/boundary.h"
+#include "isochor/io/meshes/contacts.h"
 #include "isochor/problem/element_geometry.h"
 
 #include <cassert>
@@ -33,7 +36,60 @@ void flatten(ElementMesh &mesh) {
     node[2] = 0;
 }
 
+/// "2 faces `what`, such as that at (x, y)".
+std::string describe_cells(const RawMesh &raw, const std::vector<int> &cells, const std::string &noun,
+                           const std::string &what, int dim) {
+  return counted(cells.size(), noun) + " " + what + (cells.size() > 1 ? ", such as that at " : ", at ") +
+         describe(raw.centre(raw.cells[cells[0]].corners()), dim);
+}
+
+/// Lines and surfaces that stand off from the body are structure of their own, or a volume that was not
+/// saved.
+void note_loose_cells(RawMesh &raw, const std::string &path) {
+  const std::vector<bool> in_body = raw.body_nodes();
+  const int dim = raw.dim();
+  std::vector<int> loose;
+  for (int c = 0; c < static_cast<int>(raw.cells.size()); ++c)
+    if (const Cell &cell = raw.cells[c]; cell.dim > 0 && cell.dim < dim)
+      if (const std::vector<int> corners = cell.corners();
+          !std::all_of(corners.begin(), corners.end(), [&](int node) { return in_body[node]; }))
+        loose.push_back(c);
+  if (!loose.empty())
+    raw.warnings.push_back(describe(
+        {path, 0, {}},
+        "the file has " + describe_cells(raw, loose, "element", "of lower dimension off the body", dim) +
+            "; shells, beams and the outlines of parts that were not meshed or saved are left out"));
+}
+
+/// Adds the doubts about the members of `group` on which no boundary condition can act.
+void note_idle_members(const RawMesh &raw, const Boundary &boundary, int dim, MeshGroup &group) {
+  std::vector<int> inner;
+  std::vector<int> slight;
+  for (const int c : group.members)
+    if (raw.cells[c].dim < dim - 1)
+      slight.push_back(c);
+    else if (raw.cells[c].dim < dim && !boundary.has(raw.cells[c]))
+      inner.push_back(c);
+  if (!inner.empty())
+    group.doubts.push_back("has " + describe_cells(raw, inner, "face", "inside the body or off it", dim) +
+                           "; a condition acts only on faces of the boundary");
+  if (!slight.empty())
+    group.doubts.push_back(
+        "has " +
+        describe_cells(raw, slight, raw.cells[slight[0]].dim == 0 ? "point" : "line", "without area", dim) +
+        "; a condition acts only on faces of the boundary");
+}
+
 } // namespace
+
+std::vector<int> Cell::corners() const {
+  const std::size_t count = dim < 2 ? 2 * dim : reference_element(element.shape).corners;
+  return {element.nodes.begin(), count == 0 ? element.nodes.end() : element.nodes.begin() + count};
+}
+
+std::string counted(std::size_t count, const std::string &noun) {
+  return std::to_string(count) + " " + noun + (count == 1 ? "" : "s");
+}
 
 std::optional<CellKind> cell_kind(int dim, int nodes) {
   using Shape = ElementShape;
@@ -57,6 +113,22 @@ int RawMesh::dim() const {
   for (const Cell &cell : cells)
     largest = std::max(largest, cell.dim);
   return largest;
+}
+
+Point RawMesh::centre(const std::vector<int> &among) const {
+  Point mean{};
+  for (const int node : among)
+    mean += 1 / static_cast<double>(among.size()) * nodes[node];
+  return mean;
+}
+
+std::vector<bool> RawMesh::body_nodes() const {
+  std::vector<bool> in_body(nodes.size());
+  const int largest = dim();
+  for (const Cell &cell : cells)
+    for (const int node : cell.element.nodes)
+      in_body[node] = in_body[node] || cell.dim == largest;
+  return in_body;
 }
 
 Cell face_cell(const Cell &cell, const std::vector<int> &corners) {
@@ -89,14 +161,15 @@ bool is_finite(const Point &point) {
   return std::all_of(point.begin(), point.end(), [](double x) { return std::isfinite(x); });
 }
 
-ElementMesh assemble(RawMesh raw, const std::string &path) {
+ElementMesh assemble(RawMesh raw, const std::string &path, std::optional<bool> join) {
   ElementMesh mesh;
   mesh.file = path;
   mesh.dim = raw.dim();
   if (mesh.dim < 2)
     throw InputError({path, 0, {}}, "the file holds no surface or volume elements; mesh the body and save it "
                                     "(Gmsh saves it only if it is in a physical group)");
-  mesh.nodes = std::move(raw.nodes);
+  const Boundary boundary = settle_contacts(raw, path, join);
+  note_loose_cells(raw, path);
   std::vector<int> positions(raw.cells.size(), -1);
   for (std::size_t c = 0; c < raw.cells.size(); ++c)
     if (raw.cells[c].dim == mesh.dim) {
@@ -107,23 +180,27 @@ ElementMesh assemble(RawMesh raw, const std::string &path) {
   for (MeshGroup &group : raw.groups) {
     std::sort(group.members.begin(), group.members.end());
     group.members.erase(std::unique(group.members.begin(), group.members.end()), group.members.end());
-    MeshGroup elements{group.number, group.name, {}};
-    MeshGroup faces = elements;
-    for (const int c : group.members) {
-      const Cell &cell = raw.cells[c];
-      if (cell.dim == mesh.dim - 1 && positions[c] < 0) {
-        positions[c] = static_cast<int>(mesh.faces.size());
-        const int corners = cell.dim == 1 ? 2 : reference_element(cell.element.shape).corners;
-        mesh.faces.emplace_back(cell.element.nodes.begin(), cell.element.nodes.begin() + corners);
+    note_idle_members(raw, boundary, mesh.dim, group);
+    const int dim = group.members.empty() ? 0 : raw.cells[group.members[0]].dim;
+    if (dim < mesh.dim - 1)
+      group.members.clear();
+    for (int &member : group.members) {
+      assert(raw.cells[member].dim == dim);
+      if (positions[member] < 0) {
+        positions[member] = static_cast<int>(mesh.faces.size());
+        mesh.faces.push_back(raw.cells[member].corners());
       }
-      if (positions[c] >= 0)
-        (cell.dim == mesh.dim ? elements : faces).members.push_back(positions[c]);
+      member = positions[member];
     }
-    if (!elements.members.empty())
-      mesh.element_groups.push_back(std::move(elements));
-    if (!faces.members.empty())
-      mesh.face_groups.push_back(std::move(faces));
+    (group.members.empty() ? mesh.empty_groups
+     : dim == mesh.dim     ? mesh.element_groups
+                           : mesh.face_groups)
+        .push_back(std::move(group));
   }
+  mesh.nodes = std::move(raw.nodes);
+  mesh.axisymmetric = raw.axisymmetric;
+  mesh.plane_stress = raw.plane_stress;
+  mesh.warnings = std::move(raw.warnings);
   if (mesh.dim == 2)
     flatten(mesh);
   return mesh;

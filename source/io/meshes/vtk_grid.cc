@@ -75,10 +75,25 @@ std::vector<const VtkArray *> candidate_arrays(const VtkGrid &grid) {
         found.push_back(&array);
   if (!found.empty())
     return found;
-  for (const VtkArray &array : grid.cell_data)
-    if (array.integral && name_key(array).compare(0, 3, "vtk") != 0) // VTK's own arrays only keep books.
-      found.push_back(&array);
+  for (const bool colours : {false, true}) {
+    for (const VtkArray &array : grid.cell_data) // VTK's own arrays only keep books.
+      if (array.integral && array.is_colour == colours && name_key(array).compare(0, 3, "vtk") != 0)
+        found.push_back(&array);
+    if (!found.empty())
+      break;
+  }
   return found.size() == 1 ? found : std::vector<const VtkArray *>{};
+}
+
+bool is_all_zero(const VtkArray &array) {
+  return std::all_of(array.values.begin(), array.values.end(), [](double value) { return value == 0; });
+}
+
+/// Whether the grid was converted from a file of Gmsh whose elements are all in the physical group 0.
+bool lacks_physical_groups(const VtkGrid &grid) {
+  return std::any_of(grid.cell_data.begin(), grid.cell_data.end(), [](const VtkArray &array) {
+    return name_key(array) == "gmshphysical" && is_all_zero(array);
+  });
 }
 
 /// Returns whether `array` puts any cell of that dimension in a group.
@@ -91,8 +106,11 @@ bool add_groups(const VtkGrid &grid, const VtkArray &array, int dim, RawMesh &me
   for (std::size_t c = 0; c < mesh.cells.size(); ++c)
     if (mesh.cells[c].dim == dim && array.integer(c) != no_group)
       groups[array.integer(c)].members.push_back(static_cast<int>(c));
+  const bool is_in_doubt = key == "gmshgeometrical" && lacks_physical_groups(grid);
   for (auto &[number, group] : groups) {
     group.number = number;
+    if (is_in_doubt)
+      group.doubts.emplace_back(entity_doubt);
     // meshio keeps each physical name of Gmsh as an array of its number and its dimension.
     for (const VtkArray &field : grid.field_data)
       if (key != "gmshgeometrical" && field.integral &&
@@ -136,10 +154,16 @@ RawMesh to_raw_mesh(const VtkGrid &grid) {
   }
 
   const std::vector<const VtkArray *> arrays = candidate_arrays(grid);
-  for (const int dim : {mesh.dim(), mesh.dim() - 1})
+  const int largest = mesh.dim();
+  for (int dim = largest; dim >= 0; --dim)
     for (const VtkArray *array : arrays)
-      if (add_groups(grid, *array, dim, mesh))
+      if ((dim < largest - 1 && name_key(*array) != "gmshphysical") || add_groups(grid, *array, dim, mesh))
         break;
+  for (const VtkArray &array : grid.cell_data)
+    if (name_key(array).compare(0, 8, "vtkghost") == 0 && !is_all_zero(array))
+      mesh.warnings.push_back(describe(array.origin,
+                                       "cells that are marked as hidden or as ghosts are solved like "
+                                       "the others; ParaView's filter Threshold removes them"));
   return mesh;
 }
 

@@ -32,8 +32,8 @@ std::string read_file(const std::string &path, const Origin &where) {
   return bytes;
 }
 
-std::shared_ptr<const ElementMesh> open_mesh(const std::string &path) {
-  return std::make_shared<const ElementMesh>(read_mesh(path));
+std::shared_ptr<const ElementMesh> open_mesh(const std::string &path, const std::optional<bool> &join) {
+  return std::make_shared<const ElementMesh>(read_mesh(path, join));
 }
 
 } // namespace

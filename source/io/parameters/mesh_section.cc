@@ -19,6 +19,12 @@ constexpr Entry mesh_file{
     {Form::path},
     "A Gmsh, Abaqus or VTK mesh, in place of a box. Triangles, tetrahedra and wedges are split "
     "into quadrilaterals and hexahedra."};
+constexpr Entry join_nodes{"Join",
+                           "",
+                           {Form::boolean},
+                           "For a File whose elements touch without sharing nodes. `true` merges the nodes "
+                           "that coincide, and `false` "
+                           "keeps the crack. If it is not set, the crack stays and the run warns."};
 constexpr Entry generator{
     "Generator",
     "",
@@ -156,7 +162,7 @@ void read_mesh_source(const Values &mesh, Draft &draft) {
   const Entry &source = mesh.given(mesh_file) ? mesh_file : generator;
   for (const Entry *entry : mesh_section().entries)
     if (entry != &source && entry != &engine && entry != &refinements && entry != &arguments &&
-        mesh.given(*entry))
+        entry != &join_nodes && mesh.given(*entry))
       mesh.fail(*entry, "Mesh/" + std::string(source.name) + " gives the cells; remove one of the two");
 
   problem.mesh_origin = mesh.origin(source);
@@ -170,8 +176,9 @@ void read_mesh_source(const Values &mesh, Draft &draft) {
         draft.sources.generator_bounds(problem.dim, result.generator, result.arguments, problem.mesh_origin);
   } else {
     const std::string path = mesh.path(mesh_file);
+    const auto joins = mesh.given(join_nodes) ? std::optional(mesh.boolean(join_nodes)) : std::nullopt;
     try {
-      result.file = draft.sources.open_mesh(path);
+      result.file = draft.sources.open_mesh(path, joins);
     } catch (const InputError &error) {
       mesh.fail(mesh_file, error.what());
     }
@@ -221,9 +228,9 @@ const Section &mesh_section() {
   static const Section section{"Mesh",
                                SectionKind::single,
                                "The body and its cells: a box, unless a File or a Generator is given.",
-                               {&engine, &mesh_file, &generator, &arguments, &refinements, &lower_corner,
-                                &upper_corner, &cells, &std::get<0>(graded_nodes), &std::get<1>(graded_nodes),
-                                &std::get<2>(graded_nodes)}};
+                               {&engine, &mesh_file, &join_nodes, &generator, &arguments, &refinements,
+                                &lower_corner, &upper_corner, &cells, &std::get<0>(graded_nodes),
+                                &std::get<1>(graded_nodes), &std::get<2>(graded_nodes)}};
   return section;
 }
 
@@ -233,6 +240,8 @@ void read_grid(Draft &draft) {
   problem.nodes[2] = {0, 1};
   if (mesh.given(arguments) && !mesh.given(generator))
     mesh.fail(arguments, "this needs a Mesh/Generator");
+  if (mesh.given(join_nodes) && !mesh.given(mesh_file))
+    mesh.fail(join_nodes, "this needs a Mesh/File");
   if (has_image(draft)) {
     refuse_cells_beside_image(mesh);
     read_image(draft, mesh.point(lower_corner));

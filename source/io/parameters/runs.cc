@@ -17,8 +17,8 @@ StudyRun read_run(const std::string &file, const Document &document, const Sourc
   Draft draft{document, sources, document};
   draft.result.problem.file = file;
   for (const auto read : {read_constants, read_dimension, read_homogenization, read_grid, read_materials,
-                          read_boundary_conditions, read_loads, read_exact_solution, read_benchmark,
-                          read_discretization, read_solver, read_output})
+                          read_boundary_conditions, check_mesh_file, read_loads, read_exact_solution,
+                          read_benchmark, read_discretization, read_solver, read_output})
     read(draft);
   for (const std::string &warning : draft.warnings)
     if (std::find(warnings.begin(), warnings.end(), warning) == warnings.end())

@@ -23,6 +23,9 @@ struct DeckLine {
   /// A finite number. An empty field is zero.
   double real(std::string_view field) const;
 
+  /// `cause` with the file and the line.
+  std::string remark(const std::string &cause) const;
+
   [[noreturn]] void fail(const std::string &cause) const;
 };
 
@@ -34,6 +37,9 @@ struct DeckBlock {
   std::vector<DeckLine> data;
 
   bool has(const std::string &name) const { return parameters.count(name) > 0; }
+
+  /// Whether it gives the elements of a set their material or their cross-section.
+  bool is_section() const { return has("elset") && keyword.find("section") != std::string::npos; }
 
   /// Throws InputError if the parameter is missing or empty.
   const std::string &value(const std::string &name) const;

@@ -28,6 +28,22 @@ CellKind abaqus_kind(const DeckBlock &block);
 /// one.
 void add_abaqus_groups(const std::vector<AbaqusScope> &scopes, RawMesh &mesh);
 
+/// Throws InputError for a keyword without which the mesh would be another than the file means.
+void check_abaqus_keyword(const DeckBlock &block);
+
+/// Notes the plane state of the elements, and warns of what stiffens, joins or holds the model beside its
+/// mesh.
+void note_abaqus_mechanics(const Deck &deck, RawMesh &mesh);
+
+/// A section, and the positions of its cells.
+struct AbaqusSection {
+  const DeckBlock *block = nullptr;
+  std::vector<int> cells;
+};
+
+/// Warns of sections for cells that are no part of the body, and of unequal thicknesses.
+void note_abaqus_sections(const std::vector<AbaqusSection> &sections, RawMesh &mesh);
+
 /// The face that `label`, such as "S2", selects from `cell`.
 Cell abaqus_face(const Cell &cell, std::string_view label, const DeckLine &line);
 

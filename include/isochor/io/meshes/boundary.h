@@ -1,6 +1,7 @@
 #pragma once
 
 #include "isochor/io/meshes/raw_mesh.h"
+#include "isochor/problem/element_geometry.h"
 
 #include <map>
 
@@ -9,21 +10,27 @@ namespace isochor::meshes {
 /// The faces that belong to one element only, for the groups that a file gives by nodes or by elements.
 class Boundary {
 public:
-  explicit Boundary(const RawMesh &mesh);
-
-  /// The faces all of whose nodes are among `nodes`, which are sorted.
-  std::vector<Cell> within(const std::vector<int> &nodes) const;
-
-  /// The faces of the cell at that position.
-  std::vector<Cell> of_cell(int cell) const;
-
-private:
   struct Face {
     Cell face;
     std::vector<int> nodes; ///< those of second order too
+    int cell = 0;           ///< the position of its element
   };
 
-  std::vector<Face> faces_;
+  explicit Boundary(const RawMesh &mesh);
+
+  const std::vector<Face> &faces() const { return faces_; }
+
+  /// Whether a cell of the dimension of a face is one of them.
+  bool has(const Cell &cell) const;
+
+  /// The faces all of whose nodes are among `nodes`, which are sorted.
+  std::vector<const Face *> within(const std::vector<int> &nodes) const;
+
+  /// The faces of the cell at that position.
+  std::vector<const Face *> of_cell(int cell) const;
+
+private:
+  std::vector<Face> faces_; ///< in the order of their sets of corners
   std::multimap<int, std::size_t> by_first_node_;
   std::multimap<int, std::size_t> by_cell_;
 };

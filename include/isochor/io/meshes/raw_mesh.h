@@ -19,16 +19,29 @@ std::optional<CellKind> cell_kind(int dim, int nodes);
 struct Cell {
   int dim = 0;
   Element element; ///< the nodes of a line start with its ends
+
+  /// Its nodes without those of second order.
+  std::vector<int> corners() const;
 };
 
-/// The cells of all dimensions that a file holds. The members of the groups are positions in `cells`.
+/// The cells of all dimensions that a file holds. The members of a group are positions in `cells`, and have
+/// one dimension.
 struct RawMesh {
   std::vector<Point> nodes;
   std::vector<Cell> cells;
   std::vector<MeshGroup> groups;
+  bool axisymmetric = false;
+  std::optional<bool> plane_stress;
+  std::vector<std::string> warnings;
 
   /// The largest dimension of a cell.
   int dim() const;
+
+  /// The mean of some nodes.
+  Point centre(const std::vector<int> &among) const;
+
+  /// For each node, whether it belongs to a cell of the largest dimension.
+  std::vector<bool> body_nodes() const;
 };
 
 /// The face of first order with those `corners` of `cell`.
@@ -40,10 +53,18 @@ void reorder_from_vtk(Cell &cell);
 /// Whether no coordinate is infinite or not a number.
 bool is_finite(const Point &point);
 
+/// "1 face" or "2 faces".
+std::string counted(std::size_t count, const std::string &noun);
+
 /// Keeps the cells of the largest dimension as elements, and those of the next that are in a group as faces.
-/// Throws InputError if there are no elements, or if those of two dimensions are not in a plane of constant
-/// z.
-ElementMesh assemble(RawMesh raw, const std::string &path);
+/// `join` is that of settle_contacts(). Throws InputError if there are no elements, or if those of two
+/// dimensions are not in a plane of constant z.
+ElementMesh assemble(RawMesh raw, const std::string &path, std::optional<bool> join);
+
+/// The doubt about a group that Gmsh has numbered by its entity, in a file that may have lost its groups.
+constexpr std::string_view entity_doubt =
+    "is taken for the number of an elementary entity, since no element is in a physical group. If the model "
+    "has physical groups, Mesh.SaveAll has lost them: save it without that option, or in version 4.1";
 
 constexpr std::string_view pyramid_advice =
     "pyramids are not supported, because they cannot be split into hexahedra at their corners; mesh with "

@@ -10,6 +10,7 @@ struct VtkArray {
   Origin origin; ///< its entry is the name of the array
   bool integral = false;
   std::vector<double> values;
+  bool is_colour = false; ///< whether a legacy file has it as COLOR_SCALARS
 
   /// Throws InputError if value `i` is not an integer.
   std::int64_t integer(std::size_t i) const;

@@ -51,6 +51,7 @@ void require_engine_for_homogenization(Draft &draft);
 void read_grid(Draft &draft); ///< from Mesh and Image
 void read_materials(Draft &draft);
 void read_boundary_conditions(Draft &draft);
+void check_mesh_file(Draft &draft); ///< against the entries that use it
 void read_loads(Draft &draft);
 void read_exact_solution(Draft &draft);
 void read_benchmark(Draft &draft);

@@ -19,7 +19,8 @@ struct Sources {
   std::function<std::string(const std::string &path, const Origin &where)> read_file;
   std::function<std::shared_ptr<const VoxelImage>(const std::string &path, const ImageOptions &options)>
       open_image;
-  std::function<std::shared_ptr<const ElementMesh>(const std::string &path)> open_mesh{};
+  std::function<std::shared_ptr<const ElementMesh>(const std::string &path, const std::optional<bool> &join)>
+      open_mesh{};
 
   /// The least and the greatest coordinates of a generator's mesh. Throws InputError at `where`.
   std::function<std::array<Point, 2>(int dim, const std::string &name, const std::string &arguments,
