@@ -128,6 +128,8 @@ FieldArray make_array(OutputField field, const std::shared_ptr<Sampler> &sampler
     return make_array(field, sampler, [](Sampler &s, Local i) { return principal_values(s.stress(i)); });
   case OutputField::rotation:
     return make_array(field, sampler, [](Sampler &s, Local i) { return s.rotation(i); });
+  case OutputField::error:
+    throw std::logic_error("the grid engine has no field of errors");
   case OutputField::material:
     break;
   }

@@ -47,6 +47,26 @@ void integrate_volume(const DiscreteSolution &solution, const Problem &problem, 
   }
 }
 
+void find_peaks(const DiscreteSolution &solution, const Problem &problem, RunResult &result) {
+  std::vector<Peak> peaks(problem.materials.size(), {-1});
+  solution.comm().agree_on_failure([&] {
+    solution.for_each_stress([&](int material, const Point &x, int level, const Tensor &stress) {
+      peaks[material].include({von_mises(stress), x, level});
+    });
+  });
+  auto material = result.materials.begin();
+  for (std::size_t m = 0; m < peaks.size(); ++m) {
+    if (problem.materials[m].is_void())
+      continue;
+    Peak &peak = peaks[m];
+    const std::vector<double> all = solution.comm().concatenate(
+        {peak.stress, peak.position[0], peak.position[1], peak.position[2], 1.0 * peak.level});
+    for (std::size_t k = 0; k < all.size(); k += 5)
+      peak.include({all[k], {all[k + 1], all[k + 2], all[k + 3]}, static_cast<int>(all[k + 4])});
+    (material++)->peak = peak.stress < 0 ? Peak() : peak;
+  }
+}
+
 std::vector<BoundaryResult> integrate_boundaries(const DiscreteSolution &solution, const Problem &problem) {
   std::vector<BoundaryResult> results(problem.boundary_conditions.size());
   solution.for_each_face([&](const FaceValues &face) {

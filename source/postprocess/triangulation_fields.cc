@@ -1,8 +1,10 @@
 #include "isochor/postprocess/triangulation_fields.h"
 
 #include "isochor/postprocess/field_names.h"
+#include "isochor/scheme/tensors.h"
 
 #include <deal.II/dofs/dof_accessor.h>
+#include <deal.II/fe/mapping.h>
 #include <deal.II/grid/filtered_iterator.h>
 
 #include <sstream>
@@ -30,9 +32,10 @@ DataComponentInterpretation interpretation_of(OutputField field) {
 } // namespace
 
 template <int dim>
-FieldPostprocessor<dim>::FieldPostprocessor(const triangulation::Solution<dim> &solution,
-                                            std::set<OutputField> fields, int width, bool subcells)
-    : solution_(solution), fields_(std::move(fields)), width_(width), subcells_(subcells) {
+FieldPostprocessor<dim>::FieldPostprocessor(const triangulation::Body<dim> &body, PointSource source,
+                                            std::set<OutputField> fields, int width, int most_subdivisions)
+    : body_(body), source_(std::move(source)), fields_(std::move(fields)), width_(width),
+      most_subdivisions_(most_subdivisions) {
   AssertIndexRange(width - dim, 4 - dim);
 }
 
@@ -65,45 +68,43 @@ template <int dim>
 void FieldPostprocessor<dim>::evaluate_vector_field(
     const dealii::DataPostprocessorInputs::Vector<dim> &inputs,
     std::vector<dealii::Vector<double>> &values) const {
-  AssertThrow(values.size() == 1U << dim,
+  const auto points = static_cast<int>(std::lround(std::pow(values.size(), 1.0 / dim)));
+  AssertThrow(points <= most_subdivisions_ + 1,
               dealii::ExcMessage("The recovered fields need DataOut::build_patches() without subdivisions."));
-  const unsigned int cell = solution_.body().number(*inputs.template get_cell<dim>());
-  for (int corner = 0; corner < 1 << dim; ++corner)
-    evaluate(cell, corner, values[corner].data());
+  const unsigned int cell = body_.number(*inputs.template get_cell<dim>());
+  auto value = values.begin();
+  for_each_index(Box{{}, {points, points, dim == 3 ? points : 1}}, [&](const Index &i) {
+    evaluate(cell, 1.0 / (points - 1) * Point{1.0 * i[0], 1.0 * i[1], 1.0 * i[2]}, (value++)->data());
+  });
 }
 
 template <int dim>
-void FieldPostprocessor<dim>::evaluate(unsigned int cell, int corner, double *values) const {
-  const auto &own = solution_.body()[cell];
+void FieldPostprocessor<dim>::evaluate(unsigned int cell, const Point &unit, double *values) const {
   const auto put = [&](const Point &vector) { values = std::copy_n(vector.begin(), width_, values); };
   const auto put_rows = [&](const Tensor &tensor) { std::for_each_n(tensor.begin(), width_, put); };
-  const Tensor stress =
-      subcells_ && own.is_solid()
-          ? own.law.physical_stress(solution_.subcell_stress(cell, corner), solution_.eigenstrain(cell))
-          : solution_.stress(cell);
+  const PointValues own = body_[cell].is_solid() ? source_(cell, unit) : PointValues();
   for (const OutputField field : fields_)
-    if (!own.is_solid())
-      values = std::fill_n(values, components(field), 0);
-    else if (field == OutputField::displacement)
-      put(solution_.vertex_displacement(cell, corner));
+    if (field == OutputField::displacement)
+      put(own.displacement);
     else if (field == OutputField::strain)
-      put_rows(own.law.strain(stress, solution_.eigenstrain(cell)));
+      put_rows(own.strain);
     else if (field == OutputField::stress)
-      put_rows(stress);
+      put_rows(own.stress);
     else if (field == OutputField::principal_stresses)
-      put(principal_values(stress));
+      put(principal_values(own.stress));
     else if (field == OutputField::rotation)
-      put(subcells_ ? solution_.subcell_rotation(cell, corner) : solution_.rotation(cell));
+      put(own.rotation);
     else
-      *values++ = field == OutputField::pressure    ? pressure_of(stress)
-                  : field == OutputField::von_mises ? von_mises(stress)
-                                                    : own.material;
+      *values++ = field == OutputField::pressure    ? pressure_of(own.stress)
+                  : field == OutputField::von_mises ? von_mises(own.stress)
+                  : field == OutputField::error     ? own.error
+                                                    : std::max(body_[cell].material, 0);
 }
 
 template <int dim>
-FieldOutput<dim>::FieldOutput(const triangulation::Solution<dim> &solution,
-                              const triangulation::Vector &displacement, const OutputSettings &output)
-    : postprocessor_(solution, output.fields, 3, output.subcells) {
+FieldOutput<dim>::FieldOutput(const triangulation::Body<dim> &body, PointSource source,
+                              const OutputSettings &output, const dealii::Mapping<dim> *mapping)
+    : postprocessor_(body, std::move(source), output.fields, 3, 2) {
   unsigned int first = 0;
   for (const OutputField field : output.fields) {
     const unsigned int count = postprocessor_.components(field);
@@ -122,14 +123,16 @@ FieldOutput<dim>::FieldOutput(const triangulation::Solution<dim> &solution,
   data_out_.set_flags(flags);
 
   using Iterator = typename dealii::Triangulation<dim>::cell_iterator;
-  const triangulation::Body<dim> &body = solution.body();
   const auto is_shown = [&body](const Iterator &cell) {
     return cell->is_active() && cell->is_locally_owned() && body[body.number(*cell)].is_solid();
   };
   data_out_.set_cell_selection(dealii::FilteredIterator<Iterator>(is_shown));
   data_out_.attach_dof_handler(body.dof_handler());
-  data_out_.add_data_vector(displacement, postprocessor_);
-  data_out_.build_patches();
+  data_out_.add_data_vector(body.unknowns().zeros(), postprocessor_);
+  if (mapping != nullptr)
+    data_out_.build_patches(*mapping, 2, DataOut::curved_inner_cells);
+  else
+    data_out_.build_patches();
   if (output.subcells)
     data_out_.split_into_subcells(output.fields.count(OutputField::displacement) > 0 ? 3 : 0);
 }

@@ -4,6 +4,25 @@
 
 namespace isochor {
 
+void DiscreteSolution::for_each_stress(const StressVisitor &visit) const {
+  for_each_cell([&](const CellValues &cell) { visit(cell.material, cell.centre, 0, cell.stress); });
+}
+
+void ErrorNorms::compare(ExactField field, const Point &x, double weight, const double *discrete) {
+  exact_.at(field, x, values_);
+  SquaredNorms &sums = norms_[field];
+  for (std::size_t k = 0; k < values_.size(); ++k) {
+    sums.field += weight * values_[k] * values_[k];
+    sums.error += weight * (values_[k] - discrete[k]) * (values_[k] - discrete[k]);
+  }
+}
+
+double relative_estimate(const SquaredNorms &stress, double deformation) {
+  constexpr double vanishing_stress = 1e-6;
+  return std::sqrt(stress.field) <= vanishing_stress * deformation ? 0
+                                                                   : std::sqrt(stress.error / stress.field);
+}
+
 std::map<std::string, double> relative_errors(const std::map<ExactField, SquaredNorms> &norms,
                                               const Communicator &comm) {
   static const std::map<ExactField, std::string> names{{ExactField::stress, "stress"},

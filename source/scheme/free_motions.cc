@@ -75,8 +75,11 @@ void FreeMotions::remove_motion(const Cells &displacement) const {
       [&](const Point &x, double /*volume*/, Point &value) { value = value - motion.at(x - centre_); });
 }
 
-void FreeMotions::remove_resultant(const Cells &forces) const {
-  const RigidMotion acceleration = motion_with(resultant(forces, false));
+void FreeMotions::remove_resultant(const Cells &forces, Point couple) const {
+  RigidMotion sum = resultant(forces, false);
+  comm_.sum({&couple});
+  sum.rotation += couple;
+  const RigidMotion acceleration = motion_with(sum);
   forces(
       [&](const Point &x, double volume, Point &value) { value += -volume * acceleration.at(x - centre_); });
 }

@@ -43,7 +43,8 @@ struct Law::Matrices {
 };
 
 Law::Law(const Problem &problem, int material, const Moduli &moduli)
-    : moduli_(moduli), lame_(moduli.lame), dim_(problem.dim), is_plane_stress_(problem.plane_stress) {
+    : moduli_(moduli), lame_(moduli.lame), dim_(problem.axisymmetric ? 3 : problem.dim),
+      is_plane_stress_(problem.plane_stress) {
   const Anisotropy *anisotropy = problem.materials.at(material).anisotropy.get();
   if (anisotropy != nullptr && anisotropy->is_planar())
     is_plane_stress_ = true;

@@ -103,8 +103,7 @@ public:
   void release_solver() override { solver_.reset(); }
 
   const DiscreteSolution &recover() override {
-    return solution_.emplace(checked_->regions, *load_, solved_.displacement,
-                             input_.problem.materials.size());
+    return solution_.emplace(checked_->regions, *load_, solved_.displacement, input_.problem);
   }
 
   std::vector<ProbeResult> probes() const override { return checked_->probes.evaluate(*solution_); }

@@ -18,6 +18,20 @@ constexpr double largest_distortion_share = 0.03;
 /// Likewise for the share in parts one cell thick.
 constexpr double largest_thin_share = 0.05;
 
+/// Likewise for the estimated error of the stress.
+constexpr double largest_estimated_error = 0.15;
+
+std::string coarse_mesh_warning(const Case &input, double error) {
+  const bool has_second_order = input.homogenization != Homogenization::periodic;
+  return "the mesh is too coarse: it causes an estimated error of " + describe(100 * error, 2) +
+         "% in the stress. " +
+         (input.problem.order == 2 ? "Set Mesh/Accuracy, such as 0.03, to refine it where that is needed"
+          : has_second_order
+              ? "Set Discretization/Order = 2, which is more accurate and does not lock on flat cells, "
+                "or use more cells"
+              : "Use more cells");
+}
+
 void describe_body(const Discretization &discretization, Log &log, RunResult &result) {
   discretization.describe_body(log, result);
   if (result.floating_islands.count > 0)
@@ -35,10 +49,20 @@ void describe_body(const Discretization &discretization, Log &log, RunResult &re
 Run::Run(const Case &input, const Communicator &comm, Log &log, const FieldWriter &write)
     : input_(input), comm_(comm), log_(log), write_(write),
       discretization_(input.engine == Engine::grid ? discretize_on_grid(input, comm)
+                      : input.problem.order == 2   ? discretize_at_second_order(input, comm)
                                                    : discretize_on_triangulation(input, comm)) {
-  const Problem &problem = input.problem;
+  if (!input.order_reason.empty())
+    log.info("Order " + std::to_string(input.problem.order) + ", " + input.order_reason);
+  start_over();
+}
+
+void Run::start_over() {
+  const Problem &problem = input_.problem;
+  has_body_ = false;
+  result_.time = std::exchange(result_, {}).time;
   result_.dim = problem.dim;
-  result_.engine = input.engine;
+  result_.engine = input_.engine;
+  result_.order = problem.order;
   if (problem.image) {
     result_.voxel_size.emplace();
     for (int j = 0; j < problem.dim; ++j)
@@ -78,7 +102,7 @@ SolverReport Run::solve_once(const Problem &problem, const SubcellPressures &mul
 void Run::solve(const std::string &name, const Pass &pass) {
   if (!name.empty())
     log_.info("Load case " + name);
-  record(name, discretization_->materials().has_incompressible()
+  record(name, discretization_->materials().penalty > 0
                    ? solve_incompressible(*discretization_, input_, comm_, log_, pass)
                    : pass({}, {}));
 }
@@ -133,6 +157,12 @@ void Run::check_energies(const Energies &energies, const LoadCase &load_case) {
   const Problem &problem = load_case.problem;
   const double total =
       std::accumulate(energies.materials.begin(), energies.materials.end(), energies.springs);
+  if (energies.forced_swelling > 0)
+    throw InputError(
+        {problem.file, 0, "Materials"},
+        "a material with a Poisson ratio of 0.5 is confined, and the load changes its volume by about " +
+            describe(energies.forced_swelling, 2) +
+            " of itself, which no pressure can do. Leave it room to move, or give it a Bulk modulus");
   if (discretization_->has_force() && energies.springs > largest_spring_share * total) {
     const ThinCells thin = discretization_->thin_cells();
     throw InputError(problem.mesh_origin,
@@ -164,19 +194,28 @@ const DiscreteSolution &Run::finish(const LoadCase &load_case, bool keep_solver)
   const Problem &problem = load_case.problem;
   check_energies(solution.energies(), load_case);
   integrate_volume(solution, problem, result_);
+  find_peaks(solution, problem, result_);
   result_.boundaries = integrate_boundaries(solution, problem);
   result_.probes = discretization_->probes();
   if (problem.exact)
     result_.errors = discretization_->errors(*problem.exact);
-  if (write_ && !input_.output.fields.empty())
-    result_.field_files.push_back(write_(discretization_->fields(), load_case.name));
-  end_phase("Results and output", result_.time.output);
+  result_.estimated_error = std::max(result_.estimated_error, solution.estimated_error());
+  discretization_->weigh_errors();
+  write_fields(load_case.name);
   return solution;
 }
 
+void Run::write_fields(const std::string &load_case) {
+  if (writes_ && write_ && !input_.output.fields.empty())
+    result_.field_files.push_back(write_(discretization_->fields(), load_case));
+  end_phase("Results and output", result_.time.output);
+}
+
 RunResult Run::close() {
-  PhaseTimes &time = result_.time;
-  time.total = time.mesh + time.setup + time.solve + time.output;
+  if (result_.estimated_error > largest_estimated_error && result_.solver.converged &&
+      !input_.refinement.accuracy)
+    log_.warn(coarse_mesh_warning(input_, *result_.estimated_error));
+  result_.time.total = seconds();
   result_.peak_memory_mb = comm_.sum(peak_memory()) / (1 << 20);
   result_.warnings = log_.take_warnings();
   return result_;

@@ -1,12 +1,13 @@
 #include "isochor/simulation/simulation.h"
 
+#include "isochor/simulation/adapt.h"
 #include "isochor/simulation/homogenize.h"
 
 namespace isochor {
+namespace {
 
-RunResult simulate(const Case &input, const Communicator &comm, Log &log, const FieldWriter &write) {
-  check_strain(input);
-  Run run(input, comm, log, write);
+void analyse(Run &run) {
+  const Case &input = run.input();
   if (input.has_unit_strains()) {
     homogenize(run);
   } else if (!input.strain.empty()) {
@@ -17,6 +18,17 @@ RunResult simulate(const Case &input, const Communicator &comm, Log &log, const 
     run.solve(only);
     run.finish(only, false);
   }
+}
+
+} // namespace
+
+RunResult simulate(const Case &input, const Communicator &comm, Log &log, const FieldWriter &write) {
+  check_strain(input);
+  Run run(input, comm, log, write);
+  if (input.refinement.accuracy)
+    refine_to_accuracy(run, analyse);
+  else
+    analyse(run);
   return run.close();
 }
 

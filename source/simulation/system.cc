@@ -249,10 +249,12 @@ std::shared_ptr<const dealii::DataPostprocessor<dim>> System<dim>::fields(const 
   struct Fields {
     Fields(std::shared_ptr<const State> owner, const Vector &u)
         : state(std::move(owner)), solution(state->recover(u)),
-          postprocessor(solution,
-                        {OutputField::displacement, OutputField::strain, OutputField::stress,
-                         OutputField::pressure, OutputField::von_mises},
-                        dim, false) {}
+          postprocessor(
+              state->body,
+              [this](unsigned int cell, const Point &unit) { return solution.at(cell, unit, false); },
+              {OutputField::displacement, OutputField::strain, OutputField::stress, OutputField::pressure,
+               OutputField::von_mises},
+              dim, 1) {}
 
     std::shared_ptr<const State> state;
     triangulation::Solution<dim> solution;

@@ -1,8 +1,5 @@
-#include "isochor/simulation/discretization.h"
+#include "isochor/simulation/on_triangulation.h"
 
-#include "isochor/io/output/output_file.h"
-#include "isochor/postprocess/triangulation_fields.h"
-#include "isochor/solver/size_limits.h"
 #include "isochor/triangulation/distortion.h"
 #include "isochor/triangulation/mesh.h"
 #include "isochor/triangulation/results/errors.h"
@@ -16,30 +13,17 @@ namespace {
 
 using namespace triangulation;
 
-std::string remedy_for(const Problem &problem) {
-  return problem.mesh ? "use fewer Refinements" : "use Mesh/Engine = grid, fewer cells";
-}
-
-void check_size(const Problem &problem, double cells, const Communicator &comm) {
-  const int dim = problem.dim;
-  const double bytes = base_memory(dim, cells, comm.size());
-  const std::string remedy = remedy_for(problem);
-  require_index(dim * cells, "unknowns", remedy, problem.mesh_origin, bytes);
-  require_index(dim * dim * std::pow(3, dim) * cells / comm.size(), "matrix entries on each rank",
-                remedy + " or more ranks", problem.mesh_origin, bytes);
-  require_memory(bytes, dim * cells, remedy, problem.mesh_origin, comm);
-}
-
 /// All that depends on the supports but not on the loads, checked.
 template <int dim>
 struct CheckedBody {
   CheckedBody(const Mesh<dim> &mesh, const Case &input, const Problem &problem)
-      : body(mesh.dof_handler(), mesh.labels(), problem),
-        probes(body, input.output.probes, input.output.probes_origin), regions(body, problem.rotation),
-        facts(mesh_facts(body, problem)), plan(make_plan(facts, input.solver)),
-        memory(require_memory(base_memory(dim, facts.cells, body.comm().size()) +
-                                  preconditioner_memory(facts, plan),
-                              dim * facts.cells, remedy_for(problem), problem.mesh_origin, body.comm())) {}
+      : body(mesh.dof_handler(), mesh.labels(), problem), probes(body, input.output),
+        regions(body, problem.rotation), facts(mesh_facts(body, problem)),
+        plan(make_plan(facts, input.solver)),
+        memory(check_mesh_size(problem, facts.cells,
+                               base_memory(dim, facts.cells, body.comm().size()) +
+                                   preconditioner_memory(facts, plan),
+                               body.comm())) {}
 
   Body<dim> body;
   Probes<dim> probes;
@@ -53,8 +37,9 @@ template <int dim>
 class TriangulationDiscretization : public Discretization {
 public:
   TriangulationDiscretization(const Case &input, const Communicator &comm)
-      : input_(input),
-        mesh_(comm, input.problem, [&](double cells) { check_size(input.problem, cells, comm); }) {}
+      : input_(input), mesh_(comm, input.problem, [&](double cells) {
+          check_mesh_size(input.problem, cells, base_memory(dim, cells, comm.size()), comm);
+        }) {}
 
   void build_body(const Problem &problem) override {
     solution_.reset();
@@ -65,17 +50,8 @@ public:
   void describe_body(Log &log, RunResult &result) const override {
     const Body<dim> &body = checked_->body;
     const std::optional<MeshSource> &source = input_.problem.mesh;
-    const std::int64_t cells = body.unknowns().cells().total;
-    result.cells = source ? std::vector{cells} : box_cells(input_.problem);
-    result.unknowns = body.range().solid_cells * dim;
-    result.floating_islands = body.islands();
-    log.info("Triangulation: " + std::to_string(cells) + " cells on " +
-             std::to_string(checked_->facts.refinements + 1) +
-             (checked_->facts.refinements == 0 ? " level, " : " levels, ") + std::to_string(result.unknowns) +
-             " unknowns, " + on_ranks(body.comm()));
-    log.info("Estimated memory: " + describe(checked_->memory / 1e9, 2) + " GB");
+    describe_mesh(body, input_.problem, checked_->memory, log, result);
     if (source) {
-      result.distortion = body.distortion();
       log.info("Mesh distortion: " + describe(body.distortion(), 2) + " in the mean, and at most " +
                describe(body.largest_distortion(), 2));
       if (const auto warning = distortion_warning(body.distortion(), source->refinements))
@@ -112,16 +88,11 @@ public:
 
   void release_solver() override { solver_.reset(); }
 
-  /// A homogenization averages over the whole box, since a mesh may leave out its pores.
   const DiscreteSolution &recover() override {
-    if (solution_)
-      return *solution_;
-    const Point sides = checked_->body.bounds()[1] - checked_->body.bounds()[0];
-    const double volume = input_.homogenization == Homogenization::none
-                              ? checked_->body.volume()
-                              : sides[0] * sides[1] * (dim == 3 ? sides[2] : 1);
-    return solution_.emplace(checked_->regions, *load_, displacement_, input_.problem.materials.size(),
-                             volume);
+    if (!solution_)
+      solution_.emplace(checked_->regions, *load_, displacement_, input_.problem.materials.size(),
+                        averaging_volume(input_, checked_->body.bounds(), checked_->body.volume()));
+    return *solution_;
   }
 
   std::vector<ProbeResult> probes() const override { return checked_->probes.evaluate(*solution_); }
@@ -131,10 +102,10 @@ public:
   }
 
   FieldSource fields() const override {
-    const auto output = std::make_shared<const FieldOutput<dim>>(*solution_, displacement_, input_.output);
-    return {output->has_cells(),
-            [output](const std::filesystem::path &path) { write_file(path, output->vtu_text()); },
-            [output](const std::vector<std::string> &files) { return output->pvtu_text(files); }};
+    const auto at = [this](unsigned int cell, const Point &unit) {
+      return solution_->at(cell, unit, input_.output.subcells);
+    };
+    return field_source<dim>(std::make_shared<const FieldOutput<dim>>(checked_->body, at, input_.output));
   }
 
 private:

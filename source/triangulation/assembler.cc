@@ -3,19 +3,17 @@
 #include <deal.II/grid/tria_accessor.h>
 
 namespace isochor::triangulation {
-namespace {
 
-/// Zero blocks for the pairs of solid cells that share a vertex.
 template <int dim>
-BlockRows make_pattern(const Regions<dim> &regions) {
-  const Body<dim> &body = regions.body();
+BlockRows make_pattern(const Vertices<dim> &vertices) {
+  const Body<dim> &body = vertices.body();
   BlockRows rows;
   rows.dim = dim;
   std::vector<unsigned int> columns;
   for (unsigned int c = 0; c < body.owned(); ++c) {
     columns.clear();
     for (int q = 0; q < Body<dim>::corners && body[c].is_solid(); ++q)
-      for (const CellPart &corner : regions.corners(regions.at(c, q)))
+      for (const CellPart &corner : vertices.corners(vertices.at(c, q)))
         columns.push_back(corner.cell);
     std::sort(columns.begin(), columns.end());
     rows.columns.insert(rows.columns.end(), columns.begin(), std::unique(columns.begin(), columns.end()));
@@ -25,29 +23,23 @@ BlockRows make_pattern(const Regions<dim> &regions) {
   return rows;
 }
 
-/// Adds the stiffness of a region, `shear` + `volume` `volume`ᵀ, to the rows of its owned cells.
 template <int dim>
-void distribute(const std::vector<CellPart> &corners, const Eigen::MatrixXd &shear,
-                const Eigen::VectorXd &volume, BlockRows &shear_rows, BlockRows &sum_rows) {
+void distribute(const std::vector<CellPart> &corners, const Eigen::MatrixXd &stiffness, BlockRows &rows) {
   const auto count = static_cast<int>(corners.size());
   for (int p = 0; p < count; ++p) {
-    if (corners[p].cell >= sum_rows.size())
+    if (corners[p].cell >= rows.size())
       continue;
-    const unsigned int *begin = &sum_rows.columns[sum_rows.starts[corners[p].cell]];
-    const unsigned int *end = sum_rows.columns.data() + sum_rows.starts[corners[p].cell + 1];
+    const unsigned int *begin = &rows.columns[rows.starts[corners[p].cell]];
+    const unsigned int *end = rows.columns.data() + rows.starts[corners[p].cell + 1];
     for (int q = 0; q < count; ++q) {
-      const std::size_t block = std::lower_bound(begin, end, corners[q].cell) - sum_rows.columns.data();
+      double *block = rows.block(std::lower_bound(begin, end, corners[q].cell) - rows.columns.data());
       for (int i = 0; i < dim; ++i)
-        for (int k = 0; k < dim; ++k) {
-          const double entry = (shear(dim * p + i, dim * q + k) + shear(dim * q + k, dim * p + i)) / 2;
-          shear_rows.block(block)[dim * i + k] += entry;
-          sum_rows.block(block)[dim * i + k] += entry + volume[dim * p + i] * volume[dim * q + k];
-        }
+        for (int k = 0; k < dim; ++k)
+          block[dim * i + k] +=
+              (stiffness(dim * p + i, dim * q + k) + stiffness(dim * q + k, dim * p + i)) / 2;
     }
   }
 }
-
-} // namespace
 
 template <int dim>
 Assembly assemble(const Regions<dim> &regions, StressGauge *gauge) {
@@ -66,7 +58,8 @@ Assembly assemble(const Regions<dim> &regions, StressGauge *gauge) {
     const Eigen::VectorXd volume =
         std::sqrt(equations.algebra().kappa()) *
         equations.times_jumps(equations.algebra().volume_change().transpose()).transpose();
-    distribute<dim>(region.corners, shear, volume, shear_rows, assembly.sum);
+    distribute<dim>(region.corners, shear, shear_rows);
+    distribute<dim>(region.corners, shear + volume * volume.transpose(), assembly.sum);
     if (!regions.owns(r))
       continue;
     Row &row = volume_rows.emplace_back();
@@ -90,6 +83,10 @@ Operator Assembly::split_operator() const {
   return as_operator(shear) + dealii::transpose_operator(d) * d;
 }
 
+template BlockRows make_pattern(const Vertices<2> &);
+template BlockRows make_pattern(const Vertices<3> &);
+template void distribute<2>(const std::vector<CellPart> &, const Eigen::MatrixXd &, BlockRows &);
+template void distribute<3>(const std::vector<CellPart> &, const Eigen::MatrixXd &, BlockRows &);
 template Assembly assemble(const Regions<2> &, StressGauge *);
 template Assembly assemble(const Regions<3> &, StressGauge *);
 

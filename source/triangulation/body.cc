@@ -27,16 +27,18 @@ ids_of(const std::vector<Selector> &selectors, const std::vector<Label> &labels,
 } // namespace
 
 template <int dim>
-Body<dim>::Body(const dealii::DoFHandler<dim> &dof_handler, const Labels &labels, const Problem &problem)
+Body<dim>::Body(const dealii::DoFHandler<dim> &dof_handler, const Labels &labels, const Problem &problem,
+                int void_level)
     : dof_handler_(dof_handler), unknowns_(dof_handler), cells_(size()) {
   for (const auto &cell : dof_handler.get_triangulation().active_cell_iterators())
     if (!cell->is_artificial())
       cells_[number(*cell)].iterator = cell;
-  comm().agree_on_failure([&] { check_cells(problem.mesh_origin); });
+  if (problem.order == 1)
+    comm().agree_on_failure([&] { check_cells(problem.mesh_origin); });
   measure_mesh();
 
   std::vector<double> selected;
-  comm().agree_on_failure([&] { selected = assign_materials(labels, problem); });
+  comm().agree_on_failure([&] { selected = assign_materials(labels, problem, void_level); });
   require_selections(comm(), selected, problem.materials,
                      "it selects no cell: no cell with one of its Material ids has its centre in its Region");
   measure_material();
@@ -52,6 +54,8 @@ Body<dim>::Body(const dealii::DoFHandler<dim> &dof_handler, const Labels &labels
   share_with_ghosts(problem);
   remove_islands(problem);
 
+  if (problem.order == 2)
+    return;
   range_.choose_penalty(false);
   for (Cell &cell : cells_)
     cell.law.set_penalty(range_.penalty);
@@ -68,7 +72,7 @@ void Body<dim>::check_cells(const Origin &origin) const {
     for (int f = 0; f < faces; ++f)
       if (!cell->at_boundary(f) && cell->face(f)->has_children())
         throw InputError(origin, "there is a hanging node at " + describe(shape.face_centre(f), dim) +
-                                     "; the scheme needs a conforming mesh");
+                                     "; only Order = 2 takes a mesh that does not conform");
   }
 }
 
@@ -92,18 +96,31 @@ void Body<dim>::measure_mesh() {
 
 /// Returns for each material whether it selects a cell here, even one that a later material takes.
 template <int dim>
-std::vector<double> Body<dim>::assign_materials(const Labels &labels, const Problem &problem) {
+std::vector<double> Body<dim>::assign_materials(const Labels &labels, const Problem &problem,
+                                                int void_level) {
   const auto ids = ids_of(problem.materials, labels.materials, "material");
   std::vector<double> selected(problem.materials.size());
   for (unsigned int c = 0; c < owned(); ++c) {
+    const auto choose = [&](const Point &x) {
+      const int chosen = choose_last(selected, [&](std::size_t m) {
+        const std::optional<VoxelField> &region = problem.materials[m].region;
+        return (!ids[m] || ids[m]->count(cells_[c].iterator->material_id()) > 0) &&
+               (!region || (*region)(x) != 0);
+      });
+      if (chosen < 0)
+        throw unfilled_cell(problem, x, "");
+      return chosen;
+    };
     const Point x = geometry(c).centre();
-    const int chosen = choose_last(selected, [&](std::size_t m) {
-      const std::optional<VoxelField> &region = problem.materials[m].region;
-      return (!ids[m] || ids[m]->count(cells_[c].iterator->material_id()) > 0) &&
-             (!region || (*region)(x) != 0);
-    });
-    if (chosen < 0)
-      throw unfilled_cell(problem, x, "");
+    int chosen = choose(x);
+    if (typename dealii::Triangulation<dim>::cell_iterator ancestor = cells_[c].iterator;
+        ancestor->level() > void_level) {
+      while (ancestor->level() > void_level)
+        ancestor = ancestor->parent();
+      if (const int inherited = choose(CellGeometry::of(ancestor).centre());
+          problem.materials[inherited].is_void() || problem.materials[chosen].is_void())
+        chosen = inherited;
+    }
     if (!problem.materials[chosen].is_void()) {
       cells_[c].material = chosen;
       cells_[c].law = Law(problem, chosen, moduli_at(problem.materials[chosen], x));
@@ -173,20 +190,30 @@ void Body<dim>::share_with_ghosts(const Problem &problem) {
 }
 
 template <int dim>
-std::optional<unsigned int> Body<dim>::neighbour(unsigned int cell, int face) const {
-  AssertIndexRange(cell, owned());
+std::optional<unsigned int> Body<dim>::beyond(unsigned int cell, int face) const {
+  AssertIndexRange(cell, size());
   const Iterator &iterator = cells_[cell].iterator;
   if (iterator->at_boundary(face))
     return {};
-  const unsigned int other = number(*iterator->neighbor(face));
-  return cells_[other].is_solid() ? std::optional(other) : std::nullopt;
+  if (!iterator->face(face)->has_children())
+    return number(*iterator->neighbor(face));
+  for (unsigned int part = 0; part < iterator->face(face)->n_children(); ++part)
+    if (const auto finer = iterator->neighbor_child_on_subface(face, part);
+        finer->is_active() && !finer->is_artificial())
+      return number(*finer);
+  return {};
+}
+
+template <int dim>
+std::optional<unsigned int> Body<dim>::neighbour(unsigned int cell, int face) const {
+  const std::optional<unsigned int> other = beyond(cell, face);
+  return other && cells_[*other].is_solid() ? other : std::nullopt;
 }
 
 template <int dim>
 int Body<dim>::pore_beyond(unsigned int cell, int face) const {
-  AssertIndexRange(cell, size());
-  const Iterator &iterator = cells_[cell].iterator;
-  return iterator->at_boundary(face) ? -1 : cells_[number(*iterator->neighbor(face))].pore;
+  const std::optional<unsigned int> other = beyond(cell, face);
+  return other ? cells_[*other].pore : -1;
 }
 
 template <int dim>
@@ -194,7 +221,7 @@ void Body<dim>::remove_islands(const Problem &problem) {
   std::vector<std::pair<unsigned int, unsigned int>> links;
   for (unsigned int c = 0; c < owned(); ++c)
     for (int f = 0; f < faces && cells_[c].is_solid(); ++f)
-      if (const auto other = neighbour(c, f); other && *other > c)
+      if (const auto other = neighbour(c, f); other)
         links.emplace_back(c, *other);
   pieces_ = label_pieces(comm(), unknowns_.cells(), links);
 
@@ -254,11 +281,14 @@ void Body<dim>::measure_material() {
 }
 
 template <int dim>
-ThinCells Body<dim>::find_thin_cells() const {
+ThinCells Body<dim>::find_thin_cells(double softer) const {
   std::vector<double> first;
   double count = 0;
   for (unsigned int c = 0; c < owned(); ++c) {
-    const auto is_free = [&](int face) { return fixed(c, face) == 0 && !neighbour(c, face); };
+    const auto is_free = [&](int face) {
+      const std::optional<unsigned int> other = neighbour(c, face);
+      return other ? cells_[*other].law.lame().mu <= softer * cells_[c].law.lame().mu : fixed(c, face) == 0;
+    };
     bool thin = false;
     for (int j = 0; j < dim && cells_[c].is_solid(); ++j)
       thin |= is_free(2 * j) && is_free(2 * j + 1);

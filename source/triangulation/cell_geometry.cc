@@ -57,15 +57,7 @@ Tensor CellGeometry::tangents(const Point &unit) const {
 }
 
 Point CellGeometry::unit_point(const Point &x) const {
-  constexpr int most_steps = 20;
-  Point unit = middle;
-  for (int step = 0; step < most_steps; ++step) {
-    const Point change = dual_basis(tangents(unit)) * (x - at(unit));
-    unit += change;
-    if (norm(change) < 1e-13)
-      break;
-  }
-  return unit;
+  return invert_map(*this, x);
 }
 
 double CellGeometry::volume() const {

@@ -2,6 +2,7 @@
 
 #include "isochor/base/error.h"
 #include "isochor/problem/element_geometry.h"
+#include "isochor/triangulation/curved_elements.h"
 #include "isochor/triangulation/mesh_checks.h"
 
 #include <Eigen/LU>
@@ -95,7 +96,7 @@ const Pattern &pattern_of(ElementShape shape) {
 
 /// Whether element `e` has a negative Jacobian. It is tested in its parts even if it stays whole, since
 /// refinement makes those.
-bool is_mirrored(const ElementMesh &mesh, int e, bool split) {
+bool is_mirrored(const ElementMesh &mesh, int e, bool split, bool curved) {
   const Element &element = mesh.elements[e];
   const ReferenceElement &reference = reference_element(element.shape);
   assert(reference.dim == mesh.dim);
@@ -108,6 +109,8 @@ bool is_mirrored(const ElementMesh &mesh, int e, bool split) {
              (element.shape == ElementShape::hexahedron      ? "; write it as a wedge or a tetrahedron"
               : element.shape == ElementShape::quadrilateral ? "; write it as a triangle"
                                                              : ""));
+  if (const int sign = curved ? curved_orientation(mesh, element) : 0; sign != 0)
+    return sign < 0;
 
   const Pattern &pattern = pattern_of(element.shape);
   std::vector<Point> points;
@@ -184,7 +187,7 @@ void add_faces(const ElementMesh &mesh, bool split, const VertexNumbers &numbers
 
 } // namespace
 
-CoarseMesh make_coarse_mesh(const ElementMesh &mesh) {
+CoarseMesh make_coarse_mesh(const ElementMesh &mesh, bool curved) {
   assert(mesh.dim == 2 || mesh.dim == 3);
   const bool split = std::any_of(mesh.elements.begin(), mesh.elements.end(), [](const Element &element) {
     return element.shape != ElementShape::quadrilateral && element.shape != ElementShape::hexahedron;
@@ -193,7 +196,7 @@ CoarseMesh make_coarse_mesh(const ElementMesh &mesh) {
   std::vector<bool> mirrored(count);
   std::size_t cells = 0;
   for (int e = 0; e < count; ++e) {
-    mirrored[e] = is_mirrored(mesh, e, split);
+    mirrored[e] = is_mirrored(mesh, e, split, curved);
     cells += split ? reference_element(mesh.elements[e].shape).corners : 1;
   }
   const std::vector<ElementFace> unshared = unshared_faces(mesh, mirrored);

@@ -12,9 +12,9 @@ constexpr double undistorted = 1e-12;
 constexpr double largest_tilt = 1e-5;
 
 template <int dim>
-bool is_open(const Body<dim> &body, unsigned int cell, int face) {
-  if (body.neighbour(cell, face))
-    return false;
+bool lets_pressure_out(const Body<dim> &body, unsigned int cell, int face) {
+  if (body.distortion() <= undistorted)
+    return true;
   const Point area = body.geometry(cell).face_area(face);
   for (int i = 0; i < dim; ++i)
     if ((body.fixed(cell, face) >> i & 1U) == 0 && std::abs(area[i]) > largest_tilt * norm(area))
@@ -25,13 +25,22 @@ bool is_open(const Body<dim> &body, unsigned int cell, int face) {
 } // namespace
 
 template <int dim>
-Confinement<dim>::Confinement(const Body<dim> &body) : body_(body), pieces_(body.size(), -1) {
-  if (body.distortion() <= undistorted)
-    return;
+Confinement<dim>::Confinement(const Body<dim> &body)
+    : Confinement(
+          body, [&](unsigned int cell, int face) { return lets_pressure_out(body, cell, face); },
+          [&](unsigned int cell) {
+            return body.geometry(cell).volume() * trace(body[cell].law.compliance_times(identity_tensor));
+          }) {}
+
+template <int dim>
+Confinement<dim>::Confinement(const Body<dim> &body,
+                              const std::function<bool(unsigned int cell, int face)> &is_open,
+                              const std::function<double(unsigned int cell)> &compliance)
+    : body_(body), pieces_(body.size(), -1) {
   std::map<double, bool> open;
   for (unsigned int c = 0; c < body.owned(); ++c)
     for (int f = 0; f < Body<dim>::faces && body[c].is_solid(); ++f)
-      open[body.piece(c)] |= is_open(body, c, f);
+      open[body.piece(c)] |= !body.neighbour(c, f) && is_open(c, f);
   std::vector<double> records;
   for (const auto &[piece, is_it] : open)
     records.insert(records.end(), {piece, is_it ? 1.0 : 0.0});
@@ -48,7 +57,7 @@ Confinement<dim>::Confinement(const Body<dim> &body) : body_(body), pieces_(body
     if (const auto found = numbers.find(body.piece(c)); body[c].is_solid() && found != numbers.end()) {
       pieces_[c] = found->second;
       if (c < body.owned())
-        compliances[c] = body.geometry(c).volume() * trace(body[c].law.compliance_times(identity_tensor));
+        compliances[c] = compliance(c);
     }
   compliances_.resize(numbers.size());
   compliances_ = sum(compliances);

@@ -1,7 +1,8 @@
 #include "isochor/triangulation/mesh.h"
 
 #include "isochor/problem/element_geometry.h"
-#include "isochor/triangulation/cell_geometry.h"
+#include "isochor/triangulation/curved_elements.h"
+#include "isochor/triangulation/facets.h"
 #include "isochor/triangulation/generator.h"
 
 #include <deal.II/fe/fe_dgq.h>
@@ -13,32 +14,8 @@
 namespace isochor::triangulation {
 namespace {
 
-template <int dim>
-dealii::Point<dim> to_deal_ii(const Point &x) {
-  dealii::Point<dim> point;
-  for (int j = 0; j < dim; ++j)
-    point[j] = x[j];
-  return point;
-}
-
 double refined_count(double cells, int dim, int refinements) {
   return std::ldexp(cells, dim * refinements);
-}
-
-/// Calls `place(vertex, reference)` for the vertices of the descendants of `cell`, which `map` places in its
-/// element.
-template <typename Iterator, typename Place>
-void place_descendants(const Iterator &cell, const CellGeometry &map, const Place &place) {
-  constexpr int dim = Iterator::AccessorType::dimension;
-  for (unsigned int child = 0; child < cell->n_children(); ++child) {
-    std::array<Point, 8> corners{};
-    for (int q = 0; q < 1 << dim; ++q) {
-      corners[q] =
-          map.at(0.5 * (CellGeometry::unit_corner(static_cast<int>(child)) + CellGeometry::unit_corner(q)));
-      place(cell->child(child), q, corners[q]);
-    }
-    place_descendants(cell->child(child), CellGeometry(dim, corners), place);
-  }
 }
 
 std::vector<Label> label_by_number(const std::set<unsigned int> &ids, const Communicator &comm) {
@@ -58,14 +35,28 @@ Mesh<dim>::Mesh(const Communicator &comm, const Problem &problem, const SizeChec
   if (!problem.mesh)
     make_box(problem, check_size);
   else if (problem.mesh->file)
-    make_from_file(comm, *problem.mesh, check_size);
+    make_from_file(comm, problem, check_size);
   else
     make_generated(comm, problem, check_size);
   dof_handler_.distribute_dofs(dealii::FESystem<dim>(dealii::FE_DGQ<dim>(0), dim));
+  given_level_ = static_cast<int>(triangulation_.n_global_levels()) - 1;
+  if (facets_ && given_level_ > 0)
+    warnings_.push_back(*std::exchange(facets_, {}));
+}
+
+template <int dim>
+void Mesh<dim>::refine() {
+  triangulation_.execute_coarsening_and_refinement();
+  if (elements_)
+    elements_->place_vertices(triangulation_);
+  dof_handler_.distribute_dofs(dealii::FESystem<dim>(dealii::FE_DGQ<dim>(0), dim));
+  if (facets_)
+    warnings_.push_back(*std::exchange(facets_, {}));
 }
 
 /// The coarsest box that refines to the wanted cells gives the preconditioner the most levels to choose from.
-/// It is refined with cells of width 1, and then its vertices move to the nodes.
+/// It is refined with cells of width 1, and then its vertices move to the nodes. Order 2 needs no levels, and
+/// a new partition would make such vertices anew in the wrong place.
 template <int dim>
 void Mesh<dim>::make_box(const Problem &problem, const SizeCheck &check_size) {
   std::vector<unsigned int> counts(dim);
@@ -78,7 +69,9 @@ void Mesh<dim>::make_box(const Problem &problem, const SizeCheck &check_size) {
   }
   check_size(cells);
   unsigned int refinements = 0;
-  for (; std::all_of(counts.begin(), counts.end(), [](unsigned int n) { return n % 2 == 0; }); ++refinements)
+  for (; problem.order == 1 &&
+         std::all_of(counts.begin(), counts.end(), [](unsigned int n) { return n % 2 == 0; });
+       ++refinements)
     for (unsigned int &count : counts)
       count /= 2;
   dealii::GridGenerator::subdivided_hyper_rectangle(triangulation_, counts, {}, corner, true);
@@ -117,10 +110,17 @@ void Mesh<dim>::make_generated(const Communicator &comm, const Problem &problem,
 }
 
 template <int dim>
-void Mesh<dim>::make_from_file(const Communicator &comm, const MeshSource &source,
+void Mesh<dim>::make_from_file(const Communicator &comm, const Problem &problem,
                                const SizeCheck &check_size) {
+  const MeshSource &source = *problem.mesh;
+  std::shared_ptr<const ElementMesh> file = source.file;
+  if (problem.order == 2 && has_tangled_curves(*file)) {
+    const auto mended = std::make_shared<ElementMesh>(*file);
+    warnings_.push_back(straighten_tangled_curves(*mended));
+    file = mended;
+  }
   CoarseMesh coarse;
-  comm.agree_on_failure([&] { coarse = make_coarse_mesh(*source.file); });
+  comm.agree_on_failure([&] { coarse = make_coarse_mesh(*file, problem.order == 2); });
   check_size(refined_count(static_cast<double>(coarse.cells.size()), dim, source.refinements));
 
   std::vector<dealii::Point<dim>> vertices(coarse.vertices.size());
@@ -131,9 +131,14 @@ void Mesh<dim>::make_from_file(const Communicator &comm, const MeshSource &sourc
   dealii::GridTools::consistently_order_cells(cells);
   triangulation_.create_triangulation(vertices, cells, {});
 
-  label_parts(*source.file, coarse);
+  label_parts(*file, coarse);
+  if (problem.order == 2 &&
+      std::all_of(file->elements.begin(), file->elements.end(), [](const Element &element) {
+        return static_cast<int>(element.nodes.size()) == reference_element(element.shape).corners;
+      }))
+    facets_ = facet_warning(triangulation_);
   triangulation_.refine_global(source.refinements);
-  follow_elements(*source.file, coarse);
+  elements_.emplace(file, coarse, triangulation_).place_vertices(triangulation_);
 }
 
 /// Faces inside the body get no id, so their names stand for nothing.
@@ -157,28 +162,6 @@ void Mesh<dim>::label_parts(const ElementMesh &file, const CoarseMesh &coarse) {
       }
   }
   labels_ = {materials.labels(), boundaries.labels()};
-}
-
-/// Moves each vertex that refinement has made to its place in the element, which may be curved.
-template <int dim>
-void Mesh<dim>::follow_elements(const ElementMesh &file, const CoarseMesh &coarse) {
-  std::vector<bool> placed(triangulation_.n_vertices());
-  std::fill_n(placed.begin(), coarse.vertices.size(), true);
-  for (const auto &root : triangulation_.cell_iterators_on_level(0)) {
-    // Ordering the cells consistently has turned some of them.
-    const CoarseCell &cell = coarse.cells[root->index()];
-    std::array<Point, 8> corners{};
-    for (const unsigned int v : root->vertex_indices())
-      corners[v] =
-          cell.reference[std::find(cell.vertices.begin(), cell.vertices.end(), root->vertex_index(v)) -
-                         cell.vertices.begin()];
-    place_descendants(
-        root, CellGeometry(dim, corners), [&](const auto &child, int v, const Point &reference) {
-          if (!placed[child->vertex_index(v)])
-            child->vertex(v) = to_deal_ii<dim>(element_point(file, file.elements[cell.element], reference));
-          placed[child->vertex_index(v)] = true;
-        });
-  }
 }
 
 template <int dim>

@@ -23,48 +23,30 @@ Point step_to_foot(const CellGeometry &cell, int face, unsigned fixed) {
 
 template <int dim>
 Regions<dim>::Regions(const Body<dim> &body, RotationSpace rotation)
-    : body_(body), rotation_(rotation),
-      by_vertex_(body.dof_handler().get_triangulation().n_vertices(), dealii::numbers::invalid_unsigned_int) {
+    : Vertices<dim>(body), rotation_(rotation) {
   if (body.has_void() || body.find_thin_cells().count > 0)
     rotation_spring_ = thin_part_spring;
-
-  for (unsigned int c = 0; c < body.size(); ++c)
-    for (int q = 0; q < Body<dim>::corners && body[c].is_solid(); ++q) {
-      unsigned int &region = by_vertex_[body[c].iterator->vertex_index(q)];
-      if (region == dealii::numbers::invalid_unsigned_int && c < body.owned()) {
-        region = size();
-        corners_.emplace_back().reserve(Body<dim>::corners);
-      }
-      if (region != dealii::numbers::invalid_unsigned_int)
-        corners_[region].push_back({c, q});
-    }
-
-  // With the same order, ranks that share a region get the same rounding, and the matrix is symmetric.
-  const CellSet &cells = body.unknowns().cells();
-  for (std::vector<CellPart> &corners : corners_)
-    std::sort(corners.begin(), corners.end(), [&](const CellPart &a, const CellPart &b) {
-      return cells.global(a.cell) < cells.global(b.cell);
-    });
 }
 
 template <int dim>
 bool Regions<dim>::has_condition(unsigned int region) const {
-  for (const auto &[cell, corner] : corners_[region])
+  for (const auto &[cell, corner] : this->corners(region))
     for (int j = 0; j < dim; ++j)
-      if (body_[cell].conditions[CellGeometry::face_at(corner, j)] >= 0)
+      if (this->body()[cell].conditions[CellGeometry::face_at(corner, j)] >= 0)
         return true;
   return false;
 }
 
 template <int dim>
 Region Regions<dim>::make(unsigned int region) const {
-  AssertIndexRange(region, size());
+  AssertIndexRange(region, this->size());
+  const Body<dim> &body = this->body();
   RegionGeometry geometry{dim, {}, {}, rotation_, rotation_spring_};
   std::vector<CellPart> faces;
   std::vector<int> face_indices; // in the triangulation, where the two cells at a face agree
-  for (const auto &[c, corner] : corners_[region]) {
-    const typename Body<dim>::Cell &cell = body_[c];
-    const CellGeometry shape = body_.geometry(c);
+  for (const auto &[c, corner] : this->corners(region)) {
+    const typename Body<dim>::Cell &cell = body[c];
+    const CellGeometry shape = body.geometry(c);
     const auto q = static_cast<int>(geometry.subcells.size());
     Subcell subcell{cell.material, cell.law, shape.subcell_volume(corner), {}, {}};
     for (int j = 0; j < dim; ++j) {
@@ -78,7 +60,7 @@ Region Regions<dim>::make(unsigned int region) const {
         geometry.subfaces[subcell.subfaces[j]].outer = q;
         continue;
       }
-      const unsigned fixed = body_.fixed(c, f);
+      const unsigned fixed = body.fixed(c, f);
       geometry.subfaces.push_back(
           {q, -1, shape.subface_area(corner, j), fixed, step_to_foot(shape, f, fixed)});
       face_indices.push_back(index);
@@ -86,7 +68,7 @@ Region Regions<dim>::make(unsigned int region) const {
     }
     geometry.subcells.push_back(subcell);
   }
-  return {corners_[region], std::move(faces), InteractionRegion(std::move(geometry))};
+  return {this->corners(region), std::move(faces), InteractionRegion(std::move(geometry))};
 }
 
 template class Regions<2>;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <functional>
 #include <string>
 #include <utility>
@@ -19,7 +20,10 @@ public:
       sink_(line);
   }
 
+  /// It says each thing once.
   void warn(const std::string &message) {
+    if (std::find(warnings_.begin(), warnings_.end(), message) != warnings_.end())
+      return;
     warnings_.push_back(message);
     info("Warning: " + message);
   }

@@ -16,7 +16,8 @@ inline std::string field_name(OutputField field) {
       {OutputField::von_mises, "von_mises"},
       {OutputField::principal_stresses, "principal_stresses"},
       {OutputField::rotation, "rotation"},
-      {OutputField::material, "material"}};
+      {OutputField::material, "material"},
+      {OutputField::error, "error"}};
   return names.at(field);
 }
 

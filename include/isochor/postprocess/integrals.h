@@ -7,6 +7,9 @@ namespace isochor {
 /// Fills in the strain energy and the mean stress and strain, overall and per material. Collective.
 void integrate_volume(const DiscreteSolution &solution, const Problem &problem, RunResult &result);
 
+/// Adds the peak of each material to what integrate_volume() has filled in. Collective.
+void find_peaks(const DiscreteSolution &solution, const Problem &problem, RunResult &result);
+
 /// The force, moment and mean displacement of each boundary condition. Collective.
 std::vector<BoundaryResult> integrate_boundaries(const DiscreteSolution &solution, const Problem &problem);
 

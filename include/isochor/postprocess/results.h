@@ -32,6 +32,7 @@ struct MaterialResult {
   double strain_energy = 0;
   Tensor mean_stress{};
   Tensor mean_strain{};
+  Peak peak{};
 };
 
 /// What the pressure in one void material does to the solid around it.
@@ -55,11 +56,21 @@ struct LoadCaseResult {
   SolverReport solver;
 };
 
+/// One mesh of an adaptive run.
+struct AdaptiveStep {
+  std::int64_t cells = 0;
+  double estimated_error = 0;
+  double strain_energy = 0;
+  int iterations = 0;
+  double seconds = 0; ///< from the start of the run to the end of this step
+};
+
 /// What one run reports; the same on every rank. After a homogenization, `solver` holds the worst figures
 /// among the load cases, and the fields are those of the last one.
 struct RunResult {
   int dim = 2;
   Engine engine = Engine::grid;
+  int order = 1;
   std::vector<std::int64_t> cells; ///< per direction in a box, and else their total alone
   std::optional<Point> voxel_size;
   std::optional<double> distortion; ///< of a mesh that is no box
@@ -68,7 +79,9 @@ struct RunResult {
   PhaseTimes time;
   double peak_memory_mb = 0;
 
-  std::map<std::string, double> errors; ///< "stress", "divergence", "displacement", "rotation"
+  std::map<std::string, double> errors;  ///< "stress", "divergence", "displacement", "rotation"
+  std::optional<double> estimated_error; ///< the largest among the load cases
+  std::vector<AdaptiveStep> adaptive_steps;
   double strain_energy = 0;
   Tensor mean_stress{}; ///< over the box, with the pressure in its pores
   Tensor mean_strain{}; ///< over the material

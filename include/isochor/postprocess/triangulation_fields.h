@@ -1,22 +1,25 @@
 #pragma once
 
 #include "isochor/problem/case.h"
-#include "isochor/triangulation/results/solution.h"
+#include "isochor/scheme/discrete_solution.h"
+#include "isochor/triangulation/body.h"
 
 #include <deal.II/numerics/data_out.h>
 #include <deal.II/numerics/data_postprocessor.h>
 
 namespace isochor {
 
-/// Gives DataOut the recovered fields at the vertices of each cell, for patches without subdivisions. The
-/// displacement is continuous, so a warped picture has no cracks.
+/// The fields of a solution at a point of an owned solid cell.
+using PointSource = std::function<PointValues(unsigned int cell, const Point &unit)>;
+
+/// Gives DataOut the fields at the points of each patch, which may be subdivided `most_subdivisions` times.
 template <int dim>
 class FieldPostprocessor : public dealii::DataPostprocessor<dim> {
 public:
-  /// Vectors get `width` components, and tensors that many rows: `dim`, or 3. With `subcells` a vertex has
-  /// the values of its subcell, and else the means of the cell. `solution` must outlive this object.
-  FieldPostprocessor(const triangulation::Solution<dim> &solution, std::set<OutputField> fields, int width,
-                     bool subcells);
+  /// Vectors get `width` components, and tensors that many rows: `dim`, or 3. `body` must outlive this
+  /// object.
+  FieldPostprocessor(const triangulation::Body<dim> &body, PointSource source, std::set<OutputField> fields,
+                     int width, int most_subdivisions);
 
   void evaluate_vector_field(const dealii::DataPostprocessorInputs::Vector<dim> &inputs,
                              std::vector<dealii::Vector<double>> &values) const override;
@@ -29,12 +32,13 @@ public:
   int components(OutputField field) const;
 
 private:
-  void evaluate(unsigned int cell, int corner, double *values) const;
+  void evaluate(unsigned int cell, const Point &unit, double *values) const;
 
-  const triangulation::Solution<dim> &solution_;
+  const triangulation::Body<dim> &body_;
+  PointSource source_;
   std::set<OutputField> fields_;
   int width_;
-  bool subcells_;
+  int most_subdivisions_;
 };
 
 /// The fields that `output` asks for, on this rank's solid cells or their subcells. Vectors and tensors are
@@ -42,9 +46,9 @@ private:
 template <int dim>
 class FieldOutput {
 public:
-  /// Collective.
-  FieldOutput(const triangulation::Solution<dim> &solution, const triangulation::Vector &displacement,
-              const OutputSettings &output);
+  /// With a `mapping` each cell is halved in every direction, so that it looks curved. Collective.
+  FieldOutput(const triangulation::Body<dim> &body, PointSource source, const OutputSettings &output,
+              const dealii::Mapping<dim> *mapping = nullptr);
 
   bool has_cells() const { return data_out_.has_patches(); }
   std::string vtu_text() const;

@@ -2,6 +2,7 @@
 
 #include "isochor/problem/problem.h"
 
+#include <cmath>
 #include <optional>
 #include <set>
 
@@ -80,7 +81,8 @@ enum class OutputField {
   von_mises,
   principal_stresses,
   rotation,
-  material
+  material,
+  error
 };
 
 struct OutputSettings {
@@ -92,10 +94,18 @@ struct OutputSettings {
   Origin probes_origin;
 };
 
+/// Adaptive refinement.
+struct RefinementSettings {
+  std::optional<double> accuracy; ///< the estimated error to reach; without it the mesh stays as it is
+  double most_cells = HUGE_VAL;
+};
+
 /// Everything that one run needs.
 struct Case {
   Problem problem;
   Engine engine = Engine::grid;
+  std::string order_reason; ///< why the problem has its order, for the log
+  RefinementSettings refinement;
   SolverSettings solver;
   Homogenization homogenization = Homogenization::none;
   MeanStrain strain; ///< the one load case of a homogenization; if empty, each unit strain is one

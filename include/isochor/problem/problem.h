@@ -76,6 +76,12 @@ struct BoundaryCondition {
   ScalarField pressure;                                   ///< adds the traction -p n
   Point moment_centre{};
 
+  /// Along the outward normal, without friction. It takes the place of `displacement`.
+  std::optional<ScalarField> normal_displacement;
+
+  /// The normal and the tangential stiffness of an elastic bed, per unit area.
+  std::optional<std::array<double, 2>> spring;
+
   /// Bit i is set if it prescribes displacement component i.
   unsigned fixed_components() const {
     return (displacement[0] ? 1U : 0U) | (displacement[1] ? 2U : 0U) | (displacement[2] ? 4U : 0U);
@@ -100,6 +106,7 @@ struct Problem {
   std::string file; ///< the parameter file, for messages
   int dim = 2;
   bool plane_stress = false; ///< in two dimensions; otherwise they are in plane strain
+  bool axisymmetric = false; ///< whether two dimensions are the section of a body of revolution about y
 
   /// Increasing vertex coordinates per direction. In two dimensions the last is {0, 1}. With a `mesh` they
   /// are the two ends of the box around it.
@@ -129,6 +136,7 @@ struct Problem {
   /// The mean strain of a periodic cell, whose opposite sides are joined and have no boundary conditions.
   std::optional<Tensor> periodic_strain;
 
+  int order = 1; ///< 1 for the paper's scheme, and 2 for its second-order form
   RotationSpace rotation = RotationSpace::vertex;
   int load_quadrature = 2; ///< Gauss points per direction for the body force
 

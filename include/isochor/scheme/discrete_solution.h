@@ -6,6 +6,7 @@
 #include "isochor/scheme/pores.h"
 
 #include <map>
+#include <tuple>
 
 namespace isochor {
 
@@ -16,9 +17,10 @@ struct CellValues {
   double volume = 0;
   Tensor stress{};
   Tensor strain{};
+  Point centre{};
 };
 
-/// A face that has a boundary condition.
+/// A face that has a boundary condition, or a part of one.
 struct FaceValues {
   int condition = 0;
   Point centre{};
@@ -27,10 +29,34 @@ struct FaceValues {
   Point displacement{};
 };
 
+/// The fields at a point. The stress is symmetric, and in two dimensions has σ_zz.
+struct PointValues {
+  Point displacement{};
+  Tensor stress{};
+  Tensor strain{};
+  Point rotation{};
+  double error =
+      0; ///< the estimated error of the stress in the cell, over the root mean square of the stress
+};
+
 struct ProbeResult {
   Point position{};
   Point displacement{};
   Tensor stress{};
+};
+
+/// The largest von Mises stress among some points.
+struct Peak {
+  double stress = 0;
+  Point position{};
+  int level = 0; ///< how often the cell there has been refined, at order 2
+
+  /// Of equal stresses the lowest position wins, so that the result does not depend on the order.
+  void include(const Peak &other) {
+    if (other.stress > stress ||
+        (other.stress == stress && std::tie(other.position, level) < std::tie(position, other.level)))
+      *this = other;
+  }
 };
 
 /// Sums over the whole body.
@@ -42,6 +68,9 @@ struct Energies {
   double distortion = 0;
 
   double thin = 0; ///< the part of the strain energy in parts one cell thick, of a body with void on the grid
+
+  /// By what fraction of itself the load would change the volume of a confined piece that cannot change it.
+  double forced_swelling = 0;
 };
 
 /// The mean normal stress in each subcell of this rank's solid cells, cell after cell in an order that the
@@ -62,7 +91,15 @@ public:
   /// By the number of the material; empty if no void has a pressure.
   virtual const std::vector<PoreLoad> &pores() const = 0;
 
+  /// The estimated relative L² error that the mesh causes in the stress. An image has none.
+  virtual std::optional<double> estimated_error() const = 0;
+
   // These visit what this rank owns, and do not communicate.
+
+  /// The stresses among which the peak of each material is sought. By default they are the means of the
+  /// cells.
+  using StressVisitor = std::function<void(int material, const Point &x, int level, const Tensor &stress)>;
+  virtual void for_each_stress(const StressVisitor &visit) const;
   virtual void for_each_cell(const std::function<void(const CellValues &)> &visit) const = 0;
   virtual void for_each_face(const std::function<void(const FaceValues &)> &visit) const = 0;
 };
@@ -73,9 +110,35 @@ struct SquaredNorms {
   double error = 0;
 };
 
+/// The ratio of the norms of the stress and of its estimated error. It is zero if the stress is no more than
+/// rounding beside `deformation`, the norm of the displacement times the least μ over the size of the body.
+double relative_estimate(const SquaredNorms &stress, double deformation);
+
 /// The relative errors of the fields that are not zero, by name. Collective.
 std::map<std::string, double> relative_errors(const std::map<ExactField, SquaredNorms> &norms,
                                               const Communicator &comm);
+
+/// Sums those norms point by point.
+class ErrorNorms {
+public:
+  explicit ErrorNorms(const ExactSolution &exact) : exact_(exact) {}
+
+  /// `discrete` has the components of ExactSolution::at().
+  void compare(ExactField field, const Point &x, double weight, const double *discrete);
+
+  /// Collective.
+  std::map<std::string, double> relative(const Communicator &comm) const {
+    return relative_errors(norms_, comm);
+  }
+
+private:
+  const ExactSolution &exact_;
+  std::map<ExactField, SquaredNorms> norms_{{ExactField::stress, {}},
+                                            {ExactField::divergence, {}},
+                                            {ExactField::displacement, {}},
+                                            {ExactField::rotation, {}}};
+  std::vector<double> values_;
+};
 
 /// Gives every rank the results, each of which one rank has computed and the others have left zero.
 /// Collective.

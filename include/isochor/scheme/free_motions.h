@@ -45,7 +45,15 @@ public:
   void remove_motion(const Cells &displacement) const;
 
   /// Leaves forces that do no work on these motions, by adding the inertia of a uniform density.
-  void remove_resultant(const Cells &forces) const;
+  void remove_resultant(const Cells &forces) const { remove_resultant(forces, {}); }
+
+  /// The same where this rank has a `couple` beside its forces.
+  void remove_resultant(const Cells &forces, Point couple) const;
+
+  /// The rotation that remove_motion() would take out.
+  Point rotation_in(const Cells &displacement) const {
+    return motion_with(resultant(displacement, true)).rotation;
+  }
 
   /// Throws InputError at `origin`, with the resultant, unless the loads balance. Those are this rank's
   /// forces on cells and faces, and the `pores` of all ranks. The discrete load keeps moments only to second

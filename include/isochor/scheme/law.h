@@ -51,6 +51,14 @@ public:
   /// Gives an incompressible material the finite λ that the equations need; see solve_incompressible().
   void set_penalty(double lambda) { lame_.lambda = is_incompressible() ? lambda : lame_.lambda; }
 
+  /// The same law with at most this λ/μ, if it is isotropic.
+  Law limited(double lame_ratio) const {
+    Law law = *this;
+    law.lame_.lambda = std::min(lame_.lambda, lame_ratio * lame_.mu);
+    law.moduli_.lame = law.lame_;
+    return law;
+  }
+
   /// The strain along each axis that a mean stress of 1 causes under the penalty alone.
   double penalty_compliance() const {
     return is_incompressible() ? 1 / (dim_ * lame_.lambda + 2 * lame_.mu) : 0;

@@ -32,7 +32,9 @@ public:
   virtual SolverReport solve(Log &log, const std::optional<SolveScales> &resumed) = 0;
 
   /// Those of the last solve. `largest_stress` receives the largest entry of the stress on this rank.
-  virtual SubcellPressures subcell_pressures(double &largest_stress) = 0;
+  virtual SubcellPressures subcell_pressures(double & /*largest_stress*/) {
+    throw std::logic_error("this order has no penalty");
+  }
 
   /// Solves a periodic cell only as well as its energy needs. `products` receives a(u, v) for each earlier
   /// solution v of this kind, and last for the solution u itself.
@@ -47,11 +49,19 @@ public:
   virtual std::vector<ProbeResult> probes() const = 0;
   virtual std::map<std::string, double> errors(const ExactSolution &exact) const = 0;
   virtual FieldSource fields() const = 0;
+
+  /// Lets the error of the recovered solution count in the next refine().
+  virtual void weigh_errors() {}
+
+  /// Refines where the error is, so that it falls by about the factor `gain`. The body must then be built
+  /// again. Returns false, and keeps all as it is, if the cells would exceed their limit.
+  virtual bool refine(double /*gain*/) { throw std::logic_error("this order has no hanging nodes"); }
 };
 
 // These make the mesh, after checking that its size fits the machine.
 std::unique_ptr<Discretization> discretize_on_grid(const Case &input, const Communicator &comm);
 std::unique_ptr<Discretization> discretize_on_triangulation(const Case &input, const Communicator &comm);
+std::unique_ptr<Discretization> discretize_at_second_order(const Case &input, const Communicator &comm);
 
 /// "on 1 rank" or "on 2 ranks".
 inline std::string on_ranks(const Communicator &comm) {

@@ -39,6 +39,18 @@ public:
   /// The same for the mean stress alone.
   Tensor mean_stress(const Problem &problem);
 
+  /// Whether finish() writes the fields.
+  void set_writing(bool writes) { writes_ = writes; }
+  void write_fields(const std::string &load_case);
+
+  /// Forgets all results but the times, before the work is done again on another mesh.
+  void start_over();
+
+  /// Those of the phases so far.
+  double seconds() const {
+    return result_.time.mesh + result_.time.setup + result_.time.solve + result_.time.output;
+  }
+
   /// Counts a solve in the result, which has the worst figures of all.
   void record(const std::string &name, const SolverReport &report);
 
@@ -56,6 +68,7 @@ private:
   Stopwatch watch_;
   std::unique_ptr<Discretization> discretization_;
   RunResult result_;
+  bool writes_ = true;
   bool has_body_ = false;
   bool warned_of_thin_parts_ = false;
 };

@@ -17,6 +17,14 @@ struct Assembly {
   Operator split_operator() const;
 };
 
+/// Zero blocks for the pairs of solid cells that share a vertex.
+template <int dim>
+BlockRows make_pattern(const Vertices<dim> &vertices);
+
+/// Adds the `stiffness` of the region with these `corners` to the rows of its owned cells.
+template <int dim>
+void distribute(const std::vector<CellPart> &corners, const Eigen::MatrixXd &stiffness, BlockRows &rows);
+
 /// Condenses the region of every vertex, and adds its stiffness to the rows of this rank's cells. The owned
 /// regions also join `gauge`, unless that is null. Collective.
 template <int dim>

@@ -28,10 +28,14 @@ public:
     bool is_solid() const { return material >= 0; }
   };
 
-  /// Throws InputError on all ranks for a tangled cell, a hanging node, a cell without a material, a
-  /// selection of nothing, or a body that is free to move. Floating islands become void. `dof_handler` must
-  /// outlive it.
-  Body(const dealii::DoFHandler<dim> &dof_handler, const Labels &labels, const Problem &problem);
+  /// Throws InputError on all ranks for a cell without a material, a selection of nothing, or a body that is
+  /// free to move, and at order 1 for a tangled cell or a hanging node. Floating islands become void.
+  /// `dof_handler` must outlive it.
+  ///
+  /// A cell below the `void_level` is void exactly if its ancestor on that level is, so that no face is void
+  /// in part.
+  Body(const dealii::DoFHandler<dim> &dof_handler, const Labels &labels, const Problem &problem,
+       int void_level = std::numeric_limits<int>::max());
 
   const dealii::DoFHandler<dim> &dof_handler() const { return dof_handler_; }
   const Unknowns &unknowns() const { return unknowns_; }
@@ -47,7 +51,8 @@ public:
     return unknowns_.cells().local(cell.global_active_cell_index());
   }
 
-  /// The solid cell beyond a face of an owned cell.
+  /// The solid cell beyond a face at a vertex of an owned cell. Of several finer ones it is any that this
+  /// rank knows.
   std::optional<unsigned int> neighbour(unsigned int cell, int face) const;
 
   /// The material of the void beyond a face if that has a pressure, and else -1. The face must be at a vertex
@@ -81,13 +86,15 @@ public:
   double distortion() const { return distortion_; }
   double largest_distortion() const { return largest_distortion_; }
 
-  /// Collective.
-  ThinCells find_thin_cells() const;
+  /// A face counts as free if it has no support, and the shear modulus beyond it is at most `softer` times
+  /// that of the cell. Collective.
+  ThinCells find_thin_cells(double softer = 0) const;
 
 private:
   void check_cells(const Origin &origin) const;
   void measure_mesh();
-  std::vector<double> assign_materials(const Labels &labels, const Problem &problem);
+  std::optional<unsigned int> beyond(unsigned int cell, int face) const;
+  std::vector<double> assign_materials(const Labels &labels, const Problem &problem, int void_level);
   std::vector<double> assign_conditions(const Labels &labels, const Problem &problem);
   bool lies_on_side(unsigned int cell, int face, int side) const;
   void share_with_ghosts(const Problem &problem);

@@ -101,4 +101,18 @@ private:
   std::array<Point, 8> terms_; ///< of the products of the coordinates, counted from the centre
 };
 
+/// Newton's method for the unit coordinates of `x` in a cell of either kind.
+template <typename Shape>
+Point invert_map(const Shape &shape, const Point &x) {
+  constexpr int most_steps = 20;
+  Point unit{0.5, 0.5, 0.5};
+  for (int step = 0; step < most_steps; ++step) {
+    const Point change = dual_basis(shape.tangents(unit)) * (x - shape.at(unit));
+    unit += change;
+    if (norm(change) < 1e-13)
+      break;
+  }
+  return unit;
+}
+
 } // namespace isochor::triangulation

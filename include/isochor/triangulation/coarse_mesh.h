@@ -26,7 +26,8 @@ struct CoarseMesh {
 
 /// Takes the elements as they are if all are quadrilaterals or hexahedra. Otherwise it splits every element
 /// into one cell for each corner. Throws InputError, with the place, for a tangled element, for elements that
-/// overlap and for a hanging node.
-CoarseMesh make_coarse_mesh(const ElementMesh &mesh);
+/// overlap and for a hanging node. If the cells will be `curved`, a curved element need not be sound when
+/// straight.
+CoarseMesh make_coarse_mesh(const ElementMesh &mesh, bool curved = false);
 
 } // namespace isochor::triangulation

@@ -14,13 +14,20 @@ namespace isochor::triangulation {
 ///
 /// with the compliance A and the eigenstrain ε*.
 ///
-/// A uniform pressure is in equilibrium in every cell, so adding it changes nothing else. Parallelepipeds
-/// keep the identity by themselves, and a mesh of those counts as having no confined piece.
+/// A uniform pressure is in equilibrium in every cell, so adding it changes nothing else.
 template <int dim>
 class Confinement {
 public:
-  /// Collective.
+  /// For the paper's scheme. Parallelepipeds keep the identity by themselves, and a mesh of those counts as
+  /// having no confined piece. Collective.
   explicit Confinement(const Body<dim> &body);
+
+  /// `is_open` tells whether a face on the surface lets a pressure out, and `compliance` by how much a unit
+  /// tension swells an owned cell. Collective.
+  Confinement(const Body<dim> &body, const std::function<bool(unsigned int cell, int face)> &is_open,
+              const std::function<double(unsigned int cell)> &compliance);
+
+  bool has_confined_piece() const { return !compliances_.empty(); }
 
   /// For each cell, the p for which the stress p I swells the cell's piece by the sum of `swelling` over its
   /// owned cells on all ranks. It is zero outside the confined pieces. Collective.

@@ -37,6 +37,9 @@ public:
 
   const Confinement<dim> &confinement() const { return confinement_; }
 
+  /// The pressure that the boundary data forces on a confined piece, as a tension.
+  double uniform_stress(unsigned int cell) const { return uniform_stress_[cell]; }
+
   /// Of a solid cell, as the user gave it, so with its part along z.
   Tensor eigenstrain(unsigned int cell) const {
     return eigenstrains_.empty() ? Tensor{} : eigenstrains_[cell];
@@ -90,8 +93,7 @@ private:
   std::unordered_map<std::size_t, FaceData> faces_;
   std::vector<double> outflow_;
 
-  /// Per cell, the pressure that the boundary data forces on a confined piece. It is taken off before the
-  /// solve, since distorted cells would give way under it.
+  /// Per cell. It is taken off before the solve, since distorted cells would give way under it.
   std::vector<double> uniform_stress_;
   Vector force_;
   std::vector<double> volume_changes_;

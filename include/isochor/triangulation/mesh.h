@@ -1,7 +1,7 @@
 #pragma once
 
 #include "isochor/base/communicator.h"
-#include "isochor/triangulation/coarse_mesh.h"
+#include "isochor/triangulation/element_mapping.h"
 #include "isochor/triangulation/labels.h"
 
 #include <deal.II/distributed/tria.h>
@@ -21,18 +21,37 @@ public:
   const dealii::DoFHandler<dim> &dof_handler() const { return dof_handler_; }
   const Labels &labels() const { return labels_; }
 
+  /// Follows the file's elements or the generator's manifolds.
+  const dealii::Mapping<dim> &mapping() const { return elements_ ? *elements_ : manifolds_; }
+
+  /// The level of all cells before refine().
+  int given_level() const { return given_level_; }
+
+  /// What the user should know about the shape of the cells at order 2.
+  const std::vector<std::string> &warnings() const { return warnings_; }
+
+  /// For setting the flags of refine().
+  dealii::parallel::distributed::Triangulation<dim> &triangulation() { return triangulation_; }
+
+  /// Refines the flagged cells, and shares all out anew. Collective.
+  void refine();
+
 private:
   using SizeCheck = std::function<void(double cells)>;
 
   void make_box(const Problem &problem, const SizeCheck &check_size);
   void make_generated(const Communicator &comm, const Problem &problem, const SizeCheck &check_size);
-  void make_from_file(const Communicator &comm, const MeshSource &source, const SizeCheck &check_size);
+  void make_from_file(const Communicator &comm, const Problem &problem, const SizeCheck &check_size);
   void label_parts(const ElementMesh &file, const CoarseMesh &coarse);
-  void follow_elements(const ElementMesh &file, const CoarseMesh &coarse);
 
   dealii::parallel::distributed::Triangulation<dim> triangulation_;
   dealii::DoFHandler<dim> dof_handler_;
   Labels labels_;
+  dealii::MappingQ<dim> manifolds_{2};
+  std::optional<ElementMapping<dim>> elements_;
+  int given_level_ = 0;
+  std::vector<std::string> warnings_;
+  std::optional<std::string> facets_; ///< a warning that waits for a refinement
 };
 
 /// The material and boundary ids that the active cells use, as their own labels. Collective.

@@ -1,15 +1,9 @@
 #pragma once
 
 #include "isochor/scheme/interaction_region.h"
-#include "isochor/triangulation/body.h"
+#include "isochor/triangulation/vertices.h"
 
 namespace isochor::triangulation {
-
-/// A corner of a cell, or a face of it.
-struct CellPart {
-  unsigned int cell = 0;
-  int part = 0;
-};
 
 /// The interaction region of a vertex, and where it lies in the mesh.
 struct Region {
@@ -18,27 +12,12 @@ struct Region {
   InteractionRegion equations;
 };
 
-/// The vertices of this rank's solid cells, each with the solid cells around it. The ghost layer of p4est
-/// holds all of those, so every rank forms the whole region of each of its vertices.
+/// The interaction regions of the paper's scheme, which have the numbers of their vertices.
 template <int dim>
-class Regions {
+class Regions : public Vertices<dim> {
 public:
   /// Collective.
   Regions(const Body<dim> &body, RotationSpace rotation);
-
-  const Body<dim> &body() const { return body_; }
-  unsigned int size() const { return static_cast<unsigned int>(corners_.size()); }
-
-  /// Those of a region, in the same order on every rank.
-  const std::vector<CellPart> &corners(unsigned int region) const { return corners_[region]; }
-
-  /// The region at a corner of an owned solid cell.
-  unsigned int at(unsigned int cell, int corner) const {
-    return by_vertex_[body_[cell].iterator->vertex_index(corner)];
-  }
-
-  /// Whether this rank is the one that counts the region.
-  bool owns(unsigned int region) const { return corners_[region].front().cell < body_.owned(); }
 
   /// Whether a face with a boundary condition meets its vertex.
   bool has_condition(unsigned int region) const;
@@ -47,11 +26,8 @@ public:
   Region make(unsigned int region) const;
 
 private:
-  const Body<dim> &body_;
   RotationSpace rotation_;
   double rotation_spring_ = 0;
-  std::vector<unsigned int> by_vertex_;
-  std::vector<std::vector<CellPart>> corners_;
 };
 
 /// On a roller, the step from the centroid of a face to the point that lies straight above the centre of the

@@ -1,5 +1,7 @@
 #include "isochor/grid/results/solution.h"
 
+#include "isochor/scheme/vertex_spread.h"
+
 namespace isochor::grid {
 namespace {
 
@@ -22,17 +24,17 @@ Point face_force(Recovery &recovery, const BoundaryFace &face) {
 } // namespace
 
 Solution::Solution(const RegionTable &regions, const Load &load, const CellVectors &displacement,
-                   std::size_t materials)
+                   const Problem &problem)
     : regions_(regions), load_(load), displacement_(displacement),
-      means_(body()), energies_{std::vector<double>(materials)} {
+      means_(body()), energies_{std::vector<double>(problem.materials.size())} {
   if (mesh().dim() == 2)
-    recover<2>();
+    recover<2>(!problem.image);
   else
-    recover<3>();
+    recover<3>(!problem.image);
 }
 
 template <int dim>
-void Solution::recover() {
+void Solution::recover(bool estimates) {
   constexpr int subcells = 1 << dim;
   const Box cells = mesh().layout().clipped(mesh().owned().grown(uniform_index(dim, 1)));
   SolidArray<std::array<std::uint8_t, 3>> rotations(body()); // how many subcells have one
@@ -40,6 +42,7 @@ void Solution::recover() {
   RegionState state;
   const bool has_void = body().has_void();
   double spring_energy = 0;
+  VertexSpread spread;
   for_each_index(mesh().vertices_of(cells), [&](const Index &v) {
     if (regions_.ids()[v] == 0)
       return;
@@ -61,18 +64,31 @@ void Solution::recover() {
           mean[6 + axis] += state.rotation[q][axis];
           ++rotations[cell][axis];
         }
+      if (estimates)
+        spread.add(kind.material, mesh().volume(cell) / subcells, stress, mesh().owned().contains(cell));
       if (mesh().owned().contains(cell)) {
         const double energy = kind.law.energy_density(stress, eigenstrain) * mesh().volume(cell) / subcells;
         energies_.materials[kind.material] += energy;
         energies_.thin += has_void && body().is_thin(cell) ? energy : 0;
       }
     }
+    spread.end_vertex();
   });
   for_each_index(cells, [&](const Index &cell) {
     for (int axis = 0; axis < 3; ++axis)
       means_[cell][6 + axis] /= std::max<int>(1, rotations[cell][axis]);
   });
 
+  if (estimates) {
+    const double diameter = std::hypot(mesh().length(0), mesh().length(1), dim == 3 ? mesh().length(2) : 0);
+    for_each_index(mesh().owned(), [&](const Index &cell) {
+      if (!body().is_solid(cell))
+        return;
+      const double size = norm(displacement(cell)) / diameter + std::abs(trace(load_.eigenstrain(cell)));
+      spread.add_deformation(mesh().volume(cell) * size * size);
+    });
+    estimated_error_ = spread.relative_error(body().range().smallest_mu, comm());
+  }
   comm().sum(energies_.materials);
   energies_.thin = comm().sum(energies_.thin);
   energies_.springs = comm().sum(spring_energy);
@@ -103,7 +119,7 @@ Point Solution::extrapolate(const Index &cell, const Point &x) const {
 void Solution::for_each_cell(const std::function<void(const CellValues &)> &visit) const {
   for_each_index(mesh().owned(), [&](const Index &cell) {
     if (const CellKind &kind = body().at(cell); kind.is_solid())
-      visit({kind.material, kind.law, mesh().volume(cell), stress(cell), strain(cell)});
+      visit({kind.material, kind.law, mesh().volume(cell), stress(cell), strain(cell), mesh().centre(cell)});
   });
 }
 

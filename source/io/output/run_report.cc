@@ -52,6 +52,9 @@ void print_solve(const RunResult &result, const Log &log) {
              format_scientific(*solver.displacement_error, 1));
   if (solver.stress_error)
     log.info("  Estimated algebraic error of the stress: " + format_scientific(*solver.stress_error, 1));
+  if (result.estimated_error)
+    log.info("  Estimated error of the stress that the mesh causes: " +
+             describe(100 * *result.estimated_error, 2) + "%");
   const PhaseTimes &time = result.time;
   log.info("  Seconds: mesh " + format_fixed(time.mesh, 2) + ", setup " + format_fixed(time.setup, 2) +
            ", solve " + format_fixed(time.solve, 2) + ", output " + format_fixed(time.output, 2) +
@@ -116,6 +119,11 @@ void print_means(const RunResult &result, const Log &log) {
     }
   print_table(means, log);
   print_table(energies, log);
+  std::vector<TableRow> peaks{{"Peak von Mises stress", "", "at"}};
+  for (const MaterialResult &material : result.materials)
+    if (material.volume > 0)
+      peaks.push_back({material.name, describe(material.peak.stress), describe(material.peak.position, dim)});
+  print_table(peaks, log);
 }
 
 void print_matrix(const std::string &title, const VoigtMatrix &matrix, int dim, const Log &log) {

@@ -52,7 +52,9 @@ void add_named_parts(const RunResult &result, Json &run) {
     run["materials"][material.name] = {{"volume", material.volume},
                                        {"strain_energy", material.strain_energy},
                                        {"mean_stress", tensor_json(material.mean_stress, dim)},
-                                       {"mean_strain", tensor_json(material.mean_strain, dim)}};
+                                       {"mean_strain", tensor_json(material.mean_strain, dim)},
+                                       {"peak_von_mises", material.peak.stress},
+                                       {"peak_position", vector_json(material.peak.position, dim)}};
   for (const auto &[name, pore] : result.pores)
     run["pores"][name] = {{"volume", pore.volume},
                           {"area", pore.wall_area},
@@ -104,7 +106,7 @@ Json image_json(const ImageRecord &image) {
           {"void_share", image.void_share}};
 }
 
-/// A run without its lists of files and warnings.
+/// A run without its lists of steps, files and warnings.
 Json figures_json(const RunRecord &record) {
   const RunResult &result = record.result;
   Json run = Json::object();
@@ -112,6 +114,7 @@ Json figures_json(const RunRecord &record) {
     run["varied"][entry] = value;
   run["dimension"] = result.dim;
   run["engine"] = result.engine == Engine::grid ? "grid" : "triangulation";
+  run["order"] = result.order;
   run["cells"] = result.cells;
   if (result.voxel_size)
     run["voxel_size"] = vector_json(*result.voxel_size, result.dim);
@@ -129,6 +132,8 @@ Json figures_json(const RunRecord &record) {
   run["peak_memory_mb"] = result.peak_memory_mb;
   if (!result.errors.empty())
     run["errors"] = result.errors;
+  if (result.estimated_error)
+    run["estimated_error"] = *result.estimated_error;
   run["strain_energy"] = result.strain_energy;
   run["mean_stress"] = tensor_json(result.mean_stress, result.dim);
   run["mean_strain"] = tensor_json(result.mean_strain, result.dim);
@@ -176,6 +181,12 @@ std::string summary_json(const StudyRecord &study) {
                {"runs", Json::array()}};
   for (const RunRecord &record : study.runs) {
     Json run = figures_json(record);
+    for (const AdaptiveStep &step : record.result.adaptive_steps)
+      run["adaptive_steps"].push_back({{"cells", step.cells},
+                                       {"estimated_error", step.estimated_error},
+                                       {"strain_energy", step.strain_energy},
+                                       {"iterations", step.iterations},
+                                       {"seconds", step.seconds}});
     run["parameter_file"] = record.parameter_file;
     run["field_files"] = record.result.field_files;
     run["warnings"] = record.result.warnings;

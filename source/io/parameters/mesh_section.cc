@@ -12,7 +12,7 @@ namespace {
 constexpr Entry engine{
     "Engine", "automatic", one_of("automatic, triangulation, grid"),
     "`triangulation` runs on deal.II and takes any mesh. `grid` is much faster, and takes boxes and "
-    "images. `automatic` is the first with a File or a Generator, and else the second."};
+    "images. `automatic` is the first with a File or a Generator or at order 2, and else the second."};
 constexpr Entry mesh_file{
     "File",
     "",
@@ -40,6 +40,13 @@ constexpr Entry refinements{
     "Refinements", "0", integer_in(0, 20),
     "How many times every cell is halved in each direction. The new vertices follow the "
     "manifolds of a Generator, and the curved faces of a File's second-order elements."};
+constexpr Entry accuracy{
+    "Accuracy", "", number_between(0, 1),
+    "Refines the mesh where it is needed, until the estimated relative error of the stress is "
+    "below this, such as 0.01. It needs order 2."};
+constexpr Entry maximum_cells{
+    "Maximum cells", "", integer_in(1, 2000000000),
+    "Ends that refinement with a warning. By default it is what fits into the memory."};
 constexpr Entry lower_corner{
     "Lower corner", "0", {Form::point}, "The corner of the box with the least coordinates."};
 constexpr Entry upper_corner{"Upper corner", "1", {Form::point}, "The opposite corner."};
@@ -162,7 +169,7 @@ void read_mesh_source(const Values &mesh, Draft &draft) {
   const Entry &source = mesh.given(mesh_file) ? mesh_file : generator;
   for (const Entry *entry : mesh_section().entries)
     if (entry != &source && entry != &engine && entry != &refinements && entry != &arguments &&
-        entry != &join_nodes && mesh.given(*entry))
+        entry != &join_nodes && entry != &accuracy && entry != &maximum_cells && mesh.given(*entry))
       mesh.fail(*entry, "Mesh/" + std::string(source.name) + " gives the cells; remove one of the two");
 
   problem.mesh_origin = mesh.origin(source);
@@ -203,6 +210,17 @@ Engine read_engine(const Values &mesh, const Problem &problem) {
   return choice.value_or(problem.mesh ? Engine::triangulation : Engine::grid);
 }
 
+void read_refinement(const Values &mesh, Draft &draft) {
+  if (mesh.given(accuracy)) {
+    draft.result.refinement.accuracy = mesh.number(accuracy);
+    draft.needs_second_order.push_back(mesh.origin(accuracy));
+  }
+  if (mesh.given(maximum_cells) && !mesh.given(accuracy))
+    mesh.fail(maximum_cells, "this limits the refinement of Mesh/Accuracy, which is not set");
+  if (mesh.given(maximum_cells))
+    draft.result.refinement.most_cells = mesh.integer(maximum_cells);
+}
+
 void refuse_cells_beside_image(const Values &mesh) {
   for (const Entry *entry : mesh_section().entries)
     if (entry != &lower_corner && entry != &engine && mesh.given(*entry) &&
@@ -229,8 +247,9 @@ const Section &mesh_section() {
                                SectionKind::single,
                                "The body and its cells: a box, unless a File or a Generator is given.",
                                {&engine, &mesh_file, &join_nodes, &generator, &arguments, &refinements,
-                                &lower_corner, &upper_corner, &cells, &std::get<0>(graded_nodes),
-                                &std::get<1>(graded_nodes), &std::get<2>(graded_nodes)}};
+                                &accuracy, &maximum_cells, &lower_corner, &upper_corner, &cells,
+                                &std::get<0>(graded_nodes), &std::get<1>(graded_nodes),
+                                &std::get<2>(graded_nodes)}};
   return section;
 }
 
@@ -251,6 +270,7 @@ void read_grid(Draft &draft) {
     read_box(mesh, problem);
     refine_box(mesh, problem);
   }
+  read_refinement(mesh, draft);
   draft.result.engine = read_engine(mesh, problem);
 }
 

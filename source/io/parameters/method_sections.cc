@@ -1,18 +1,26 @@
 // The sections Discretization and Solver.
 
 #include "isochor/io/parameters/sections.h"
+#include "isochor/io/parameters/text.h"
 
 namespace isochor::parameters {
 namespace {
 
+constexpr Entry order{
+    "Order", "automatic", one_of("automatic, 1, 2"),
+    "1 is the paper's scheme, and 2 its second-order form, which needs the triangulation engine. "
+    "`automatic` is 2 where an entry needs it. Otherwise it is 2 for a Mesh/File or a Mesh/Generator, unless "
+    "Rotation, "
+    "Output/Subcells or a Solver/Preconditioner is chosen, and 1 for a box or an image."};
 constexpr Entry rotation{
     "Rotation", "vertex", one_of("vertex, weighted, per material"),
-    "The rotation unknowns at a vertex. `vertex` has one rotation. `per material` has one for each material "
+    "The rotation unknowns at a vertex, at order 1. `vertex` has one rotation. `per material` has one for "
+    "each material "
     "that meets there, which suits layers and parts aligned with the grid. `weighted` scales it by the "
     "compliance, and is meant for the benchmark `inclusion 2d` only."};
-constexpr Entry load_quadrature{
-    "Load quadrature", "2", integer_in(1, 8),
-    "Gauss points per direction for the body force. With a benchmark the default is 1, as in the paper."};
+constexpr Entry load_quadrature{"Load quadrature", "2", integer_in(1, 8),
+                                "Gauss points per direction for the body force, at order 1. With a benchmark "
+                                "the default is 1, as in the paper."};
 
 constexpr Entry preconditioner{
     "Preconditioner", "automatic",
@@ -20,7 +28,7 @@ constexpr Entry preconditioner{
     "`automatic` chooses a method from the problem, and the log names it. The grid engine has `multilevel` "
     "for smooth bodies, `pieces` for ragged ones, and `fft` for periodic cells of moderate contrast. "
     "`two-grid` is the published method, and `displacement only` is that without its kernel correction. "
-    "`amg` and `direct` are baselines."};
+    "`amg` and `direct` are baselines, and at order 2 they name its two solvers."};
 constexpr Entry operator_kind{"Operator", "matrix-free", one_of("matrix-free, assembled"),
                               "How the grid engine applies the operator. Both give the same iterations. The "
                               "triangulation engine always assembles it."};
@@ -30,7 +38,8 @@ constexpr Entry criterion{
     "displacement, and below 100 times that in the stress. `residual` bounds the relative residual in "
     "the Euclidean norm, and `energy` in the norm of the preconditioner."};
 constexpr Entry tolerance{"Tolerance", "", number_between(0, 1),
-                          "By default 1e-6 for `automatic`, 1e-7 for `residual` and 1e-8 for `energy`."};
+                          "By default 1e-6 for `automatic`, 1e-7 for `residual` and 1e-8 for `energy`. At "
+                          "order 2 the default of `automatic` follows the error of the mesh."};
 constexpr Entry maximum_iterations{"Maximum iterations", "1000", integer_in(1, 1000000000),
                                    "A solve that needs more has not converged."};
 constexpr Entry coarsening_ratio{
@@ -47,11 +56,51 @@ constexpr Entry damping{
     "The weight of their patch corrections. By default 0.24 in a box of three dimensions, and "
     "else 1."};
 
+/// The order, and why. The entries that exist only at order 1 keep it, so that the parameters that a run at
+/// that order has saved repeat it.
+std::pair<int, std::string> choose_order(const Values &values, Draft &draft) {
+  if (const int chosen = values.choice<int>(order, {{"automatic", 0}, {"1", 1}, {"2", 2}}); chosen != 0)
+    return {chosen, "as Discretization/Order asks"};
+  if (!draft.needs_second_order.empty())
+    return {2, "since " + draft.needs_second_order.front().entry + " needs it"};
+  const Problem &problem = draft.result.problem;
+  if (!problem.mesh)
+    return {1, problem.image ? "as for every image" : "the default for a box"};
+  const Values solver = draft.values(solver_section());
+  const char *entry = values.given(rotation)                                 ? "Discretization/Rotation"
+                      : draft.has(output_section(), "Subcells")              ? "Output/Subcells"
+                      : name_key(solver.text(preconditioner)) != "automatic" ? "Solver/Preconditioner"
+                                                                             : nullptr;
+  if (entry != nullptr)
+    return {1, std::string("since ") + entry + " is set and Discretization/Order is not"};
+  return {2, "the default for a mesh"};
+}
+
+void read_order(const Values &values, Draft &draft) {
+  Case &result = draft.result;
+  std::tie(result.problem.order, result.order_reason) = choose_order(values, draft);
+  values.note(order, std::to_string(result.problem.order));
+  const bool is_needed = !draft.needs_second_order.empty();
+  if (result.problem.order == 1 && is_needed)
+    throw InputError(draft.needs_second_order.front(), "this needs Discretization/Order = 2");
+  if (result.problem.order == 1)
+    return;
+  const Origin origin = is_needed ? draft.needs_second_order.front() : values.origin(order);
+  if (result.problem.image)
+    throw InputError(origin, "this needs the second order, which takes no image");
+  const Section &mesh = mesh_section();
+  if (name_key(draft.values(mesh).text(*find_entry(mesh, "Engine"))) == "grid")
+    throw InputError(origin, "this needs the second order, which the grid engine lacks; remove Mesh/Engine");
+  result.engine = Engine::triangulation;
+}
+
 } // namespace
 
 const Section &discretization_section() {
-  static const Section section{
-      "Discretization", SectionKind::single, "Choices within the scheme.", {&rotation, &load_quadrature}};
+  static const Section section{"Discretization",
+                               SectionKind::single,
+                               "Choices within the scheme.",
+                               {&order, &rotation, &load_quadrature}};
   return section;
 }
 
@@ -67,6 +116,13 @@ const Section &solver_section() {
 void read_discretization(Draft &draft) {
   Problem &problem = draft.result.problem;
   const Values values = draft.values(discretization_section());
+  read_order(values, draft);
+  if (problem.order == 2) {
+    for (const Entry *entry : {&rotation, &load_quadrature})
+      if (values.given(*entry) && values.text(*entry) != entry->default_value)
+        draft.warnings.push_back(describe(values.origin(*entry), "this has no effect at order 2"));
+    return;
+  }
   problem.rotation = values.choice<RotationSpace>(rotation, {{"vertex", RotationSpace::vertex},
                                                              {"weighted", RotationSpace::weighted},
                                                              {"per material", RotationSpace::per_material}});
@@ -109,6 +165,10 @@ void read_solver(Draft &draft) {
     solver.patch_extent = values.integer(patch_extent);
   if (values.given(damping))
     solver.damping = values.number(damping);
+  if (draft.result.problem.order == 2 && (solver.preconditioner == PreconditionerKind::two_grid ||
+                                          solver.preconditioner == PreconditionerKind::displacement_only))
+    draft.warnings.push_back(describe(values.origin(preconditioner),
+                                      R"(only order 1 has this method, so "automatic" takes its place)"));
   if (draft.result.engine == Engine::triangulation &&
       (solver.preconditioner == PreconditionerKind::multilevel ||
        solver.preconditioner == PreconditionerKind::pieces ||

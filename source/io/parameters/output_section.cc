@@ -11,16 +11,16 @@ constexpr Entry directory{"Directory",
                           {Form::path},
                           "Where results go. By default `output/STEM` under the working directory, for a "
                           "parameter file `STEM.prm`."};
-constexpr Entry fields{
-    "Fields",
-    "all",
-    {Form::words,
-     "displacement, strain, stress, pressure, von Mises, principal stresses, rotation, material, all, none"},
-    "What the VTU files hold. `none` writes no VTU."};
-constexpr Entry subcells{"Subcells",
-                         "false",
-                         {Form::boolean},
-                         "Writes the values on the subcells of each cell, in place of their mean."};
+constexpr Entry fields{"Fields",
+                       "all",
+                       {Form::words, "displacement, strain, stress, pressure, von Mises, principal stresses, "
+                                     "rotation, material, error, all, none"},
+                       "What the VTU files hold. `error` exists only at order 2. `none` writes no VTU."};
+constexpr Entry subcells{
+    "Subcells",
+    "false",
+    {Form::boolean},
+    "Writes the values on the subcells of each cell, in place of their mean, at order 1."};
 constexpr Entry coordinates{"Coordinates", "box", one_of("box, scan"),
                             "Where the VTU files of an image lie. `scan` gives them the origin and the axes "
                             "of the image file, so that they overlay it in a viewer. The input and the "
@@ -39,7 +39,7 @@ std::string read_directory(const Values &values, const std::filesystem::path &fi
   return path.string();
 }
 
-std::set<OutputField> read_fields(const Values &values) {
+std::set<OutputField> read_fields(const Values &values, int order) {
   static const std::map<std::string, OutputField> meanings{
       {"displacement", OutputField::displacement},
       {"strain", OutputField::strain},
@@ -48,14 +48,17 @@ std::set<OutputField> read_fields(const Values &values) {
       {"von Mises", OutputField::von_mises},
       {"principal stresses", OutputField::principal_stresses},
       {"rotation", OutputField::rotation},
-      {"material", OutputField::material}};
+      {"material", OutputField::material},
+      {"error", OutputField::error}};
   const std::vector<std::string> words = values.choices(fields);
   std::set<OutputField> selected;
   for (const std::string &word : words) {
     if (word == "none" && words.size() > 1)
       values.fail(fields, "\"none\" must stand alone");
+    if (word == "error" && order == 1)
+      values.fail(fields, "the field \"error\" needs Discretization/Order = 2");
     for (const auto &[name, field] : meanings)
-      if (word == name || word == "all")
+      if (word == name || (word == "all" && (field != OutputField::error || order == 2)))
         selected.insert(field);
   }
   return selected;
@@ -103,8 +106,11 @@ void read_output(Draft &draft) {
   OutputSettings &output = draft.result.output;
   const Values values = draft.values(output_section());
   output.directory = read_directory(values, draft.result.problem.file);
-  output.fields = read_fields(values);
-  output.subcells = values.boolean(subcells);
+  output.fields = read_fields(values, draft.result.problem.order);
+  if (draft.result.problem.order == 1)
+    output.subcells = values.boolean(subcells);
+  else if (values.given(subcells) && values.boolean(subcells))
+    draft.warnings.push_back(describe(values.origin(subcells), "this has no effect at order 2"));
   output.on_scan_axes = read_coordinates(values, draft.result.problem);
   output.probes_origin = values.origin(probes);
   if (values.given(probes))

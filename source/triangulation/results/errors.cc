@@ -8,20 +8,7 @@ template <int dim>
 std::map<std::string, double> relative_errors(const Solution<dim> &solution, const ExactSolution &exact) {
   const Body<dim> &body = solution.body();
   const GaussRule rule(3);
-  std::map<ExactField, SquaredNorms> norms{{ExactField::stress, {}},
-                                           {ExactField::divergence, {}},
-                                           {ExactField::displacement, {}},
-                                           {ExactField::rotation, {}}};
-  std::vector<double> values;
-  const auto compare = [&](ExactField field, const Point &x, double weight, const double *discrete) {
-    exact.at(field, x, values);
-    SquaredNorms &sums = norms[field];
-    for (std::size_t k = 0; k < values.size(); ++k) {
-      sums.field += weight * values[k] * values[k];
-      sums.error += weight * (values[k] - discrete[k]) * (values[k] - discrete[k]);
-    }
-  };
-
+  ErrorNorms norms(exact);
   const auto integrate = [&](unsigned int c) {
     const CellGeometry shape = body.geometry(c);
     const Point u = solution.displacement(c);
@@ -29,16 +16,16 @@ std::map<std::string, double> relative_errors(const Solution<dim> &solution, con
     for (int f = 0; f < Body<dim>::faces; ++f)
       divergence += 1 / shape.volume() * solution.face_force(c, f);
     shape.integrate(rule, -1, [&](const Point &x, double weight) {
-      compare(ExactField::displacement, x, weight, u.data());
-      compare(ExactField::divergence, x, weight, divergence.data());
+      norms.compare(ExactField::displacement, x, weight, u.data());
+      norms.compare(ExactField::divergence, x, weight, divergence.data());
     });
     for (int q = 0; q < Body<dim>::corners; ++q) {
       std::array<double, std::size_t{dim} * dim> stress{};
       for (int e = 0; e < dim * dim; ++e)
         stress[e] = solution.subcell_stress(c, q)[e / dim][e % dim];
       shape.integrate(rule, q, [&](const Point &x, double weight) {
-        compare(ExactField::stress, x, weight, stress.data());
-        compare(ExactField::rotation, x, weight, &solution.subcell_rotation(c, q)[dim == 2 ? 2 : 0]);
+        norms.compare(ExactField::stress, x, weight, stress.data());
+        norms.compare(ExactField::rotation, x, weight, &solution.subcell_rotation(c, q)[dim == 2 ? 2 : 0]);
       });
     }
   };
@@ -47,7 +34,7 @@ std::map<std::string, double> relative_errors(const Solution<dim> &solution, con
       if (body[c].is_solid())
         integrate(c);
   });
-  return isochor::relative_errors(norms, body.comm());
+  return norms.relative(body.comm());
 }
 
 template std::map<std::string, double> relative_errors(const Solution<2> &, const ExactSolution &);

@@ -14,11 +14,9 @@ constexpr double rounding = 1e-9;
 
 /// The distance from `x` to a cell, if it lies in the cell or in the bulge of a face on the boundary.
 template <int dim>
-std::optional<double> distance_to(const Body<dim> &body, unsigned int cell, const Point &x) {
-  const CellGeometry shape = body.geometry(cell);
+std::optional<double> distance_to(const Body<dim> &body, unsigned int cell, const CurvedCell &shape,
+                                  const Point &x) {
   const double size = body[cell].iterator->diameter();
-  if (norm(x - shape.centre()) > 2 * size)
-    return {};
   Point unit = shape.unit_point(x);
   if (!(norm(shape.at(unit) - x) <= rounding * (size + norm(x))))
     return {};
@@ -106,43 +104,71 @@ ProbeResult interpolate(const Solution<dim> &solution, unsigned int cell, const 
 /// Of several cells that hold a point, the one whose centre lies furthest up takes it, as on the grid. That
 /// depends neither on the numbering nor on the ranks.
 template <int dim>
-Probes<dim>::Probes(const Body<dim> &body, std::vector<Point> points, const Origin &origin)
-    : points_(std::move(points)) {
+Probes<dim>::Probes(const Body<dim> &body, const std::function<CurvedCell(unsigned int cell)> &shape,
+                    const OutputSettings &output)
+    : points_(output.probes), cells_(points_.size()) {
   constexpr Point up{1, 1.4142, 3.1416};
   const Communicator &comm = body.comm();
-  for (const Point &x : points_) {
-    std::pair best{HUGE_VAL, HUGE_VAL};
-    std::optional<unsigned int> &chosen = cells_.emplace_back();
-    bool in_void = false;
-    for (unsigned int c = 0; c < body.owned(); ++c)
-      if (const std::optional<double> distance = distance_to(body, c, x)) {
-        in_void |= !body[c].is_solid();
-        const std::pair rank{*distance, dot(up, x - body.geometry(c).centre())};
-        if (body[c].is_solid() && rank < best) {
-          best = rank;
-          chosen = c;
+  std::vector ranks(points_.size(), std::pair(HUGE_VAL, HUGE_VAL));
+  std::vector<bool> touches_void(points_.size());
+  for (unsigned int c = 0; c < body.owned() && !points_.empty(); ++c) {
+    const Point centre = body.geometry(c).centre();
+    const double reach = 2 * body[c].iterator->diameter();
+    for (std::size_t p = 0; p < points_.size(); ++p)
+      if (const Point arm = points_[p] - centre; dot(arm, arm) <= reach * reach)
+        if (const std::optional<double> distance = distance_to(body, c, shape(c), points_[p])) {
+          touches_void[p] = touches_void[p] || !body[c].is_solid();
+          if (const std::pair rank{*distance, dot(up, arm)}; body[c].is_solid() && rank < ranks[p]) {
+            ranks[p] = rank;
+            cells_[p] = c;
+          }
         }
-      }
+  }
+
+  for (std::size_t p = 0; p < points_.size(); ++p) {
+    const std::pair<double, double> &best = ranks[p];
     const double distance = comm.min(best.first);
     if (distance == HUGE_VAL)
-      throw InputError(origin, "the probe at " + describe(x, dim) +
-                                   (!comm.any(in_void)         ? " lies outside the mesh"
-                                    : body.islands().count > 0 ? " lies in void or in a floating island"
-                                                               : " lies in void"));
+      throw InputError(output.probes_origin,
+                       "the probe at " + describe(points_[p], dim) +
+                           (!comm.any(touches_void[p]) ? " lies outside the mesh"
+                            : body.islands().count > 0 ? " lies in void or in a floating island"
+                                                       : " lies in void"));
     const double height = comm.min(best.first == distance ? best.second : HUGE_VAL);
     if (comm.min(best == std::pair(distance, height) ? comm.rank() : comm.size()) != comm.rank())
-      chosen.reset();
+      cells_[p].reset();
   }
 }
 
 template <int dim>
-std::vector<ProbeResult> Probes<dim>::evaluate(const Solution<dim> &solution) const {
+Probes<dim>::Probes(const Body<dim> &body, const OutputSettings &output)
+    : Probes(
+          body,
+          [&](unsigned int cell) {
+            return CurvedCell(dim, false, [straight = body.geometry(cell)](int node) {
+              return straight.at(CurvedCell::unit_nodes(dim)[node]);
+            });
+          },
+          output) {}
+
+template <int dim>
+std::vector<ProbeResult>
+Probes<dim>::evaluate(const Communicator &comm,
+                      const std::function<ProbeResult(unsigned int cell, const Point &x)> &value) const {
   std::vector<ProbeResult> results(points_.size());
-  for (std::size_t p = 0; p < points_.size(); ++p)
-    if (cells_[p])
-      results[p] = interpolate(solution, *cells_[p], points_[p]);
-  share_probes(results, solution.comm());
+  comm.agree_on_failure([&] {
+    for (std::size_t p = 0; p < points_.size(); ++p)
+      if (cells_[p])
+        results[p] = value(*cells_[p], points_[p]);
+  });
+  share_probes(results, comm);
   return results;
+}
+
+template <int dim>
+std::vector<ProbeResult> Probes<dim>::evaluate(const Solution<dim> &solution) const {
+  return evaluate(solution.comm(),
+                  [&](unsigned int cell, const Point &x) { return interpolate(solution, cell, x); });
 }
 
 template class Probes<2>;

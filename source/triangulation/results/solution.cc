@@ -1,5 +1,7 @@
 #include "isochor/triangulation/results/solution.h"
 
+#include "isochor/scheme/vertex_spread.h"
+
 #include <deal.II/grid/tria_accessor.h>
 
 #include <Eigen/Eigenvalues>
@@ -46,20 +48,33 @@ Solution<dim>::Solution(const Regions<dim> &regions, const Load<dim> &load, cons
 
 template <int dim>
 void Solution<dim>::recover() {
+  VertexSpread spread;
   for (unsigned int r = 0; r < regions_.size(); ++r) {
     const Region region = regions_.make(r);
     const InteractionRegion::Algebra &algebra = region.equations.algebra();
     InteractionRegion::Algebra::State state = load_.solve_shear(region, displacements_);
     algebra.add_pressure(state);
-    for (std::size_t q = 0; q < region.corners.size(); ++q)
-      if (const auto [cell, corner] = region.corners[q]; cell < body().owned())
-        subcells_[Body<dim>::corners * cell + corner] =
-            region.equations.subcell_state(static_cast<int>(q), state);
+    for (std::size_t q = 0; q < region.corners.size(); ++q) {
+      const auto [cell, corner] = region.corners[q];
+      const SubcellState own = region.equations.subcell_state(static_cast<int>(q), state);
+      Tensor stress = own.stress;
+      for (int i = 0; i < dim; ++i)
+        stress[i][i] += load_.uniform_stress(cell);
+      spread.add(body()[cell].material, region.equations.geometry().subcells[q].volume, stress,
+                 cell < body().owned());
+      if (cell < body().owned())
+        subcells_[Body<dim>::corners * cell + corner] = own;
+    }
+    spread.end_vertex();
     if (regions_.owns(r)) {
       energies_.springs += state.spring_energy;
       energies_.distortion += region.equations.distortion_energy(state);
     }
   }
+  for (unsigned int c = 0; c < body().owned(); ++c)
+    spread.add_deformation(body().geometry(c).volume() *
+                           std::pow(norm(displacement(c)) / body().diameter(), 2));
+  estimated_error_ = spread.relative_error(body().range().smallest_mu, comm());
 }
 
 /// See Confinement.
@@ -159,20 +174,28 @@ Point Solution<dim>::face_force(unsigned int cell, int face) const {
 }
 
 template <int dim>
-Point Solution<dim>::vertex_displacement(unsigned int cell, int corner) const {
+PointValues Solution<dim>::at(unsigned int cell, const Point &unit, bool subcell) const {
+  int corner = 0;
+  for (int j = 0; j < dim; ++j)
+    corner |= unit[j] > 0.5 ? 1 << j : 0;
   const Point x = body().geometry(cell).at(CellGeometry::unit_corner(corner));
   const std::vector<CellPart> &around = regions_.corners(regions_.at(cell, corner));
   Point sum{};
   for (const CellPart &other : around)
     sum += extrapolate(other.cell, x);
-  return 1.0 / static_cast<double>(around.size()) * sum;
+  const Law &law = body()[cell].law;
+  const Tensor own =
+      subcell ? law.physical_stress(subcell_stress(cell, corner), eigenstrain(cell)) : stress(cell);
+  return {1.0 / static_cast<double>(around.size()) * sum, own, law.strain(own, eigenstrain(cell)),
+          subcell ? subcell_rotation(cell, corner) : rotation(cell)};
 }
 
 template <int dim>
 void Solution<dim>::for_each_cell(const std::function<void(const CellValues &)> &visit) const {
   for (unsigned int c = 0; c < body().owned(); ++c)
     if (body()[c].is_solid())
-      visit({body()[c].material, body()[c].law, body().geometry(c).volume(), stress(c), strain(c)});
+      visit({body()[c].material, body()[c].law, body().geometry(c).volume(), stress(c), strain(c),
+             body().geometry(c).centre()});
 }
 
 template <int dim>

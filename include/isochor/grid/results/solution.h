@@ -12,7 +12,7 @@ public:
   /// `displacement` must have two current ghost layers, and outlive this object, as must the others.
   /// Collective.
   Solution(const RegionTable &regions, const Load &load, const CellVectors &displacement,
-           std::size_t materials);
+           const Problem &problem);
 
   const Body &body() const { return regions_.body(); }
   const Mesh &mesh() const { return regions_.mesh(); }
@@ -40,18 +40,20 @@ public:
   double domain_volume() const override { return mesh().length(0) * mesh().length(1) * mesh().length(2); }
   const Energies &energies() const override { return energies_; }
   const std::vector<PoreLoad> &pores() const override { return load_.pores(); }
+  std::optional<double> estimated_error() const override { return estimated_error_; }
   void for_each_cell(const std::function<void(const CellValues &)> &visit) const override;
   void for_each_face(const std::function<void(const FaceValues &)> &visit) const override;
 
 private:
   template <int dim>
-  void recover();
+  void recover(bool estimates);
 
   const RegionTable &regions_;
   const Load &load_;
   const CellVectors &displacement_;
   SolidArray<std::array<double, 9>> means_; ///< the symmetric_entries of the stress, then the rotation
   Energies energies_;
+  std::optional<double> estimated_error_;
 };
 
 } // namespace isochor::grid

@@ -14,6 +14,12 @@ struct Draft {
   Scope scope{};
   Case result{};
   std::vector<std::string> warnings{};
+  std::vector<Origin> needs_second_order{}; ///< the entries that order 1 cannot serve
+
+  /// Whether the user has set an entry that another file declares.
+  bool has(const Section &section, std::string_view entry) {
+    return values(section).given(*find_entry(section, entry));
+  }
 
   /// The values of `block`.
   Values values(const Block &block) { return {block, *resolved.find(*block.section, block.name), scope}; }

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "isochor/problem/case.h"
+#include "isochor/triangulation/curved_cell.h"
 #include "isochor/triangulation/results/solution.h"
 
 namespace isochor::triangulation {
@@ -9,11 +11,20 @@ template <int dim>
 class Probes {
 public:
   /// Throws InputError, on all ranks, for a point that touches no material. A point on a curved surface may
-  /// lie a little outside the straight faces of the cells.
-  Probes(const Body<dim> &body, std::vector<Point> points, const Origin &origin);
+  /// lie a little outside the cells, whose shapes are those of `shape`.
+  Probes(const Body<dim> &body, const std::function<CurvedCell(unsigned int cell)> &shape,
+         const OutputSettings &output);
 
-  /// Interpolates multilinearly between cell centres, and next to another material, void or an irregular
-  /// vertex linearly from the probe's side alone. Collective.
+  /// In cells with straight edges.
+  Probes(const Body<dim> &body, const OutputSettings &output);
+
+  /// `value` is called on the rank that owns the cell of a point. Collective.
+  std::vector<ProbeResult>
+  evaluate(const Communicator &comm,
+           const std::function<ProbeResult(unsigned int cell, const Point &x)> &value) const;
+
+  /// At order 1. Interpolates multilinearly between cell centres, and next to another material, void or an
+  /// irregular vertex linearly from the probe's side alone. Collective.
   std::vector<ProbeResult> evaluate(const Solution<dim> &solution) const;
 
 private:

@@ -45,13 +45,15 @@ public:
   /// The integral of σn over a face.
   Point face_force(unsigned int cell, int face) const;
 
-  /// The mean of what the cells around the vertex at `corner` extrapolate to it.
-  Point vertex_displacement(unsigned int cell, int corner) const;
+  /// The fields at the corner of a cell that is nearest to `unit`. The displacement is the mean of what the
+  /// cells around it extrapolate. The others are those of the `subcell` there, or else the means of the cell.
+  PointValues at(unsigned int cell, const Point &unit, bool subcell) const;
 
   const Communicator &comm() const override { return body().comm(); }
   double domain_volume() const override { return domain_volume_; }
   const Energies &energies() const override { return energies_; }
   const std::vector<PoreLoad> &pores() const override { return load_.pores(); }
+  std::optional<double> estimated_error() const override { return estimated_error_; }
   void for_each_cell(const std::function<void(const CellValues &)> &visit) const override;
   void for_each_face(const std::function<void(const FaceValues &)> &visit) const override;
 
@@ -72,6 +74,7 @@ private:
   std::vector<SubcellState> subcells_;
   std::vector<double> means_;
   Energies energies_;
+  double estimated_error_ = 0;
 };
 
 } // namespace isochor::triangulation

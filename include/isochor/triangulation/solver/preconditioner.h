@@ -5,6 +5,10 @@
 
 namespace isochor::triangulation {
 
+/// A cycle of smoothed aggregation for a matrix on the cells of `body`. Collective.
+template <int dim>
+Operator amg_for(const std::shared_ptr<Matrix> &matrix, const Body<dim> &body);
+
 /// Collective.
 template <int dim>
 MeshFacts mesh_facts(const Body<dim> &body, const Problem &problem);

@@ -1,0 +1,50 @@
+#pragma once
+
+#include "isochor/base/log.h"
+#include "isochor/solver/solver_report.h"
+
+#include <deal.II/lac/la_parallel_block_vector.h>
+
+namespace isochor {
+
+/// The L² norms of the two fields of a vector, or what they are measured against.
+struct FieldNorms {
+  double stress = 0;
+  double displacement = 0;
+};
+
+/// A symmetric system with a symmetric preconditioner, both of which may be indefinite. Every member is
+/// collective.
+struct IndefiniteSystem {
+  using Vector = dealii::LinearAlgebra::distributed::BlockVector<double>;
+
+  std::function<void(Vector &result, const Vector &vector)> apply;
+
+  /// It may take out of the residual what no solution can balance.
+  std::function<void(Vector &result, Vector &residual)> precondition;
+
+  /// Of a correction.
+  std::function<FieldNorms(const Vector &)> norms;
+
+  /// What the errors of this solution are relative to. One that is infinite is not judged.
+  std::function<FieldNorms(const Vector &)> scales;
+
+  /// The relative errors that this solution may have. It is asked again whenever its last answer has been
+  /// met.
+  std::function<FieldNorms(const Vector &)> tolerances;
+
+  /// What is worth reaching whatever the tolerances, since the steps are cheap.
+  double ambition = 1;
+};
+
+/// Improves `solution` by the steps of conjugate gradients. On an indefinite system their residuals have
+/// spikes, so it returns a running mean of the iterates with the weights of the symmetric QMR method of
+/// Freund and Nachtigal. After a breakdown it starts again from that mean.
+///
+/// The error is estimated as the preconditioned residual, times the largest ratio seen so far between a
+/// change of the solution and the residual before it.
+SolverReport iterate_indefinite(const IndefiniteSystem &system,
+                                const IndefiniteSystem::Vector &right_hand_side,
+                                IndefiniteSystem::Vector &solution, int most_steps, const Log &log);
+
+} // namespace isochor

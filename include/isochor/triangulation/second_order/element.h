@@ -1,0 +1,137 @@
+#pragma once
+
+#include "isochor/scheme/law.h"
+#include "isochor/triangulation/curved_cell.h"
+
+#include <Eigen/Core>
+
+namespace isochor::triangulation::second_order {
+
+/// The stress of one cell in the second-order form, and its integrals. doc/second_order.md derives them.
+///
+/// A cell has a force f at each corner of each face. With the multilinear shape functions φ, the force on a
+/// piece dξ of the unit face is 2^(d-1) Σ f φ dξ. Each row of the stress is Σ φ_k σ_k + ∇p, where σ_k N = f
+/// at corner k, and the quadratic p makes the divergence of that field constant, as far as quadratics can
+/// tell.
+template <int dim>
+class Element {
+public:
+  static constexpr int corners = 1 << dim;
+
+  /// The columns of Values. The force at corner k across direction j is in slot `dim` k + j. In a body of
+  /// revolution the hoop stress at each corner follows, as the first component of its slot.
+  static constexpr int face_slots = corners * dim;
+  static constexpr int stress_slots = face_slots + (dim == 2 ? corners : 0);
+
+  /// After those come the rotation at each corner, which in two dimensions is the first component.
+  static constexpr int node_slots = stress_slots + corners;
+  static constexpr int displacement_slot = node_slots;
+
+  /// The components of a slot, padded to whole SIMD vectors.
+  static constexpr int rows = dim == 2 ? 2 : 4;
+  using Column = Eigen::Matrix<double, rows, 1>;
+  using Values = Eigen::Matrix<double, rows, node_slots + 1>;
+
+  /// A tensor field as a sum of shapes: the φ_k, and the coordinates counted from the centroid.
+  static constexpr int shapes = corners + dim;
+  struct Field {
+    Eigen::Matrix<double, rows, dim *shapes> columns = decltype(columns)::Zero();
+    std::array<double, dim == 2 ? shapes : 0> hoop{};
+
+    /// The coefficient of one shape.
+    Tensor operator[](int shape) const;
+    void add(int shape, double factor, const Tensor &tensor);
+  };
+
+  /// The coefficients of the coordinates from the centroid and of their products, for each component.
+  static constexpr int monomials = dim * (dim + 3) / 2;
+  using Quadratic = Eigen::Matrix<double, rows, monomials>;
+
+  Element() = default;
+  explicit Element(const CurvedCell &cell);
+
+  /// Whether the Jacobian is positive wherever the element uses it.
+  bool is_valid() const { return is_valid_; }
+  double volume() const { return volume_; }
+  const Point &centroid() const { return centroid_; }
+
+  /// The integral of φ_k.
+  double corner_volume(int corner) const { return gram_.col(corner).template head<corners>().sum(); }
+
+  /// The area vector N of a face slot: the force that a unit tension puts there.
+  Point area(int slot) const;
+
+  /// The vector t for which the stress at the slot's corner has the term f tᵀ.
+  Point dual(int slot) const;
+
+  /// The vector a for which the integral of the stress has the term f aᵀ.
+  Point arm(int slot) const;
+
+  Field stress(const Values &values) const;
+
+  /// The elastic strain of `stress`, plus the rotation in `values`.
+  Field gradient(const Law &law, const Field &stress, const Values &values) const;
+
+  /// The integrals of a field times each shape.
+  Field moments(const Field &field) const;
+
+  /// Adds the moments of `tensor` at one point of a quadrature rule.
+  void add_moments(const CurvedCell::Sample &point, const Tensor &tensor, Field &moments) const;
+
+  /// The work of the stress of each slot on a field that has these `moments`. It is the transpose of
+  /// stress().
+  Values work(const Field &moments) const;
+
+  /// The cell's part of the symmetric system: compatibility M f + Cᵀ γ + Bᵀ u, symmetry C f, and balance B f.
+  Values apply(const Law &law, const Values &values) const;
+
+  double squared_norm(const Field &field) const;
+  Tensor value(const Field &field, const Point &unit, const Point &x) const;
+
+  /// The quadratic whose gradient is nearest to a field that has these `moments`.
+  Quadratic potential(const Field &moments) const;
+
+  /// The value of a quadratic, less its mean over the cell.
+  Point value(const Quadratic &quadratic, const Point &x) const;
+
+private:
+  using Monomials = Eigen::Matrix<double, monomials, 1>;
+
+  void integrate_shapes(const std::vector<CurvedCell::Sample> &points);
+  Monomials centred_monomials(const Point &x) const;
+  Eigen::Matrix<double, monomials, monomials> inverse_gradient_products() const;
+  double flux(int slot) const { return dim == 2 ? fluxes_[slot] : 1; }
+
+  Eigen::Matrix<double, dim, face_slots> duals_;
+  Eigen::Matrix<double, monomials, stress_slots> correction_; ///< takes the slots to p
+  Eigen::Matrix<double, shapes, shapes> gram_;                ///< the integrals of products of shapes
+  std::array<double, dim == 2 ? stress_slots : 1> fluxes_{};  ///< the weights of the slots in B
+  Point centroid_{};
+  double volume_ = 0;
+  bool is_revolved_ = false;
+  bool is_valid_ = true;
+};
+
+/// The first `dim` entries of a vector of Eigen.
+template <int dim, typename Entries>
+Point to_point(const Entries &entries) {
+  return {entries[0], entries[1], dim == 3 ? entries[dim - 1] : 0};
+}
+
+template <int dim>
+Eigen::Matrix<double, dim, 1> to_eigen(const Point &point) {
+  return Eigen::Matrix<double, dim, 1>(point.data());
+}
+
+/// A rotation has the components of its axis, and in two dimensions only that along z.
+template <int dim, typename Entries>
+Point to_axis(const Entries &entries) {
+  return dim == 2 ? Point{0, 0, entries[0]} : to_point<dim>(entries);
+}
+
+template <int dim>
+Eigen::Matrix<double, dim, 1> from_axis(const Point &axis) {
+  return to_eigen<dim>(dim == 2 ? Point{axis[2], 0, 0} : axis);
+}
+
+} // namespace isochor::triangulation::second_order

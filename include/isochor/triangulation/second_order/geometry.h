@@ -1,0 +1,79 @@
+#pragma once
+
+#include "isochor/triangulation/second_order/element.h"
+#include "isochor/triangulation/second_order/faces.h"
+#include "isochor/triangulation/vertices.h"
+
+#include <deal.II/fe/mapping.h>
+
+namespace isochor::triangulation::second_order {
+
+/// How a face holds the force at one of its corners.
+template <int dim>
+struct Support {
+  using Square = Eigen::Matrix<double, dim, dim>;
+
+  Square axes = Square::Identity(); ///< orthonormal columns
+
+  /// Along each axis, for a unit of area. It is zero where the traction is given, and infinite where the
+  /// displacement is.
+  std::array<double, dim> stiffness{};
+
+  /// Projects on the directions in which the force is unknown.
+  Square carried() const {
+    Square sum = Square::Zero();
+    for (int j = 0; j < dim; ++j)
+      if (stiffness[j] > 0)
+        sum += axes.col(j) * axes.col(j).transpose();
+    return sum;
+  }
+};
+
+/// A face that is a part of the face of a coarser cell. Its force at corner k is minus the sum of
+/// `shares`(k, m) times the force of that face at corner m.
+template <int dim>
+struct HangingFace {
+  CellPart coarse;
+  Eigen::Matrix<double, 1 << dim, 1 << dim> shares;
+};
+
+/// The curved cells of a body with their elements, ghosts included, and how their faces meet.
+template <int dim>
+class Geometry : public Vertices<dim> {
+public:
+  /// `body` and `problem` must outlive it. Collective; throws InputError on all ranks for a tangled cell.
+  Geometry(const Body<dim> &body, const dealii::Mapping<dim> &mapping, const Problem &problem);
+
+  const Problem &problem() const { return problem_; }
+  const CurvedCell &shape(unsigned int cell) const { return shapes_[cell]; }
+  const Element<dim> &element(unsigned int cell) const { return elements_[cell]; }
+
+  /// That of all cells, void included.
+  double volume() const { return volume_; }
+  bool is_curved() const { return is_curved_; }
+
+  /// Whether the face lies on the axis of a body of revolution, where it has no area.
+  bool is_on_axis(unsigned int cell, int face) const;
+
+  /// Null for a face without a condition, and on the axis.
+  const BoundaryCondition *condition(unsigned int cell, int face) const;
+
+  /// That of a face slot. The faces between cells hold everything.
+  Support<dim> support(unsigned int cell, int slot) const;
+
+  /// Whether a coarser solid cell lies beyond the face.
+  bool hangs(unsigned int cell, int face) const;
+  HangingFace<dim> hanging_face(unsigned int cell, int face) const;
+
+  /// The faces that hang on a face of an owned cell.
+  std::vector<CellPart> finer_faces(unsigned int cell, int face) const;
+
+private:
+  const Problem &problem_;
+  std::vector<CurvedCell> shapes_;
+  std::vector<Element<dim>> elements_;
+  double volume_ = 0;
+  bool is_curved_ = false;
+};
+
+} // namespace isochor::triangulation::second_order

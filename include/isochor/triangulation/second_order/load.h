@@ -1,0 +1,66 @@
+#pragma once
+
+#include "isochor/triangulation/second_order/mixed_operator.h"
+
+#include <unordered_map>
+
+namespace isochor::triangulation::second_order {
+
+/// The right-hand side of one load case, and the parts of the stress that it gives directly.
+template <int dim>
+class Load {
+public:
+  using Values = typename Element<dim>::Values;
+
+  /// `problem` must have the supports that the body was built with; only their values may differ. It must
+  /// outlive this object, as must `matrix`. Collective.
+  Load(const MixedOperator<dim> &matrix, const Problem &problem);
+
+  const MixedOperator<dim> &matrix() const { return matrix_; }
+  const Problem &problem() const { return problem_; }
+  const BlockVector &right_hand_side() const { return right_hand_side_; }
+
+  /// Whether any rank has a force, as opposed to prescribed displacements only.
+  bool has_force() const { return has_force_; }
+
+  /// The forces of the tractions on an owned cell. They add to those of the unknowns.
+  Values given(unsigned int cell) const;
+
+  /// In a confined piece, the p of the stress p I that adds to that of the forces.
+  double uniform_stress(unsigned int cell) const { return uniform_stress_[cell]; }
+
+  /// See Energies::forced_swelling.
+  double forced_swelling() const { return forced_swelling_; }
+
+  /// At a point of a solid cell, as the user gave it, so with its part along z.
+  Tensor eigenstrain(unsigned int cell, const Point &x) const;
+
+  /// Replaces those components of `displacement` that the condition of a face prescribes at one of its
+  /// points.
+  void prescribe(unsigned int cell, int face, const CurvedCell::Sample &point, Point &displacement) const;
+
+  const std::vector<PoreLoad> &pores() const { return pores_; }
+
+private:
+  /// What a cell's data asks of its volume.
+  struct Swelling {
+    double net = 0;
+    double size = 0; ///< the same with magnitudes
+  };
+
+  Values add_cell(unsigned int cell, Swelling &swelling, Resultant &loads);
+  void add_face(unsigned int cell, int face, Values &data, Swelling &swelling, Resultant &loads);
+  void find_uniform_stress(const std::vector<Swelling> &swellings);
+
+  const MixedOperator<dim> &matrix_;
+  const Problem &problem_;
+  bool has_eigenstrain_;
+  BlockVector right_hand_side_;
+  std::unordered_map<unsigned int, Values> given_;
+  std::vector<double> uniform_stress_;
+  std::vector<PoreLoad> pores_;
+  double forced_swelling_ = 0;
+  bool has_force_ = false;
+};
+
+} // namespace isochor::triangulation::second_order

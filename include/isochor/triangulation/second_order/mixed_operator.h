@@ -1,0 +1,72 @@
+#pragma once
+
+#include "isochor/triangulation/confinement.h"
+#include "isochor/triangulation/second_order/space.h"
+
+namespace isochor::triangulation::second_order {
+
+/// The symmetric and indefinite matrix of the second-order form, applied cell by cell:
+///
+///     | M  Cᵀ  Bᵀ | | f |
+///     | C  0   0  | | γ |
+///     | B  0   0  | | u |
+///
+/// In a confined piece of rubber the uniform pressure is all but undetermined. The Load takes it from the
+/// identity of Confinement, and this operator gives it a compliance that keeps it at zero.
+template <int dim>
+class MixedOperator {
+public:
+  using Values = typename Element<dim>::Values;
+
+  /// `space` must outlive it. Collective, as are the members that take vectors.
+  explicit MixedOperator(const Space<dim> &space);
+
+  const Space<dim> &space() const { return space_; }
+  const Geometry<dim> &geometry() const { return space_.geometry(); }
+  const Body<dim> &body() const { return space_.body(); }
+
+  void vmult(BlockVector &result, const BlockVector &vector) const;
+
+  /// The part of an owned cell under `law`, with the springs on its faces.
+  Values apply(unsigned int cell, const Law &law, const Values &values) const;
+
+  const Confinement<dim> &confinement() const { return confinement_; }
+
+  /// The strain of a cell under a unit tension on all sides. Incompressible material counts as having a very
+  /// large λ.
+  Tensor swelling(unsigned int cell) const;
+
+  /// For each cell, the multiple of swelling() by which the operator answers the mean pressure of these
+  /// `values` in a confined piece. It is empty without such a piece.
+  std::vector<double> pressure_relief(const std::function<Values(unsigned int cell)> &values) const;
+
+  /// The work of a cell's slots on a uniform strain.
+  Values work(unsigned int cell, const Tensor &strain) const;
+
+  /// Null unless the body is free.
+  const FreeMotions *free_motions() const { return free_motions_ ? &*free_motions_ : nullptr; }
+
+  // These do nothing unless the body is free; see FreeMotions.
+  void remove_resultant(BlockVector &load) const;
+  void remove_motion(BlockVector &solution) const;
+
+private:
+  static constexpr int face_values = dim << (dim - 1);
+
+  struct Spring {
+    int face = 0;
+    Eigen::Matrix<double, face_values, face_values> compliance;
+  };
+
+  void add_spring(unsigned int cell, int face);
+  FreeMotions::Cells cells_of(BlockVector &vector) const;
+
+  const Space<dim> &space_;
+  Confinement<dim> confinement_;
+  std::vector<double> reliefs_; ///< per cell, for a unit of mean pressure
+  std::multimap<unsigned int, Spring> springs_;
+  std::optional<FreeMotions> free_motions_;
+  mutable std::vector<double> nodes_;
+};
+
+} // namespace isochor::triangulation::second_order

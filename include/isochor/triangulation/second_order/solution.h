@@ -1,0 +1,59 @@
+#pragma once
+
+#include "isochor/scheme/discrete_solution.h"
+#include "isochor/triangulation/second_order/smoothed_stress.h"
+
+namespace isochor::triangulation::second_order {
+
+/// The fields of a vector of unknowns. In each cell the displacement is the quadratic that has the cell's
+/// unknown as its mean, and whose gradient fits strain and rotation best.
+template <int dim>
+class Solution : public DiscreteSolution {
+public:
+  /// `load` and `vector` must outlive it. The mean stress is taken over `domain_volume`. Collective.
+  Solution(const Load<dim> &load, const BlockVector &vector, double domain_volume);
+
+  const Geometry<dim> &geometry() const { return load_.matrix().geometry(); }
+  const Body<dim> &body() const { return geometry().body(); }
+  const SmoothedStress<dim> &stresses() const { return stresses_; }
+
+  /// That of one solid cell, which may be a ghost.
+  Point displacement(unsigned int cell, const Point &x) const;
+
+  /// The smooth fields in an owned solid cell. The displacement is continuous, and the stress is so within
+  /// each material.
+  PointValues at(unsigned int cell, const Point &unit) const;
+
+  /// The relative L² errors of the fields that `exact` knows and that are not zero. Collective.
+  std::map<std::string, double> errors(const ExactSolution &exact) const;
+
+  const Communicator &comm() const override { return body().comm(); }
+  double domain_volume() const override { return domain_volume_; }
+  const Energies &energies() const override { return energies_; }
+  const std::vector<PoreLoad> &pores() const override { return load_.pores(); }
+  std::optional<double> estimated_error() const override { return stresses_.relative_error(); }
+  void for_each_stress(const StressVisitor &visit) const override;
+  void for_each_cell(const std::function<void(const CellValues &)> &visit) const override;
+  void for_each_face(const std::function<void(const FaceValues &)> &visit) const override;
+
+private:
+  using Field = typename Element<dim>::Field;
+  using Values = typename Element<dim>::Values;
+  static constexpr int width = dim * (Element<dim>::monomials + 1); ///< the mean, and then the quadratic
+
+  /// The moments of the gradient of the displacement.
+  Field gradient_moments(unsigned int cell) const;
+  Point node_displacement(unsigned int cell, const Point &unit) const;
+  Point rotation(const Values &values, const Point &unit) const;
+
+  /// The force that acts on a cell at a point of one of its faces.
+  Point force_at(unsigned int cell, int face, const Values &values, const CurvedCell::Sample &point) const;
+
+  const Load<dim> &load_;
+  SmoothedStress<dim> stresses_;
+  double domain_volume_;
+  std::vector<double> displacements_;
+  Energies energies_;
+};
+
+} // namespace isochor::triangulation::second_order

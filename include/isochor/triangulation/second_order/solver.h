@@ -1,0 +1,38 @@
+#pragma once
+
+#include "isochor/solver/indefinite_iteration.h"
+#include "isochor/triangulation/second_order/hybrid_solver.h"
+#include "isochor/triangulation/second_order/load.h"
+#include "isochor/triangulation/second_order/plan.h"
+#include "isochor/triangulation/second_order/vertex_scheme.h"
+
+namespace isochor::triangulation::second_order {
+
+/// The preconditioner of a plan, set up once for any number of loads. Every member is collective.
+template <int dim>
+class Solver {
+public:
+  /// `matrix` must outlive it.
+  Solver(const MixedOperator<dim> &matrix, Plan plan, SolverSettings settings);
+
+  /// Starts from `solution`. If the plan allows it, an iteration that is slow or fails gives way to the
+  /// direct solver.
+  SolverReport solve(const Load<dim> &load, BlockVector &solution, Log &log);
+
+private:
+  void set_up();
+  IndefiniteSystem system(const Load<dim> &load) const;
+  FieldNorms norms(const BlockVector &vector, const Load<dim> *load) const;
+  FieldNorms scales(const BlockVector &solution, const Load<dim> &load) const;
+  FieldNorms tolerances(const BlockVector &solution, const Load<dim> &load) const;
+
+  const MixedOperator<dim> &matrix_;
+  Plan plan_;
+  SolverSettings settings_;
+  std::optional<VertexScheme<dim>> scheme_;
+  Operator cycle_;
+  std::optional<HybridSolver<dim>> direct_;
+  mutable std::vector<double> nodes_;
+};
+
+} // namespace isochor::triangulation::second_order

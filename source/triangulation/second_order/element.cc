@@ -1,0 +1,324 @@
+#include "isochor/triangulation/second_order/element.h"
+
+#include "isochor/triangulation/cell_geometry.h"
+
+#include <Eigen/Cholesky>
+
+#include <numeric>
+
+namespace isochor::triangulation::second_order {
+namespace {
+
+/// Calls `visit(number, a, b)` for the monomials y_a y_b, which follow the linear ones.
+template <int dim, typename Visitor>
+void for_each_product(const Visitor &visit) {
+  int number = dim;
+  for (int a = 0; a < dim; ++a)
+    for (int b = a; b < dim; ++b)
+      visit(number++, a, b);
+}
+
+/// The polynomial whose integral over a face gives the coefficient of φ_k in a projection on the φ.
+double projecting_weight(int dim, int corner, int across, const Point &unit) {
+  double weight = 1;
+  for (int j = 0; j < dim; ++j)
+    if (j != across)
+      weight *= 6 * ((corner >> j & 1) != 0 ? unit[j] : 1 - unit[j]) - 2;
+  return weight;
+}
+
+/// The integrals of ∇q : field for each monomial q, from the moments of the field.
+template <int dim>
+typename Element<dim>::Quadratic test_with_gradients(const typename Element<dim>::Field &moments) {
+  using E = Element<dim>;
+  typename E::Quadratic sums;
+  for (int a = 0; a < dim; ++a)
+    sums.col(a) = moments.columns.template middleCols<E::corners>(E::shapes * a).rowwise().sum();
+  for_each_product<dim>([&](int m, int a, int b) {
+    sums.col(m) = moments.columns.col(E::shapes * a + E::corners + b) +
+                  moments.columns.col(E::shapes * b + E::corners + a);
+  });
+  return sums;
+}
+
+/// Calls `visit(axis, i, k)` for each axis of rotation. A rotation ω about it has ω at (i, k) and -ω at (k,
+/// i).
+template <int dim, typename Visitor>
+void for_each_axis(const Visitor &visit) {
+  if constexpr (dim == 2)
+    visit(0, 1, 0);
+  else
+    for (int axis = 0; axis < 3; ++axis)
+      visit(axis, (axis + 2) % 3, (axis + 1) % 3);
+}
+
+} // namespace
+
+template <int dim>
+Tensor Element<dim>::Field::operator[](int shape) const {
+  Tensor tensor{};
+  for (int i = 0; i < dim; ++i)
+    for (int j = 0; j < dim; ++j)
+      tensor[i][j] = columns(i, shapes * j + shape);
+  if constexpr (dim == 2)
+    tensor[2][2] = hoop[shape];
+  return tensor;
+}
+
+template <int dim>
+void Element<dim>::Field::add(int shape, double factor, const Tensor &tensor) {
+  for (int i = 0; i < dim; ++i)
+    for (int j = 0; j < dim; ++j)
+      columns(i, shapes * j + shape) += factor * tensor[i][j];
+  if constexpr (dim == 2)
+    hoop[shape] += factor * tensor[2][2];
+}
+
+/// The area vectors are projections and not values at the corners, so that a uniform stress is in balance
+/// also on curved faces.
+template <int dim>
+Element<dim>::Element(const CurvedCell &cell) : is_revolved_(cell.is_revolved()) {
+  constexpr double face_corners = corners / 2.0;
+  const std::vector<CurvedCell::Sample> points = cell.samples();
+  integrate_shapes(points);
+
+  // The correction p has ∫ ∇p · ∇q = ∮ force (q - mean of q) - ∫ Σ φ_k σ_k · ∇q.
+  Eigen::Matrix<double, monomials, stress_slots> defects = decltype(defects)::Zero();
+  std::array<Tensor, corners> areas{};
+  for (int face = 0; face < 2 * dim; ++face)
+    for (const CurvedCell::Sample &point : cell.face_samples(face)) {
+      const Monomials q = centred_monomials(point.x);
+      for (int k = 0, j = face / 2; k < corners; ++k)
+        if (CellGeometry::face_at(k, j) == face) {
+          areas[k][j] +=
+              point.weight * projecting_weight(dim, k, j, point.unit) / face_corners * point.normal;
+          const double share =
+              face_corners * point.weight * point.ring * CellGeometry::corner_weight(dim, k, point.unit);
+          defects.col(dim * k + j) += share * q;
+          if constexpr (dim == 2)
+            fluxes_[dim * k + j] += share;
+        }
+    }
+
+  for (int k = 0; k < corners; ++k) {
+    if (dim == 2)
+      areas[k][2] = unit_vector(2);
+    const int lower_faces = dim - (k & 1) - (k >> 1 & 1) - (k >> 2);
+    is_valid_ &= (lower_faces % 2 == 0 ? 1 : -1) * determinant(areas[k]) > 0;
+    const Tensor dual = dual_basis(areas[k]);
+    for (int j = 0; j < dim; ++j) {
+      auto defect = defects.col(dim * k + j);
+      duals_.col(dim * k + j) = to_eigen<dim>(dual[j]);
+      defect.template head<dim>() -= corner_volume(k) * to_eigen<dim>(dual[j]);
+      for_each_product<dim>([&](int m, int a, int b) {
+        defect[m] -= dual[j][a] * gram_(k, corners + b) + dual[j][b] * gram_(k, corners + a);
+      });
+    }
+  }
+
+  // The hoop stress pulls a ring inwards like a body force.
+  if constexpr (dim == 2)
+    for (const CurvedCell::Sample &point : points)
+      for (int k = 0; k < corners && is_revolved_ && is_valid_; ++k) {
+        const double share = point.size / point.x[0] * CellGeometry::corner_weight(dim, k, point.unit);
+        fluxes_[face_slots + k] -= share;
+        defects.col(face_slots + k) -= share * centred_monomials(point.x);
+      }
+  correction_ = inverse_gradient_products().lazyProduct(defects);
+}
+
+template <int dim>
+void Element<dim>::integrate_shapes(const std::vector<CurvedCell::Sample> &points) {
+  for (const CurvedCell::Sample &point : points) {
+    is_valid_ &= point.size > 0;
+    volume_ += point.size;
+    centroid_ += point.size * point.x;
+  }
+  centroid_ = 1 / volume_ * centroid_;
+  gram_.setZero();
+  for (const CurvedCell::Sample &point : points) {
+    Eigen::Matrix<double, shapes, 1> shape;
+    for (int k = 0; k < corners; ++k)
+      shape[k] = CellGeometry::corner_weight(dim, k, point.unit);
+    shape.template tail<dim>() = to_eigen<dim>(point.x - centroid_);
+    gram_.noalias() += (point.size * shape).lazyProduct(shape.transpose());
+  }
+}
+
+template <int dim>
+typename Element<dim>::Monomials Element<dim>::centred_monomials(const Point &x) const {
+  Monomials q;
+  q.template head<dim>() = to_eigen<dim>(x - centroid_);
+  for_each_product<dim>(
+      [&](int m, int a, int b) { q[m] = q[a] * q[b] - gram_(corners + a, corners + b) / volume_; });
+  return q;
+}
+
+template <int dim>
+auto Element<dim>::inverse_gradient_products() const -> Eigen::Matrix<double, monomials, monomials> {
+  using Square = Eigen::Matrix<double, monomials, monomials>;
+  Square products = volume_ * Square::Identity();
+  const auto term = [&](int a, int b, int c, int d) { return a == c ? gram_(corners + b, corners + d) : 0; };
+  for_each_product<dim>([&](int m, int a, int b) {
+    for_each_product<dim>([&](int n, int c, int d) {
+      products(m, n) = term(a, b, c, d) + term(a, b, d, c) + term(b, a, c, d) + term(b, a, d, c);
+    });
+  });
+  return products.llt().solve(Square::Identity());
+}
+
+template <int dim>
+Point Element<dim>::dual(int slot) const {
+  return to_point<dim>(duals_.col(slot));
+}
+
+template <int dim>
+Point Element<dim>::area(int slot) const {
+  const int first = slot / dim * dim;
+  return dual_basis({dual(first), dual(first + 1), dim == 3 ? dual(first + 2) : unit_vector(2)})[slot % dim];
+}
+
+template <int dim>
+Point Element<dim>::arm(int slot) const {
+  return corner_volume(slot / dim) * dual(slot) + volume_ * to_point<dim>(correction_.col(slot));
+}
+
+template <int dim>
+typename Element<dim>::Field Element<dim>::stress(const Values &values) const {
+  const Quadratic p = values.template leftCols<stress_slots>().lazyProduct(correction_.transpose());
+  Field field;
+  for (int k = 0; k < corners; ++k) {
+    for (int a = 0; a < dim; ++a) {
+      Column sum = p.col(a);
+      for (int slot = dim * k; slot < dim * (k + 1); ++slot)
+        sum += duals_(a, slot) * values.col(slot);
+      field.columns.col(shapes * a + k) = sum;
+    }
+    if constexpr (dim == 2)
+      field.hoop[k] = values(0, face_slots + k);
+  }
+  for_each_product<dim>([&](int m, int a, int b) {
+    field.columns.col(shapes * a + corners + b) += p.col(m);
+    field.columns.col(shapes * b + corners + a) += p.col(m);
+  });
+  return field;
+}
+
+template <int dim>
+typename Element<dim>::Values Element<dim>::work(const Field &moments) const {
+  Values values;
+  values.template leftCols<stress_slots>() = test_with_gradients<dim>(moments).lazyProduct(correction_);
+  values.template rightCols<corners + 1>().setZero();
+  for (int slot = 0; slot < face_slots; ++slot)
+    for (int a = 0; a < dim; ++a)
+      values.col(slot) += duals_(a, slot) * moments.columns.col(shapes * a + slot / dim);
+  if constexpr (dim == 2)
+    for (int k = 0; k < corners; ++k)
+      values(0, face_slots + k) += moments.hoop[k];
+  return values;
+}
+
+template <int dim>
+typename Element<dim>::Field Element<dim>::gradient(const Law &law, const Field &stress,
+                                                    const Values &values) const {
+  Field result;
+  if (law.is_isotropic() && !is_revolved_) {
+    const double shear = 1 / (2 * law.lame().mu);
+    const double swelling = law.swelling_compliance();
+    result.columns = shear * stress.columns;
+    for (int m = 0; m < shapes; ++m) {
+      double mean = 0;
+      for (int i = 0; i < dim; ++i)
+        mean += stress.columns(i, shapes * i + m) * (1.0 / dim);
+      for (int i = 0; i < dim; ++i)
+        result.columns(i, shapes * i + m) =
+            shear * (stress.columns(i, shapes * i + m) - mean) + swelling * mean;
+    }
+  } else {
+    for (int m = 0; m < shapes; ++m)
+      result.add(m, 1, law.compliance_times(stress[m]));
+  }
+  for (int k = 0; k < corners; ++k)
+    for_each_axis<dim>([&](int axis, int i, int j) {
+      result.columns(i, shapes * j + k) += values(axis, stress_slots + k);
+      result.columns(j, shapes * i + k) -= values(axis, stress_slots + k);
+    });
+  return result;
+}
+
+template <int dim>
+typename Element<dim>::Field Element<dim>::moments(const Field &field) const {
+  Field result;
+  for (int a = 0; a < dim; ++a)
+    result.columns.template middleCols<shapes>(shapes * a) =
+        field.columns.template middleCols<shapes>(shapes * a).lazyProduct(gram_);
+  if constexpr (dim == 2)
+    for (int m = 0; m < shapes && is_revolved_; ++m)
+      for (int n = 0; n < shapes; ++n)
+        result.hoop[m] += gram_(n, m) * field.hoop[n];
+  return result;
+}
+
+template <int dim>
+void Element<dim>::add_moments(const CurvedCell::Sample &point, const Tensor &tensor, Field &moments) const {
+  for (int k = 0; k < corners; ++k)
+    moments.add(k, point.size * CellGeometry::corner_weight(dim, k, point.unit), tensor);
+  for (int a = 0; a < dim; ++a)
+    moments.add(corners + a, point.size * (point.x[a] - centroid_[a]), tensor);
+}
+
+template <int dim>
+typename Element<dim>::Values Element<dim>::apply(const Law &law, const Values &values) const {
+  const Field sigma = stress(values);
+  Values result = work(moments(gradient(law, sigma, values)));
+  for (int slot = 0; slot < stress_slots; ++slot) {
+    result.col(slot) += flux(slot) * values.col(displacement_slot);
+    result.col(displacement_slot) += flux(slot) * values.col(slot);
+  }
+  Eigen::Matrix<double, rows, shapes> skew = decltype(skew)::Zero();
+  for (int m = 0; m < shapes; ++m)
+    for_each_axis<dim>([&](int axis, int i, int j) {
+      skew(axis, m) = sigma.columns(i, shapes * j + m) - sigma.columns(j, shapes * i + m);
+    });
+  result.template middleCols<corners>(stress_slots) = skew.lazyProduct(gram_.template leftCols<corners>());
+  return result;
+}
+
+template <int dim>
+double Element<dim>::squared_norm(const Field &field) const {
+  const Field weighted = moments(field);
+  return std::max(0.0, std::inner_product(field.hoop.begin(), field.hoop.end(), weighted.hoop.begin(),
+                                          field.columns.cwiseProduct(weighted.columns).sum()));
+}
+
+template <int dim>
+Tensor Element<dim>::value(const Field &field, const Point &unit, const Point &x) const {
+  Eigen::Matrix<double, shapes, 1> shape;
+  for (int k = 0; k < corners; ++k)
+    shape[k] = CellGeometry::corner_weight(dim, k, unit);
+  shape.template tail<dim>() = to_eigen<dim>(x - centroid_);
+  Tensor tensor{};
+  for (int j = 0; j < dim; ++j) {
+    const Column column = field.columns.template middleCols<shapes>(shapes * j).lazyProduct(shape);
+    for (int i = 0; i < dim; ++i)
+      tensor[i][j] = column[i];
+  }
+  if constexpr (dim == 2)
+    tensor[2][2] = shape.dot(Eigen::Matrix<double, shapes, 1>(field.hoop.data()));
+  return tensor;
+}
+
+template <int dim>
+typename Element<dim>::Quadratic Element<dim>::potential(const Field &moments) const {
+  return test_with_gradients<dim>(moments).lazyProduct(inverse_gradient_products());
+}
+
+template <int dim>
+Point Element<dim>::value(const Quadratic &quadratic, const Point &x) const {
+  return to_point<dim>(Column(quadratic.lazyProduct(centred_monomials(x))));
+}
+
+template class Element<2>;
+template class Element<3>;
+
+} // namespace isochor::triangulation::second_order

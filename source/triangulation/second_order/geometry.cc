@@ -1,0 +1,125 @@
+#include "isochor/triangulation/second_order/geometry.h"
+
+#include <deal.II/base/quadrature_lib.h>
+#include <deal.II/fe/fe_nothing.h>
+#include <deal.II/fe/fe_values.h>
+
+namespace isochor::triangulation::second_order {
+namespace {
+
+/// Orthonormal columns, the first of them along `normal`.
+template <int dim>
+Eigen::Matrix<double, dim, dim> frame_of(const Point &normal) {
+  const Point n = 1 / norm(normal) * normal;
+  const Point side = cross(dim == 2 || std::abs(n[2]) < 0.5 ? unit_vector(2) : unit_vector(0), n);
+  const Tensor axes{n, 1 / norm(side) * side, 1 / norm(side) * cross(n, side)};
+  Eigen::Matrix<double, dim, dim> frame;
+  for (int j = 0; j < dim; ++j)
+    frame.col(j) = to_eigen<dim>(axes[j]);
+  return frame;
+}
+
+} // namespace
+
+template <int dim>
+Geometry<dim>::Geometry(const Body<dim> &body, const dealii::Mapping<dim> &mapping, const Problem &problem)
+    : Vertices<dim>(body), problem_(problem) {
+  const dealii::FE_Nothing<dim> nothing;
+  dealii::FEValues<dim> nodes(mapping, nothing, dealii::QSimpson<dim>(), dealii::update_quadrature_points);
+  shapes_.reserve(body.size());
+  elements_.reserve(body.size());
+  body.comm().agree_on_failure([&] {
+    for (unsigned int c = 0; c < body.size(); ++c) {
+      nodes.reinit(typename dealii::Triangulation<dim>::cell_iterator(body[c].iterator));
+      const CurvedCell &shape = shapes_.emplace_back(
+          dim, problem.axisymmetric, [&](int n) { return to_point<dim>(nodes.quadrature_point(n)); });
+      if (!elements_.emplace_back(shape).is_valid())
+        throw InputError(problem.mesh_origin, "the cell at " + describe(body.geometry(c).centre(), dim) +
+                                                  " is tangled: its Jacobian is not positive everywhere");
+      volume_ += c < body.owned() ? elements_.back().volume() : 0;
+      is_curved_ = is_curved_ || shape.is_curved();
+    }
+  });
+  volume_ = body.comm().sum(volume_);
+  is_curved_ = body.comm().any(is_curved_);
+}
+
+template <int dim>
+bool Geometry<dim>::is_on_axis(unsigned int cell, int face) const {
+  constexpr double rounding = 1e-6;
+  bool is_on_it = problem_.axisymmetric;
+  for_each_slot<dim>(face, [&](int k, int /*slot*/) {
+    is_on_it = is_on_it && shapes_[cell].corner(k)[0] <= rounding * elements_[cell].centroid()[0];
+  });
+  return is_on_it;
+}
+
+template <int dim>
+const BoundaryCondition *Geometry<dim>::condition(unsigned int cell, int face) const {
+  const int number = this->body()[cell].conditions[face];
+  return number < 0 || is_on_axis(cell, face) ? nullptr : &problem_.boundary_conditions[number];
+}
+
+template <int dim>
+Support<dim> Geometry<dim>::support(unsigned int cell, int slot) const {
+  const int face = face_of<dim>(slot);
+  const BoundaryCondition *own = condition(cell, face);
+  Support<dim> support;
+  if (own == nullptr) {
+    support.stiffness.fill(this->body().neighbour(cell, face) ? HUGE_VAL : 0);
+    if (is_on_axis(cell, face))
+      support.stiffness[0] = HUGE_VAL;
+  } else if (own->normal_displacement || own->spring) {
+    support.axes = frame_of<dim>(elements_[cell].area(slot));
+    support.stiffness.fill(own->spring ? (*own->spring)[1] : 0);
+    support.stiffness[0] = own->spring ? (*own->spring)[0] : HUGE_VAL;
+  } else {
+    for (int i = 0; i < dim; ++i)
+      support.stiffness[i] = own->displacement[i] ? HUGE_VAL : 0;
+  }
+  return support;
+}
+
+template <int dim>
+bool Geometry<dim>::hangs(unsigned int cell, int face) const {
+  const auto &iterator = this->body()[cell].iterator;
+  return !iterator->at_boundary(face) && iterator->neighbor_level(face) < iterator->level() &&
+         this->body().neighbour(cell, face);
+}
+
+/// Each corner of the finer face is one of the nodes of the coarser face.
+template <int dim>
+HangingFace<dim> Geometry<dim>::hanging_face(unsigned int cell, int face) const {
+  Assert(hangs(cell, face), dealii::ExcInternalError());
+  const CellPart coarse{this->body().neighbour(cell, face).value(),
+                        static_cast<int>(this->body()[cell].iterator->neighbor_face_no(face))};
+  HangingFace<dim> hanging{coarse, decltype(hanging.shares)::Zero()};
+  const std::vector<Point> &units = CurvedCell::unit_nodes(dim);
+  for_each_slot<dim>(face, [&](int k, int /*slot*/) {
+    std::pair nearest{HUGE_VAL, 0};
+    for (int n = 0; n < static_cast<int>(units.size()); ++n)
+      if (units[n][coarse.part / 2] == coarse.part % 2)
+        nearest = std::min(nearest, {norm(shapes_[coarse.cell].node(n) - shapes_[cell].corner(k)), n});
+    for (int m = 0; m < 1 << dim; ++m)
+      hanging.shares(k, m) = CellGeometry::corner_weight(dim, m, units[nearest.second]) / (1 << (dim - 1));
+  });
+  return hanging;
+}
+
+template <int dim>
+std::vector<CellPart> Geometry<dim>::finer_faces(unsigned int cell, int face) const {
+  const Body<dim> &body = this->body();
+  AssertIndexRange(cell, body.owned());
+  const auto &iterator = body[cell].iterator;
+  std::vector<CellPart> faces;
+  for (unsigned int part = 0; part < iterator->face(face)->n_children(); ++part)
+    if (const unsigned int finer = body.number(*iterator->neighbor_child_on_subface(face, part));
+        body[finer].is_solid())
+      faces.push_back({finer, static_cast<int>(iterator->neighbor_of_neighbor(face))});
+  return faces;
+}
+
+template class Geometry<2>;
+template class Geometry<3>;
+
+} // namespace isochor::triangulation::second_order

@@ -1,0 +1,176 @@
+#include "isochor/triangulation/second_order/load.h"
+
+#include "isochor/problem/anisotropy.h"
+
+namespace isochor::triangulation::second_order {
+namespace {
+
+/// A change of volume below this fraction of the data's magnitude is the error of its quadrature.
+constexpr double negligible_swelling = 1e-4;
+
+} // namespace
+
+template <int dim>
+Load<dim>::Load(const MixedOperator<dim> &matrix, const Problem &problem)
+    : matrix_(matrix), problem_(problem), has_eigenstrain_(problem.has_eigenstrain()),
+      right_hand_side_(matrix.space().zeros()),
+      pores_(problem.has_pore_pressure() ? problem.materials.size() : 0) {
+  const Body<dim> &body = matrix.body();
+  std::vector<Values> data(body.owned());
+  std::vector<Swelling> swellings(body.owned());
+  Resultant loads;
+  body.comm().agree_on_failure([&] {
+    for (unsigned int c = 0; c < body.owned(); ++c)
+      if (body[c].is_solid())
+        data[c] = add_cell(c, swellings[c], loads);
+      else if (const int pore = body[c].pore; pore >= 0 && !pores_.empty())
+        for (const CurvedCell::Sample &point : matrix.geometry().shape(c).samples())
+          pores_[pore].add_cell(point.size, (*problem.materials[pore].pressure)(point.x));
+  });
+  for (PoreLoad &pore : pores_)
+    pore.sum_over_ranks(body.comm());
+  has_force_ = body.comm().any(loads.size > 0) || !pores_.empty();
+  if (matrix.free_motions() != nullptr)
+    matrix.free_motions()->require_balance(loads, pores_, dim, problem.free_body_origin);
+
+  find_uniform_stress(swellings);
+  const std::vector<double> relief = matrix.pressure_relief([&](unsigned int cell) { return given(cell); });
+  matrix.space().assemble(
+      [&](unsigned int c) {
+        if (given_.count(c) > 0)
+          data[c] -= matrix.geometry().element(c).apply(body[c].law, given(c));
+        if (!relief.empty())
+          data[c] -= (relief[c] + uniform_stress_[c]) * matrix.work(c, matrix.swelling(c));
+        return data[c];
+      },
+      right_hand_side_);
+  matrix.remove_resultant(right_hand_side_);
+}
+
+template <int dim>
+typename Load<dim>::Values Load<dim>::add_cell(unsigned int cell, Swelling &swelling, Resultant &loads) {
+  const auto &own = matrix_.body()[cell];
+  const Element<dim> &element = matrix_.geometry().element(cell);
+  Values data = Values::Zero();
+  if (has_eigenstrain_ || problem_.has_body_force()) {
+    typename Element<dim>::Field moments;
+    const Point weight =
+        problem_.gravity == Point{}
+            ? Point{}
+            : problem_.materials[own.material].density(matrix_.body().geometry(cell).centre()) *
+                  problem_.gravity;
+    for (const CurvedCell::Sample &point : matrix_.geometry().shape(cell).samples()) {
+      if (has_eigenstrain_) {
+        const Tensor strain = own.law.in_plane(eigenstrain(cell, point.x));
+        element.add_moments(point, strain, moments);
+        swelling.net -= point.size * trace(strain);
+        swelling.size += point.size * std::abs(trace(strain));
+      }
+      Point force{};
+      for (int i = 0; i < dim; ++i)
+        force[i] = point.size * (problem_.body_force[i](point.x) + weight[i]);
+      loads.add(point.x, force);
+      data.col(Element<dim>::displacement_slot).template head<dim>() -= to_eigen<dim>(force);
+    }
+    data -= element.work(moments);
+  }
+  for (int f = 0; f < 2 * dim; ++f)
+    if (matrix_.geometry().condition(cell, f) != nullptr ||
+        (!pores_.empty() && matrix_.body().pore_beyond(cell, f) >= 0))
+      add_face(cell, f, data, swelling, loads);
+  return data;
+}
+
+/// A displacement is tested with the shape functions of the face, and a traction is projected on them.
+template <int dim>
+void Load<dim>::add_face(unsigned int cell, int face, Values &data, Swelling &swelling, Resultant &loads) {
+  const int number = matrix_.body()[cell].conditions[face];
+  const int pore = matrix_.body().pore_beyond(cell, face);
+  const std::vector<CurvedCell::Sample> points = matrix_.geometry().shape(cell).face_samples(face);
+  FaceColumns<dim> forces = FaceColumns<dim>::Zero();
+  for (const CurvedCell::Sample &point : points) {
+    const Point area = point.size / norm(point.normal) * point.normal;
+    Point force{};
+    Point displacement{};
+    if (number < 0) {
+      const double pressure = (*problem_.materials[pore].pressure)(point.x);
+      pores_[pore].add_wall(point.x, area, pressure);
+      force = -pressure * area;
+    } else {
+      const BoundaryCondition &condition = problem_.boundary_conditions[number];
+      for (int i = 0; i < dim; ++i)
+        if (!condition.displacement[i])
+          force[i] = condition.traction[i](point.x) * point.size - condition.pressure(point.x) * area[i];
+      loads.add(point.x, force);
+      prescribe(cell, face, point, displacement);
+      swelling.net += dot(displacement, area);
+      swelling.size += norm(displacement) * point.size;
+    }
+    for_each_slot<dim>(face, [&](int k, int slot) {
+      data.col(slot).template head<dim>() += force_share<dim>(k, point) * to_eigen<dim>(displacement);
+    });
+    forces += to_eigen<dim>(force) * face_shapes<dim>(face, point).transpose();
+  }
+  if (forces.isZero(0))
+    return;
+  forces = project_on_face<dim>(face, points, forces);
+  Values &own = given_.try_emplace(cell, Values::Zero()).first->second;
+  int position = 0;
+  for_each_slot<dim>(
+      face, [&](int /*corner*/, int slot) { own.col(slot).template head<dim>() = forces.col(position++); });
+}
+
+/// A piece that is incompressible throughout has no pressure of its own, except in a homogenization, which
+/// may look for the strain that a mean stress needs.
+template <int dim>
+void Load<dim>::find_uniform_stress(const std::vector<Swelling> &swellings) {
+  const Body<dim> &body = matrix_.body();
+  const auto per_piece = [&](const auto &of_cell) {
+    std::vector<double> values(body.owned());
+    for (unsigned int c = 0; c < body.owned(); ++c)
+      values[c] = body[c].is_solid() ? of_cell(c) : 0;
+    return matrix_.confinement().uniform_stress(values);
+  };
+  uniform_stress_ = per_piece([&](unsigned int c) { return swellings[c].net; });
+  const auto sizes = per_piece([&](unsigned int c) { return swellings[c].size; });
+  const auto volumes = per_piece([&](unsigned int c) { return matrix_.geometry().element(c).volume(); });
+  const auto compressible =
+      per_piece([&](unsigned int c) { return body[c].law.is_incompressible() ? 0 : 1; });
+  for (unsigned int c = 0; c < body.size(); ++c)
+    if (volumes[c] > 0 && compressible[c] == 0) {
+      if (std::abs(uniform_stress_[c]) > negligible_swelling * sizes[c])
+        forced_swelling_ = std::max(forced_swelling_, std::abs(uniform_stress_[c]) / volumes[c]);
+      if (!problem_.allows_loose_pieces)
+        uniform_stress_[c] = 0;
+    }
+  forced_swelling_ = body.comm().max(forced_swelling_);
+}
+
+template <int dim>
+typename Load<dim>::Values Load<dim>::given(unsigned int cell) const {
+  const auto found = given_.find(cell);
+  return found == given_.end() ? Values::Zero() : found->second;
+}
+
+template <int dim>
+Tensor Load<dim>::eigenstrain(unsigned int cell, const Point &x) const {
+  return has_eigenstrain_ ? eigenstrain_at(problem_, matrix_.body()[cell].material, x) : Tensor{};
+}
+
+template <int dim>
+void Load<dim>::prescribe(unsigned int cell, int face, const CurvedCell::Sample &point,
+                          Point &displacement) const {
+  const BoundaryCondition &condition = problem_.boundary_conditions.at(matrix_.body()[cell].conditions[face]);
+  for (int i = 0; i < dim; ++i)
+    if (condition.displacement[i])
+      displacement[i] = (*condition.displacement[i])(point.x);
+  if (condition.normal_displacement) {
+    const Point n = 1 / norm(point.normal) * point.normal;
+    displacement += ((*condition.normal_displacement)(point.x) - dot(displacement, n)) * n;
+  }
+}
+
+template class Load<2>;
+template class Load<3>;
+
+} // namespace isochor::triangulation::second_order

@@ -1,0 +1,167 @@
+#include "isochor/triangulation/second_order/mixed_operator.h"
+
+namespace isochor::triangulation::second_order {
+namespace {
+
+/// The λ/μ up to which the solvers find the pressure of a confined piece by themselves.
+constexpr double mild_lame_ratio = 100;
+
+/// It stands for infinity where a confined pressure needs a modulus.
+constexpr double huge_lame_ratio = 1e8;
+
+template <int dim>
+bool lets_pressure_out(const Geometry<dim> &geometry, unsigned int cell, int face) {
+  constexpr double largest_tilt = 1e-5;
+  const MaterialRange &range = geometry.body().range();
+  bool is_open = !range.has_incompressible() && range.largest_lame_ratio <= mild_lame_ratio;
+  for_each_slot<dim>(face, [&](int /*corner*/, int slot) {
+    const Support<dim> support = geometry.support(cell, slot);
+    const auto normal = to_eigen<dim>(geometry.element(cell).area(slot)).normalized().eval();
+    for (int j = 0; j < dim; ++j)
+      is_open |=
+          std::isfinite(support.stiffness[j]) && std::abs(support.axes.col(j).dot(normal)) > largest_tilt;
+  });
+  return is_open;
+}
+
+} // namespace
+
+template <int dim>
+MixedOperator<dim>::MixedOperator(const Space<dim> &space)
+    : space_(space),
+      confinement_(
+          body(), [&](unsigned int cell, int face) { return lets_pressure_out(geometry(), cell, face); },
+          [&](unsigned int cell) { return geometry().element(cell).volume() * trace(swelling(cell)); }) {
+  std::vector<double> compliances(body().owned());
+  for (unsigned int c = 0; c < body().owned(); ++c) {
+    if (body()[c].is_solid())
+      compliances[c] = geometry().element(c).volume() / (4 * body()[c].law.lame().mu);
+    for (int f = 0; f < 2 * dim; ++f)
+      if (const BoundaryCondition *condition = geometry().condition(c, f); condition && condition->spring)
+        add_spring(c, f);
+  }
+  if (confinement_.has_confined_piece())
+    reliefs_ = confinement_.uniform_stress(compliances);
+  if (!body().free_motions().empty()) {
+    BlockVector zeros = space.zeros();
+    free_motions_.emplace(body().comm(), body().free_motions(), cells_of(zeros));
+  }
+}
+
+/// A direction without stiffness carries no force, so any compliance will do for it.
+template <int dim>
+void MixedOperator<dim>::add_spring(unsigned int cell, int face) {
+  const auto [normal, tangential] = geometry().condition(cell, face)->spring.value();
+  const double across = 1 / (normal > 0 ? normal : tangential);
+  const double along = 1 / (tangential > 0 ? tangential : normal);
+  Spring spring{face, decltype(Spring::compliance)::Zero()};
+  for (const CurvedCell::Sample &point : geometry().shape(cell).face_samples(face)) {
+    const auto n = to_eigen<dim>(point.normal).normalized().eval();
+    const typename Space<dim>::Square compliance =
+        along * Space<dim>::Square::Identity() + (across - along) * n * n.transpose();
+    std::vector<double> shares;
+    for_each_slot<dim>(face, [&](int k, int /*slot*/) { shares.push_back(force_share<dim>(k, point)); });
+    for (std::size_t a = 0; a < shares.size(); ++a)
+      for (std::size_t b = 0; b < shares.size(); ++b)
+        spring.compliance.template block<dim, dim>(dim * a, dim * b) +=
+            shares[a] * shares[b] / point.size * compliance;
+  }
+  springs_.emplace(cell, spring);
+}
+
+template <int dim>
+typename MixedOperator<dim>::Values MixedOperator<dim>::apply(unsigned int cell, const Law &law,
+                                                              const Values &values) const {
+  Values result = geometry().element(cell).apply(law, values);
+  for (auto [spring, end] = springs_.equal_range(cell); spring != end; ++spring) {
+    Eigen::Matrix<double, face_values, 1> forces;
+    int position = 0;
+    for_each_slot<dim>(spring->second.face, [&](int /*corner*/, int slot) {
+      forces.template segment<dim>(dim * position++) = values.col(slot).template head<dim>();
+    });
+    const Eigen::Matrix<double, face_values, 1> give = spring->second.compliance.lazyProduct(forces);
+    position = 0;
+    for_each_slot<dim>(spring->second.face, [&](int /*corner*/, int slot) {
+      result.col(slot).template head<dim>() += give.template segment<dim>(dim * position++);
+    });
+  }
+  return result;
+}
+
+template <int dim>
+Tensor MixedOperator<dim>::swelling(unsigned int cell) const {
+  const Law &law = body()[cell].law;
+  return (law.is_incompressible() ? law.limited(huge_lame_ratio) : law).compliance_times(identity_tensor);
+}
+
+template <int dim>
+typename MixedOperator<dim>::Values MixedOperator<dim>::work(unsigned int cell, const Tensor &strain) const {
+  typename Element<dim>::Field field;
+  for (int k = 0; k < Element<dim>::corners; ++k)
+    field.add(k, 1, strain);
+  return geometry().element(cell).work(geometry().element(cell).moments(field));
+}
+
+template <int dim>
+std::vector<double>
+MixedOperator<dim>::pressure_relief(const std::function<Values(unsigned int cell)> &values) const {
+  if (reliefs_.empty())
+    return {};
+  std::vector<double> swellings(body().owned());
+  for (unsigned int c = 0; c < body().owned(); ++c)
+    if (reliefs_[c] != 0)
+      swellings[c] = reliefs_[c] * work(c, swelling(c)).cwiseProduct(values(c)).sum();
+  return confinement_.uniform_stress(swellings);
+}
+
+template <int dim>
+void MixedOperator<dim>::vmult(BlockVector &result, const BlockVector &vector) const {
+  space_.spread(vector, nodes_);
+  const auto values = [&](unsigned int cell) { return space_.values(cell, nodes_, vector); };
+  const std::vector<double> relief = pressure_relief(values);
+  space_.assemble(
+      [&](unsigned int cell) {
+        Values part = apply(cell, body()[cell].law, values(cell));
+        if (!relief.empty())
+          part += relief[cell] * work(cell, swelling(cell));
+        return part;
+      },
+      result);
+}
+
+template <int dim>
+FreeMotions::Cells MixedOperator<dim>::cells_of(BlockVector &vector) const {
+  return [this, values = vector.block(1).begin()](const FreeMotions::CellVisitor &visit) {
+    for (unsigned int c = 0; c < body().owned(); ++c)
+      if (body()[c].is_solid()) {
+        Point value = to_point<dim>(values + dim * c);
+        visit(geometry().element(c).centroid(), geometry().element(c).volume(), value);
+        std::copy_n(value.begin(), dim, values + dim * c);
+      }
+  };
+}
+
+template <int dim>
+void MixedOperator<dim>::remove_resultant(BlockVector &load) const {
+  if (!free_motions_)
+    return;
+  Point couple{};
+  for (const unsigned int node : space_.rotations())
+    couple += to_axis<dim>(load.block(0).begin() + dim * node);
+  free_motions_->remove_resultant(cells_of(load), couple);
+}
+
+template <int dim>
+void MixedOperator<dim>::remove_motion(BlockVector &solution) const {
+  if (!free_motions_)
+    return;
+  const auto rotation = from_axis<dim>(free_motions_->rotation_in(cells_of(solution)));
+  free_motions_->remove_motion(cells_of(solution));
+  for (const unsigned int node : space_.rotations())
+    Eigen::Matrix<double, dim, 1>::Map(solution.block(0).begin() + dim * node) -= rotation;
+}
+
+template class MixedOperator<2>;
+template class MixedOperator<3>;
+
+} // namespace isochor::triangulation::second_order

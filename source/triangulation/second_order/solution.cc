@@ -1,0 +1,199 @@
+#include "isochor/triangulation/second_order/solution.h"
+
+#include <deal.II/grid/tria_accessor.h>
+
+namespace isochor::triangulation::second_order {
+
+template <int dim>
+Solution<dim>::Solution(const Load<dim> &load, const BlockVector &vector, double domain_volume)
+    : load_(load), stresses_(load, vector), domain_volume_(domain_volume),
+      displacements_(std::size_t{width} * body().size()), energies_{std::vector<double>(
+                                                              load.problem().materials.size())} {
+  for (unsigned int c = 0; c < body().owned(); ++c)
+    if (body()[c].is_solid()) {
+      const Element<dim> &element = geometry().element(c);
+      Eigen::Map<Eigen::Matrix<double, dim, width / dim>>(&displacements_[std::size_t{width} * c])
+          << to_eigen<dim>(to_point<dim>(vector.block(1).begin() + dim * c)),
+          element.potential(gradient_moments(c)).template topRows<dim>();
+      const Field stress = stresses_.stress(c);
+      for (const CurvedCell::Sample &point : geometry().shape(c).samples())
+        energies_.materials[body()[c].material] +=
+            point.size * body()[c].law.energy_density(element.value(stress, point.unit, point.x),
+                                                      load.eigenstrain(c, point.x));
+    }
+  Halo(comm(), body().unknowns().cells(), width).update(displacements_);
+  comm().sum(energies_.materials);
+  energies_.forced_swelling = load.forced_swelling();
+}
+
+template <int dim>
+typename Solution<dim>::Field Solution<dim>::gradient_moments(unsigned int cell) const {
+  const Element<dim> &element = geometry().element(cell);
+  const Law &law = body()[cell].law;
+  Field moments = element.moments(element.gradient(law, stresses_.stress(cell), stresses_.values(cell)));
+  if (load_.problem().has_eigenstrain())
+    for (const CurvedCell::Sample &point : geometry().shape(cell).samples())
+      element.add_moments(point, law.in_plane(load_.eigenstrain(cell, point.x)), moments);
+  return moments;
+}
+
+template <int dim>
+Point Solution<dim>::displacement(unsigned int cell, const Point &x) const {
+  AssertIndexRange(cell, body().size());
+  const double *own = &displacements_[std::size_t{width} * cell];
+  typename Element<dim>::Quadratic quadratic = Element<dim>::Quadratic::Zero();
+  quadratic.template topRows<dim>() = Eigen::Matrix<double, dim, Element<dim>::monomials>::Map(own + dim);
+  return to_point<dim>(own) + geometry().element(cell).value(quadratic, x);
+}
+
+/// The mean over the cells that share one of the unit_nodes(). Stiff and small cells know it best.
+template <int dim>
+Point Solution<dim>::node_displacement(unsigned int cell, const Point &unit) const {
+  // The node lies in the middle between these two corners.
+  int first = 0;
+  int last = 0;
+  for (int j = 0; j < dim; ++j) {
+    first |= unit[j] == 1 ? 1 << j : 0;
+    last |= unit[j] > 0 ? 1 << j : 0;
+  }
+  const Point x = geometry().shape(cell).at(unit);
+  const std::vector<CellPart> &others = geometry().corners(geometry().at(cell, last));
+  Point sum{};
+  double weights = 0;
+  for (const CellPart &part : geometry().corners(geometry().at(cell, first)))
+    if (std::any_of(others.begin(), others.end(),
+                    [&](const CellPart &other) { return other.cell == part.cell; })) {
+      const double weight = body()[part.cell].law.lame().mu / geometry().element(part.cell).volume();
+      sum += weight * displacement(part.cell, x);
+      weights += weight;
+    }
+  return 1 / weights * sum;
+}
+
+template <int dim>
+Point Solution<dim>::rotation(const Values &values, const Point &unit) const {
+  Point sum{};
+  for (int k = 0; k < Element<dim>::corners; ++k)
+    sum +=
+        CellGeometry::corner_weight(dim, k, unit) * to_axis<dim>(values.col(Element<dim>::stress_slots + k));
+  return sum;
+}
+
+template <int dim>
+PointValues Solution<dim>::at(unsigned int cell, const Point &unit) const {
+  const Law &law = body()[cell].law;
+  const Tensor eigenstrain = load_.eigenstrain(cell, geometry().shape(cell).at(unit));
+  PointValues values;
+  values.stress = law.physical_stress(stresses_.smoothed(cell, unit), eigenstrain);
+  values.strain = law.strain(values.stress, eigenstrain);
+  values.rotation = rotation(stresses_.values(cell), unit);
+  if (stresses_.relative_error() > 0)
+    values.error = std::sqrt(stresses_.squared_errors()[cell] / geometry().element(cell).volume() *
+                             geometry().volume()) /
+                   stresses_.norm();
+  for (const Point &node : CurvedCell::unit_nodes(dim))
+    if (const double weight = CurvedCell::node_weight(dim, node, unit); weight != 0)
+      values.displacement += weight * node_displacement(cell, node);
+  return values;
+}
+
+template <int dim>
+std::map<std::string, double> Solution<dim>::errors(const ExactSolution &exact) const {
+  ErrorNorms norms(exact);
+  const auto integrate = [&](unsigned int c) {
+    const Element<dim> &element = geometry().element(c);
+    const Values values = stresses_.values(c);
+    const Field field = stresses_.stress(c);
+    const Point divergence =
+        1 / element.volume() *
+        to_point<dim>(element.apply(body()[c].law, values).col(Element<dim>::displacement_slot));
+    for (const CurvedCell::Sample &point : geometry().shape(c).samples()) {
+      const Tensor recovered = element.value(field, point.unit, point.x);
+      std::array<double, std::size_t{dim} * dim> stress{};
+      for (int e = 0; e < dim * dim; ++e)
+        stress[e] = (recovered[e / dim][e % dim] + recovered[e % dim][e / dim]) / 2;
+      norms.compare(ExactField::stress, point.x, point.size, stress.data());
+      norms.compare(ExactField::divergence, point.x, point.size, divergence.data());
+      norms.compare(ExactField::displacement, point.x, point.size, displacement(c, point.x).data());
+      norms.compare(ExactField::rotation, point.x, point.size,
+                    &rotation(values, point.unit)[dim == 2 ? 2 : 0]);
+    }
+  };
+  comm().agree_on_failure([&] {
+    for (unsigned int c = 0; c < body().owned(); ++c)
+      if (body()[c].is_solid())
+        integrate(c);
+  });
+  return norms.relative(comm());
+}
+
+template <int dim>
+void Solution<dim>::for_each_stress(const StressVisitor &visit) const {
+  for (unsigned int c = 0; c < body().owned(); ++c)
+    for (int k = 0; k < Element<dim>::corners && body()[c].is_solid(); ++k) {
+      const Point &x = geometry().shape(c).corner(k);
+      visit(body()[c].material, x, body()[c].iterator->level(),
+            body()[c].law.physical_stress(stresses_.smoothed(c, CellGeometry::unit_corner(k)),
+                                          load_.eigenstrain(c, x)));
+    }
+}
+
+template <int dim>
+void Solution<dim>::for_each_cell(const std::function<void(const CellValues &)> &visit) const {
+  for (unsigned int c = 0; c < body().owned(); ++c)
+    if (body()[c].is_solid()) {
+      const Element<dim> &element = geometry().element(c);
+      const Field field = stresses_.stress(c);
+      Tensor recovered{};
+      for (int k = 0; k < Element<dim>::corners; ++k)
+        add_scaled(recovered, element.corner_volume(k) / element.volume(), field[k]);
+      Tensor eigenstrain{};
+      if (load_.problem().has_eigenstrain())
+        for (const CurvedCell::Sample &point : geometry().shape(c).samples())
+          add_scaled(eigenstrain, point.size / element.volume(), load_.eigenstrain(c, point.x));
+      const Law &law = body()[c].law;
+      const Tensor stress = law.physical_stress(recovered, eigenstrain);
+      visit({body()[c].material, law, element.volume(), stress, law.strain(stress, eigenstrain),
+             element.centroid()});
+    }
+}
+
+template <int dim>
+Point Solution<dim>::force_at(unsigned int cell, int face, const Values &values,
+                              const CurvedCell::Sample &point) const {
+  Point force = load_.uniform_stress(cell) * point.size / norm(point.normal) * point.normal;
+  for_each_slot<dim>(
+      face, [&](int k, int slot) { force += force_share<dim>(k, point) * to_point<dim>(values.col(slot)); });
+  return force;
+}
+
+/// The displacement of a face is the one that would balance the equations of its forces. A load then does the
+/// work that the energy shows.
+template <int dim>
+void Solution<dim>::for_each_face(const std::function<void(const FaceValues &)> &visit) const {
+  for (unsigned int c = 0; c < body().owned(); ++c)
+    for (int f = 0; f < 2 * dim; ++f) {
+      if (geometry().condition(c, f) == nullptr)
+        continue;
+      const Values values = stresses_.values(c);
+      const Values tested = geometry().element(c).work(gradient_moments(c));
+      const std::vector<CurvedCell::Sample> points = geometry().shape(c).face_samples(f);
+      FaceColumns<dim> moments;
+      int position = 0;
+      for_each_slot<dim>(f, [&](int /*corner*/, int slot) {
+        moments.col(position++) = tested.col(slot).template head<dim>();
+      });
+      const FaceColumns<dim> offsets = project_on_face<dim>(f, points, moments);
+      for (const CurvedCell::Sample &point : points) {
+        Point u = to_point<dim>(values.col(Element<dim>::displacement_slot)) +
+                  to_point<dim>(offsets * face_shapes<dim>(f, point));
+        load_.prescribe(c, f, point, u);
+        visit({body()[c].conditions[f], point.x, point.size, force_at(c, f, values, point), u});
+      }
+    }
+}
+
+template class Solution<2>;
+template class Solution<3>;
+
+} // namespace isochor::triangulation::second_order

@@ -1,0 +1,130 @@
+#include "isochor/triangulation/second_order/solver.h"
+
+#include "isochor/solver/stopping.h"
+#include "isochor/triangulation/second_order/smoothed_stress.h"
+#include "isochor/triangulation/solver/preconditioner.h"
+
+namespace isochor::triangulation::second_order {
+namespace {
+
+/// The default tolerance is a share of the error of the mesh, within two limits.
+constexpr double share_of_mesh_error = 0.01;
+constexpr double loosest_tolerance = 1e-4;
+constexpr double tightest_tolerance = 1e-6;
+
+/// The steps of the direct solver are cheap. Going this far also finds modes that its finite λ hides at
+/// first.
+constexpr double direct_ambition = 1e-10;
+
+/// Below this fraction of what a deformation of the size of the displacement would cause, there is no stress.
+constexpr double vanishing_stress = 1e-7;
+
+/// Likewise for a displacement, beside the strain that the stress would cause in shear.
+constexpr double vanishing_displacement = 1e-3;
+
+} // namespace
+
+template <int dim>
+Solver<dim>::Solver(const MixedOperator<dim> &matrix, Plan plan, SolverSettings settings)
+    : matrix_(matrix), plan_(std::move(plan)), settings_(std::move(settings)) {
+  set_up();
+}
+
+template <int dim>
+void Solver<dim>::set_up() {
+  cycle_ = {};
+  scheme_.reset();
+  if (plan_.is_direct) {
+    direct_.emplace(matrix_);
+  } else {
+    scheme_.emplace(matrix_.space());
+    cycle_ = getenv("INNER") ? as_operator(scheme_->matrix(), factorize(*scheme_->matrix()))
+                             : amg_for(scheme_->matrix(), matrix_.body());
+  }
+}
+
+/// Unless `load` is null, the forces that it gives count too.
+template <int dim>
+FieldNorms Solver<dim>::norms(const BlockVector &vector, const Load<dim> *load) const {
+  const Body<dim> &body = matrix_.body();
+  matrix_.space().spread(vector, nodes_);
+  double squares = 0;
+  for (unsigned int c = 0; c < body.owned(); ++c)
+    if (body[c].is_solid()) {
+      const Element<dim> &element = matrix_.geometry().element(c);
+      typename Element<dim>::Values values = matrix_.space().values(c, nodes_, vector);
+      if (load != nullptr) {
+        values += load->given(c);
+        squares += dim * std::pow(load->uniform_stress(c), 2) * element.volume();
+      }
+      squares += element.squared_norm(element.stress(values));
+    }
+  return {std::sqrt(body.comm().sum(squares)), displacement_norm(matrix_.geometry(), vector)};
+}
+
+template <int dim>
+FieldNorms Solver<dim>::scales(const BlockVector &solution, const Load<dim> &load) const {
+  const Body<dim> &body = matrix_.body();
+  const FieldNorms own = norms(solution, &load);
+  const bool has_stress =
+      own.stress > vanishing_stress * body.range().smallest_mu / body.diameter() * own.displacement;
+  return {has_stress ? own.stress : HUGE_VAL,
+          std::max(own.displacement,
+                   vanishing_displacement * own.stress * body.diameter() / body.range().largest_mu)};
+}
+
+template <int dim>
+FieldNorms Solver<dim>::tolerances(const BlockVector &solution, const Load<dim> &load) const {
+  if (settings_.criterion != StoppingCriterion::automatic) {
+    const double tolerance =
+        settings_.tolerance.value_or(settings_.criterion == StoppingCriterion::residual ? 1e-7 : 1e-8);
+    return {tolerance, tolerance};
+  }
+  if (settings_.tolerance)
+    return {stress_allowance * *settings_.tolerance, *settings_.tolerance};
+  const double tolerance =
+      std::clamp(share_of_mesh_error * SmoothedStress<dim>(load, solution).relative_error(),
+                 tightest_tolerance, loosest_tolerance);
+  return {tolerance, tolerance};
+}
+
+template <int dim>
+IndefiniteSystem Solver<dim>::system(const Load<dim> &load) const {
+  return {[this](BlockVector &result, const BlockVector &vector) { matrix_.vmult(result, vector); },
+          [this](BlockVector &result, BlockVector &residual) {
+            matrix_.remove_resultant(residual);
+            if (direct_)
+              direct_->vmult(result, residual);
+            else
+              scheme_->solve(cycle_, result, residual);
+            matrix_.remove_motion(result);
+          },
+          [this](const BlockVector &vector) { return norms(vector, nullptr); },
+          [this, &load](const BlockVector &solution) { return scales(solution, load); },
+          [this, &load](const BlockVector &solution) { return tolerances(solution, load); },
+          direct_ ? direct_ambition : loosest_tolerance};
+}
+
+template <int dim>
+SolverReport Solver<dim>::solve(const Load<dim> &load, BlockVector &solution, Log &log) {
+  const auto attempt = [&](const SolverSettings &settings) {
+    matrix_.remove_motion(solution);
+    return iterate_indefinite(system(load), load.right_hand_side(), solution, settings.maximum_iterations,
+                              log);
+  };
+  const auto factor = [&] {
+    plan_.is_direct = true;
+    set_up();
+    solution = 0;
+  };
+  return iterate_in_turn(settings_, log, attempt, [&]() -> std::optional<Successor> {
+    if (plan_.is_direct || !plan_.patience)
+      return {};
+    return Successor{"a direct solve", *plan_.patience, factor};
+  });
+}
+
+template class Solver<2>;
+template class Solver<3>;
+
+} // namespace isochor::triangulation::second_order

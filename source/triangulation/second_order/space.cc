@@ -1,0 +1,281 @@
+#include "isochor/triangulation/second_order/space.h"
+
+#include "isochor/triangulation/second_order/region.h"
+
+#include <Eigen/Eigenvalues>
+
+#include <bitset>
+
+namespace isochor::triangulation::second_order {
+namespace {
+
+/// A weak rotation follows the other corners of its cell. Those that share no edge with it count this much.
+constexpr double far_corner_weight = 0.1;
+
+template <int dim>
+auto node_in(std::vector<double> &all, unsigned int place) {
+  return Eigen::Map<Eigen::Matrix<double, dim, 1>>(&all[dim * std::size_t{place}]);
+}
+
+/// The inverse of a symmetric matrix on its eigenvalues above `least`, and zero on the others.
+template <int dim>
+Eigen::Matrix<double, dim, dim> inverse_above(const Eigen::Matrix<double, dim, dim> &matrix, double least) {
+  Eigen::Matrix3d padded = Eigen::Matrix3d::Zero();
+  padded.topLeftCorner<dim, dim>() = matrix;
+  const Eigen::SelfAdjointEigenSolver<Eigen::Matrix3d> solver(padded);
+  const Eigen::Vector3d inverses =
+      solver.eigenvalues().unaryExpr([&](double value) { return value > least ? 1 / value : 0.0; });
+  padded = solver.eigenvectors() * inverses.asDiagonal() * solver.eigenvectors().transpose();
+  return padded.topLeftCorner<dim, dim>();
+}
+
+/// A table of nodes holds a number plus one, with a minus sign for an opposite force, or else zero.
+CellNumber number_in(double entry) {
+  return static_cast<CellNumber>(std::abs(entry) - 1);
+}
+
+} // namespace
+
+template <int dim>
+Space<dim>::Space(const Geometry<dim> &geometry) : geometry_(geometry), slots_(geometry.body().owned()) {
+  Projections strong;
+  const std::vector<double> numbers = number_nodes(strong);
+  find_ghost_nodes(numbers);
+  halo_.emplace(body().comm(), nodes_, dim);
+
+  for (unsigned int c = 0; c < body().owned(); ++c) {
+    for (int slot = 0; slot < slot_count; ++slot) {
+      const double entry = numbers[std::size_t{c} * slot_count + slot];
+      slots_[c].places[slot] = entry == 0 ? zero() : nodes_.local(number_in(entry));
+      slots_[c].opposite |= entry < 0 ? 1U << slot : 0;
+    }
+    if (body()[c].is_solid())
+      constrain_forces(c, numbers);
+  }
+  for (const auto &[cell, projections] : strong)
+    tie_rotations(cell, projections);
+}
+
+/// Returns the table of the nodes in the slots of all cells. `strong` gets the owned cells that have a weak
+/// rotation.
+template <int dim>
+std::vector<double> Space<dim>::number_nodes(Projections &strong) {
+  using E = Element<dim>;
+  std::vector<double> numbers(std::size_t{body().size()} * slot_count);
+  unsigned int count = 0;
+  for (unsigned int v = 0; v < geometry_.size(); ++v) {
+    const Region<dim> region(geometry_, v);
+    const std::vector<CellPart> &corners = region.corners();
+    const std::vector<Square> projections = region.strong_rotations();
+    for (int q = 0; q < static_cast<int>(corners.size()); ++q)
+      if (corners[q].cell < body().owned() && projections[region.group(q)] != Square::Identity()) {
+        const auto [entry, is_new] = strong.try_emplace(corners[q].cell);
+        if (is_new)
+          entry->second.fill(Square::Identity());
+        entry->second[corners[q].part] = projections[region.group(q)];
+      }
+    if (!geometry_.owns(v))
+      continue;
+
+    const auto entry = [&](int q, int slot) -> double & {
+      return numbers[std::size_t{corners[q].cell} * slot_count + slot];
+    };
+    for (const auto &link : region.links()) {
+      entry(link.inner, link.inner_slot) = ++count;
+      if (link.outer >= 0 && !geometry_.hangs(corners[link.outer].cell, face_of<dim>(link.outer_slot)))
+        entry(link.outer, link.outer_slot) = -static_cast<double>(count);
+    }
+    for (int q = 0; q < static_cast<int>(corners.size()); ++q)
+      entry(q, E::stress_slots + corners[q].part) = count + 1 + region.group(q);
+    for (const Square &projection : projections) {
+      if (projection != Square::Identity())
+        weak_rotations_.push_back({count, Square::Identity() - projection});
+      rotations_.push_back(count++);
+    }
+    for (int q = 0; q < static_cast<int>(corners.size()) && geometry_.problem().axisymmetric; ++q)
+      entry(q, E::face_slots + corners[q].part) = ++count;
+  }
+
+  nodes_ = CellSet::of_owned(body().comm(), count);
+  for (double &entry : numbers)
+    entry += entry == 0 ? 0 : std::copysign(nodes_.first, entry);
+  const Halo halo(body().comm(), body().unknowns().cells(), slot_count);
+  halo.accumulate(numbers);
+  halo.update(numbers);
+  return numbers;
+}
+
+template <int dim>
+void Space<dim>::find_ghost_nodes(const std::vector<double> &numbers) {
+  std::vector<CellNumber> &ghosts = nodes_.ghosts;
+  const auto use = [&](unsigned int cell, int slot) {
+    if (const double entry = numbers[std::size_t{cell} * slot_count + slot];
+        entry != 0 && !nodes_.owns(number_in(entry)))
+      ghosts.push_back(number_in(entry));
+  };
+  for (unsigned int c = 0; c < body().owned(); ++c) {
+    for (int slot = 0; slot < slot_count; ++slot)
+      use(c, slot);
+    for (int f = 0; f < 2 * dim && body()[c].is_solid(); ++f)
+      if (geometry_.hangs(c, f)) {
+        const CellPart coarse = geometry_.hanging_face(c, f).coarse;
+        for_each_slot<dim>(coarse.part, [&](int /*corner*/, int slot) { use(coarse.cell, slot); });
+      }
+  }
+  std::sort(ghosts.begin(), ghosts.end());
+  ghosts.erase(std::unique(ghosts.begin(), ghosts.end()), ghosts.end());
+}
+
+template <int dim>
+void Space<dim>::constrain(unsigned int cell, int slot, std::vector<Term> terms) {
+  sums_.push_back({slots_[cell].places[slot], std::move(terms)});
+  slots_[cell].places[slot] = zero() + static_cast<unsigned int>(sums_.size());
+}
+
+template <int dim>
+void Space<dim>::constrain_forces(unsigned int cell, const std::vector<double> &numbers) {
+  for (int f = 0; f < 2 * dim; ++f)
+    if (geometry_.hangs(cell, f)) {
+      const HangingFace<dim> hanging = geometry_.hanging_face(cell, f);
+      for_each_slot<dim>(f, [&](int k, int slot) {
+        std::vector<Term> terms;
+        for_each_slot<dim>(hanging.coarse.part, [&](int m, int coarse_slot) {
+          const double entry = numbers[std::size_t{hanging.coarse.cell} * slot_count + coarse_slot];
+          if (hanging.shares(k, m) != 0)
+            terms.push_back({nodes_.local(number_in(entry)), -hanging.shares(k, m) * Square::Identity()});
+        });
+        constrain(cell, slot, std::move(terms));
+      });
+    } else if (!body().neighbour(cell, f)) {
+      for_each_slot<dim>(f, [&](int /*corner*/, int slot) {
+        if (const Square carried = geometry_.support(cell, slot).carried();
+            node(cell, slot) && carried != Square::Identity())
+          constrain(cell, slot, {{*node(cell, slot), carried}});
+      });
+    }
+  for (int slot = Element<dim>::face_slots; slot < Element<dim>::stress_slots; ++slot)
+    if (node(cell, slot))
+      constrain(cell, slot, {{*node(cell, slot), Eigen::Matrix<double, dim, 1>::UnitX().asDiagonal()}});
+}
+
+/// About its weak axes, a corner takes the rotation that fits the strong parts of all corners of the cell
+/// best. That keeps rigid rotations exact. A zero would make a plate too stiff, and a free rotation is slow
+/// to find.
+template <int dim>
+void Space<dim>::tie_rotations(unsigned int cell, const std::array<Square, Element<dim>::corners> &strong) {
+  constexpr int first = Element<dim>::stress_slots;
+  for (int k = 0; k < Element<dim>::corners; ++k) {
+    if (strong[k] == Square::Identity())
+      continue;
+    const auto weight = [&](int m) { return std::bitset<dim>(k ^ m).count() > 1 ? far_corner_weight : 1; };
+    Square sum = Square::Zero();
+    for (int m = 0; m < Element<dim>::corners; ++m)
+      sum += weight(m) * strong[m];
+    const Square fit = (Square::Identity() - strong[k]) * inverse_above<dim>(sum, far_corner_weight / 2);
+    std::vector<Term> terms;
+    for (int m = 0; m < Element<dim>::corners; ++m)
+      terms.push_back({node(cell, first + m).value(), weight(m) * fit * strong[m]});
+    terms[k].weight += strong[k];
+    constrain(cell, first + k, std::move(terms));
+  }
+}
+
+template <int dim>
+BlockVector Space<dim>::zeros() const {
+  const auto owned = [](const CellSet &set) {
+    dealii::IndexSet indices(dim * set.total);
+    indices.add_range(dim * set.first, dim * (set.first + set.owned));
+    return indices;
+  };
+  return {{owned(nodes_), owned(body().unknowns().cells())}, body().comm().handle()};
+}
+
+template <int dim>
+std::optional<unsigned int> Space<dim>::node(unsigned int cell, int slot) const {
+  unsigned int place = slots_[cell].places[slot];
+  if (place > zero())
+    place = sums_[place - zero() - 1].own;
+  return place == zero() ? std::nullopt : std::optional(place);
+}
+
+template <int dim>
+std::vector<typename Space<dim>::Term> Space<dim>::terms(unsigned int cell, int slot) const {
+  const unsigned int place = slots_[cell].places[slot];
+  if (place >= zero())
+    return place == zero() ? std::vector<Term>() : sums_[place - zero() - 1].terms;
+  return {{place, (is_opposite(cell, slot) ? -1 : 1) * Square::Identity()}};
+}
+
+template <int dim>
+void Space<dim>::spread(const BlockVector &vector, std::vector<double> &all) const {
+  AssertDimension(vector.block(0).locally_owned_size(), dim * nodes_.owned);
+  all.resize(dim * (zero() + 1 + sums_.size()));
+  std::copy(vector.block(0).begin(), vector.block(0).end(), all.begin());
+  halo_->update(all.data());
+  std::fill(all.begin() + dim * std::size_t{zero()}, all.end(), 0);
+  for (unsigned int s = 0; s < sums_.size(); ++s)
+    for (const Term &term : sums_[s].terms)
+      node_in<dim>(all, zero() + 1 + s) += term.weight * node_in<dim>(all, term.node);
+}
+
+template <int dim>
+typename Space<dim>::Values Space<dim>::values(unsigned int cell, const std::vector<double> &all,
+                                               const BlockVector &vector) const {
+  const auto padded = [](const double *from, double sign) {
+    if constexpr (dim == 2)
+      return Eigen::Vector2d(sign * from[0], sign * from[1]);
+    else
+      return Eigen::Vector4d(sign * from[0], sign * from[1], sign * from[2], 0);
+  };
+  Values result;
+  for (int slot = 0; slot < slot_count; ++slot)
+    result.col(slot) =
+        padded(&all[dim * std::size_t{slots_[cell].places[slot]}], 1 - 2 * is_opposite(cell, slot));
+  result.col(slot_count) = padded(vector.block(1).begin() + dim * cell, 1);
+  return result;
+}
+
+template <int dim>
+void Space<dim>::assemble(const std::function<Values(unsigned int cell)> &part, BlockVector &sum) const {
+  std::vector<double> &all = scratch_;
+  all.assign(dim * (zero() + 1 + sums_.size()), 0);
+  for (unsigned int c = 0; c < body().owned(); ++c) {
+    const Values own = body()[c].is_solid() ? part(c) : Values::Zero();
+    for (int slot = 0; slot < slot_count; ++slot)
+      node_in<dim>(all, slots_[c].places[slot]) +=
+          (1 - 2 * is_opposite(c, slot)) * own.col(slot).template head<dim>();
+    std::copy_n(own.col(slot_count).data(), dim, sum.block(1).begin() + dim * c);
+  }
+  for (unsigned int s = 0; s < sums_.size(); ++s)
+    for (const Term &term : sums_[s].terms)
+      node_in<dim>(all, term.node) += term.weight.transpose() * node_in<dim>(all, zero() + 1 + s);
+  all.resize(dim * std::size_t{zero()});
+  halo_->accumulate(all);
+  std::copy_n(all.begin(), dim * std::size_t{nodes_.owned}, sum.block(0).begin());
+}
+
+template <int dim>
+BlockVector Space<dim>::interpolate(const std::function<Values(unsigned int cell)> &values) const {
+  BlockVector vector = zeros();
+  std::vector<double> sums(dim * std::size_t{zero()});
+  std::vector<double> counts(sums.size());
+  for (unsigned int c = 0; c < body().owned(); ++c) {
+    const Values own = body()[c].is_solid() ? values(c) : Values::Zero();
+    for (int slot = 0; slot < slot_count; ++slot)
+      if (const auto place = node(c, slot)) {
+        node_in<dim>(sums, *place) += (1 - 2 * is_opposite(c, slot)) * own.col(slot).template head<dim>();
+        node_in<dim>(counts, *place).array() += 1;
+      }
+    std::copy_n(own.col(slot_count).data(), dim, vector.block(1).begin() + dim * c);
+  }
+  halo_->accumulate(sums);
+  halo_->accumulate(counts);
+  std::transform(sums.begin(), sums.begin() + dim * nodes_.owned, counts.begin(), vector.block(0).begin(),
+                 std::divides());
+  return vector;
+}
+
+template class Space<2>;
+template class Space<3>;
+
+} // namespace isochor::triangulation::second_order
