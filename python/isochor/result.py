@@ -1,5 +1,9 @@
 """What a run of the program has left."""
 import json
+import os
+import shutil
+import tempfile
+import weakref
 from pathlib import Path
 from typing import Any
 
@@ -7,6 +11,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .fields import Array, Fields, read_fields
+
+
+def remove_folder(folder: Path, owner: int) -> None:
+    """A forked process inherits the results of the `owner`, but must leave their files alone."""
+    if os.getpid() == owner:
+        shutil.rmtree(folder, ignore_errors=True)
 
 
 class Result:
@@ -19,6 +29,29 @@ class Result:
         self.run: dict[str, Any] = self.summary["runs"][-1]
         self._on_scan_axes = on_scan_axes
         self._fields: dict[str, Fields] = {}
+        self._temporary: Path | None = None
+
+    def own(self, folder: Path) -> None:
+        """Makes `folder`, which holds the output directory, last only as long as this result."""
+        self._temporary = folder
+        weakref.finalize(self, remove_folder, folder, os.getpid())
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy, as from a pool of processes, may outlive the temporary files, so it takes them along."""
+        files = {} if self._temporary is None else {
+            file.relative_to(self.directory): file.read_bytes()
+            for file in self.directory.rglob("*") if file.is_file()}
+        return vars(self) | {"_fields": {}, "_temporary": None, "files": files}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        files = state.pop("files", {})
+        vars(self).update({"_temporary": None} | state)
+        if files:
+            self.directory = Path(tempfile.mkdtemp(prefix="isochor-")).absolute()
+            self.own(self.directory)
+        for name, content in files.items():
+            (self.directory / name).parent.mkdir(parents=True, exist_ok=True)
+            (self.directory / name).write_bytes(content)
 
     @property
     def log(self) -> str:

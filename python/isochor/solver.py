@@ -4,7 +4,6 @@ import re
 import shutil
 import tempfile
 import warnings
-import weakref
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -14,7 +13,7 @@ import numpy as np
 from .errors import InputError, IsochorError, IsochorWarning, NotConvergedError
 from .fields import Array
 from .launcher import Launcher, run
-from .materials import Materials, material_section
+from .materials import Materials, absent_materials, material_name, material_section
 from .parameters import Entries, merged, name_key, parameter_text
 from .progress import progress_bar
 from .result import Result
@@ -22,6 +21,8 @@ from .result import Result
 Body = Array | Path | str
 
 MESH_ENDING = re.compile(r"\.(msh\d*|inp|vtk|vtu)", re.IGNORECASE)
+
+NO_CELL = re.compile(r"Materials/([^/]+): it selects no cell")
 
 # The program's exit statuses.
 BAD_INPUT = 2
@@ -54,6 +55,12 @@ def load_case_count(entries: Entries) -> int:
     has_unit_strains = (setting(entries, "Homogenization", "Boundary") not in (None, "none")
                         and setting(entries, "Homogenization", "Strain") is None)
     return 1 if not has_unit_strains else 3 if entries["Dimension"] == 2 else 6
+
+
+def leave_out(name: str, entries: Entries) -> None:
+    """A part of a scan need not have all of its labels."""
+    warnings.warn(f"Materials/{name} selects no voxel, and is left out", IsochorWarning, stacklevel=3)
+    del entries["Materials"][name]
 
 
 def execute(command: list[str], entries: Entries, folder: Path, progress: bool) -> tuple[Result, str]:
@@ -93,7 +100,7 @@ def solve(body: Body, materials: Materials, boundary_conditions: Mapping[str, En
     spacing: the widths of a voxel along x, y and z, in this order.
     fields: those to write, or "all" or "none".
     parameters: any other entries of a parameter file, with a dictionary for each section.
-    ranks: by default ISOCHOR_RANKS, or else one for each physical core.
+    ranks: by default ISOCHOR_RANKS, or else one for each physical core, or 1 in a script under mpirun.
     directory: a folder that all ranks see. The input and the output stay in a new folder within it. By
         default they are temporary, and go with the result.
     """
@@ -106,13 +113,28 @@ def solve(body: Body, materials: Materials, boundary_conditions: Mapping[str, En
         entries = merged(entries, {"Materials": material_section(materials, "Mesh" in entries),
                                    "Boundary conditions": boundary_conditions or {},
                                    "Image": {"Spacing": spacing}, "Output": {"Fields": fields}})
-        result, failure = execute(command, merged(entries, parameters or {}), folder, progress)
+        entries = merged(entries, parameters or {})
+        if not isinstance(body, (str, os.PathLike)):
+            absent = absent_materials(materials, np.asarray(body))
+            for name in absent if len(absent) < len(entries["Materials"]) else []:
+                leave_out(name, entries)
+        # What a file or a crop lacks, only the program can tell.
+        labels = [material_name(key) for key in materials if not isinstance(key, str)]
+        while True:
+            try:
+                result, failure = execute(command, entries, folder, progress)
+                break
+            except InputError as error:
+                lacking = NO_CELL.match(str(error))
+                if not lacking or lacking[1] not in labels or not setting(entries, "Image", "File"):
+                    raise
+                leave_out(lacking[1], entries)
     except BaseException:
         if directory is None:
             shutil.rmtree(folder, ignore_errors=True)
         raise
     if directory is None:
-        weakref.finalize(result, shutil.rmtree, folder, ignore_errors=True)
+        result.own(folder)
     if failure:
         raise NotConvergedError(failure, result)
     return result

@@ -1,11 +1,15 @@
 """The Python package, as pip installs it from a copy of the checkout."""
+import copy
 import gc
 import importlib
 import os
+import pickle
 import re
+import shlex
 import shutil
 import subprocess
 import sys
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -129,6 +133,53 @@ def test_faults_become_exceptions_with_the_programs_message(package):
     island = np.pad(np.pad(np.ones((2, 2)), 2), 3, constant_values=1)
     with pytest.warns(package.IsochorWarning, match="left out"):
         package.homogenize(island, good | {0: package.VOID}, "affine")
+
+
+def test_a_script_under_mpirun_solves_more_than_once(package, site, tmp_path):
+    script = """import isochor, numpy as np, os
+found = [isochor.homogenize(np.ones((4, 4)), {1: isochor.isotropic(modulus, 0)}, "affine", ranks=ranks)
+         for modulus, ranks in [(2, None), (3, None), (4, 2)]]
+np.save(str(os.getpid()), [(each.effective_stiffness[0, 0], each.summary["ranks"]) for each in found])"""
+    launcher = shlex.split(os.environ.get("ISOCHOR_MPIEXEC", "mpiexec"))
+    done = subprocess.run([*launcher, "-np", "2", sys.executable, "-c", script], cwd=tmp_path, text=True,
+                          env=os.environ | {"PYTHONPATH": str(site), "ISOCHOR_RANKS": ""},
+                          stdin=subprocess.DEVNULL, capture_output=True, timeout=300)
+    assert done.returncode == 0, done.stderr
+    found = np.array([np.load(file) for file in tmp_path.glob("*.npy")])
+    assert found == pytest.approx(np.array([[[2, 1], [3, 1], [4, 2]]] * 2), rel=1e-5)
+
+
+@pytest.mark.parametrize("mpiexec, option", [("mpirun", "-np"), ("/usr/bin/srun --mpi=pmix", "-n")])
+def test_each_launcher_gets_its_own_option_for_the_ranks(package, mpiexec, option):
+    assert package.Launcher(mpiexec=mpiexec).command(4)[:-1] == [*mpiexec.split(), option, "4"]
+
+
+def test_a_result_takes_its_files_to_another_process(package):
+    with ProcessPoolExecutor(1) as pool:
+        result = pool.submit(package.homogenize, np.ones((4, 4)), {1: package.isotropic(2, 0)}, "affine",
+                             fields="stress", progress=False).result()
+    folders, saved = [result.directory], pickle.dumps(copy.deepcopy(result))
+    del result
+    result = pickle.loads(saved)
+    assert result.on_grid("stress", "xx")[0, 0, 0, 0] == pytest.approx(2) and "Converged" in result.log
+    folders.append(result.directory)
+    del result
+    assert not any(folder.exists() for folder in folders)
+
+
+def test_a_part_of_a_scan_may_lack_labels_and_a_range_may_be_open(package, tmp_path):
+    voxels = np.array([-7, 1, 900], np.int16).repeat(16).reshape(12, 4)
+    np.save(tmp_path / "scan.npy", voxels)
+    materials = {(-np.inf, 0): package.isotropic(2, 0), 1: package.isotropic(3, 0),
+                 (2, float("inf")): package.isotropic(4, 0)}
+    for body, crop, modulus in [(voxels[:4], None, 2), (voxels[8:], None, 4),
+                                (tmp_path / "scan.npy", "0 to 3, 4 to 7", 3)]:
+        with pytest.warns(package.IsochorWarning, match="selects no voxel") as said:
+            result = package.homogenize(body, materials, "affine", progress=False,
+                                        parameters={"Dimension": 2, "Image": {"Crop": crop}})
+        assert len(said) == 2 and result.effective_stiffness[0, 0] == pytest.approx(modulus)
+    with pytest.raises(package.InputError, match="no material fills"):
+        package.homogenize(voxels, {5: materials[1]}, "affine", progress=False)
 
 
 def test_the_package_agrees_with_the_program(package, site):
