@@ -112,7 +112,6 @@ def test_bad_entries_are_named(isochor, entries, settings, words):
 @pytest.mark.parametrize("table, words", [
     ("3 0 0 0\n", "no line for the image value 7"),
     ("3 0 0 0\n7 0 0\n", "grains.txt:2: expected an image value"),
-    ("id phi1 [rad] Phi [rad] phi2 [rad]\n3 0 0 0\n", "grains.txt:1: the heading gives radians"),
     ("grain id phi2 Phi phi1\n3 0 0 0\n", "grains.txt:2: expected an image value"),
     ("3 0 0 0\n3 0 0 0\n", "grains.txt:2: the image value 3 has a line")])
 def test_bad_tables_are_named(isochor, tmp_path, table, words):

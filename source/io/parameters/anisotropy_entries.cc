@@ -72,12 +72,12 @@ std::vector<std::vector<double>> read_matrix(const Values &values, int dim) {
   return rows;
 }
 
-std::function<Point(const Site &)> read_table(const Values &values, const Draft &draft) {
+std::function<Point(const Site &)> read_table(const Values &values, Draft &draft) {
   if (!draft.result.problem.image)
     values.fail(orientation_table, "this needs an Image/File, whose values it looks up");
   const std::string path = values.path(orientation_table);
-  const auto table = std::make_shared<const std::map<double, Point>>(
-      read_orientation_table(path, draft.sources.read_file(path, values.origin(orientation_table))));
+  const auto table = std::make_shared<const std::map<double, Point>>(read_orientation_table(
+      path, draft.sources.read_file(path, values.origin(orientation_table)), draft.warnings));
   return [table, path, origin = values.origin(orientation_table)](const Site &site) {
     const auto found = table->find(site.value);
     if (found == table->end())
@@ -130,7 +130,7 @@ std::shared_ptr<const Anisotropy> read_anisotropy(const Values &values, int dim)
       OrthotropicConstants{{c[0], c[1], c[2]}, {c[3], c[4], c[5]}, {c[6], c[7], c[8]}}, origin);
 }
 
-std::function<Point(const Site &)> read_orientation(const Values &values, const Draft &draft, bool in_plane) {
+std::function<Point(const Site &)> read_orientation(const Values &values, Draft &draft, bool in_plane) {
   if (values.given(orientation) && values.given(orientation_table))
     values.fail(orientation_table, "the material has an Orientation already; give one of the two");
   const Entry &entry = values.given(orientation) ? orientation : orientation_table;
