@@ -7,7 +7,7 @@ set(isochor_OPTIONAL_LIBRARIES "")
 # alone, and links the libraries, if they are found and the option of that name is on.
 function(isochor_optional_format name source header debian_package)
   option(ISOCHOR_WITH_${name} "Read images with ${name}, if it is found" ON)
-  find_path(ISOCHOR_${name}_INCLUDE_DIR ${header} PATH_SUFFIXES gdcm-3.0 gdcm-3.1 gdcm-3.2 gdcm)
+  find_path(ISOCHOR_${name}_INCLUDE_DIR ${header} PATH_SUFFIXES gdcm-3.0 gdcm-3.1 gdcm-3.2 gdcm liblzf)
   mark_as_advanced(ISOCHOR_${name}_INCLUDE_DIR)
   if(NOT (ISOCHOR_WITH_${name} AND ISOCHOR_${name}_INCLUDE_DIR))
     message(STATUS "${name} (${debian_package}) is not used: its image format is left out")
@@ -30,7 +30,9 @@ isochor_optional_format(TEEM source/io/images/nrrd_image.cc teem/nrrd.h libteem-
 
 # Two builds of HDF5 do not go together in one program, so the reader uses the one that deal.II brings.
 if(DEAL_II_WITH_HDF5)
-  set_source_files_properties(source/io/images/hdf5_image.cc PROPERTIES COMPILE_DEFINITIONS ISOCHOR_WITH_HDF5)
+  isochor_optional_format(LZF source/io/images/hdf5_lzf.cc lzf.h liblzf-dev lzf)
+  file(GLOB hdf5_sources source/io/images/hdf5_*.cc)
+  set_property(SOURCE ${hdf5_sources} APPEND PROPERTY COMPILE_DEFINITIONS ISOCHOR_WITH_HDF5)
 else()
   message(STATUS "deal.II lacks HDF5: that image format is left out")
 endif()

@@ -13,7 +13,7 @@ build_dir=$(readlink -m "${ISOCHOR_BUILD_DIR:-$source_dir/build}")
 
 # What the readers of parameters and images need, and what the whole program needs.
 reader_packages=(libboost-dev libeigen3-dev libmuparser-dev libnifti2-dev libtiff-dev libpng-dev libdeflate-dev
-  zlib1g-dev libgdcm-dev libteem-dev nlohmann-json3-dev)
+  zlib1g-dev libgdcm-dev libteem-dev liblzf-dev nlohmann-json3-dev)
 build_packages=(g++ cmake ninja-build libfftw3-dev "${reader_packages[@]}")
 if [[ -z ${DEAL_II_DIR:-} ]]; then
   build_packages+=(libdeal.ii-dev libopenblas-dev openmpi-bin)

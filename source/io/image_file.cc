@@ -30,6 +30,7 @@ constexpr std::array formats{Format{".mhd", open_meta_image},
                              Format{".tiff", open_tiff_image, true},
                              Format{".btf", open_tiff_image},
                              Format{".png", open_png_image, true},
+                             Format{".bmp", open_bmp_image, true},
                              Format{".nii", open_nifti_image},
                              Format{".nii.gz", open_nifti_image},
                              Format{".npy", open_numpy_image},
@@ -42,6 +43,7 @@ constexpr std::array formats{Format{".mhd", open_meta_image},
                              Format{".nxs", open_hdf5_image},
                              Format{".dream3d", open_hdf5_image},
                              Format{".aim", open_aim_image},
+                             Format{".isq", open_isq_image},
                              dicom};
 
 /// The name in lower case, without a version such as the ";1" that Scanco's OpenVMS appends.

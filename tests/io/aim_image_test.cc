@@ -56,6 +56,23 @@ TEST_P(AimImage, ReadsGreyValuesAndTheirDensities) {
   EXPECT_EQ(open_image(path)->facts().origin[1], 20 * widths[1]);
 }
 
+TEST_P(AimImage, ReadsTheOtherPlainTypes) {
+  const auto check = [&](int type, auto zero) {
+    using Sample = decltype(zero);
+    // The offset takes the unsigned types beyond the range of the signed ones.
+    const auto value = [](const Index &i) {
+      return pattern<Sample>(i) + (std::is_signed_v<Sample> ? 0 : 1 << (8 * sizeof(Sample) - 1));
+    };
+    std::string bytes;
+    for_each_index({{}, size}, [&](const Index &i) { bytes += bytes_of<Sample>(value(i)); });
+    expect_values(write("a.aim", aim(type, bytes)), value, size, widths);
+  };
+  check(0x160001, std::uint8_t{});
+  check(0x170002, std::uint16_t{});
+  check(0x30004, std::int32_t{});
+  check(0x1a0004, float{});
+}
+
 TEST_P(AimImage, ReadsPackedSegmentations) {
   // In each block of 2 x 2 x 2, only voxel (1, 0, 0) and voxel (0, 1, 1) are set.
   expect_values(
@@ -84,11 +101,49 @@ TEST_P(AimImage, RefusesDamagedFiles) {
   expect_refusal(write("a.aim", aim(0x80002, runs("\5\x3d"))), "does not end with the last voxel");
   expect_refusal(write("a.aim", aim(0x80002, runs("\5\1"), size, 2)), "margin");
   expect_refusal(write("a.aim", aim(0x80002, runs("\5\1"), {1 << 21, 1, 1})), "per direction");
-  expect_refusal(write("a.aim", aim(0x30004, "")), "is not supported");
+  expect_refusal(write("a.aim", aim(0x50008, "")), "is not supported");
   expect_refusal(write("a.aim", std::string(300, 'x')), "not a Scanco AIM file");
 }
 
 INSTANTIATE_TEST_SUITE_P(Version, AimImage, testing::Values(2, 3));
+
+using IsqImage = ImageFixture;
+
+TEST_F(IsqImage, ReadsGreyValuesAndTheirDensities) {
+  constexpr std::size_t block = 512;
+  std::string header(6 * block, '\0');
+  const auto put = [&](std::size_t at, const std::string &bytes) { header.replace(at, bytes.size(), bytes); };
+  put(0, "CTDATA-HEADER_V1");
+  for (const auto &[at, value] : std::vector<std::pair<std::size_t, int>>{{16, 3},
+                                                                          {44, 5},
+                                                                          {48, 4},
+                                                                          {52, 3},
+                                                                          {56, 410},
+                                                                          {60, 328},
+                                                                          {64, 30},
+                                                                          {88, 4096},
+                                                                          {508, 5},
+                                                                          {2 * block + 24, 1},
+                                                                          {2 * block + 152, 2}})
+    put(at, bytes_of<std::int32_t>(value));
+  put(block + 8, "MultiHeader     ");
+  put(2 * block + 136, "Calibration     ");
+  put(4 * block + 664, "\xe0\x40"); // 8192
+  put(4 * block + 672, "\x99\xc0"); // -400
+  const std::string data = samples<std::int16_t>();
+  const std::string path = write("C0001.ISQ;1", header + data + std::string(block - data.size(), '\0'));
+  const Point widths{0.082, 0.082, 0.01};
+  expect_values(path, pattern<std::int16_t>, size, widths);
+  expect_values(
+      path, [](const Index &i) { return 2 * pattern<std::int16_t>(i) - 400; }, size, widths,
+      with_values(ImageValues::calibrated));
+
+  for (std::size_t length = 1; length < header.size() + data.size(); length += 97)
+    expect_refusal(write("a.isq", (header + data).substr(0, length)), "truncated");
+  put(16, bytes_of<std::int32_t>(9));
+  expect_refusal(write("a.isq", header + data), "data type 9");
+  expect_refusal(write("a.isq", std::string(block, 'x')), "not a Scanco ISQ file");
+}
 
 } // namespace
 } // namespace isochor

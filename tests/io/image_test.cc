@@ -198,12 +198,12 @@ TEST_F(Image, NiftiDoubtsAnSformThatContradictsPixdim) {
         ->facts();
   };
   const ImageFacts sound = facts(2, 0);
-  EXPECT_EQ(sound.spacing_doubt + sound.depth_doubt + sound.placement_fault, "");
+  EXPECT_EQ(sound.spacing_hint + sound.spacing_doubt + sound.depth_doubt + sound.placement_fault, "");
   EXPECT_EQ(sound.unit, "µm");
   EXPECT_EQ(sound.axes, (Tensor{{{0, -1, 0}, {1, 0, 0}, {0, 0, 1}}}));
   EXPECT_EQ(sound.origin, (Point{0.1, 0, 0}));
-  EXPECT_TRUE(says(facts(3, 0).depth_doubt, "(1, 1, 2) in pixdim and (1, 1, 3) in the sform"));
-  EXPECT_TRUE(says(facts(1.6F, 1.2F).depth_doubt, "axes y and z meet at 53.13 degrees"));
+  EXPECT_TRUE(says(facts(3, 0).spacing_hint, "(1, 1, 2) in pixdim and (1, 1, 3) in the sform"));
+  EXPECT_TRUE(says(facts(1.6F, 1.2F).spacing_hint, "axes y and z meet at 53.13 degrees"));
 }
 
 TEST_F(Image, TheUserMayDeclineOrDemandACalibration) {

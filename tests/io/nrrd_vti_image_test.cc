@@ -66,8 +66,9 @@ TEST_F(NrrdImage, TakesItsGeometryFromAnyOfItsFields) {
   expect_values(
       write("a.nrrd", nrrd(raw + "axis mins: 0 0 0\naxis maxs: 10 6 6\ncenterings: cell node node\n") + data),
       expected, size, {2, 2, 3});
-  EXPECT_TRUE(says(open_image(write("a.nrrd", nrrd(raw + "spacings: 2 2 nan\n") + data))->facts().depth_doubt,
-                   "no depth"));
+  EXPECT_TRUE(
+      says(open_image(write("a.nrrd", nrrd(raw + "spacings: 2 2 nan\n") + data))->facts().spacing_hint,
+           "no depth"));
 }
 
 TEST_F(NrrdImage, ReadsAHeaderThatWasTypedByHand) {
@@ -75,6 +76,37 @@ TEST_F(NrrdImage, ReadsAHeaderThatWasTypedByHand) {
   const std::string header = nrrd(raw + "data file: é.raw  \r\n \n") + "spacings: 0.5 2 1.5";
   for (const std::string &text : {header, "\uFEFF" + header})
     expect_values(write("a.nhdr", text), expected, size, {0.5, 2, 1.5});
+}
+
+TEST_F(NrrdImage, ReadsAnAttachedHeaderWithBlanksAndAnyLineEnds) {
+  for (const std::string end : {" \n", "\t \r\n", "\r"})
+    for (const auto &[fields, body] : {std::pair{raw, data},
+                                       {raw + "byte skip: -1\n", "abc" + data},
+                                       {raw + "line skip: 1\nbyte skip: 2\n", "a line\nab" + data},
+                                       {"encoding: text\n", words()}}) {
+      std::string header;
+      for (const char c : nrrd("content: \nspacings: 0.5 2 1.5\n" + fields))
+        header += c == '\n' ? end : std::string(1, c);
+      expect_values(write("a.nrrd", header + body), expected, size, {0.5, 2, 1.5});
+    }
+}
+
+TEST_F(NrrdImage, SpaceUnitsBelongToTheDirectionsOfSpace) {
+  const std::string path =
+      write("a.nrrd", nrrd(raw + "space: LPS\nspace directions: (0,0,500) (2,0,0) (0,0.3,0)\n"
+                                 "space origin: (1,2,3000)\nspace units: \"mm\" \"cm\" \"um\"\n") +
+                          data);
+  expect_values(path, expected, size, {0.5, 2, 3});
+  EXPECT_EQ(open_image(path)->facts().unit, "mm");
+  EXPECT_DOUBLE_EQ(open_image(path)->facts().origin[2], 3);
+}
+
+TEST_F(NrrdImage, TheRangeBeforeQuantizingIsACalibration) {
+  const std::string path = write("a.nrrd", nrrd(raw + "old min: 0\nold max: 131072\n") + data);
+  EXPECT_TRUE(says(open_image(path)->facts().warnings.at(0), "Image/Values"));
+  expect_values(
+      path, [&](const Index &i) { return 2 * expected(i) + 65537; }, size, {1, 1, 1},
+      with_values(ImageValues::calibrated));
 }
 
 TEST_F(NrrdImage, RefusesDecimalCommas) {
@@ -121,6 +153,12 @@ TEST_F(VtiImage, VoxelsAreCellsOrSurroundPoints) {
     EXPECT_EQ(open_image(path)->facts().origin, (Point{5, 0, 0}));
     EXPECT_EQ(open_image(path)->facts().origin_is_corner, on_cells);
   }
+}
+
+TEST_F(VtiImage, WarnsOfHiddenVoxels) {
+  const std::string path =
+      write("a.vti", vti("0 5 0 4 0 3", array("CellData", "a") + array("CellData", "vtkGhostType")));
+  EXPECT_TRUE(says(open_image(path)->facts().warnings.at(0), "vtkGhostType"));
 }
 
 TEST_F(VtiImage, RefusesWhatIsNotOneArrayOfTheRightSize) {

@@ -1,4 +1,4 @@
-// PNG pictures, and folders of slices.
+// PNG and BMP pictures, and folders of slices.
 
 #include "io/image_fixture.h"
 
@@ -68,7 +68,7 @@ TEST_F(SliceImage, APatternSettlesDoubtfulNames) {
     expect_refusal(folder, cause);
     expect_refusal(folder, "Image/Dataset");
     expect_values(folder, expected, size, {1, 1, 1}, with_dataset(wanted));
-    expect_refusal(folder, "no TIFF or PNG file in it matches", with_dataset("x*"));
+    expect_refusal(folder, "no TIFF, PNG or BMP file in it matches", with_dataset("x*"));
   }
 }
 
@@ -90,6 +90,24 @@ TEST_F(SliceImage, RefusesDamagedPictures) {
     expect_refusal(write("a.png", bytes.substr(0, length)), "truncated");
   bytes[bytes.find("IDAT") + 9] ^= 1;
   expect_refusal(write("a.png", bytes), "damaged");
+}
+
+TEST_F(SliceImage, ReadsBitmapsWithRunsOrFromTheTop) {
+  const auto bitmap = [&](int height, int compression, const std::string &pixels) {
+    std::string bytes = "BM";
+    for (const int entry : {0, 0, 58, 40, 4, height, 0x80001, compression, 0, 0, 0, 1, 0, 0xff})
+      bytes += bytes_of<std::int32_t>(entry);
+    return write("a.bmp", bytes + pixels);
+  };
+  const auto values = [](const std::string &path) { return open_image(path)->read({{}, {4, 2, 1}}); };
+  const std::vector<double> rows{1, 2, 3, 4, 9, 9, 9, 9};
+  const std::string runs("\4\x09\0\0\0\3\1\2\3\0\1\4\0\1", 14);
+  EXPECT_EQ(values(bitmap(2, 1, runs)), rows);
+  EXPECT_EQ(values(bitmap(-2, 0, "\1\2\3\4\x09\x09\x09\x09")), rows);
+  expect_refusal(bitmap(2, 0, "1234567"), "truncated");
+  expect_refusal(bitmap(2, 1, runs.substr(0, 9)), "truncated");
+  expect_refusal(bitmap(2, 1, "\5\1"), "beyond its row");
+  expect_refusal(bitmap(2, 4, ""), "compression 4");
 }
 
 } // namespace

@@ -126,7 +126,7 @@ TEST_F(TiffImage, ConvertsImageJsUnitAlongZ) {
 
 TEST_F(TiffImage, DoubtsADepthThatIsMissingOrInNoKnownUnit) {
   const auto doubt = [&](const std::string &lines) {
-    return open_image(write_described("ImageJ=1.53t\nimages=3\n" + lines))->facts().depth_doubt;
+    return open_image(write_described("ImageJ=1.53t\nimages=3\n" + lines))->facts().spacing_hint;
   };
   EXPECT_EQ(doubt("unit=mm\nspacing=1\n"), "");
   EXPECT_TRUE(says(doubt("unit=mm\n"), "a width of 0.3 mm along x, but no depth"));
@@ -173,8 +173,33 @@ TEST_F(TiffImage, FollowsOmesMapOfPlanesAcrossFiles) {
     return i[2] == 2 ? 9 : pattern<std::uint8_t>({i[0], i[1], i[2] + 1});
   };
   expect_values(described("3"), expected, stack, {500, 250, 2000});
-  expect_refusal(described("4"), "no page holds its plane 4");
-  expect_refusal(described("2000000"), "up to 1048576");
+  for (const auto &[depth, cause] :
+       {std::pair{"4", "no page holds its plane 4"}, {"2000000", "up to 1048576"}}) {
+    EXPECT_TRUE(says(open_image(described(depth))->facts().warnings.at(0), cause));
+    expect_refusal(described(depth), cause, {0});
+  }
+}
+
+TEST_F(TiffImage, TakesThePagesAsLayersWhereOmeSaysNothingOfUse) {
+  const std::string plane = R"(<Image ID="a"><Pixels SizeZ="1"/></Image>)";
+  for (const std::string &text :
+       std::vector<std::string>{"<OME><Image>", R"(<OME><BinaryOnly MetadataFile="a.ome"/></OME>)",
+                                "<OME>" + plane + plane + plane + "</OME>",
+                                R"(<OME><Image><Pixels SizeZ="3" PhysicalSizeX="0"/></Image></OME>)"}) {
+    expect_values(write_described(text), pattern<std::uint8_t>, stack);
+    EXPECT_TRUE(says(open_image(path_of("a.tif"))->facts().warnings.at(0),
+                     "3 pages of this file are taken as layers"));
+  }
+}
+
+TEST_F(TiffImage, WarnsOfPagesAndAnOrientationThatAreNotUsed) {
+  const auto warning = [](const std::string &path) { return open_image(path)->facts().warnings.at(0); };
+  EXPECT_TRUE(says(warning(write_described(R"(<OME><Image><Pixels SizeZ="2"/></Image></OME>)")),
+                   "has 3 pages, but describes only 2"));
+  EXPECT_TRUE(says(warning(write_edited([](TIFF *tiff, int) {
+                     TIFFSetField(tiff, TIFFTAG_ORIENTATION, ORIENTATION_BOTLEFT);
+                   })),
+                   "Orientation 4"));
 }
 
 TEST_F(TiffImage, HintsAtAResolutionThatNoPrinterHas) {

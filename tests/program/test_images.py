@@ -3,6 +3,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import h5py
 import nibabel
 import numpy as np
 import pytest
@@ -93,6 +94,20 @@ SOUND = {
     "dicom-study": [scans.dicom_study, "Dataset=2"],
     "dicom-jpeg": [lambda folder: compressed_dicom(folder, "--jpeg")],
     "frames.dcm": [scans.dicom_frames],
+    "dicom-deflated": [lambda folder: scans.dicom_series(folder, deflated=True)],
+    "capture.dcm": [scans.dicom_capture],
+    "table.dcm": [lambda file: scans.dicom_table(file, implicit=False)],
+    "implicit-table.dcm": [lambda file: scans.dicom_table(file, implicit=True)],
+    "7.dream3d": [lambda file: scans.dream3d(file, 7)],
+    "8.dream3d": [lambda file: scans.dream3d(file, 8, np.stack([OTHER] * 12 + [VOXELS], -1)), "Channel=12"],
+    "lzf.h5": [lambda file: scans.hdf5(file, {"a": VOXELS.astype(float)}, "lzf"), GIVEN],
+    "linked-dataset.h5": [lambda file: scans.linked_hdf5(file, "/entry/scan")],
+    "linked-group.nxs": [lambda file: scans.linked_hdf5(file, "/entry")],
+    "virtual.h5": [scans.virtual_hdf5],
+    "bmp-slices": [lambda folder: scans.slices(folder, ".bmp"), GIVEN],
+    "bmp-palette": [lambda folder: scans.slices(folder, ".bmp", scans.shuffled_palette), GIVEN],
+    "bmp-colour": [lambda folder: scans.slices(folder, ".bmp", lambda layer: Image.fromarray(
+        np.stack([layer, 0 * layer, 0 * layer], -1))), GIVEN, "Channel=0"],
 }
 
 
@@ -112,8 +127,9 @@ def two_sizes(file):
     image.to_filename(file)
 
 
-def without_depth(file):
-    tifffile.imwrite(file, VOXELS, imagej=True, resolution=(2, 4), metadata={"axes": "ZYX", "unit": "mm"})
+def without_depth(file, width):
+    tifffile.imwrite(file, VOXELS, imagej=True, resolution=(1 / width, 1 / width),
+                     metadata={"axes": "ZYX", "unit": "mm"})
 
 
 def tilted(folder):
@@ -125,8 +141,6 @@ def signed(file):
 
 
 @pytest.mark.parametrize("name, write, cause, entry", [
-    ("no-depth.tif", without_depth, "no depth", GIVEN),
-    ("two-sizes.nii", two_sizes, "in the sform", GIVEN),
     ("tilted", tilted, "tilted gantry", GIVEN),
     ("channels.ome.tif", lambda file: scans.ome(file, TWO, "CZYX"), "2 channels", "Channel=1"),
     ("times.ome.tif", lambda file: scans.ome(file, TWO, "TZYX"), "2 time points", "Time point=1"),
@@ -140,13 +154,119 @@ def test_a_doubt_names_its_cause_and_the_entry_that_settles_it(isochor, name, wr
     assert_is_the_scan(solve(isochor, name, lambda _: None, entry))
 
 
-def test_one_slice_of_many_is_not_taken_for_the_scan(isochor):
+def warnings_of(outcome):
+    return "\n".join(text for text in outcome.last["warnings"] if "Image/" in text and "cell thick" not in text)
+
+
+def with_attributes(**attributes):
+    return lambda file: scans.hdf5(file, {"a": VOXELS}, **attributes)
+
+
+def beside_photographs(folder):
+    scans.slices(folder, ".tif")
+    for k in range(13):
+        Image.fromarray(OTHER[0]).save(folder / f"rec{k}.jpg")
+
+
+def with_faulty_slope(file):
+    meta_image(file, np.eye(3))
+    file.write_bytes(b"ElementToIntensityFunctionSlope = 1,5\n" + file.read_bytes())
+
+
+WARNED = {
+    "fine.tif": [lambda file: without_depth(file, 0.01), "no depth", (0.01, 0.01, 0.01)],
+    "clinical.tif": [lambda file: without_depth(file, 0.5), "no depth", (0.5, 0.5, 1)],
+    "flat.ome.tif": [lambda file: tifffile.imwrite(file, VOXELS, metadata={"axes": "ZYX", "PhysicalSizeX": 0.5}),
+                     "no depth", (0.5, 0.5, 0.5)],
+    "two-sizes.nii": [two_sizes, "in the sform", (1, 1, 1)],
+    "skew.mha": [lambda file: meta_image(file, [[1, 0, 0], [0, 1, 0], [0, 0.3, 1]]), "tilted gantry", SPACING],
+    "slope.mha": [with_faulty_slope, "ElementToIntensityFunctionSlope", SPACING],
+    "array.tif": [lambda file: tifffile.imwrite(file, VOXELS, imagej=True), "Image/Channel", (1, 1, 1)],
+    "array.ome.tif": [lambda file: tifffile.imwrite(file, VOXELS, metadata=scans.OME_SIZES), "Image/Channel",
+                      SPACING],
+    "frames.ome.tif": [lambda file: scans.ome(file, axes="TYX"), "Image/Time point", SPACING],
+    "frames.tif": [lambda file: tifffile.imwrite(file, VOXELS, metadata={"axes": "TYX"}), "frames", (1, 1, 1)],
+    "entry.tif": [lambda file: tifffile.imwrite(file, VOXELS, metadata={"spacing": 2}), "spacing", (1, 1, 1)],
+    "resolution.tif": [lambda file: tifffile.imwrite(file, VOXELS, resolution=(2, 4)), "resolution", (1, 1, 1)],
+    "size.h5": [with_attributes(VoxelSize=0.5), "VoxelSize", (1, 1, 1)],
+    "labels.h5": [with_attributes(DIMENSION_LABELS=["x", "y", "z"]), "its dataset xyz", (1, 1, 1)],
+    "scaled.h5": [with_attributes(scale_factor=2.0), "2 * stored", (1, 1, 1)],
+    "aspect.dcm": [lambda file: scans.dicom_capture(file, NominalScannedPixelSpacing=None, SliceLocationVector=None,
+                                                    PixelAspectRatio=[1, 2]), "Aspect Ratio", (1, 1, 1)],
+    "mapped.dcm": [lambda file: scans.dicom_capture(file, RealWorldValueMappingSequence=[scans.dataset()]),
+                   "Real World", SPACING],
+    "nrecon": [scans.nrecon, "13 files such as bone00000000.tif", (12.5, 12.5, 12.5)],
+    "jpeg": [beside_photographs, "13 files such as rec0.jpg", (1, 1, 1)],
+}
+
+
+@pytest.mark.parametrize("name", WARNED)
+def test_a_file_that_may_be_right_is_solved_with_a_warning(isochor, name):
+    write, cause, widths = WARNED[name]
+    outcome = solve(isochor, name, write)
+    assert cause in warnings_of(outcome) and name in warnings_of(outcome)
+    assert outcome.last["voxel_size"] == pytest.approx(widths, rel=1e-12)
+    assert np.array_equal(Result(outcome.output).on_grid("material"), LABELS)
+
+
+def test_a_spacing_settles_a_missing_depth(isochor):
+    assert_is_the_scan(solve(isochor, "a.tif", lambda file: without_depth(file, 0.01), GIVEN))
+
+
+def test_calibrated_values_need_a_calibration(isochor):
+    assert "has no calibration" in warnings_of(solve(isochor, "a.tif", scans.imagej, "Values=calibrated"))
+
+
+def test_one_slice_of_many_is_not_taken_for_the_scan_in_silence(isochor):
     scans.slices(isochor.directory / "slices", ".tif")
-    refused = solve(isochor, "slices/slice_1.tif", lambda _: None)
-    assert refused.status == 2 and "one of 12 files" in refused.stderr
-    assert "Image/Crop = 0 to 5, 0 to 4, 0" in refused.stderr
+    said = warnings_of(solve(isochor, "slices/slice_1.tif", lambda _: None))
+    assert "one of 12 files" in said and "Image/Crop = 0 to 5, 0 to 4, 0" in said
     confirmed = solve(isochor, "slices/slice_1.tif", lambda _: None, "Crop=0 to 5, 0 to 4, 0")
-    assert confirmed.last["cells"] == [6, 5, 1]
+    assert confirmed.last["cells"] == [6, 5, 1] and warnings_of(confirmed) == ""
+
+
+def test_a_png_names_its_resolution_and_its_other_frames(isochor):
+    first, second = map(Image.fromarray, VOXELS[:2])
+    said = warnings_of(solve(isochor, "a.png", lambda file: first.save(file, dpi=(2540, 2540), save_all=True,
+                                                                       append_images=[second])))
+    assert "pixels of 0.01 mm" in said and "animation" in said
+
+
+def test_segments_become_labels_and_their_empty_layers_return(isochor):
+    labels = LABELS + 1
+    labels[[3, 4, 8]] = 0
+    materials = ["Materials/soft/Image values=0, 1", "Materials/dense/Image values=2"]
+    outcome = solve(isochor, "a.dcm", lambda file: scans.dicom_segments(file, [labels == 1, labels == 2]),
+                    more=materials)
+    assert outcome.last["voxel_size"] == pytest.approx(SPACING)
+    assert np.array_equal(Result(outcome.output).on_grid("material"), labels == 2)
+
+    outcome = solve(isochor, "a.dcm", lambda file: scans.dicom_segments(file, [labels > 0, labels == 2]),
+                    more=materials)
+    assert outcome.status == 2 and "segments 1 and 2 overlap" in outcome.stderr
+    solve(isochor, "a.dcm", lambda _: None, "Channel=1", more=materials)
+    assert np.array_equal(Result(outcome.output).on_grid("material"), labels == 2)
+
+
+def test_a_truncated_deflated_dicom_file_is_one_message(isochor):
+    scans.dicom_capture(isochor.directory / "a.dcm", deflated=True)
+    outcome = solve(isochor, "a.dcm", lambda file: file.write_bytes(file.read_bytes()[:-20]))
+    assert outcome.status == 2 and "truncated" in outcome.stderr and outcome.stderr.count("\n") == 1
+
+
+def test_hdf5_names_the_data_that_it_lacks(isochor):
+    scans.virtual_hdf5(isochor.directory / "a.h5")
+    outcome = solve(isochor, "a.h5", lambda file: file.with_name("upper.h5").unlink())
+    assert outcome.status == 2 and "virtual dataset" in outcome.stderr and "upper.h5" in outcome.stderr
+    solve(isochor, "a.h5", lambda _: None, "Crop=0 to 5, 0 to 4, 0 to 5")
+    assert np.array_equal(Result(outcome.output).on_grid("material"), LABELS[:6])
+
+    outcome = solve(isochor, "b.h5", lambda file: scans.linked_hdf5(file, "/lost"))
+    assert outcome.status == 2 and '"/lost" in the file data.h5' in outcome.stderr
+
+    with h5py.File(isochor.directory / "c.h5", "w") as store:
+        store.create_dataset("a", VOXELS.shape, "u1", chunks=(1, 5, 6), fillvalue=scans.SOFT)[:6] = VOXELS[:6]
+    assert "nothing was written" in warnings_of(solve(isochor, "c.h5", lambda _: None))
 
 
 def test_a_missing_or_damaged_dicom_slice_is_noticed(isochor):

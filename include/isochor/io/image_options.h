@@ -19,10 +19,11 @@ struct ImageOptions {
   std::optional<int> time_point{};
   std::string dataset{};
   ImageValues values = ImageValues::automatic;
+  bool needs_depth = true; ///< It is false in two dimensions, where a doubt about z is worth no warning.
 
   bool operator<(const ImageOptions &other) const {
-    return std::tie(channel, time_point, dataset, values) <
-           std::tie(other.channel, other.time_point, other.dataset, other.values);
+    return std::tie(channel, time_point, dataset, values, needs_depth) <
+           std::tie(other.channel, other.time_point, other.dataset, other.values, other.needs_depth);
   }
 };
 

@@ -15,15 +15,30 @@ namespace {
 
 using Kind = SampleType::Kind;
 
-/// The codes for how the voxels are stored.
+/// The codes for the ways of storing voxels that need decoding.
 enum class Storage : std::int64_t {
-  bytes = 0x10001,
-  shorts = 0x20002,
-  floats = 0x40004,
+  vax_reals = 0x40004,
   bits = 0x60001,          ///< a byte for each 2 x 2 x 2 voxels, and at the end the value of a set bit
   labelled_runs = 0x80002, ///< pairs of a value and a length
   binary_runs = 0x150001   ///< two values, and then the lengths of their alternating runs
 };
+
+/// A way of storing voxels as a dense array.
+struct PlainType {
+  std::int64_t code;
+  SampleType sample;
+  int channels = 1;
+};
+
+constexpr std::array<PlainType, 9> plain_types{{{0x10001, {Kind::signed_integer, 1, false}},
+                                                {0xd0001, {Kind::unsigned_integer, 1, false}},
+                                                {0x160001, {Kind::unsigned_integer, 1, false}},
+                                                {0x20002, {Kind::signed_integer, 2, false}},
+                                                {0x170002, {Kind::unsigned_integer, 2, false}},
+                                                {0x30004, {Kind::signed_integer, 4, false}},
+                                                {0x1a0004, {Kind::real, 4, false}},
+                                                {0x60003, {Kind::signed_integer, 1, false}, 3},
+                                                {0x120003, {Kind::unsigned_integer, 1, false}, 3}}};
 
 /// What differs between the versions.
 struct Version {
@@ -40,13 +55,6 @@ constexpr Version version_3{std::string_view("AIMDATA_V030   \0", 16), 8, 224, 1
 enum Triple { position = 0, dimensions = 1, margins = 2, voxel_size = 7 };
 
 constexpr std::int64_t longest_log = 1 << 24;
-
-/// A real of the VAX has its two halves exchanged, and an exponent that is larger by two than IEEE's.
-float vax_real(const char *bytes) {
-  const std::array<char, 4> exchanged{bytes[2], bytes[3], bytes[0], bytes[1]};
-  return static_cast<float>(
-      SampleType{Kind::real, 4, false}.decode(reinterpret_cast<const unsigned char *>(exchanged.data())) / 4);
-}
 
 class AimHeader {
 public:
@@ -84,23 +92,27 @@ public:
     ImageHeader header;
     for (int j = 0; j < 3; ++j) {
       header.extents[j] = entry(dimensions, j);
-      const double width = integer_bytes() == 8
-                               ? static_cast<double>(entry(voxel_size, j)) / 1e6 // nanometres
-                               : as_written(vax_real(&record_[place(voxel_size, j)]));
+      const double width =
+          integer_bytes() == 8
+              ? static_cast<double>(entry(voxel_size, j)) / 1e6 // nanometres
+              : as_written(static_cast<float>(vax_real(record_.substr(place(voxel_size, j), 4))));
       header.widths[j] = width;
       header.facts.origin[j] = static_cast<double>(entry(position, j)) * width;
     }
     header.facts.origin_is_corner = true;
     header.facts.unit = "mm";
     header.facts.spacing_source = "the AIM header";
+    return header;
+  }
 
-    // A segmentation inherits the log of its scan, so only grey values can be calibrated.
+  /// From the attenuation, as the scanner stores it, to the density.
+  std::optional<Calibration> density() const {
     const auto scaling = logged("Mu_Scaling");
     const auto slope = logged("Density: slope");
     const auto intercept = logged("Density: intercept");
-    if (storage() == Storage::shorts && scaling && *scaling > 0 && slope && intercept)
-      header.calibration = Calibration::linear(*slope / *scaling, *intercept, false);
-    return header;
+    if (!scaling || !(*scaling > 0) || !slope || !intercept)
+      return std::nullopt;
+    return Calibration::linear(*slope / *scaling, *intercept, false);
   }
 
 private:
@@ -113,8 +125,7 @@ private:
       refuse(path_, "the header is truncated");
     const SampleType type{Kind::signed_integer, static_cast<int>(width), false};
     constexpr double largest = 0x1p60; // This keeps the sums of a few lengths from overflowing.
-    return static_cast<std::int64_t>(
-        std::clamp(type.decode(reinterpret_cast<const unsigned char *>(&bytes[at])), -largest, largest));
+    return static_cast<std::int64_t>(std::clamp(type.decode(bytes, at), -largest, largest));
   }
 
   /// The number on the last line of the log that begins with `key`.
@@ -165,7 +176,7 @@ public:
         refuse(path_, "the data does not end with the last voxel; the file is damaged");
       return {};
     }
-    if (storage_ == Storage::floats)
+    if (storage_ == Storage::vax_reals)
       convert_reals();
     else if (storage_ == Storage::bits)
       unpack_bits();
@@ -191,7 +202,7 @@ private:
   void convert_reals() {
     row_ = take(size_[0] * sizeof(float));
     for (std::size_t at = 0; at < row_.size(); at += sizeof(float)) {
-      const float value = vax_real(&row_[at]);
+      const auto value = static_cast<float>(vax_real(std::string_view(row_).substr(at, sizeof(float))));
       std::memcpy(&row_[at], &value, sizeof value);
     }
   }
@@ -253,17 +264,23 @@ ImagePointer open_aim_image(const std::string &path, const ImageOptions &options
   const AimHeader header(path);
   RawLayout layout;
   layout.header = header.image_header();
-  layout.sample = {Kind::signed_integer, 1, false};
-  switch (header.storage()) {
-  case Storage::shorts:
-    layout.sample.bytes = 2;
-    [[fallthrough]];
-  case Storage::bytes:
+  const auto code = static_cast<std::int64_t>(header.storage());
+  for (const PlainType &type : plain_types) {
+    if (type.code != code)
+      continue;
+    layout.sample = type.sample;
+    layout.header.channels = type.channels;
+    // Segmentations and computed images inherit the log of their scan, whose own values have 16 bits.
+    if (type.sample.bytes == 2)
+      layout.header.calibration = header.density();
     layout.file = path;
     layout.file_offset = header.data_start();
     layout.has_trailer = header.data_start() + header.data_bytes() < file_length(path);
     return open_raw_image(path, layout, options);
-  case Storage::floats:
+  }
+  layout.sample = {Kind::signed_integer, 1, false};
+  switch (header.storage()) {
+  case Storage::vax_reals:
     layout.sample = {Kind::real, sizeof(float)};
     [[fallthrough]];
   case Storage::bits:
@@ -274,8 +291,7 @@ ImagePointer open_aim_image(const std::string &path, const ImageOptions &options
     };
     return open_raw_image(path, layout, options);
   }
-  refuse(path, "the AIM data type " + std::to_string(static_cast<std::int64_t>(header.storage())) +
-                   " is not supported");
+  refuse(path, "the AIM data type " + std::to_string(code) + " is not supported");
 }
 
 } // namespace isochor::images

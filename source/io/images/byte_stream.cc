@@ -50,9 +50,10 @@ private:
 
 class InflatingStream final : public ByteStream {
 public:
-  InflatingStream(const std::string &path, std::uint64_t offset) : path_(path), file_(path, offset) {
+  InflatingStream(const std::string &path, std::uint64_t offset, bool is_bare)
+      : path_(path), file_(path, offset), is_bare_(is_bare) {
     constexpr int zlib_or_gzip = 32;
-    if (inflateInit2(&state_, MAX_WBITS + zlib_or_gzip) != Z_OK)
+    if (inflateInit2(&state_, is_bare ? -MAX_WBITS : MAX_WBITS + zlib_or_gzip) != Z_OK)
       throw std::bad_alloc();
   }
 
@@ -94,7 +95,7 @@ private:
     if (status == Z_STREAM_END) {
       // Parallel compressors write one gzip member after another.
       constexpr unsigned char gzip_magic = 0x1f;
-      finished_ = !has_input() || *state_.next_in != gzip_magic;
+      finished_ = is_bare_ || !has_input() || *state_.next_in != gzip_magic;
       inflateReset(&state_);
     } else if (status != Z_OK) {
       refuse(path_, std::string("the compressed data is damaged: ") +
@@ -104,6 +105,7 @@ private:
 
   std::string path_;
   FileStream file_;
+  bool is_bare_;
   z_stream state_{};
   bool finished_ = false;
   std::vector<unsigned char> input_ = std::vector<unsigned char>(buffer_size);
@@ -163,8 +165,12 @@ std::string ByteStream::read_text(std::size_t count) {
 
 std::unique_ptr<ByteStream> open_bytes(const std::string &path, std::uint64_t offset, bool compressed) {
   if (compressed)
-    return std::make_unique<InflatingStream>(path, offset);
+    return std::make_unique<InflatingStream>(path, offset, false);
   return std::make_unique<FileStream>(path, offset);
+}
+
+std::unique_ptr<ByteStream> open_bare_deflate(const std::string &path, std::uint64_t offset) {
+  return std::make_unique<InflatingStream>(path, offset, true);
 }
 
 std::unique_ptr<ByteStream> join_chunks(std::function<std::string_view()> next) {

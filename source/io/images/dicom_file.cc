@@ -11,6 +11,7 @@
 
 #include <cstring>
 #include <fstream>
+#include <sstream>
 
 namespace isochor::images {
 
@@ -22,19 +23,32 @@ namespace tags {
 const Tag series_description(0x0008, 0x103e);
 const Tag slice_thickness(0x0018, 0x0050);
 const Tag slice_spacing(0x0018, 0x0088);
+const Tag imager_spacing(0x0018, 0x1164);
+const Tag slice_locations(0x0018, 0x2005);
+const Tag scanned_spacing(0x0018, 0x2010);
 const Tag series_uid(0x0020, 0x000e);
 const Tag series_number(0x0020, 0x0011);
 const Tag instance(0x0020, 0x0013);
 const Tag position(0x0020, 0x0032);
 const Tag orientation(0x0020, 0x0037);
+const Tag slice_location(0x0020, 0x1041);
 const Tag samples(0x0028, 0x0002);
 const Tag frames(0x0028, 0x0008);
 const Tag rows(0x0028, 0x0010);
 const Tag columns(0x0028, 0x0011);
 const Tag pixel_spacing(0x0028, 0x0030);
+const Tag aspect_ratio(0x0028, 0x0034);
 const Tag bits_allocated(0x0028, 0x0100);
+const Tag is_signed(0x0028, 0x0103);
 const Tag intercept(0x0028, 0x1052);
 const Tag slope(0x0028, 0x1053);
+const Tag modality_table(0x0028, 0x3000);
+const Tag table_descriptor(0x0028, 0x3002);
+const Tag table_data(0x0028, 0x3006);
+const Tag real_world_values(0x0040, 0x9096);
+const Tag segment(0x0062, 0x000b);
+const Tag plane_spacing(0x3002, 0x0011);
+const Tag frame_offsets(0x3004, 0x000c);
 const Tag pixels(0x7fe0, 0x0010);
 
 // A file of many frames has its attributes in these groups, once for all frames or once for each.
@@ -44,6 +58,7 @@ const Tag position_group(0x0020, 0x9113);
 const Tag orientation_group(0x0020, 0x9116);
 const Tag measures_group(0x0028, 0x9110);
 const Tag rescale_group(0x0028, 0x9145);
+const Tag segment_group(0x0062, 0x000a);
 } // namespace tags
 
 [[noreturn]] void refuse_damaged(const std::string &file) {
@@ -70,9 +85,7 @@ std::string text_of(const gdcm::DataSet &data, const Tag &tag) {
 int short_of(const gdcm::DataSet &data, const Tag &tag, int fallback = 0) {
   const std::string_view bytes = bytes_of(data, tag);
   const SampleType type{SampleType::Kind::unsigned_integer, 2};
-  return bytes.size() == 2
-             ? static_cast<int>(type.decode(reinterpret_cast<const unsigned char *>(bytes.data())))
-             : fallback;
+  return bytes.size() == 2 ? static_cast<int>(type.decode(bytes)) : fallback;
 }
 
 std::vector<gdcm::DataSet> items_of(const gdcm::DataSet &data, const Tag &tag) {
@@ -84,49 +97,139 @@ std::vector<gdcm::DataSet> items_of(const gdcm::DataSet &data, const Tag &tag) {
   return items;
 }
 
+/// The bytes of a file for GDCM. It would run off the end of a deflated file, so that is inflated here, and
+/// relabelled as the plain encoding whose UID is the start of its own.
+std::unique_ptr<std::istream> open_dicom_stream(const std::string &file) {
+  constexpr std::string_view deflated = "1.2.840.10008.1.2.1.99";
+  constexpr std::size_t meta_length_at = 140;
+  constexpr std::size_t chunk_bytes = 1 << 16;
+  std::string bytes = open_bytes(file)->read_text(chunk_bytes);
+  if (bytes.size() >= meta_length_at + 4)
+    bytes.resize(
+        std::min(bytes.size(), meta_length_at + 4 + std::max(little_integer(bytes, meta_length_at), 0)));
+  const std::size_t syntax_at = bytes.find(deflated);
+  if (syntax_at == std::string::npos)
+    return std::make_unique<std::ifstream>(file, std::ios::binary);
+
+  bytes.replace(syntax_at + deflated.rfind('.'), 3, 3, '\0');
+  const bool is_gzip = open_bytes(file, bytes.size())->read_text(2) == "\x1f\x8b";
+  const auto rest = is_gzip ? open_bytes(file, bytes.size(), true) : open_bare_deflate(file, bytes.size());
+  for (std::string chunk; !(chunk = rest->read_text(chunk_bytes)).empty();)
+    bytes += chunk;
+  return std::make_unique<std::istringstream>(bytes);
+}
+
+std::shared_ptr<const ModalityTable> read_modality_table(const std::string &file, const gdcm::DataSet &data) {
+  using Kind = SampleType::Kind;
+  const std::vector<gdcm::DataSet> items = items_of(data, tags::modality_table);
+  const std::string_view entries = items.empty() ? "" : bytes_of(items[0], tags::table_data);
+  if (entries.empty())
+    return nullptr;
+  // It has the number of entries, where 0 stands for 2^16, the first stored number, and the bits of an entry.
+  const std::string_view descriptor = bytes_of(items[0], tags::table_descriptor);
+  const SampleType word{Kind::unsigned_integer, 2};
+  const auto stated = static_cast<std::size_t>(descriptor.size() == 6 ? word.decode(descriptor) : 0);
+  const std::size_t count = stated == 0 ? 1 << 16 : stated;
+  const SampleType entry{Kind::unsigned_integer, entries.size() < 2 * count ? 1 : 2};
+  if (descriptor.size() != 6 || entries.size() < count || word.decode(descriptor, 4) > 8 * entry.bytes)
+    refuse(file, "the Modality LUT does not fit its descriptor; set Image/Values = stored to do without it");
+  ModalityTable table;
+  table.first =
+      SampleType{short_of(data, tags::is_signed) == 1 ? Kind::signed_integer : Kind::unsigned_integer, 2}
+          .decode(descriptor, 2);
+  for (std::size_t n = 0; n < count; ++n)
+    table.values.push_back(entry.decode(entries, n * entry.bytes));
+  return std::make_shared<const ModalityTable>(std::move(table));
+}
+
 /// The attributes of the frames of one file.
 class Attributes {
 public:
-  Attributes(const std::string &file, const gdcm::DataSet &data)
+  Attributes(const std::string &file, const gdcm::DataSet &data, bool calibrated)
       : file_(file), data_(data), shared_(items_of(data, tags::shared_groups)),
-        own_(items_of(data, tags::frame_groups)) {}
-
-  DicomFrame frame(int number) const {
-    const auto single = [&](const Tag &tag, double fallback) {
-      const std::vector<double> values = numbers(number, tags::rescale_group, tag, 1);
-      return values.empty() ? fallback : values.front();
-    };
-    return {file_,
-            number,
-            text_of(data_, tags::series_uid),
-            text_of(data_, tags::series_number),
-            text_of(data_, tags::series_description),
-            static_cast<double>(to_number<int>(text_of(data_, tags::instance)).value_or(0)),
-            short_of(data_, tags::columns),
-            short_of(data_, tags::rows),
-            short_of(data_, tags::samples, 1),
-            numbers(number, tags::position_group, tags::position, 3),
-            numbers(number, tags::orientation_group, tags::orientation, 6),
-            numbers(number, tags::measures_group, tags::pixel_spacing, 2),
-            numbers(number, tags::measures_group, tags::slice_spacing, 1),
-            numbers(number, tags::measures_group, tags::slice_thickness, 1),
-            single(tags::slope, 1),
-            single(tags::intercept, 0)};
+        own_(items_of(data, tags::frame_groups)), calibrated_(calibrated),
+        table_(calibrated ? read_modality_table(file, data) : nullptr) {
+    for (const Tag &tag : {tags::slice_location, tags::frame_offsets, tags::slice_locations})
+      if (data.FindDataElement(tag))
+        locations_ = plain_numbers(tag);
   }
 
-  /// Whether each frame can have a position of its own.
-  bool has_frame_groups() const { return !own_.empty(); }
+  DicomFrame frame(int number) const {
+    DicomFrame frame;
+    frame.file = file_;
+    frame.number = number;
+    frame.series_uid = text_of(data_, tags::series_uid);
+    frame.series_number = text_of(data_, tags::series_number);
+    frame.series_description = text_of(data_, tags::series_description);
+    frame.instance = to_number<int>(text_of(data_, tags::instance)).value_or(0);
+    frame.columns = short_of(data_, tags::columns);
+    frame.rows = short_of(data_, tags::rows);
+    frame.samples = short_of(data_, tags::samples, 1);
+    if (short_of(data_, tags::bits_allocated) == 1)
+      frame.segment = short_of(holder(number, tags::segment_group, tags::segment), tags::segment);
+    read_geometry(frame);
+    if (calibrated_)
+      read_calibration(frame);
+    return frame;
+  }
 
 private:
-  /// The `count` numbers of an attribute, from the frame's own `group`, the shared one, or the top level.
-  std::vector<double> numbers(std::size_t frame, const Tag &group, const Tag &tag, std::size_t count) const {
-    std::string text = text_of(data_, tag);
+  void read_geometry(DicomFrame &frame) const {
+    const std::size_t number = frame.number;
+    // Without groups, the position is that of the first frame alone.
+    if (number == 0 || !own_.empty())
+      frame.position = numbers(number, tags::position_group, tags::position, 3);
+    if (number < locations_.size())
+      frame.location = locations_[number];
+    frame.orientation = numbers(number, tags::orientation_group, tags::orientation, 6);
+    frame.slice_spacing = numbers(number, tags::measures_group, tags::slice_spacing, 1);
+    frame.slice_thickness = numbers(number, tags::measures_group, tags::slice_thickness, 1);
+    frame.aspect_ratio = plain_numbers(tags::aspect_ratio);
+    frame.pixel_spacing = numbers(number, tags::measures_group, tags::pixel_spacing, 2);
+    frame.spacing_name = "Pixel Spacing";
+    for (const auto &[tag, name] : {std::pair{tags::scanned_spacing, "Nominal Scanned Pixel Spacing"},
+                                    {tags::plane_spacing, "Image Plane Pixel Spacing"},
+                                    {tags::imager_spacing, "Imager Pixel Spacing"}})
+      if (const std::vector<double> widths = plain_numbers(tag);
+          frame.pixel_spacing.empty() && widths.size() == 2 && widths[0] > 0 && widths[1] > 0) {
+        frame.pixel_spacing = widths;
+        frame.spacing_name = name;
+      }
+  }
+
+  void read_calibration(DicomFrame &frame) const {
+    for (const double slope : numbers(frame.number, tags::rescale_group, tags::slope, 1))
+      frame.slope = slope;
+    for (const double intercept : numbers(frame.number, tags::rescale_group, tags::intercept, 1))
+      frame.intercept = intercept;
+    frame.table = table_;
+    const auto has_mapping = [](const gdcm::DataSet &data) {
+      return data.FindDataElement(tags::real_world_values);
+    };
+    frame.has_real_world_values = has_mapping(data_) || (!shared_.empty() && has_mapping(shared_[0])) ||
+                                  (!own_.empty() && has_mapping(own_[0]));
+  }
+
+  /// The numbers of an attribute at the top level. There are none if it is faulty.
+  std::vector<double> plain_numbers(const Tag &tag) const { return to_numbers(text_of(data_, tag), "\\ "); }
+
+  /// What holds an attribute: the frame's own `group`, the shared one, or else the top level.
+  gdcm::DataSet holder(std::size_t frame, const Tag &group, const Tag &tag) const {
     for (const gdcm::DataSet *groups :
-         {shared_.empty() ? nullptr : shared_.data(), frame < own_.size() ? &own_[frame] : nullptr})
+         {frame < own_.size() ? &own_[frame] : nullptr, shared_.empty() ? nullptr : shared_.data()})
       if (groups != nullptr)
         for (const gdcm::DataSet &item : items_of(*groups, group))
           if (item.FindDataElement(tag))
-            text = text_of(item, tag);
+            return item;
+    gdcm::DataSet top;
+    if (data_.FindDataElement(tag))
+      top.Insert(data_.GetDataElement(tag));
+    return top;
+  }
+
+  /// The `count` numbers of an attribute, or none.
+  std::vector<double> numbers(std::size_t frame, const Tag &group, const Tag &tag, std::size_t count) const {
+    const std::string text = text_of(holder(frame, group, tag), tag);
     std::vector<double> values = to_numbers(text, "\\ ");
     if (!text.empty() && values.size() != count)
       refuse(file_, "the DICOM attribute (" + tag.PrintAsPipeSeparatedString() + ") must be " +
@@ -138,15 +241,32 @@ private:
   const gdcm::DataSet &data_;
   std::vector<gdcm::DataSet> shared_;
   std::vector<gdcm::DataSet> own_;
+  bool calibrated_;
+  std::shared_ptr<const ModalityTable> table_;
+  std::vector<double> locations_;
 };
+
+/// The bits run through all rows and frames without a gap, from the lowest of each byte.
+DicomPixels unpack_single_bits(const std::string &file, const gdcm::DataSet &data) {
+  const std::string_view packed = bytes_of(data, tags::pixels);
+  if (packed.empty())
+    refuse(file, "compressed pixels of one bit are not supported");
+  DicomPixels pixels;
+  pixels.bytes.resize(8 * packed.size());
+  for (std::size_t n = 0; n < pixels.bytes.size(); ++n)
+    pixels.bytes[n] = static_cast<char>(packed[n / 8] >> n % 8 & 1);
+  return pixels;
+}
 
 } // namespace
 
-std::vector<DicomFrame> read_dicom_frames(const std::string &file) {
+std::vector<DicomFrame> read_dicom_frames(const std::string &file, bool calibrated) {
   silence_gdcm();
-  const std::uint64_t length = file_length(file);
+  const std::unique_ptr<std::istream> bytes = open_dicom_stream(file);
+  std::istream &stream = *bytes;
+  const std::streamoff length = stream.seekg(0, std::ios::end).tellg();
+  stream.seekg(0);
   // GDCM fails an assertion where a file ends within its header, unless the stream throws first.
-  std::ifstream stream(file, std::ios::binary);
   gdcm::Reader reader;
   reader.SetStream(stream);
   try {
@@ -169,19 +289,18 @@ std::vector<DicomFrame> read_dicom_frames(const std::string &file) {
   const int count = to_number<int>(text_of(data, tags::frames)).value_or(1);
   if (count < 1 || count > StoredImage::max_extent)
     refuse(file, "the number of frames must be from 1 to " + std::to_string(StoredImage::max_extent));
-  const Attributes attributes(file, data);
-  std::vector<DicomFrame> frames;
+  const Attributes attributes(file, data, calibrated);
+  std::vector<DicomFrame> frames(count);
   for (int number = 0; number < count; ++number)
-    if (frames.emplace_back(attributes.frame(number)); number > 0 && !attributes.has_frame_groups())
-      frames.back().position.clear();
+    frames[number] = attributes.frame(number);
 
   // GDCM would fill up missing pixels with zeros.
   const gdcm::TransferSyntax &syntax = meta.GetDataSetTransferSyntax();
   const DicomFrame &first = frames.front();
-  const double bytes =
+  const double pixel_bytes =
       1.0 * first.columns * first.rows * first.samples * count * short_of(data, tags::bits_allocated) / 8;
-  if (!syntax.IsEncapsulated() && !syntax.IsEncoded() &&
-      static_cast<double>(stream.tellg()) + bytes > static_cast<double>(length))
+  if (!syntax.IsEncapsulated() &&
+      static_cast<double>(stream.tellg()) + pixel_bytes > static_cast<double>(length))
     refuse(file, "the data is truncated: a part of the pixels is not in the file");
   return frames;
 }
@@ -189,8 +308,12 @@ std::vector<DicomFrame> read_dicom_frames(const std::string &file) {
 DicomPixels read_dicom_pixels(const std::string &file) {
   silence_gdcm();
   gdcm::PixmapReader reader;
-  reader.SetFileName(file.c_str());
-  if (!reader.Read())
+  const std::unique_ptr<std::istream> stream = open_dicom_stream(file);
+  reader.SetStream(*stream);
+  const bool is_read = reader.Read();
+  if (const gdcm::DataSet &data = reader.GetFile().GetDataSet(); short_of(data, tags::bits_allocated) == 1)
+    return unpack_single_bits(file, data);
+  if (!is_read)
     refuse_damaged(file);
   const gdcm::Pixmap &image = reader.GetPixmap();
   const gdcm::PixelFormat &format = image.GetPixelFormat();
@@ -213,7 +336,7 @@ DicomPixels read_dicom_pixels(const std::string &file) {
 
 namespace isochor::images {
 
-std::vector<DicomFrame> read_dicom_frames(const std::string &file) {
+std::vector<DicomFrame> read_dicom_frames(const std::string &file, bool /*calibrated*/) {
   refuse_without_library(file, "DICOM", "GDCM (libgdcm-dev)");
 }
 

@@ -2,93 +2,78 @@
 #include "isochor/io/images/header_text.h"
 
 #ifdef ISOCHOR_WITH_HDF5
-#include <hdf5.h>
+#include "isochor/io/images/hdf5_file.h"
+
+#include <map>
 
 namespace isochor::images {
 
 namespace {
 
-/// An object of HDF5 that is closed at the end of its scope. It is invalid if the call that made it failed.
-class Handle {
-public:
-  explicit Handle(hid_t id) : id_(id) {}
-  ~Handle() {
-    if (is_valid())
-      H5Idec_ref(id_);
-  }
-  Handle(const Handle &) = delete;
-  Handle &operator=(const Handle &) = delete;
+using namespace hdf5;
 
-  bool is_valid() const { return id_ >= 0; }
-  operator hid_t() const { return id_; }
-
-private:
-  hid_t id_;
-};
-
-/// Turns off HDF5's handler of errors, which prints a trace, and restores it.
-class Silence {
-public:
-  Silence() {
-    H5Eget_auto2(H5E_DEFAULT, &handler_, &data_);
-    H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
-  }
-  ~Silence() { H5Eset_auto2(H5E_DEFAULT, handler_, data_); }
-  Silence(const Silence &) = delete;
-  Silence &operator=(const Silence &) = delete;
-
-private:
-  H5E_auto2_t handler_ = nullptr;
-  void *data_ = nullptr;
-};
-
-/// Throws InputError with the innermost cause of HDF5's last error, unless `success`.
-void check(const std::string &path, bool success) {
-  if (success)
-    return;
-  std::string causes;
-  const auto note = [](unsigned, const H5E_error2_t *error, void *text) {
-    std::string &known = *static_cast<std::string *>(text);
-    const std::string_view cause = error->desc != nullptr ? error->desc : "";
-    // A compression that the library lacks ends in a vain search for a plug-in, which says less.
-    if (known.empty() || cause.find("required filter") != std::string_view::npos)
-      known = cause;
-    return herr_t{0};
-  };
-  H5Ewalk2(H5E_DEFAULT, H5E_WALK_UPWARD, note, &causes);
-  refuse(path, "the HDF5 file is truncated, damaged or unreadable: " + printable(causes));
-}
-
-/// The counts of a dataset of numbers, from the slowest to the fastest. There are none for other objects.
-std::vector<hsize_t> shape_of(hid_t dataset) {
-  const Handle type(H5Dget_type(dataset));
-  const Handle space(H5Dget_space(dataset));
-  const H5T_class_t kind = H5Tget_class(type);
-  if (kind != H5T_INTEGER && kind != H5T_FLOAT && kind != H5T_ENUM)
-    return {};
-  std::vector<hsize_t> shape(std::max(H5Sget_simple_extent_ndims(space), 0));
-  H5Sget_simple_extent_dims(space, shape.data(), nullptr);
-  return shape;
-}
-
-/// The paths of the datasets that could be the image: the volumes, or the planes if there is no volume.
-std::vector<std::string> list_images(const std::string &path, hid_t file) {
-  std::vector<std::string> links;
+/// The paths of the links below `group`, whose own path is `prefix`, and whether each leads to another file.
+std::vector<std::pair<std::string, bool>> list_links(const std::string &path, hid_t group,
+                                                     const std::string &prefix) {
+  std::vector<std::pair<std::string, bool>> links;
   const auto note = [](hid_t, const char *name, const H5L_info_t *info, void *list) {
-    if (info->type == H5L_TYPE_HARD)
-      static_cast<std::vector<std::string> *>(list)->emplace_back(name);
+    if (info->type != H5L_TYPE_SOFT)
+      static_cast<decltype(links) *>(list)->emplace_back(name, info->type == H5L_TYPE_EXTERNAL);
     return herr_t{0};
   };
-  check(path, H5Lvisit(file, H5_INDEX_NAME, H5_ITER_INC, note, &links) >= 0);
+  check(path, H5Lvisit(group, H5_INDEX_NAME, H5_ITER_INC, note, &links) >= 0);
+  for (auto &link : links)
+    link.first.insert(0, prefix);
+  return links;
+}
 
-  std::vector<std::string> planes;
-  std::vector<std::string> volumes;
-  for (const std::string &name : links) {
-    const std::vector<hsize_t> shape = shape_of(Handle(H5Dopen2(file, name.c_str(), H5P_DEFAULT)));
-    if (shape.size() >= 2)
-      (shape.size() == 2 ? planes : volumes).push_back(name);
+[[noreturn]] void refuse_broken_link(const std::string &path, hid_t file, const std::string &name) {
+  H5L_info_t info{};
+  H5Lget_info(file, name.c_str(), &info, H5P_DEFAULT);
+  std::string value(info.u.val_size, '\0');
+  const char *other_file = "";
+  const char *object = "";
+  check(path, H5Lget_val(file, name.c_str(), value.data(), value.size(), H5P_DEFAULT) >= 0 &&
+                  H5Lunpack_elink_val(value.data(), value.size(), nullptr, &other_file, &object) >= 0);
+  refuse(path, "its link " + excerpt(name) + " leads to " + excerpt(object) + " in the file " +
+                   printable(other_file) + ", which cannot be opened");
+}
+
+/// The paths of the datasets that could be the image. Volumes go before planes, and the file's own datasets
+/// before those in other files.
+std::vector<std::string> list_images(const std::string &path, hid_t file, const ImageOptions &options) {
+  enum Rank { own_volume, linked_volume, own_plane, linked_plane, broken_link };
+  std::map<Rank, std::vector<std::string>> found;
+  const auto note = [&](const std::string &name, Rank volume, Rank plane) {
+    if (const std::size_t axes = shape_of(Handle(H5Dopen2(file, name.c_str(), H5P_DEFAULT))).size();
+        axes >= 2)
+      found[axes == 2 ? plane : volume].push_back(name);
+  };
+  for (const auto &[name, is_external] : list_links(path, file, "")) {
+    if (!is_external) {
+      note(name, own_volume, own_plane);
+      continue;
+    }
+    const Handle target(H5Oopen(file, name.c_str(), H5P_DEFAULT));
+    if (!target.is_valid() && name == options.dataset.substr(options.dataset.find('/') == 0 ? 1 : 0))
+      refuse_broken_link(path, file, name);
+    if (!target.is_valid())
+      found[broken_link].push_back(name);
+    else if (H5Iget_type(target) != H5I_GROUP)
+      note(name, linked_volume, linked_plane);
+    else
+      for (const auto &inner : list_links(path, target, name + '/'))
+        note(inner.first, linked_volume, linked_plane);
   }
-  return volumes.empty() ? planes : volumes;
+  if (!options.needs_depth && found.count(own_plane) != 0)
+    found.erase(linked_volume);
+  if (found.empty())
+    return {};
+  // The volume may be the one that is lost.
+  if (found.count(broken_link) != 0 && found.count(own_volume) == 0 &&
+      (found.count(own_plane) == 0 || options.needs_depth) && options.dataset.empty())
+    refuse_broken_link(path, file, found[broken_link].front());
+  return found.begin()->second;
 }
 
 /// What the axes of a dataset stand for.
@@ -117,35 +102,12 @@ Axes axes_of(const std::string &path, const std::vector<hsize_t> &shape) {
   return axes;
 }
 
-/// HDF5 has no standard for the size of a voxel. The attribute of Fiji and ilastik is the one that leaves no
-/// doubt about its order and unit.
-void read_widths(hid_t dataset, ImageHeader &header) {
-  constexpr const char *known = "element_size_um";
-  const Handle attribute(H5Aopen(dataset, known, H5P_DEFAULT));
-  const hssize_t count = H5Sget_simple_extent_npoints(Handle(H5Aget_space(attribute)));
-  Point slowest_first{};
-  if ((count == 2 || count == 3) && H5Aread(attribute, H5T_NATIVE_DOUBLE, slowest_first.data()) >= 0) {
-    const bool is_single = H5Tget_size(Handle(H5Aget_type(attribute))) == sizeof(float);
-    for (int j = 0; j < count; ++j) {
-      const double width = slowest_first[count - 1 - j];
-      header.widths[j] = is_single ? as_written(static_cast<float>(width)) : width;
-    }
-    header.facts.unit = "µm";
-    header.facts.spacing_source = known;
-    return;
-  }
-  for (const char *name : {"spacing", "Spacing", "voxel_size", "pixel_size", "resolution", "element_size"})
-    if (H5Aexists(dataset, name) > 0)
-      header.facts.spacing_hint = std::string("the dataset's attribute ") + name +
-                                  " may be the size of a voxel, but its order is unknown";
-}
-
 class Hdf5Image final : public StoredImage {
 public:
-  Hdf5Image(const std::string &path, ImageHeader header, std::string dataset, Axes axes, std::size_t rank,
+  Hdf5Image(const std::string &path, ImageHeader header, std::string name, hid_t dataset, Axes axes,
             const ImageOptions &options)
-      : StoredImage(path, std::move(header), options), dataset_(std::move(dataset)), axes_(std::move(axes)),
-        rank_(rank) {}
+      : StoredImage(path, std::move(header), options), dataset_(std::move(name)), axes_(std::move(axes)),
+        rank_(shape_of(dataset).size()), lost_parts_(lost_parts(dataset)) {}
 
 private:
   /// HDF5 is shut down with MPI, so nothing stays open between the reads.
@@ -158,6 +120,14 @@ private:
     }
     if (axes_.channel)
       start[*axes_.channel] = channel();
+    for (const LostPart &part : lost_parts_) {
+      bool is_needed = true;
+      for (std::size_t a = 0; a < rank_; ++a)
+        is_needed &= start[a] <= part.last[a] && part.first[a] < start[a] + count[a];
+      if (is_needed)
+        refuse(path(), "the virtual dataset " + excerpt(dataset_) + " takes voxels from " + part.source +
+                           ", which cannot be opened");
+    }
 
     const Silence silence;
     const Handle file(H5Fopen(path().c_str(), H5F_ACC_RDONLY, H5P_DEFAULT));
@@ -174,31 +144,37 @@ private:
   std::string dataset_;
   Axes axes_;
   std::size_t rank_;
+  std::vector<LostPart> lost_parts_;
 };
 
 } // namespace
 
 ImagePointer open_hdf5_image(const std::string &path, const ImageOptions &options) {
   const Silence silence;
+  register_lzf();
   const Handle file(H5Fopen(path.c_str(), H5F_ACC_RDONLY, H5P_DEFAULT));
   check(path, file.is_valid());
   std::string name = options.dataset;
   if (name.empty() || shape_of(Handle(H5Dopen2(file, name.c_str(), H5P_DEFAULT))).size() < 2) {
-    const std::vector<std::string> names = list_images(path, file);
+    const std::vector<std::string> names = list_images(path, file, options);
     name = names[choose_dataset(path, names, name, "datasets that could be images")];
   }
   const Handle dataset(H5Dopen2(file, name.c_str(), H5P_DEFAULT));
   const std::vector<hsize_t> shape = shape_of(dataset);
-  const Axes axes = axes_of(path, shape);
+  ImageHeader header;
+  // DREAM.3D always has the axes z, y, x and the components.
+  const bool is_dream3d = read_attributes(path, file, name, header);
+  const Axes axes = is_dream3d && shape.size() == 4 ? Axes{{2, 1, 0}, 3} : axes_of(path, shape);
+  if (has_blanks(dataset))
+    header.facts.warnings.push_back(path + ": nothing was written to some of the dataset " + excerpt(name) +
+                                    ", and those voxels have its fill value");
 
   const auto count = [&](std::size_t a) {
     return static_cast<std::int64_t>(std::min<hsize_t>(shape[a], INT64_MAX));
   };
-  ImageHeader header;
   std::transform(axes.directions.begin(), axes.directions.end(), header.extents.begin(), count);
   header.channels = axes.channel ? count(*axes.channel) : 1;
-  read_widths(dataset, header);
-  return std::make_shared<Hdf5Image>(path, std::move(header), name, axes, shape.size(), options);
+  return std::make_shared<Hdf5Image>(path, std::move(header), name, dataset, axes, options);
 }
 
 } // namespace isochor::images

@@ -2,6 +2,8 @@
 
 #include "isochor/io/encoding.h"
 
+#include <algorithm>
+#include <array>
 #include <cmath>
 
 namespace isochor::images {
@@ -32,6 +34,16 @@ std::string excerpt(std::string_view text) {
     if (c < ' ' || c > '~')
       c = '?';
   return '"' + shown + (text.size() > longest ? "...\"" : "\"");
+}
+
+bool may_name_widths(std::string_view name) {
+  std::string letters = lower_case(name);
+  letters.erase(std::remove_if(letters.begin(), letters.end(), [](char c) { return c < 'a' || c > 'z'; }),
+                letters.end());
+  constexpr std::array parts{"spacing",   "resolution",  "voxelsize",
+                             "pixelsize", "elementsize", "physicalsize"};
+  return std::any_of(parts.begin(), parts.end(),
+                     [&](const char *part) { return letters.find(part) != std::string::npos; });
 }
 
 std::vector<double> to_numbers(std::string_view text, std::string_view separators) {

@@ -26,7 +26,7 @@ constexpr std::array<LengthUnit, 8> length_units{
      {"nm", 1e-9, " nm nanometer nanometers nanometre nanometres "},
      {"Å", 1e-10, " Å \\u00c5 angstrom angstroms "},
      {"pm", 1e-12, " pm "},
-     {"in", 0.0254, " in inch inches "}}};
+     {"in", metres_per_inch, " in inch inches "}}};
 
 const LengthUnit *find_unit(const std::string &name) {
   const std::string word = ' ' + lower_case(trimmed(name)) + ' ';
@@ -61,6 +61,37 @@ double Calibration::operator()(double stored) const {
   return value;
 }
 
+std::optional<double> unit_ratio(const std::string &from, const std::string &to) {
+  if (from.empty() || from == to)
+    return 1;
+  const LengthUnit *source = find_unit(from);
+  const LengthUnit *target = find_unit(to);
+  return source != nullptr && target != nullptr ? std::optional(source->metres / target->metres)
+                                                : std::nullopt;
+}
+
+void ImageHeader::suspect_width(int j, const std::string &reason) {
+  std::string &hint = j == 2 ? depth_hint : facts.spacing_hint;
+  if (hint.find(reason) == std::string::npos)
+    hint += (hint.empty() ? "" : ", and ") + reason;
+}
+
+// Most programs state a resolution for printing, such as 72 dpi, or 1 for none. Some scanners state their
+// true one in the same way, so one that no printer has is worth a warning.
+void ImageHeader::note_resolution(double along_x, double along_y, bool has_unit) {
+  constexpr double coarsest_print = 50;
+  constexpr double finest_print = 601;
+  if (!(along_x > 0))
+    return;
+  const bool is_square = !(along_y > 0) || std::abs(along_y / along_x - 1) < 1e-3;
+  if (is_square && (along_x == 1 || (along_x > coarsest_print && along_x < finest_print)))
+    return;
+  const double length = has_unit ? 1000 * metres_per_inch : 1;
+  suspect_width(0, "the file's resolution suggests pixels of " + describe(length / along_x) +
+                       (is_square ? "" : " x " + describe(length / along_y)) + (has_unit ? " mm" : "") +
+                       ", but may be meant for printing");
+}
+
 std::string ImageHeader::describe_extents() const {
   return std::to_string(extents[0]) + " x " + std::to_string(extents[1]) + " x " + std::to_string(extents[2]);
 }
@@ -84,15 +115,12 @@ void ImageHeader::set_units(const std::array<std::string, 3> &units) {
   facts.unit = common != nullptr ? common->symbol : printable(trimmed(units[0]));
   for (int j = 1; j < 3; ++j) {
     std::optional<double> &width = widths[j];
-    if (!width || units[j].empty() || units[j] == units[0])
-      continue;
-    const LengthUnit *own = find_unit(units[j]);
-    if (own != nullptr && common != nullptr)
-      width = without_rounding_noise(*width * own->metres / common->metres);
-    else
-      (j == 2 ? facts.depth_doubt : facts.spacing_doubt) = "the unit " + excerpt(units[j]) + " along " +
-                                                           "xyz"[j] + " cannot be converted to the unit " +
-                                                           excerpt(units[0]) + " along x";
+    const std::optional<double> ratio = unit_ratio(units[j], units[0]);
+    if (width && !ratio)
+      suspect_width(j, "the unit " + excerpt(units[j]) + " along " + "xyz"[j] +
+                           " cannot be converted to the unit " + excerpt(units[0]) + " along x");
+    else if (width && *ratio != 1)
+      width = without_rounding_noise(*width * *ratio);
   }
 }
 
@@ -110,9 +138,10 @@ std::size_t choose_dataset(const std::string &path, const std::vector<std::strin
   std::string list;
   for (std::size_t n = 0; n < std::min(names.size(), most_listed); ++n)
     list += (n == 0 ? "\"" : ", \"") + printable(names[n]) + '"';
-  refuse(path, (wanted.empty() ? "there are " + std::to_string(names.size()) + " " + kind + " in it"
-                               : "none of its " + kind + " is called \"" + wanted + '"') +
-                   "; set Image/Dataset to one of " + list + (names.size() > most_listed ? ", ..." : ""));
+  throw ChoiceError(
+      path, (wanted.empty() ? "there are " + std::to_string(names.size()) + " " + kind + " in it"
+                            : "none of its " + kind + " is called \"" + wanted + '"') +
+                "; set Image/Dataset to one of " + list + (names.size() > most_listed ? ", ..." : ""));
 }
 
 } // namespace isochor::images

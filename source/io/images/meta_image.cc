@@ -74,14 +74,19 @@ ImageHeader image_header(const MetaHeader &header) {
       std::copy_n(header.numbers<double>(key, dim).begin(), dim, image.widths.begin());
       image.facts.spacing_source = key;
     }
-  if (header.has("DistanceUnits") && header.text("DistanceUnits") != "?")
-    image.set_units({header.text("DistanceUnits")});
+  image.tolerates_skew_axes = true;
 
   const auto number = [&](const char *key, double fallback) {
     return header.has(key) ? header.numbers<double>(key, 1).front() : fallback;
   };
-  image.calibration = Calibration::linear(number("ElementToIntensityFunctionSlope", 1),
-                                          number("ElementToIntensityFunctionOffset", 0), false);
+  try {
+    image.calibration = Calibration::linear(number("ElementToIntensityFunctionSlope", 1),
+                                            number("ElementToIntensityFunctionOffset", 0), false);
+    if (header.has("DistanceUnits") && header.text("DistanceUnits") != "?")
+      image.set_units({header.text("DistanceUnits")});
+  } catch (const InputError &error) {
+    image.facts.warnings.push_back(error.what() + std::string("; the entry is not used"));
+  }
   try {
     read_placement(header, static_cast<int>(dim), image);
   } catch (const InputError &error) {

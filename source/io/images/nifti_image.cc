@@ -76,9 +76,8 @@ void compare_widths(const Point &sform, int dim, ImageHeader &image) {
   const Point pixdim{image.widths[0].value_or(1), image.widths[1].value_or(1), image.widths[2].value_or(1)};
   for (int j = 0; j < dim; ++j)
     if (sform[j] > 0 && std::abs(sform[j] - pixdim[j]) > width_tolerance * pixdim[j])
-      (j == 2 ? image.facts.depth_doubt : image.facts.spacing_doubt) =
-          "the file gives two voxel sizes, " + describe(pixdim, dim) + " in pixdim and " +
-          describe(sform, dim) + " in the sform";
+      image.suspect_width(j, "the file gives two voxel sizes, " + describe(pixdim, dim) + " in pixdim and " +
+                                 describe(sform, dim) + " in the sform");
 }
 
 template <typename Header>
@@ -93,6 +92,7 @@ ImageHeader image_header(const std::string &path, const Header &header) {
     refuse(path, "the image has axes beyond space, time and channels; save one volume alone");
 
   ImageHeader image;
+  image.omits_unit_width = image.tolerates_skew_axes = true;
   image.time_points = count(4);
   image.channels = count(5);
   const int dim = axes == 2 ? 2 : 3;

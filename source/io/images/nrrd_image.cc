@@ -11,7 +11,9 @@
 #include <teem/nrrd.h>
 
 #include <cmath>
+#include <cstdio>
 #include <filesystem>
+#include <fstream>
 #include <sstream>
 
 namespace isochor::images {
@@ -25,27 +27,104 @@ bool is_detached(const std::string &path) {
   return ends_with(lower_case(path), ".nhdr");
 }
 
-/// The header in the form that Teem needs. Teem would silently drop a last line without a line end, the lines
-/// after a blank one, and the digits after a decimal comma.
-std::string tidy_header(const std::string &path) {
-  const std::string bytes = open_bytes(path)->read_text(max_header_bytes);
-  if (is_detached(path) && file_length(path) > max_header_bytes)
-    refuse(path, "the header is longer than 1 MiB");
-  std::istringstream lines(is_detached(path) ? decode_text(bytes, {path, 1, {}}) : bytes);
-  std::string header;
-  for (std::string line; std::getline(lines, line) && (is_detached(path) || !trimmed(line).empty());) {
-    const std::string field = lower_case(line.substr(0, line.find(": ")));
-    for (const char *list : {"spacings", "axis mins", "axis maxs", "axismins", "axismaxs"})
-      if (field == list && line.find(',') != std::string::npos)
-        refuse(path, excerpt(line) + " has a comma; write a decimal point, and spaces between numbers");
-    if (!trimmed(line).empty())
-      header.append(trimmed(line)).push_back('\n');
+/// A NRRD file with its header in the form that Teem needs. Teem would stumble over blanks at the end of a
+/// line, and silently drop a last line without a line end, the lines after a blank one, and the digits after
+/// a decimal comma.
+class TidyFile {
+public:
+  explicit TidyFile(const std::string &path) : length_(static_cast<off64_t>(file_length(path))) {
+    if (!is_detached(path)) {
+      rest_.open(path, std::ios::binary);
+      read_header(path, rest_);
+    } else if (file_length(path) > max_header_bytes) {
+      refuse(path, "the header is longer than 1 MiB");
+    } else {
+      std::istringstream text(decode_text(open_bytes(path)->read_text(max_header_bytes), {path, 1, {}}));
+      read_header(path, text);
+    }
+    rest_.clear();
+    shift_ = (is_detached(path) ? length_ : static_cast<off64_t>(rest_.tellg())) -
+             static_cast<off64_t>(header_.size());
+    stream_.reset(fopencookie(this, "r", {read, nullptr, seek, nullptr}));
+    if (!stream_)
+      throw std::bad_alloc();
   }
-  // Teem would go on to try other formats.
-  if (header.compare(0, 4, "NRRD") != 0)
-    refuse(path, "this is not a NRRD file, which begins with NRRD in plain text without a byte-order mark");
-  return header;
-}
+  TidyFile(const TidyFile &) = delete;
+  TidyFile &operator=(const TidyFile &) = delete;
+
+  std::FILE *stream() const { return stream_.get(); }
+
+  /// The position of `data`, which may be this stream, in the file that it stands for.
+  std::uint64_t position_of(std::FILE *data) const {
+    return std::ftell(data) + (data == stream() ? shift_ : 0);
+  }
+
+private:
+  void read_header(const std::string &path, std::istream &text) {
+    for (std::string bytes; next_line(text, bytes);) {
+      const std::string_view line =
+          trimmed(std::string_view(bytes).substr(bytes.rfind("\xef\xbb\xbf", 0) == 0 ? 3 : 0));
+      if (line.empty() && !is_detached(path))
+        break;
+      if (line.empty())
+        continue;
+      header_.append(line).append(line.back() == ':' ? " \n" : "\n");
+      if (header_.compare(0, 4, "NRRD") != 0)
+        break;
+      const std::string field = lower_case(line.substr(0, line.find(": ")));
+      for (const char *list : {"spacings", "axis mins", "axis maxs", "axismins", "axismaxs"})
+        if (field == list && line.find(',') != std::string::npos)
+          refuse(path, excerpt(line) + " has a comma; write a decimal point, and spaces between numbers");
+    }
+    // Teem would go on to try other formats.
+    if (header_.compare(0, 4, "NRRD") != 0)
+      refuse(path, "this is not a NRRD file, which begins with NRRD in plain text");
+    if (!is_detached(path))
+      header_ += '\n';
+  }
+
+  /// Like std::getline, for any line ends.
+  static bool next_line(std::istream &text, std::string &line) {
+    line.clear();
+    char c = 0;
+    while (text.get(c) && c != '\n' && c != '\r')
+      line += c;
+    if (c == '\r' && text.peek() == '\n')
+      text.ignore();
+    return text || !line.empty();
+  }
+
+  static ssize_t read(void *cookie, char *bytes, std::size_t count) {
+    TidyFile &file = *static_cast<TidyFile *>(cookie);
+    ssize_t done = 0;
+    if (file.position_ < static_cast<off64_t>(file.header_.size())) {
+      done = static_cast<ssize_t>(file.header_.copy(bytes, count, file.position_));
+    } else {
+      file.rest_.clear();
+      done = file.rest_.seekg(file.position_ + file.shift_)
+                 .read(bytes, static_cast<std::streamsize>(count))
+                 .gcount();
+    }
+    file.position_ += done;
+    return done;
+  }
+
+  static int seek(void *cookie, off64_t *offset, int from) {
+    TidyFile &file = *static_cast<TidyFile *>(cookie);
+    *offset += from == SEEK_SET ? 0 : from == SEEK_CUR ? file.position_ : file.length_ - file.shift_;
+    if (*offset < 0)
+      return -1;
+    file.position_ = *offset;
+    return 0;
+  }
+
+  std::string header_;
+  std::ifstream rest_;
+  off64_t length_;
+  off64_t shift_ = 0; ///< by how much tidying has shortened the header
+  off64_t position_ = 0;
+  std::unique_ptr<std::FILE, int (*)(std::FILE *)> stream_{nullptr, std::fclose};
+};
 
 /// Teem would read "1,5" among voxels in text as 1.
 void refuse_decimal_commas(const std::string &path, std::FILE *data) {
@@ -58,10 +137,14 @@ void refuse_decimal_commas(const std::string &path, std::FILE *data) {
 class NrrdFile {
 public:
   NrrdFile(const std::string &path, bool with_data)
-      : nrrd_(nrrdNew(), nrrdNuke), io_(nrrdIoStateNew(), release) {
+      : file_(path), nrrd_(nrrdNew(), nrrdNuke), io_(nrrdIoStateNew(), nrrdIoStateNix) {
     nrrdStateVerboseIO = 0;
     io_->skipData = io_->keepNrrdDataFileOpen = with_data ? AIR_FALSE : AIR_TRUE;
-    if (load(path))
+    io_->path = airStrdup(std::filesystem::absolute(path).parent_path().c_str());
+    const bool success = nrrdRead(nrrd_.get(), file_.stream(), io_.get()) == 0;
+    if (io_->dataFile != file_.stream())
+      data_file_.reset(io_->dataFile);
+    if (success)
       return;
     // Teem gives a line for each function that failed, as "[nrrd] function: cause", the innermost last.
     const std::unique_ptr<char, void (*)(void *)> lines(biffGetDone(NRRD), std::free);
@@ -73,25 +156,11 @@ public:
 
   const Nrrd &nrrd() const { return *nrrd_; }
   const NrrdIoState &io() const { return *io_; }
+  std::uint64_t data_offset() const { return file_.position_of(io_->dataFile); }
 
 private:
-  bool load(const std::string &path) {
-    std::string header = tidy_header(path);
-    if (!is_detached(path))
-      return nrrdLoad(nrrd_.get(), path.c_str(), io_.get()) == 0;
-    const std::unique_ptr<std::FILE, int (*)(std::FILE *)> text(fmemopen(header.data(), header.size(), "r"),
-                                                                std::fclose);
-    if (!text)
-      throw std::bad_alloc();
-    io_->path = airStrdup(std::filesystem::absolute(path).parent_path().c_str());
-    return nrrdRead(nrrd_.get(), text.get(), io_.get()) == 0;
-  }
-
-  static NrrdIoState *release(NrrdIoState *io) {
-    airFclose(io->dataFile);
-    return nrrdIoStateNix(io);
-  }
-
+  TidyFile file_;
+  std::unique_ptr<std::FILE, int (*)(std::FILE *)> data_file_{nullptr, std::fclose};
   std::unique_ptr<Nrrd, Nrrd *(*)(Nrrd *)> nrrd_;
   std::unique_ptr<NrrdIoState, NrrdIoState *(*)(NrrdIoState *)> io_;
 };
@@ -112,15 +181,30 @@ bool is_spatial(const Nrrd &nrrd, unsigned a) {
   return a != (first[0].size <= first[3].size ? 0 : 3);
 }
 
+const char *unit_text(const char *unit) {
+  return unit != nullptr ? unit : "";
+}
+
+/// A vector in space, in the unit of its first component. Each direction of space has a unit of its own.
+Point space_vector(const Nrrd &nrrd, const double *components, ImageHeader &header) {
+  Point vector{};
+  for (unsigned i = 0; i < std::min(nrrd.spaceDim, 3U); ++i) {
+    const char *unit = unit_text(nrrd.spaceUnits[i]);
+    const std::optional<double> ratio = unit_ratio(unit, unit_text(nrrd.spaceUnits[0]));
+    vector[i] = components[i] * ratio.value_or(1);
+    if (!ratio)
+      header.suspect_width(0, "the space unit " + excerpt(unit) + " cannot be converted to the first");
+  }
+  return vector;
+}
+
 /// Reads the geometry of `axis`, which is direction `j`, and returns its unit.
 std::string read_direction(const Nrrd &nrrd, const NrrdAxisInfo &axis, int j, ImageHeader &header) {
-  const auto text = [](const char *unit) { return unit != nullptr ? unit : ""; };
   if (std::isfinite(axis.spaceDirection[0])) {
-    Point step{};
-    std::copy_n(axis.spaceDirection, std::min(nrrd.spaceDim, 3U), step.begin());
-    header.widths[j] = without_rounding_noise(header.set_axis(j, step));
+    header.widths[j] =
+        without_rounding_noise(header.set_axis(j, space_vector(nrrd, axis.spaceDirection, header)));
     header.facts.spacing_source = "space directions";
-    return text(nrrd.spaceUnits[j]);
+    return unit_text(nrrd.spaceUnits[0]);
   }
 
   const bool on_nodes = axis.center == nrrdCenterNode;
@@ -134,7 +218,7 @@ std::string read_direction(const Nrrd &nrrd, const NrrdAxisInfo &axis, int j, Im
   }
   if (std::isfinite(axis.min))
     header.facts.origin[j] = axis.min + (on_nodes || !header.widths[j] ? 0 : spacing / 2);
-  return text(axis.units);
+  return unit_text(axis.units);
 }
 
 RawLayout layout_of(const std::string &path, const Nrrd &nrrd) {
@@ -167,7 +251,7 @@ RawLayout layout_of(const std::string &path, const Nrrd &nrrd) {
   }
   header.set_units(units);
   if (nrrd.spaceDim > 0 && std::isfinite(nrrd.spaceOrigin[0]))
-    std::copy_n(nrrd.spaceOrigin, std::min(nrrd.spaceDim, 3U), header.facts.origin.begin());
+    header.facts.origin = space_vector(nrrd, nrrd.spaceOrigin, header);
 
   if (nrrd.type == nrrdTypeBlock)
     refuse(path, "the type block is not supported");
@@ -175,6 +259,12 @@ RawLayout layout_of(const std::string &path, const Nrrd &nrrd) {
                    : nrrdTypeIsUnsigned[nrrd.type] != 0 ? SampleType::Kind::unsigned_integer
                                                         : SampleType::Kind::signed_integer,
                    static_cast<int>(nrrdTypeSize[nrrd.type])};
+  // Quantizing has divided this range evenly among the numbers of the type.
+  if (nrrdTypeIsIntegral[nrrd.type] != 0 && std::isfinite(nrrd.oldMax - nrrd.oldMin)) {
+    const double lowest = nrrdTypeMin[nrrd.type];
+    const double step = (nrrd.oldMax - nrrd.oldMin) / (nrrdTypeMax[nrrd.type] - lowest + 1);
+    header.calibration = Calibration::linear(step, nrrd.oldMin + (0.5 - lowest) * step, false);
+  }
   return layout;
 }
 
@@ -191,7 +281,7 @@ ImagePointer open_nrrd_image(const std::string &path, const ImageOptions &option
   if (is_single && (io.encoding == nrrdEncodingRaw || (layout.compressed && io.byteSkip >= 0))) {
     layout.file =
         io.dataFNArr->len == 0 ? path : (std::filesystem::path(path).parent_path() / io.dataFN[0]).string();
-    layout.file_offset = std::ftell(io.dataFile);
+    layout.file_offset = file.data_offset();
     layout.header_bytes = layout.compressed ? io.byteSkip : 0;
     layout.sample.big_endian = io.endian == airEndianBig;
   } else {

@@ -30,6 +30,7 @@ public:
     guarded([this] {
       png_init_io(state_.png, file_.get());
       png_set_user_limits(state_.png, PNG_UINT_31_MAX, PNG_UINT_31_MAX); // StoredImage has its own limits.
+      png_set_read_user_chunk_fn(state_.png, &is_animated_, on_unknown_chunk);
       png_read_info(state_.png, state_.info);
     });
   }
@@ -44,6 +45,19 @@ public:
     const double bytes = 1.0 * header.extents[0] * header.extents[1] * samples() * bits() / 8;
     if (bytes / best_deflate_ratio > static_cast<double>(file_length(path_)))
       refuse(path_, "the PNG file is truncated: it cannot hold " + header.describe_extents() + " voxels");
+    png_uint_32 along_x = 0;
+    png_uint_32 along_y = 0;
+    int unit = PNG_RESOLUTION_UNKNOWN;
+    png_get_pHYs(state_.png, state_.info, &along_x, &along_y, &unit);
+    if (unit == PNG_RESOLUTION_METER)
+      header.note_resolution(along_x * metres_per_inch, along_y * metres_per_inch);
+    else if (along_x != along_y)
+      header.note_resolution(along_x, along_y, false);
+    if (png_get_valid(state_.png, state_.info, PNG_INFO_sCAL) != 0)
+      header.suspect_width(0, "the file's chunk sCAL gives a size of a pixel, which is not read");
+    if (is_animated_)
+      header.facts.warnings.push_back(
+          path_ + " is an animation, and only its first picture is read; save a volume as TIFF");
     return header;
   }
 
@@ -112,6 +126,12 @@ private:
     png_longjmp(png, 1);
   }
 
+  /// Returns 1 to skip a chunk, or 0 for a critical one, which libpng then refuses.
+  static int on_unknown_chunk(png_structp png, png_unknown_chunkp chunk) {
+    *static_cast<bool *>(png_get_user_chunk_ptr(png)) |= std::memcmp(chunk->name, "acTL", 4) == 0;
+    return chunk->name[0] >= 'a' ? 1 : 0;
+  }
+
   /// libpng leaves `calls` by longjmp if they fail, so they must create nothing that has a destructor.
   template <typename Calls>
   void guarded(const Calls &calls) {
@@ -123,6 +143,7 @@ private:
   std::string path_;
   std::unique_ptr<std::FILE, int (*)(std::FILE *)> file_;
   std::array<char, 256> error_{};
+  bool is_animated_ = false;
   State state_;
 };
 

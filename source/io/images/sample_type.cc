@@ -1,5 +1,6 @@
 #include "isochor/io/images/sample_type.h"
 
+#include <array>
 #include <cassert>
 #include <cmath>
 #include <cstdint>
@@ -56,6 +57,28 @@ double SampleType::decode(const unsigned char *data) const {
   default:
     return real ? from_bits<double, std::uint64_t>(bits) : from_bits<std::int64_t, std::uint64_t>(bits);
   }
+}
+
+double SampleType::decode(std::string_view data, std::size_t at) const {
+  assert(at + bytes <= data.size());
+  return decode(reinterpret_cast<const unsigned char *>(data.data() + at));
+}
+
+std::int32_t little_integer(std::string_view data, std::size_t at, int bytes) {
+  assert(bytes <= 4);
+  return static_cast<std::int32_t>(
+      SampleType{SampleType::Kind::signed_integer, bytes, false}.decode(data, at));
+}
+
+// Its words of two bytes run from the highest to the lowest, and its exponent is larger by two than IEEE's.
+double vax_real(std::string_view bytes) {
+  assert(bytes.size() == 4 || bytes.size() == 8);
+  std::array<unsigned char, 8> highest_first{};
+  for (std::size_t b = 0; b < bytes.size(); ++b)
+    highest_first[b] = bytes[b ^ 1U];
+  return SampleType{SampleType::Kind::real, static_cast<int>(bytes.size()), true}.decode(
+             highest_first.data()) /
+         4;
 }
 
 } // namespace isochor::images

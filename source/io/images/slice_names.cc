@@ -3,8 +3,6 @@
 #include "isochor/io/images/header_text.h"
 #include "isochor/io/images/image_header.h"
 
-#include <fnmatch.h>
-
 #include <cassert>
 #include <filesystem>
 #include <map>
@@ -98,17 +96,8 @@ std::size_t count_similar_files(const std::string &path) {
 }
 
 std::vector<std::string> choose_slices(const std::string &folder, const std::vector<std::string> &names,
-                                       const std::string &wanted, std::vector<std::string> &warnings) {
+                                       std::vector<std::string> &warnings) {
   assert(!names.empty());
-  if (!wanted.empty()) {
-    std::vector<std::string> matches;
-    std::copy_if(names.begin(), names.end(), std::back_inserter(matches),
-                 [&](const std::string &name) { return fnmatch(wanted.c_str(), name.c_str(), 0) == 0; });
-    if (matches.empty())
-      refuse(folder, "no TIFF or PNG file in it matches the Image/Dataset \"" + wanted + '"');
-    return matches;
-  }
-
   std::map<std::pair<std::string, std::size_t>, std::vector<std::string>> families;
   for (const std::string &name : names)
     families[NameParts(name).family()].push_back(name);

@@ -11,15 +11,19 @@ namespace {
 /// Axes count as perpendicular up to this cosine, which is far above the rounding of any header.
 constexpr double largest_axis_cosine = 2e-3;
 
+/// A missing width that may stand for 1 is taken so, unless the others differ from 1 by more than this
+/// factor.
+constexpr double likeliest_aspect = 10;
+
 /// The one of `count` things that the user has chosen by `entry`. `thing` is a noun in the singular.
 int choose(const std::string &path, std::int64_t count, std::optional<int> choice, const std::string &thing,
            const std::string &entry) {
   if (choice ? *choice >= 0 && *choice < count : count == 1)
     return choice.value_or(0);
   if (count == 1)
-    refuse(path, "the image has only one " + thing + "; remove " + entry);
-  refuse(path, "the image has " + std::to_string(count) + " " + thing + "s; set " + entry +
-                   " to one of them, from 0 to " + std::to_string(count - 1));
+    throw ChoiceError(path, "the image has only one " + thing + "; remove " + entry);
+  throw ChoiceError(path, "the image has " + std::to_string(count) + " " + thing + "s; set " + entry +
+                              " to one of them, from 0 to " + std::to_string(count - 1));
 }
 
 std::string calibration_text(const Calibration &calibration) {
@@ -38,7 +42,10 @@ StoredImage::StoredImage(std::string path, ImageHeader header, const ImageOption
   channel_ = choose(path_, header_.channels, options.channel, "channel", "Image/Channel");
   time_point_ = choose(path_, header_.time_points, options.time_point, "time point", "Image/Time point");
   check_widths();
+  fill_in_widths();
   check_axes();
+  if (options.needs_depth && !header_.depth_hint.empty())
+    header_.suspect_width(0, header_.depth_hint);
   choose_calibration(options.values);
 }
 
@@ -66,17 +73,28 @@ void StoredImage::check_widths() {
   for (const double width : spacing_)
     if (!std::isnormal(width) || width < 0)
       refuse(path_, "the voxel spacing " + describe(spacing_, 3) + " must be positive and finite");
+}
 
-  ImageFacts &facts = header_.facts;
-  if (!widths[0] && !widths[1] && !widths[2])
-    facts.spacing_source.clear();
-  // A missing width is taken as 1, which is harmless only if the others are 1 too.
-  for (int j = 0; j < 3; ++j)
-    if (!widths[j] && extents_[j] > 1 && spacing_ != Point{1, 1, 1})
-      (j == 2 ? facts.depth_doubt : facts.spacing_doubt) =
-          "the file gives the voxel a width of " + describe(spacing_[j == 0 ? 1 : 0]) +
-          (facts.unit.empty() ? "" : " " + facts.unit) + " along " + (j == 0 ? "y" : "x") + ", but no " +
-          (j == 2 ? "depth" : "width") + " along " + "xyz"[j];
+void StoredImage::fill_in_widths() {
+  const auto &widths = header_.widths;
+  const auto given = static_cast<int>(
+      std::find_if(widths.begin(), widths.end(), [](const auto &width) { return width.has_value(); }) -
+      widths.begin());
+  if (given == 3)
+    header_.facts.spacing_source.clear();
+  if (spacing_ == Point{1, 1, 1})
+    return;
+  const double width = spacing_[given];
+  const std::string &unit = header_.facts.unit;
+  for (int j = 0; j < 3; ++j) {
+    if (widths[j] || extents_[j] == 1)
+      continue;
+    if (!header_.omits_unit_width || std::max(width, 1 / width) > likeliest_aspect)
+      spacing_[j] = width;
+    header_.suspect_width(j, "the file gives the voxel a width of " + describe(width) +
+                                 (unit.empty() ? "" : " " + unit) + " along " + "xyz"[given] + ", but no " +
+                                 (j == 2 ? "depth" : "width") + " along " + "xyz"[j]);
+  }
 }
 
 void StoredImage::check_axes() {
@@ -92,7 +110,10 @@ void StoredImage::check_axes() {
         std::string("the image's axes ") + "xyz"[j] + " and " + "xyz"[next] + " meet at " +
         describe(std::acos(cosine) * 180 / M_PI, 4) +
         " degrees, as after a tilted gantry, so its voxels are not the boxes that are solved";
-    (j == 0 ? facts.spacing_doubt : facts.depth_doubt) = facts.placement_fault;
+    if (header_.tolerates_skew_axes)
+      header_.suspect_width(j == 0 ? 0 : 2, facts.placement_fault);
+    else
+      (j == 0 ? facts.spacing_doubt : facts.depth_doubt) = facts.placement_fault;
   }
 }
 

@@ -48,11 +48,9 @@ public:
 private:
   std::uint64_t at(const std::string &file, const std::vector<std::uint64_t> &pages,
                    std::int64_t page) const {
-    const ImageHeader &header = stack_.header;
-    const double planes = 1.0 * header.extents[2] * header.channels * header.time_points;
     if (page >= static_cast<std::int64_t>(pages.size()))
       refuse(file, "the stack is truncated: it has " + std::to_string(pages.size()) + " of " +
-                       describe(planes, 15) + " pages");
+                       describe(stack_.planes(), 15) + " pages");
     return pages[page];
   }
 
@@ -143,31 +141,38 @@ private:
   std::vector<PageAddress> layers_;
 };
 
-/// Most programs state a resolution for printing, such as 72 dpi, and none along z. Some scanners state
-/// their true one in the same way, so one that no printer has is worth a warning.
-std::string resolution_hint(const TiffFile &file) {
-  constexpr double finest_print = 600; // dots per inch
-  const int unit = file.field<std::uint16_t>(TIFFTAG_RESOLUTIONUNIT);
-  const double millimetres = unit == RESUNIT_CENTIMETER ? 10 : 25.4;
-  const double per_millimetre = file.field<float>(TIFFTAG_XRESOLUTION) / millimetres;
-  if (unit == RESUNIT_NONE || !(per_millimetre * 25.4 > finest_print + 1))
-    return {};
-  return "the file's resolution suggests pixels " + describe(1 / per_millimetre) +
-         " mm wide, but gives no depth";
+TiffStack plain_stack(std::int64_t pages) {
+  TiffStack stack;
+  stack.header.extents[2] = pages;
+  return stack;
 }
 
-TiffStack stack_of(const TiffFile &file, std::int64_t pages, const ImageOptions &options) {
-  std::optional<TiffStack> stack;
+TiffStack described_stack(const TiffFile &file, std::int64_t pages, const ImageOptions &options) {
   for (const auto describe_stack : {imagej_stack, ome_stack, tifffile_stack})
-    if (!stack)
-      stack = describe_stack(file, pages, options);
-  if (!stack) {
-    require_no_dataset(file.path(), options);
-    stack.emplace().header.extents[2] = pages;
+    if (std::optional<TiffStack> stack = describe_stack(file, pages, options))
+      return *stack;
+  require_no_dataset(file.path(), options);
+  return plain_stack(pages);
+}
+
+/// Warns of what the file says besides the description of `stack`.
+void note_unused(const TiffFile &file, std::int64_t pages, TiffStack &stack) {
+  ImageHeader &header = stack.header;
+  if (!header.widths[0]) {
+    const int unit = file.field<std::uint16_t>(TIFFTAG_RESOLUTIONUNIT);
+    const double per_inch = unit == RESUNIT_CENTIMETER ? 2.54 : 1;
+    header.note_resolution(per_inch * file.field<float>(TIFFTAG_XRESOLUTION),
+                           per_inch * file.field<float>(TIFFTAG_YRESOLUTION), unit != RESUNIT_NONE);
   }
-  if (!stack->header.widths[0])
-    stack->header.facts.spacing_hint = resolution_hint(file);
-  return *stack;
+  if (const int orientation = file.field<std::uint16_t>(TIFFTAG_ORIENTATION);
+      orientation > ORIENTATION_TOPLEFT)
+    header.facts.warnings.push_back(
+        file.path() + " has the Orientation " + std::to_string(orientation) +
+        ", so a viewer may show it turned or mirrored; x and y follow the pixels as they are stored");
+  if (stack.is_alone && stack.planes() < static_cast<double>(pages))
+    header.facts.warnings.push_back(file.path() + " has " + std::to_string(pages) +
+                                    " pages, but describes only " + describe(stack.planes(), 15) +
+                                    "; the others are left out");
 }
 
 /// A stack whose planes follow the first without directories of their own. ImageJ saves every stack beyond
@@ -193,22 +198,39 @@ ImagePointer open_single_directory(const TiffFile &file, const TiffStack &stack,
   return open_raw_image(file.path(), layout, options);
 }
 
+/// `file` is at its first page.
+ImagePointer open_stack(const TiffFile &file, const Directories &directories, TiffStack stack,
+                        const ImageOptions &options) {
+  note_unused(file, static_cast<std::int64_t>(directories.pages.size()), stack);
+  if (directories.pages.size() == 1 && stack.runs.empty() && stack.planes() > 1)
+    return open_single_directory(file, stack, options);
+
+  PageFinder find(file.path(), stack, directories);
+  std::optional<TiffFile> first;
+  go_to(first, find(0));
+  return std::make_shared<TiffImage>(file.path(), stack, first->page(), find, options);
+}
+
 } // namespace
 
 ImagePointer open_tiff_image(const std::string &path, const ImageOptions &options) {
-  Directories directories(path);
-  std::optional<TiffFile> file(std::in_place, path);
-  const TiffStack stack = stack_of(*file, static_cast<std::int64_t>(directories.pages.size()), options);
-  const ImageHeader &header = stack.header;
-  if (directories.pages.size() == 1 && stack.runs.empty() &&
-      std::max({header.extents[2], header.channels, header.time_points}) > 1)
-    return open_single_directory(*file, stack, options);
-
-  PageFinder find(path, stack, std::move(directories));
-  go_to(file, find(0));
-  const TiffPage first = file->page();
-  file.reset();
-  return std::make_shared<TiffImage>(path, stack, first, find, options);
+  const Directories directories(path);
+  const auto pages = static_cast<std::int64_t>(directories.pages.size());
+  const TiffFile file(path);
+  try {
+    return open_stack(file, directories, described_stack(file, pages, options), options);
+  } catch (const ChoiceError &) {
+    throw;
+  } catch (const InputError &error) {
+    // Programs that know nothing of OME copy its description to files of which it is no longer true.
+    if (!is_ome(file) || options.channel || options.time_point || !options.dataset.empty())
+      throw;
+    TiffStack stack = plain_stack(pages);
+    stack.header.facts.warnings.push_back(
+        error.what() + ("; OME's description and its voxel size are not used, and the " +
+                        std::to_string(pages) + " pages of this file are taken as layers"));
+    return open_stack(file, directories, stack, options);
+  }
 }
 
 } // namespace isochor::images

@@ -80,13 +80,9 @@ std::optional<TiffStack> imagej_stack(const TiffFile &file, std::int64_t pages, 
   header.channels = description.count("channels");
   header.time_points = description.count("frames");
   header.extents[2] = description.count("slices");
-  // Stacks are often saved with their layers labelled as frames.
-  if (header.time_points > 1 && header.extents[2] == 1 && !options.time_point) {
-    std::swap(header.time_points, header.extents[2]);
-    header.facts.warnings.push_back(file.path() +
-                                    " calls its planes frames in time, and they are taken as layers "
-                                    "along z; set Image/Time point to solve one of them alone");
-  }
+  header.omits_unit_width = true;
+  stack.has_true_channels = description.text("mode") != "grayscale";
+  stack.find_layers(file.path(), options);
   if (header.channels == 1 && header.time_points == 1)
     header.extents[2] = std::max(description.count("images"), pages);
   read_widths(file, description, header);

@@ -31,6 +31,13 @@ const XmlElement &choose_pixels(const std::string &path, const XmlElement &root,
       names.push_back(is_unique ? name : image->attribute("ID"));
       pixels.push_back(element);
     }
+  const auto is_plane = [&](const XmlElement *element) {
+    return count(path, *element, "SizeZ", 1) * count(path, *element, "SizeC", 1) *
+               count(path, *element, "SizeT", 1) ==
+           1;
+  };
+  if (wanted.empty() && pixels.size() > 1 && std::all_of(pixels.begin(), pixels.end(), is_plane))
+    refuse(path, "OME calls each of its planes an image, of which Image/Dataset can choose one");
   return *pixels[choose_dataset(path, names, wanted, "OME images")];
 }
 
@@ -59,13 +66,17 @@ std::string file_of(const std::string &path, const XmlElement &root, const XmlEl
 
 } // namespace
 
-std::optional<TiffStack> ome_stack(const TiffFile &file, std::int64_t pages, const ImageOptions &options) {
-  const std::string &path = file.path();
+bool is_ome(const TiffFile &file) {
   const std::string_view text = trimmed(file.description());
-  if (text.substr(0, 1) != "<" ||
-      (text.find("<OME") == std::string_view::npos && text.find(":OME") == std::string_view::npos))
+  return text.substr(0, 1) == "<" &&
+         (text.find("<OME") != std::string_view::npos || text.find(":OME") != std::string_view::npos);
+}
+
+std::optional<TiffStack> ome_stack(const TiffFile &file, std::int64_t pages, const ImageOptions &options) {
+  if (!is_ome(file))
     return std::nullopt;
-  const XmlElement document = parse_xml(path, std::string(text));
+  const std::string &path = file.path();
+  const XmlElement document = parse_xml(path, std::string(trimmed(file.description())));
   if (document.all("OME").empty())
     return std::nullopt;
   const XmlElement &root = *document.all("OME").front();
@@ -91,6 +102,8 @@ std::optional<TiffStack> ome_stack(const TiffFile &file, std::int64_t pages, con
     stack.runs[first] = {file_of(path, root, *data), count(path, *data, "IFD", 0),
                          count(path, *data, "PlaneCount", data->attributes.count("IFD") != 0 ? 1 : pages)};
   }
+  stack.find_layers(path, options);
+  stack.is_alone = root.all("Image").size() == 1;
   return stack;
 }
 

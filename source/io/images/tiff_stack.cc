@@ -14,6 +14,20 @@ std::int64_t TiffStack::plane(std::int64_t layer, std::int64_t channel, std::int
   return number;
 }
 
+void TiffStack::find_layers(const std::string &path, const ImageOptions &options) {
+  const bool by_time = header.time_points > 1;
+  std::int64_t &count = by_time ? header.time_points : header.channels;
+  if (header.extents[2] != 1 || count <= 1 ||
+      (by_time ? options.time_point.has_value() : options.channel || has_true_channels))
+    return;
+  std::swap(count, header.extents[2]);
+  std::iter_swap(std::find(order.begin(), order.end(), Axis::z),
+                 std::find(order.begin(), order.end(), by_time ? Axis::time : Axis::channel));
+  header.facts.warnings.push_back(path + " calls its planes " + (by_time ? "frames in time" : "channels") +
+                                  ", and they are taken as layers along z; set Image/" +
+                                  (by_time ? "Time point" : "Channel") + " to solve one of them alone");
+}
+
 std::vector<Axis> plane_order(std::string_view letters) {
   static const std::map<char, Axis> axes{{'Z', Axis::z}, {'C', Axis::channel}, {'T', Axis::time}};
   std::vector<Axis> order;

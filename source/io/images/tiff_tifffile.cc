@@ -1,5 +1,6 @@
 // The JSON with the shape of an array, which Python's tifffile puts in the description of a TIFF file.
 
+#include "isochor/io/images/header_text.h"
 #include "isochor/io/images/tiff_stack.h"
 
 #include <nlohmann/json.hpp>
@@ -51,6 +52,12 @@ std::optional<TiffStack> tifffile_stack(const TiffFile &file, std::int64_t pages
                      : stack.header.time_points) = shape[a];
   }
   stack.order = plane_order(letters);
+  stack.find_layers(file.path(), options);
+  for (const auto &entry : json.items())
+    if (may_name_widths(entry.key()))
+      stack.header.suspect_width(
+          0, "the entry " + excerpt(entry.key()) +
+                 " of the description may be the size of a voxel, but has no fixed meaning");
   return stack;
 }
 

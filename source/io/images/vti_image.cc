@@ -55,6 +55,14 @@ ImageHeader image_header(const VtkXmlFile &file, const XmlElement &data_set, boo
   return header;
 }
 
+/// Whether one of ParaView's masks marks a voxel as hidden or as having no valid value.
+bool hides_voxels(const VtkXmlFile &file, const XmlElement &mask) {
+  const std::string name = mask.attribute("Name");
+  const std::string flags = file.read(mask, file.origin_of(name)).first;
+  return name == "vtkGhostType" ? flags.find_first_not_of('\0') != std::string::npos
+                                : flags.find('\0') != std::string::npos;
+}
+
 } // namespace
 
 ImagePointer open_vti_image(const std::string &path, const ImageOptions &options) {
@@ -65,14 +73,19 @@ ImagePointer open_vti_image(const std::string &path, const ImageOptions &options
   const XmlElement &data_set = file.child(file.root(), "ImageData");
 
   std::vector<std::string> names;
+  std::vector<std::string> warnings;
   std::vector<std::pair<const XmlElement *, bool>> arrays;
   for (const bool on_cells : {true, false})
     for (const XmlElement *data : file.child(data_set, "Piece").all(on_cells ? "CellData" : "PointData"))
       for (const XmlElement *array : data->all("DataArray")) {
         // ParaView's filters add masks of their own, whose names begin with "vtk".
         const std::string name = array->attribute("Name");
-        if (name == "vtkGhostType" || name == "vtkValidPointMask")
+        if (name == "vtkGhostType" || name == "vtkValidPointMask") {
+          if (hides_voxels(file, *array))
+            warnings.push_back(path + " marks some voxels by " + name +
+                               ", and they are solved like all others");
           continue;
+        }
         const bool is_taken = std::find(names.begin(), names.end(), name) != names.end();
         names.push_back(is_taken ? name + " on points" : name);
         arrays.emplace_back(array, on_cells);
@@ -82,6 +95,7 @@ ImagePointer open_vti_image(const std::string &path, const ImageOptions &options
 
   RawLayout layout;
   layout.header = image_header(file, data_set, on_cells);
+  layout.header.facts.warnings = warnings;
   layout.header.channels = to_number<int>(trimmed(array->attribute("NumberOfComponents", "1"))).value_or(0);
   auto [samples, type] = file.read(*array, file.origin_of(array->attribute("Name")));
   layout.sample = type;

@@ -10,12 +10,12 @@
 namespace isochor::parameters {
 namespace {
 
-constexpr Entry file{
-    "File",
-    "",
-    {Form::path},
-    "A scan in one of the formats that [Voxel images](images.md) lists, or a folder of TIFF, PNG or DICOM "
-    "slices. An image of one layer suits Dimension 2."};
+constexpr Entry file{"File",
+                     "",
+                     {Form::path},
+                     "A scan in one of the formats that [Voxel images](images.md) lists, or a folder of "
+                     "TIFF, PNG, BMP or DICOM "
+                     "slices. An image of one layer suits Dimension 2."};
 constexpr Entry spacing{
     "Spacing", "", {Form::point}, "The widths of a voxel, in place of those in the file."};
 constexpr Entry subdivision{"Subdivision", "1", integer_in(1, 1024), "Cells per voxel in each direction."};
@@ -38,10 +38,11 @@ constexpr Entry dataset{
     "",
     {Form::text},
     "The name of the HDF5 dataset, VTI array, OME image or DICOM series, where there are "
-    "several. In a folder of TIFF or PNG slices it is a pattern for their names, such as `scan_*.tif`."};
+    "several. In a folder of TIFF, PNG or BMP slices it is a pattern for their names, such as `scan_*.tif`."};
 
-std::shared_ptr<const VoxelImage> open(const Values &image, const Sources &sources) {
+ImageOptions read_options(const Values &image, int dim) {
   ImageOptions options;
+  options.needs_depth = dim == 3;
   if (image.given(channel))
     options.channel = image.integer(channel);
   if (image.given(time_point))
@@ -51,6 +52,11 @@ std::shared_ptr<const VoxelImage> open(const Values &image, const Sources &sourc
   if (image.given(voxel_values))
     options.values = image.choice<ImageValues>(
         voxel_values, {{"stored", ImageValues::stored}, {"calibrated", ImageValues::calibrated}});
+  return options;
+}
+
+std::shared_ptr<const VoxelImage> open(const Values &image, const ImageOptions &options,
+                                       const Sources &sources) {
   const std::string path = image.path(file);
   try {
     return sources.open_image(path, options);
@@ -97,8 +103,9 @@ Point read_widths(const Values &image, const VoxelImage &whole, ImageFacts &fact
     if (!doubt.empty())
       image.fail(file, image.path(file) + ": " + doubt + advice);
   if (!facts.spacing_hint.empty())
-    draft.warnings.push_back(
-        describe(image.origin(file), facts.spacing_hint + ", so a voxel is taken as 1 wide" + advice));
+    draft.warnings.push_back(describe(image.origin(file), image.path(file) + ": " + facts.spacing_hint +
+                                                              "; the voxel is taken as " +
+                                                              describe(widths, dim) + advice));
   return widths;
 }
 
@@ -130,17 +137,22 @@ void read_image(Draft &draft, const Point &lower_corner) {
   problem.mesh_origin = image.origin(file);
   problem.subdivision = image.integer(subdivision);
 
-  const std::shared_ptr<const VoxelImage> whole = open(image, draft.sources);
+  const ImageOptions options = read_options(image, problem.dim);
+  const std::shared_ptr<const VoxelImage> whole = open(image, options, draft.sources);
   ImageFacts facts = whole->facts();
   const Box box = read_crop(image, whole->extents(), problem.dim);
   if (problem.dim == 2 && box.extent(2) > 1)
     image.fail(file, "the image has " + std::to_string(box.extent(2)) +
                          " layers; set Dimension = 3, or pick one by Image/Crop");
   if (problem.dim == 3 && !facts.slice_doubt.empty() && !image.given(crop))
-    image.fail(file, image.path(file) + ": " + facts.slice_doubt +
-                         "; set Image/File to the folder, or confirm the single layer by Image/Crop = 0 to " +
-                         std::to_string(box.upper[0] - 1) + ", 0 to " + std::to_string(box.upper[1] - 1) +
-                         ", 0");
+    facts.warnings.push_back(
+        image.path(file) + ": " + facts.slice_doubt +
+        "; set Image/File to the folder, or confirm the single layer by Image/Crop = 0 to " +
+        std::to_string(box.upper[0] - 1) + ", 0 to " + std::to_string(box.upper[1] - 1) + ", 0");
+  if (options.values == ImageValues::calibrated && !facts.is_calibrated)
+    draft.warnings.push_back(
+        describe(image.origin(voxel_values),
+                 image.path(file) + " has no calibration that changes its values, so this has no effect"));
   for (const std::string &warning : facts.warnings)
     draft.warnings.push_back(describe(image.origin(file), warning));
   const Point widths = read_widths(image, *whole, facts, draft);

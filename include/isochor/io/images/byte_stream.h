@@ -34,6 +34,9 @@ public:
 std::unique_ptr<ByteStream> open_bytes(const std::string &path, std::uint64_t offset = 0,
                                        bool compressed = false);
 
+/// Like `open_bytes` for compressed data, but the stream has neither a header nor a checksum.
+std::unique_ptr<ByteStream> open_bare_deflate(const std::string &path, std::uint64_t offset);
+
 /// The bytes of the chunks that `next` returns, up to the first empty one. Each must last until the next
 /// call.
 std::unique_ptr<ByteStream> join_chunks(std::function<std::string_view()> next);

@@ -3,12 +3,19 @@
 #include "isochor/base/geometry.h"
 #include "isochor/io/images/sample_type.h"
 
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
 
 // These two functions are all that is asked of GDCM. Both throw InputError, also if the program lacks GDCM.
 namespace isochor::images {
+
+/// A calibration by a table of the values for consecutive stored numbers. Its ends hold beyond it.
+struct ModalityTable {
+  double first = 0;
+  std::vector<double> values;
+};
 
 /// One picture of a DICOM file. A list of numbers is empty where the file lacks the attribute.
 struct DicomFrame {
@@ -31,12 +38,20 @@ struct DicomFrame {
   std::vector<double> slice_thickness;
   double slope = 1;
   double intercept = 0;
+  std::shared_ptr<const ModalityTable> table; ///< If there is one, it replaces the slope and the intercept.
+  bool has_real_world_values = false;         ///< whether the file maps its values in one more way
+
+  std::string spacing_name;         ///< of the attribute that gives `pixel_spacing`
+  std::vector<double> aspect_ratio; ///< of the height of a pixel to its width
+  std::optional<double> location;   ///< along the normal, for a frame without a position
+  int segment = 0;                  ///< its number from 1, if the frame is of a segmentation with one bit
 };
 
 /// The frames of a file, without their pixels. There are none in a file that is no image, such as a report.
-std::vector<DicomFrame> read_dicom_frames(const std::string &file);
+/// They have their calibrations only if `calibrated`.
+std::vector<DicomFrame> read_dicom_frames(const std::string &file, bool calibrated);
 
-/// The decoded pixels of all frames of a file.
+/// The decoded pixels of all frames of a file. Single bits have become bytes.
 struct DicomPixels {
   SampleType sample;
   bool in_planes = false; ///< whether each sample of a frame has a plane of its own

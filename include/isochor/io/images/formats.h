@@ -23,6 +23,9 @@ ImagePointer open_tiff_image(const std::string &path, const ImageOptions &option
 /// A PNG picture, as one layer.
 ImagePointer open_png_image(const std::string &path, const ImageOptions &options);
 
+/// A Windows bitmap, as one layer.
+ImagePointer open_bmp_image(const std::string &path, const ImageOptions &options);
+
 /// A NRRD header, with its data after it or in other files.
 ImagePointer open_nrrd_image(const std::string &path, const ImageOptions &options);
 
@@ -35,6 +38,9 @@ ImagePointer open_hdf5_image(const std::string &path, const ImageOptions &option
 /// A Scanco AIM file of version 2 or 3.
 ImagePointer open_aim_image(const std::string &path, const ImageOptions &options);
 
+/// A Scanco ISQ file.
+ImagePointer open_isq_image(const std::string &path, const ImageOptions &options);
+
 /// A series among the DICOM `files`, which are `path` itself or lie in that folder.
 ImagePointer open_dicom_image(const std::string &path, const std::vector<std::string> &files,
                               const ImageOptions &options);
@@ -42,7 +48,7 @@ ImagePointer open_dicom_image(const std::string &path, const std::vector<std::st
 /// Whether the file bears the mark of DICOM. Scanners often give these files no ending.
 bool is_dicom_file(const std::string &path);
 
-/// A folder of TIFF, PNG or DICOM slices.
+/// A folder of TIFF, PNG, BMP or DICOM slices.
 ImagePointer open_slice_folder(const std::string &path, const ImageOptions &options);
 
 } // namespace isochor::images

@@ -21,6 +21,9 @@ std::string printable(std::string_view text);
 /// The start of `text` in quotes, with only printable ASCII, for a message.
 std::string excerpt(std::string_view text);
 
+/// Whether `name` is one that people give to the size of a voxel, where a format has no place for that.
+bool may_name_widths(std::string_view name);
+
 /// The number that is all of `text`, whatever the locale.
 template <typename Number>
 std::optional<Number> to_number(std::string_view text) {

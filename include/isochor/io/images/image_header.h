@@ -10,8 +10,16 @@
 
 namespace isochor::images {
 
+inline constexpr double metres_per_inch = 0.0254;
+
 /// Throws the InputError "path: cause".
 [[noreturn]] void refuse(const std::string &path, const std::string &cause);
+
+/// A sound file that holds several volumes, of which the user has chosen none that exists.
+class ChoiceError : public InputError {
+public:
+  ChoiceError(const std::string &path, const std::string &cause) : InputError({path, 0, {}}, cause) {}
+};
 
 /// Refuses a file of a `format` whose optional `library` the program was built without.
 [[noreturn]] void refuse_without_library(const std::string &path, const std::string &format,
@@ -31,6 +39,9 @@ struct Calibration {
   double operator()(double stored) const;
 };
 
+/// How many of the unit `to` make one of `from`, if they are the same or both are known lengths.
+std::optional<double> unit_ratio(const std::string &from, const std::string &to);
+
 /// What the header of any format says about an image, before it is checked.
 struct ImageHeader {
   std::array<std::int64_t, 3> extents{1, 1, 1};
@@ -39,6 +50,16 @@ struct ImageHeader {
   std::array<std::optional<double>, 3> widths{}; ///< of a voxel, where the file gives them
   std::optional<Calibration> calibration{};
   ImageFacts facts{};
+
+  std::string depth_hint{};   ///< like the hint in `facts`, for the width along z alone
+  bool omits_unit_width{};    ///< whether a width that is missing may stand for 1
+  bool tolerates_skew_axes{}; ///< whether axes that are not at right angles only give a warning
+
+  /// Notes a reason to doubt the width along `j`, which is a warning unless the user gives the widths.
+  void suspect_width(int j, const std::string &reason);
+
+  /// Takes note of the resolution of a picture, in dots per inch along x and y.
+  void note_resolution(double along_x, double along_y, bool has_unit = true);
 
   /// "nx x ny x nz".
   std::string describe_extents() const;
@@ -55,7 +76,7 @@ struct ImageHeader {
 };
 
 /// The position among `names` of the one that is `wanted`, or of the only one if nothing is wanted. `kind` is
-/// the plural for what they name. Throws InputError, which lists them and names Image/Dataset.
+/// the plural for what they name. Throws ChoiceError, which lists them and names Image/Dataset.
 std::size_t choose_dataset(const std::string &path, const std::vector<std::string> &names,
                            const std::string &wanted, const std::string &kind);
 

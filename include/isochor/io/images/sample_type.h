@@ -1,5 +1,8 @@
 #pragma once
 
+#include <cstdint>
+#include <string_view>
+
 namespace isochor::images {
 
 /// Whether this machine stores the most significant byte first.
@@ -18,6 +21,15 @@ struct SampleType {
 
   /// The value of the sample that starts at `data`.
   double decode(const unsigned char *data) const;
+
+  /// The value of the sample that starts at `at` in `data`, which must hold all of it.
+  double decode(std::string_view data, std::size_t at = 0) const;
 };
+
+/// The signed little-endian integer of up to four `bytes` that starts at `at` in `data`.
+std::int32_t little_integer(std::string_view data, std::size_t at, int bytes = 4);
+
+/// The value of a real of the VAX, as Scanco's files have them, from its four or eight `bytes`.
+double vax_real(std::string_view bytes);
 
 } // namespace isochor::images

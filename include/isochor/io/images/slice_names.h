@@ -13,10 +13,9 @@ std::vector<std::string> list_files(const std::string &folder);
 /// How many files in the folder of `path`, itself included, have names that differ from it only in numbers.
 std::size_t count_similar_files(const std::string &path);
 
-/// Those of `names`, which are in natural order, that are the slices of one volume. `wanted` is the user's
-/// pattern with wildcards. Without one the names must leave no doubt, and the others are noted in `warnings`.
-/// Throws InputError.
+/// Those of `names`, which are in natural order, that are the slices of one volume. The names must leave no
+/// doubt, and the others are noted in `warnings`. Throws InputError.
 std::vector<std::string> choose_slices(const std::string &folder, const std::vector<std::string> &names,
-                                       const std::string &wanted, std::vector<std::string> &warnings);
+                                       std::vector<std::string> &warnings);
 
 } // namespace isochor::images

@@ -26,6 +26,8 @@ public:
   /// Notes why this image of one layer may be a slice of a larger one.
   void suspect_slice(std::string reason) { header_.facts.slice_doubt = std::move(reason); }
 
+  void warn(std::string warning) { header_.facts.warnings.push_back(std::move(warning)); }
+
 protected:
   /// Throws InputError unless the header is within the limits and `options` choose one of its volumes. The
   /// choice of a dataset is left to the formats that have them.
@@ -41,6 +43,7 @@ protected:
 private:
   void check_extents();
   void check_widths();
+  void fill_in_widths();
   void check_axes();
   void choose_calibration(ImageValues values);
 

@@ -28,6 +28,18 @@ struct TiffStack {
   /// By their first plane. If there are none, the planes are the pages of the file that are no thumbnails.
   std::map<std::int64_t, PageRun> runs;
 
+  bool is_alone = true; ///< whether the file describes no other stack
+
+  /// Whether the channels are known to be no layers. tifffile calls the first of three axes channels.
+  bool has_true_channels = false;
+
+  /// Takes the frames in time, or else the channels, as the layers of a stack that has none, with a warning.
+  /// An axis along which `options` choose stays what it is.
+  void find_layers(const std::string &path, const ImageOptions &options);
+
+  /// How many planes there are. It is a real number, since the counts may not have been checked yet.
+  double planes() const { return 1.0 * header.extents[2] * header.channels * header.time_points; }
+
   /// The number of a plane. The counts in the header must be within the limits of StoredImage.
   std::int64_t plane(std::int64_t layer, std::int64_t channel, std::int64_t time) const;
 };
@@ -35,6 +47,9 @@ struct TiffStack {
 /// The order that the letters Z, C and T in `letters` give, from the fastest to the slowest. Those that are
 /// missing come last.
 std::vector<Axis> plane_order(std::string_view letters);
+
+/// Whether the description of this page claims to be OME's XML.
+bool is_ome(const TiffFile &file);
 
 /// @name Descriptions
 /// Each takes a `file` at its first page, and returns nothing unless the description is in its language.
