@@ -23,7 +23,8 @@ ENVIRONMENT = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1", "OMPI_ALLOW_
 
 # A launcher tells each rank of its job by these variables. A program that inherited them would try to join
 # that job in the place of the script.
-JOB_VARIABLE = re.compile(r"PMIX?_|HYDI_|OMPI_(?!MCA_|ALLOW_)|OMPI_MCA_(ess|orte|pmix|initial_wdir|shmem_RUNTIME)")
+JOB_VARIABLE = re.compile(r"PMIX?_|HYDI_|OMPI_(?!MCA_|ALLOW_)|"
+                          r"OMPI_MCA_(ess|orte|pmix|initial_wdir|shmem_RUNTIME)")
 RANK_VARIABLES = {"OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK"}
 SLURM_STEP_VARIABLES = {"SLURM_STEP_ID", "SLURM_STEPID"}
 

@@ -24,7 +24,7 @@ def isotropic(young_modulus: float | str, poisson_ratio: float | str, **entries:
     return {"Young modulus": young_modulus, "Poisson ratio": poisson_ratio, **entries}
 
 
-def ends(key: MaterialKey) -> tuple[Any, ...]:
+def ends(key: float | tuple[float, float]) -> tuple[Any, ...]:
     return tuple(end + 0 for end in (key if isinstance(key, tuple) else [key]))
 
 

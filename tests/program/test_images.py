@@ -6,6 +6,7 @@ from pathlib import Path
 import h5py
 import nibabel
 import numpy as np
+import pydicom
 import pytest
 import scans
 import tifffile
@@ -155,7 +156,7 @@ def test_a_doubt_names_its_cause_and_the_entry_that_settles_it(isochor, name, wr
 
 
 def warnings_of(outcome):
-    return "\n".join(text for text in outcome.last["warnings"] if "Image/" in text and "cell thick" not in text)
+    return "\n".join(text for text in outcome.last["warnings"] if "Image/" in text and "thick" not in text)
 
 
 def with_attributes(**attributes):
@@ -176,23 +177,29 @@ def with_faulty_slope(file):
 WARNED = {
     "fine.tif": [lambda file: without_depth(file, 0.01), "no depth", (0.01, 0.01, 0.01)],
     "clinical.tif": [lambda file: without_depth(file, 0.5), "no depth", (0.5, 0.5, 1)],
-    "flat.ome.tif": [lambda file: tifffile.imwrite(file, VOXELS, metadata={"axes": "ZYX", "PhysicalSizeX": 0.5}),
+    "flat.ome.tif": [lambda file: tifffile.imwrite(file, VOXELS,
+                                                   metadata={"axes": "ZYX", "PhysicalSizeX": 0.5}),
                      "no depth", (0.5, 0.5, 0.5)],
     "two-sizes.nii": [two_sizes, "in the sform", (1, 1, 1)],
-    "skew.mha": [lambda file: meta_image(file, [[1, 0, 0], [0, 1, 0], [0, 0.3, 1]]), "tilted gantry", SPACING],
+    "skew.mha": [lambda file: meta_image(file, [[1, 0, 0], [0, 1, 0], [0, 0.3, 1]]),
+                 "tilted gantry", SPACING],
     "slope.mha": [with_faulty_slope, "ElementToIntensityFunctionSlope", SPACING],
     "array.tif": [lambda file: tifffile.imwrite(file, VOXELS, imagej=True), "Image/Channel", (1, 1, 1)],
     "array.ome.tif": [lambda file: tifffile.imwrite(file, VOXELS, metadata=scans.OME_SIZES), "Image/Channel",
                       SPACING],
     "frames.ome.tif": [lambda file: scans.ome(file, axes="TYX"), "Image/Time point", SPACING],
-    "frames.tif": [lambda file: tifffile.imwrite(file, VOXELS, metadata={"axes": "TYX"}), "frames", (1, 1, 1)],
-    "entry.tif": [lambda file: tifffile.imwrite(file, VOXELS, metadata={"spacing": 2}), "spacing", (1, 1, 1)],
-    "resolution.tif": [lambda file: tifffile.imwrite(file, VOXELS, resolution=(2, 4)), "resolution", (1, 1, 1)],
+    "frames.tif": [lambda file: tifffile.imwrite(file, VOXELS, metadata={"axes": "TYX"}),
+                   "frames", (1, 1, 1)],
+    "entry.tif": [lambda file: tifffile.imwrite(file, VOXELS, metadata={"spacing": 2}),
+                  "spacing", (1, 1, 1)],
+    "resolution.tif": [lambda file: tifffile.imwrite(file, VOXELS, resolution=(2, 4)),
+                       "resolution", (1, 1, 1)],
     "size.h5": [with_attributes(VoxelSize=0.5), "VoxelSize", (1, 1, 1)],
     "labels.h5": [with_attributes(DIMENSION_LABELS=["x", "y", "z"]), "its dataset xyz", (1, 1, 1)],
     "scaled.h5": [with_attributes(scale_factor=2.0), "2 * stored", (1, 1, 1)],
-    "aspect.dcm": [lambda file: scans.dicom_capture(file, NominalScannedPixelSpacing=None, SliceLocationVector=None,
-                                                    PixelAspectRatio=[1, 2]), "Aspect Ratio", (1, 1, 1)],
+    "aspect.dcm": [lambda file: scans.dicom_capture(file, NominalScannedPixelSpacing=None,
+                                                    SliceLocationVector=None, PixelAspectRatio=[1, 2]),
+                   "Aspect Ratio", (1, 1, 1)],
     "mapped.dcm": [lambda file: scans.dicom_capture(file, RealWorldValueMappingSequence=[scans.dataset()]),
                    "Real World", SPACING],
     "nrecon": [scans.nrecon, "13 files such as bone00000000.tif", (12.5, 12.5, 12.5)],
@@ -246,6 +253,23 @@ def test_segments_become_labels_and_their_empty_layers_return(isochor):
     assert outcome.status == 2 and "segments 1 and 2 overlap" in outcome.stderr
     solve(isochor, "a.dcm", lambda _: None, "Channel=1", more=materials)
     assert np.array_equal(Result(outcome.output).on_grid("material"), labels == 2)
+
+
+def test_a_compressed_segmentation_is_one_message(isochor):
+    file = isochor.directory / "a.dcm"
+    scans.dicom_segments(file, [LABELS == 1])
+    data = pydicom.dcmread(file)
+    data.file_meta.TransferSyntaxUID = pydicom.uid.RLELossless
+    data.PixelData = pydicom.encaps.encapsulate([bytes(66)] * data.NumberOfFrames)
+    outcome = solve(isochor, "a.dcm", data.save_as)
+    assert outcome.status == 2 and "compressed pixels of one bit" in outcome.stderr
+
+
+def test_a_bitmap_of_one_bit_has_the_greys_of_its_palette(isochor):
+    outcome = solve(isochor, "slices",
+                    lambda folder: scans.slices(folder, ".bmp", lambda layer: Image.fromarray(layer > 100)),
+                    GIVEN, more=["Materials/soft/Image values=0", "Materials/dense/Image values=255"])
+    assert_is_the_scan(outcome)
 
 
 def test_a_truncated_deflated_dicom_file_is_one_message(isochor):

@@ -65,8 +65,10 @@ def test_small_angles_need_a_unit(isochor, heading, warning):
     assert warning in said and bool(said) == bool(warning)
 
 
-def test_an_angle_is_not_taken_for_the_image_value(isochor):
-    outcome = solve(isochor, "phi1 Phi phi2\n2 50 70\n")
+@pytest.mark.parametrize("table", ["phi1 Phi phi2\n2 50 70\n",
+                                   ",grain,phi1,Phi,phi2\n0,1,0,0,0\n2,7,20,50\n"])
+def test_a_missing_column_is_not_made_up_for(isochor, table):
+    outcome = solve(isochor, table)
     assert outcome.status == 2 and "expected an image value" in outcome.stderr
 
 

@@ -165,7 +165,8 @@ public:
     frame.columns = short_of(data_, tags::columns);
     frame.rows = short_of(data_, tags::rows);
     frame.samples = short_of(data_, tags::samples, 1);
-    if (short_of(data_, tags::bits_allocated) == 1)
+    frame.bits = short_of(data_, tags::bits_allocated);
+    if (frame.bits == 1)
       frame.segment = short_of(holder(number, tags::segment_group, tags::segment), tags::segment);
     read_geometry(frame);
     if (calibrated_)
@@ -246,9 +247,14 @@ private:
   std::vector<double> locations_;
 };
 
-/// The bits run through all rows and frames without a gap, from the lowest of each byte.
-DicomPixels unpack_single_bits(const std::string &file, const gdcm::DataSet &data) {
-  const std::string_view packed = bytes_of(data, tags::pixels);
+/// The bits run through all rows and frames without a gap, from the lowest of each byte. GDCM's
+/// decoders fail an assertion on them.
+DicomPixels read_single_bits(const std::string &file, std::istream &stream) {
+  gdcm::Reader reader;
+  reader.SetStream(stream);
+  if (!reader.Read())
+    refuse_damaged(file);
+  const std::string_view packed = bytes_of(reader.GetFile().GetDataSet(), tags::pixels);
   if (packed.empty())
     refuse(file, "compressed pixels of one bit are not supported");
   DicomPixels pixels;
@@ -297,23 +303,22 @@ std::vector<DicomFrame> read_dicom_frames(const std::string &file, bool calibrat
   // GDCM would fill up missing pixels with zeros.
   const gdcm::TransferSyntax &syntax = meta.GetDataSetTransferSyntax();
   const DicomFrame &first = frames.front();
-  const double pixel_bytes =
-      1.0 * first.columns * first.rows * first.samples * count * short_of(data, tags::bits_allocated) / 8;
+  const double pixel_bytes = 1.0 * first.columns * first.rows * first.samples * count * first.bits / 8;
   if (!syntax.IsEncapsulated() &&
       static_cast<double>(stream.tellg()) + pixel_bytes > static_cast<double>(length))
     refuse(file, "the data is truncated: a part of the pixels is not in the file");
   return frames;
 }
 
-DicomPixels read_dicom_pixels(const std::string &file) {
+DicomPixels read_dicom_pixels(const DicomFrame &frame) {
   silence_gdcm();
-  gdcm::PixmapReader reader;
+  const std::string &file = frame.file;
   const std::unique_ptr<std::istream> stream = open_dicom_stream(file);
+  if (frame.bits == 1)
+    return read_single_bits(file, *stream);
+  gdcm::PixmapReader reader;
   reader.SetStream(*stream);
-  const bool is_read = reader.Read();
-  if (const gdcm::DataSet &data = reader.GetFile().GetDataSet(); short_of(data, tags::bits_allocated) == 1)
-    return unpack_single_bits(file, data);
-  if (!is_read)
+  if (!reader.Read())
     refuse_damaged(file);
   const gdcm::Pixmap &image = reader.GetPixmap();
   const gdcm::PixelFormat &format = image.GetPixelFormat();
@@ -340,8 +345,8 @@ std::vector<DicomFrame> read_dicom_frames(const std::string &file, bool /*calibr
   refuse_without_library(file, "DICOM", "GDCM (libgdcm-dev)");
 }
 
-DicomPixels read_dicom_pixels(const std::string &file) {
-  refuse_without_library(file, "DICOM", "GDCM (libgdcm-dev)");
+DicomPixels read_dicom_pixels(const DicomFrame &frame) {
+  refuse_without_library(frame.file, "DICOM", "GDCM (libgdcm-dev)");
 }
 
 } // namespace isochor::images

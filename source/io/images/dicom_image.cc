@@ -265,7 +265,7 @@ private:
   template <typename Visitor>
   void for_each_pixel(const DicomFrame &frame, int sample, const Box &box, int k,
                       const Visitor &visit) const {
-    const DicomPixels &pixels = decoded(frame.file);
+    const DicomPixels &pixels = decoded(frame);
     const std::size_t area = static_cast<std::size_t>(frame.columns) * frame.rows;
     const std::size_t frame_bytes = area * frame.samples * pixels.sample.bytes;
     if (pixels.bytes.size() < (frame.number + 1) * frame_bytes)
@@ -280,10 +280,10 @@ private:
   }
 
   /// The last file stays decoded, since it may hold all the frames.
-  const DicomPixels &decoded(const std::string &file) const {
-    if (file != decoded_file_) {
-      pixels_ = read_dicom_pixels(file);
-      decoded_file_ = file;
+  const DicomPixels &decoded(const DicomFrame &frame) const {
+    if (frame.file != decoded_file_) {
+      pixels_ = read_dicom_pixels(frame);
+      decoded_file_ = frame.file;
     }
     return pixels_;
   }

@@ -98,6 +98,7 @@ std::vector<FileGroup> group_files(const std::string &folder, const std::string 
     }
   }
   std::vector<FileGroup> groups;
+  groups.reserve(formats.size());
   for (const auto &[format, members] : formats)
     groups.push_back({format.first, members,
                       format.first == Kind::pictures

@@ -273,11 +273,14 @@ private:
   }
 
   /// The words for the image value and the angles. A line that does not match the heading is taken as it
-  /// stands, unless the heading has another order.
+  /// stands, unless the heading has another order or the first line has an index.
   std::vector<std::string> entries_of(const TableLine &row) const {
     const std::vector<std::string> cells = cells_of(row.text);
-    if (cells.size() != count_)
-      return std::is_sorted(places_.begin(), places_.end()) ? words_of(row.text) : std::vector<std::string>();
+    if (cells.size() != count_) {
+      const bool has_index = places_[0] > 0 && cells_of(rows_[0].text).size() == count_;
+      return !has_index && std::is_sorted(places_.begin(), places_.end()) ? words_of(row.text)
+                                                                          : std::vector<std::string>();
+    }
     return {cells[places_[0]], cells[places_[1]], cells[places_[2]], cells[places_[3]]};
   }
 

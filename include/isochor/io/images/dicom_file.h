@@ -30,6 +30,7 @@ struct DicomFrame {
   int columns = 0;
   int rows = 0;
   int samples = 1;
+  int bits = 0; ///< that a sample takes
 
   std::vector<double> position;      ///< of the centre of the first pixel
   std::vector<double> orientation;   ///< the directions along a row and along a column
@@ -58,6 +59,7 @@ struct DicomPixels {
   std::string bytes;
 };
 
-DicomPixels read_dicom_pixels(const std::string &file);
+/// Those of the file that holds `frame`.
+DicomPixels read_dicom_pixels(const DicomFrame &frame);
 
 } // namespace isochor::images
