@@ -23,8 +23,6 @@ public:
     setting(13) = 1; // ScaLAPACK would stop at a pivot that rounding has made negative.
     setting(15) = entries.block > 1 ? -entries.block : 0;
     setting(18) = 3; // Each rank has its own entries.
-    if (getenv("ORD"))
-      setting(7) = atoi(getenv("ORD"));
     state_.n = entries.size;
     state_.nnz_loc = static_cast<MUMPS_INT8>(entries.rows.size());
     state_.irn_loc = entries.rows.data();
@@ -40,9 +38,6 @@ public:
   /// A negative count is in millions.
   FactorCost cost() const {
     const double count = state_.infog[19];
-    if (getenv("DBG") && comm_.is_root())
-      printf("mumps n %d entries %g flops %g ordering %d MB %d\n", state_.n, count, state_.rinfog[0],
-             state_.infog[6], state_.infog[16]);
     return {count < 0 ? -1e6 * count : count, state_.rinfog[0]};
   }
 
@@ -57,7 +52,6 @@ public:
       state_.infog[0] = percent == 300 ? status() : 0;
     }
     check();
-    cost();
   }
 
   void solve(std::vector<double> &values) {

@@ -44,7 +44,7 @@ public:
       if (!std::isfinite(size(reached)))
         return report("the iteration broke down with numbers that are not finite");
       if (steps_ >= most_steps)
-        return report("it has reached the limit of " + std::to_string(most_steps) + " iterations");
+        return report("it has reached Solver/Maximum iterations");
       if (!(size(reached) < last / 2))
         return report(has_arrived ? "rounding errors allow no more accuracy"
                                   : "the iteration broke down twice");
@@ -124,9 +124,6 @@ private:
       if (before > rounding_level)
         amplification_ = std::max(amplification_, change / before);
       is_stalled_ = size(relative(residual_)) > before / 2;
-      if (getenv("DBG") && dealii::Utilities::MPI::this_mpi_process(MPI_COMM_WORLD) == 0)
-        printf("%d res %.1e %.1e change %.1e amp %.1f\n", steps_, relative(residual_).stress,
-               relative(residual_).displacement, change, change / size(relative(marked_residual_)));
       mark_ = mean_;
       marked_residual_ = residual_;
     }

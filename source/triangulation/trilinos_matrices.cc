@@ -1,5 +1,7 @@
 #include "isochor/triangulation/trilinos_matrices.h"
 
+#include "isochor/solver/cholesky.h"
+
 #include <deal.II/base/index_set.h>
 #include <deal.II/lac/trilinos_index_access.h>
 
@@ -159,6 +161,30 @@ Operator as_operator(const std::shared_ptr<const Matrix> &matrix, TrilinosSolver
     both.second(x, b);
   };
   return make_operator(range_of(*matrix), solve, solve);
+}
+
+Operator cholesky_inverse(const std::shared_ptr<const Matrix> &matrix) {
+  const std::vector<dealii::types::global_dof_index> owned = [&] {
+    const dealii::IndexSet rows = matrix->locally_owned_range_indices();
+    return std::vector<dealii::types::global_dof_index>(rows.begin(), rows.end());
+  }();
+  SymmetricEntries entries{static_cast<int>(matrix->m()), 1, {}, {}, {}};
+  for (unsigned int position = 0; position < owned.size(); ++position) {
+    Row row;
+    add_row(*matrix, position, row);
+    for (std::size_t k = 0; k < row.columns.size(); ++k)
+      if (row.columns[k] <= owned[position])
+        entries.add(owned[position], row.columns[k], row.values[k]);
+  }
+  const auto factors =
+      std::make_shared<const Cholesky>(Communicator(matrix->get_mpi_communicator()), std::move(entries));
+  return as_operator(matrix, [factors, owned](Vector &x, const Vector &b) {
+    std::vector<double> values(b.size());
+    for (std::size_t k = 0; k < owned.size(); ++k)
+      values[owned[k]] = b.begin()[k];
+    factors->solve(values);
+    std::transform(owned.begin(), owned.end(), x.begin(), [&](auto row) { return values[row]; });
+  });
 }
 
 Operator make_operator(const Vector &zeros, const TrilinosSolver &product, const TrilinosSolver &transposed) {

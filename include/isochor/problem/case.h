@@ -50,6 +50,7 @@ struct SolverSettings {
   /// relative error of the displacement, and a hundred times it that of the stress.
   std::optional<double> tolerance;
   int maximum_iterations = 1000;
+  int loads = 1; ///< about how many solves share the set-up; the results of several are superposed
   std::optional<EnergyGoal> energy_goal;
   std::optional<SolveScales> resumed; ///< if present, the solve starts from the last solution
 

@@ -47,6 +47,9 @@ Operator as_operator(const std::shared_ptr<const Matrix> &matrix);
 /// The symmetric operator that `solver` applies to vectors like those of `matrix`.
 Operator as_operator(const std::shared_ptr<const Matrix> &matrix, TrilinosSolver solver);
 
+/// The inverse of a positive definite matrix, at half the cost of factorize().
+Operator cholesky_inverse(const std::shared_ptr<const Matrix> &matrix);
+
 /// The operator on vectors like `zeros` that has this product and this transposed product.
 Operator make_operator(const Vector &zeros, const TrilinosSolver &product, const TrilinosSolver &transposed);
 

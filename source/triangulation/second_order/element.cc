@@ -18,6 +18,22 @@ void for_each_product(const Visitor &visit) {
       visit(number++, a, b);
 }
 
+/// The product of columns and a small matrix. With all sums in registers it is several times faster than
+/// Eigen's.
+template <typename Columns, typename Weights>
+[[gnu::always_inline]] inline auto combined(const Columns &columns, const Weights &weights) {
+  constexpr int rows = Columns::RowsAtCompileTime;
+  Eigen::Matrix<double, rows, Weights::ColsAtCompileTime> result;
+  for (int m = 0; m < Weights::ColsAtCompileTime; ++m) {
+    Eigen::Matrix<double, rows, 1> sum = weights(0, m) * columns.col(0);
+#pragma GCC unroll 24
+    for (int n = 1; n < Weights::RowsAtCompileTime; ++n)
+      sum += weights(n, m) * columns.col(n);
+    result.col(m) = sum;
+  }
+  return result;
+}
+
 /// The polynomial whose integral over a face gives the coefficient of φ_k in a projection on the φ.
 double projecting_weight(int dim, int corner, int across, const Point &unit) {
   double weight = 1;
@@ -184,8 +200,8 @@ Point Element<dim>::arm(int slot) const {
 }
 
 template <int dim>
-typename Element<dim>::Field Element<dim>::stress(const Values &values) const {
-  const Quadratic p = values.template leftCols<stress_slots>().lazyProduct(correction_.transpose());
+[[gnu::flatten]] typename Element<dim>::Field Element<dim>::stress(const Values &values) const {
+  const Quadratic p = combined(values.template leftCols<stress_slots>(), correction_.transpose());
   Field field;
   for (int k = 0; k < corners; ++k) {
     for (int a = 0; a < dim; ++a) {
@@ -205,9 +221,9 @@ typename Element<dim>::Field Element<dim>::stress(const Values &values) const {
 }
 
 template <int dim>
-typename Element<dim>::Values Element<dim>::work(const Field &moments) const {
+[[gnu::flatten]] typename Element<dim>::Values Element<dim>::work(const Field &moments) const {
   Values values;
-  values.template leftCols<stress_slots>() = test_with_gradients<dim>(moments).lazyProduct(correction_);
+  values.template leftCols<stress_slots>() = combined(test_with_gradients<dim>(moments), correction_);
   values.template rightCols<corners + 1>().setZero();
   for (int slot = 0; slot < face_slots; ++slot)
     for (int a = 0; a < dim; ++a)
@@ -247,11 +263,11 @@ typename Element<dim>::Field Element<dim>::gradient(const Law &law, const Field 
 }
 
 template <int dim>
-typename Element<dim>::Field Element<dim>::moments(const Field &field) const {
+[[gnu::flatten]] typename Element<dim>::Field Element<dim>::moments(const Field &field) const {
   Field result;
   for (int a = 0; a < dim; ++a)
     result.columns.template middleCols<shapes>(shapes * a) =
-        field.columns.template middleCols<shapes>(shapes * a).lazyProduct(gram_);
+        combined(field.columns.template middleCols<shapes>(shapes * a), gram_);
   if constexpr (dim == 2)
     for (int m = 0; m < shapes && is_revolved_; ++m)
       for (int n = 0; n < shapes; ++n)
@@ -268,7 +284,8 @@ void Element<dim>::add_moments(const CurvedCell::Sample &point, const Tensor &te
 }
 
 template <int dim>
-typename Element<dim>::Values Element<dim>::apply(const Law &law, const Values &values) const {
+[[gnu::flatten]] typename Element<dim>::Values Element<dim>::apply(const Law &law,
+                                                                   const Values &values) const {
   const Field sigma = stress(values);
   Values result = work(moments(gradient(law, sigma, values)));
   for (int slot = 0; slot < stress_slots; ++slot) {
@@ -280,12 +297,12 @@ typename Element<dim>::Values Element<dim>::apply(const Law &law, const Values &
     for_each_axis<dim>([&](int axis, int i, int j) {
       skew(axis, m) = sigma.columns(i, shapes * j + m) - sigma.columns(j, shapes * i + m);
     });
-  result.template middleCols<corners>(stress_slots) = skew.lazyProduct(gram_.template leftCols<corners>());
+  result.template middleCols<corners>(stress_slots) = combined(skew, gram_.template leftCols<corners>());
   return result;
 }
 
 template <int dim>
-double Element<dim>::squared_norm(const Field &field) const {
+[[gnu::flatten]] double Element<dim>::squared_norm(const Field &field) const {
   const Field weighted = moments(field);
   return std::max(0.0, std::inner_product(field.hoop.begin(), field.hoop.end(), weighted.hoop.begin(),
                                           field.columns.cwiseProduct(weighted.columns).sum()));
@@ -299,7 +316,7 @@ Tensor Element<dim>::value(const Field &field, const Point &unit, const Point &x
   shape.template tail<dim>() = to_eigen<dim>(x - centroid_);
   Tensor tensor{};
   for (int j = 0; j < dim; ++j) {
-    const Column column = field.columns.template middleCols<shapes>(shapes * j).lazyProduct(shape);
+    const Column column = combined(field.columns.template middleCols<shapes>(shapes * j), shape);
     for (int i = 0; i < dim; ++i)
       tensor[i][j] = column[i];
   }
@@ -315,7 +332,7 @@ typename Element<dim>::Quadratic Element<dim>::potential(const Field &moments) c
 
 template <int dim>
 Point Element<dim>::value(const Quadratic &quadratic, const Point &x) const {
-  return to_point<dim>(Column(quadratic.lazyProduct(centred_monomials(x))));
+  return to_point<dim>(combined(quadratic, centred_monomials(x)));
 }
 
 template class Element<2>;

@@ -104,7 +104,7 @@ typename HybridSolver<dim>::Cell HybridSolver<dim>::eliminate(unsigned int cell)
   own.slots.push_back(E::displacement_slot);
   carried.push_back(Square::Identity());
 
-  const Law law = matrix_.body()[cell].law.limited(getenv("HCAP") ? atof(getenv("HCAP")) : hybrid_lame_ratio);
+  const Law law = matrix_.body()[cell].law.limited(hybrid_lame_ratio);
   const auto size = static_cast<int>(dim * own.slots.size());
   Eigen::MatrixXd equations(size, size);
   Eigen::MatrixXd symmetry(dim * E::corners, size);
@@ -221,19 +221,6 @@ void HybridSolver<dim>::vmult(BlockVector &solution, const BlockVector &data) co
   for (const unsigned int node : space.rotations())
     std::copy_n(&all[dim * nodes.global(node)], dim, &result[dim * node]);
   std::copy_n(result.begin(), dim * nodes.owned, solution.block(0).begin());
-}
-
-template <int dim>
-FactorCost HybridSolver<dim>::predict(const Body<dim> &body) {
-  const CellSet &cells = body.unknowns().cells();
-  SymmetricEntries graph{static_cast<int>(cells.total), 1, {}, {}, {}};
-  for (unsigned int c = 0; c < body.owned(); ++c) {
-    graph.add(cells.global(c), cells.global(c), 1);
-    for (int f = 0; f < 2 * dim && body[c].is_solid(); ++f)
-      if (const auto other = body.neighbour(c, f))
-        graph.add(cells.global(c), cells.global(*other), 0);
-  }
-  return Cholesky::predict(body.comm(), std::move(graph));
 }
 
 template class HybridSolver<2>;

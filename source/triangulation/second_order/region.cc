@@ -171,7 +171,8 @@ MatrixXd Region<dim>::scalar_stiffness() const {
 }
 
 /// The columns of the rotations: the skew part of the stress at the corners, or else the moments of the
-/// forces about the centroids.
+/// forces about the centroids. Only the latter leave a rigid rotation free of stress, which a preconditioner
+/// of slender parts needs.
 template <int dim>
 MatrixXd Region<dim>::moments(bool by_arms) const {
   MatrixXd columns = MatrixXd::Zero(dim * links_.size(), axes * group_count_);
@@ -259,8 +260,7 @@ typename Region<dim>::Condensed Region<dim>::condense(double largest_lame_ratio)
   });
   const MatrixXd supports = support_columns(diagonal);
   MatrixXd columns(supports.rows(), diagonal.size());
-  static const bool by_arms = getenv("ARMS") != nullptr;
-  columns << moments(by_arms), pressures, supports;
+  columns << moments(true), pressures, supports;
 
   Condensed result;
   result.stiffness = scalar_stiffness();

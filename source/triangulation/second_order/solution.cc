@@ -91,9 +91,12 @@ PointValues Solution<dim>::at(unsigned int cell, const Point &unit) const {
     values.error = std::sqrt(stresses_.squared_errors()[cell] / geometry().element(cell).volume() *
                              geometry().volume()) /
                    stresses_.norm();
-  for (const Point &node : CurvedCell::unit_nodes(dim))
-    if (const double weight = CurvedCell::node_weight(dim, node, unit); weight != 0)
-      values.displacement += weight * node_displacement(cell, node);
+  const std::vector<Point> &nodes = CurvedCell::unit_nodes(dim);
+  if (std::find(nodes.begin(), nodes.end(), unit) != nodes.end())
+    values.displacement = node_displacement(cell, unit);
+  else
+    for (const Point &node : nodes)
+      values.displacement += CurvedCell::node_weight(dim, node, unit) * node_displacement(cell, node);
   return values;
 }
 

@@ -7,7 +7,8 @@
 namespace isochor::triangulation::second_order {
 namespace {
 
-/// The default tolerance is a share of the error of the mesh, within two limits.
+/// The default tolerance is a share of the error of the mesh, within two limits. Solves that are
+/// superposed take the tightest, since their errors need not cancel where their values do.
 constexpr double share_of_mesh_error = 0.01;
 constexpr double loosest_tolerance = 1e-4;
 constexpr double tightest_tolerance = 1e-6;
@@ -34,13 +35,12 @@ template <int dim>
 void Solver<dim>::set_up() {
   cycle_ = {};
   scheme_.reset();
-  if (plan_.is_direct) {
+  if (plan_.method == Method::direct) {
     direct_.emplace(matrix_);
-  } else {
-    scheme_.emplace(matrix_.space());
-    cycle_ = getenv("INNER") ? as_operator(scheme_->matrix(), factorize(*scheme_->matrix()))
-                             : amg_for(scheme_->matrix(), matrix_.body());
+    return;
   }
+  const std::shared_ptr<Matrix> &condensed = scheme_.emplace(matrix_.space()).matrix();
+  cycle_ = plan_.method == Method::amg ? amg_for(condensed, matrix_.body()) : cholesky_inverse(condensed);
 }
 
 /// Unless `load` is null, the forces that it gives count too.
@@ -82,8 +82,7 @@ FieldNorms Solver<dim>::tolerances(const BlockVector &solution, const Load<dim> 
   }
   if (settings_.tolerance)
     return {stress_allowance * *settings_.tolerance, *settings_.tolerance};
-  const double tolerance =
-      std::clamp(share_of_mesh_error * SmoothedStress<dim>(load, solution).relative_error(),
+  const double tolerance = settings_.loads > 1 ? tightest_tolerance : std::clamp(share_of_mesh_error * SmoothedStress<dim>(load, solution).relative_error(),
                  tightest_tolerance, loosest_tolerance);
   return {tolerance, tolerance};
 }
@@ -107,21 +106,26 @@ IndefiniteSystem Solver<dim>::system(const Load<dim> &load) const {
 
 template <int dim>
 SolverReport Solver<dim>::solve(const Load<dim> &load, BlockVector &solution, Log &log) {
-  const auto attempt = [&](const SolverSettings &settings) {
+  for (int spent = 0;;) {
+    const int left = settings_.maximum_iterations - spent;
+    const bool may_hand_over = plan_.is_automatic && plan_.method != Method::direct;
     matrix_.remove_motion(solution);
-    return iterate_indefinite(system(load), load.right_hand_side(), solution, settings.maximum_iterations,
-                              log);
-  };
-  const auto factor = [&] {
-    plan_.is_direct = true;
-    set_up();
-    solution = 0;
-  };
-  return iterate_in_turn(settings_, log, attempt, [&]() -> std::optional<Successor> {
-    if (plan_.is_direct || !plan_.patience)
-      return {};
-    return Successor{"a direct solve", *plan_.patience, factor};
-  });
+    SolverReport report = iterate_indefinite(system(load), load.right_hand_side(), solution,
+                                             may_hand_over ? std::min(left, usual_patience) : left, log);
+    report.iterations = spent += report.iterations;
+    if (report.converged || !may_hand_over || spent >= settings_.maximum_iterations)
+      return report;
+    if (!std::isfinite(report.relative_residual))
+      solution = 0;
+    if (const std::optional<Plan> next = more_robust_plan(matrix_.geometry(), plan_)) {
+      plan_ = *next;
+      log.info("Not converged after " + std::to_string(spent) +
+               " iterations, so this takes over: " + plan_.describe());
+      set_up();
+    } else {
+      plan_.is_automatic = false;
+    }
+  }
 }
 
 template class Solver<2>;

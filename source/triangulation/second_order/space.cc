@@ -203,7 +203,7 @@ std::vector<typename Space<dim>::Term> Space<dim>::terms(unsigned int cell, int 
   const unsigned int place = slots_[cell].places[slot];
   if (place >= zero())
     return place == zero() ? std::vector<Term>() : sums_[place - zero() - 1].terms;
-  return {{place, (is_opposite(cell, slot) ? -1 : 1) * Square::Identity()}};
+  return {{place, sign(cell, slot) * Square::Identity()}};
 }
 
 template <int dim>
@@ -221,17 +221,16 @@ void Space<dim>::spread(const BlockVector &vector, std::vector<double> &all) con
 template <int dim>
 typename Space<dim>::Values Space<dim>::values(unsigned int cell, const std::vector<double> &all,
                                                const BlockVector &vector) const {
-  const auto padded = [](const double *from, double sign) {
-    if constexpr (dim == 2)
-      return Eigen::Vector2d(sign * from[0], sign * from[1]);
-    else
-      return Eigen::Vector4d(sign * from[0], sign * from[1], sign * from[2], 0);
-  };
+  geometry_.element(std::min(cell + 1, body().size() - 1)).prefetch();
   Values result;
+  const auto put = [&](int slot, const double *from, double factor) {
+    result.col(slot).template head<2>() = factor * Eigen::Vector2d::Map(from);
+    if constexpr (dim == 3)
+      result.col(slot).template tail<2>() = Eigen::Vector2d(factor * from[2], 0);
+  };
   for (int slot = 0; slot < slot_count; ++slot)
-    result.col(slot) =
-        padded(&all[dim * std::size_t{slots_[cell].places[slot]}], 1 - 2 * is_opposite(cell, slot));
-  result.col(slot_count) = padded(vector.block(1).begin() + dim * cell, 1);
+    put(slot, &all[dim * std::size_t{slots_[cell].places[slot]}], sign(cell, slot));
+  put(slot_count, vector.block(1).begin() + dim * cell, 1);
   return result;
 }
 
@@ -242,8 +241,7 @@ void Space<dim>::assemble(const std::function<Values(unsigned int cell)> &part, 
   for (unsigned int c = 0; c < body().owned(); ++c) {
     const Values own = body()[c].is_solid() ? part(c) : Values::Zero();
     for (int slot = 0; slot < slot_count; ++slot)
-      node_in<dim>(all, slots_[c].places[slot]) +=
-          (1 - 2 * is_opposite(c, slot)) * own.col(slot).template head<dim>();
+      node_in<dim>(all, slots_[c].places[slot]) += sign(c, slot) * own.col(slot).template head<dim>();
     std::copy_n(own.col(slot_count).data(), dim, sum.block(1).begin() + dim * c);
   }
   for (unsigned int s = 0; s < sums_.size(); ++s)
@@ -263,7 +261,7 @@ BlockVector Space<dim>::interpolate(const std::function<Values(unsigned int cell
     const Values own = body()[c].is_solid() ? values(c) : Values::Zero();
     for (int slot = 0; slot < slot_count; ++slot)
       if (const auto place = node(c, slot)) {
-        node_in<dim>(sums, *place) += (1 - 2 * is_opposite(c, slot)) * own.col(slot).template head<dim>();
+        node_in<dim>(sums, *place) += sign(c, slot) * own.col(slot).template head<dim>();
         node_in<dim>(counts, *place).array() += 1;
       }
     std::copy_n(own.col(slot_count).data(), dim, vector.block(1).begin() + dim * c);

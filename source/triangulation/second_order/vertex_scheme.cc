@@ -10,7 +10,7 @@ namespace {
 constexpr double vertex_lame_ratio = 3;
 
 /// Keeps the matrix of a free body from being singular.
-constexpr double free_body_shift = 1e-10;
+constexpr double free_body_shift = 1e-13;
 
 /// B (S - Y Ξ Yᵀ) Bᵀ, where B sums the forces on each cell.
 template <int dim>
@@ -47,8 +47,7 @@ VertexScheme<dim>::VertexScheme(const Space<dim> &space)
   BlockRows rows = make_pattern(geometry);
   for (unsigned int v = 0; v < geometry.size(); ++v) {
     const Region<dim> region(geometry, v);
-    const typename Region<dim>::Condensed condensed =
-        region.condense(getenv("CAP") ? atof(getenv("CAP")) : vertex_lame_ratio);
+    const typename Region<dim>::Condensed condensed = region.condense(vertex_lame_ratio);
     distribute<dim>(region.corners(), cell_stiffness(region, condensed), rows);
     if (!geometry.owns(v))
       continue;

@@ -53,6 +53,14 @@ public:
   /// Whether the Jacobian is positive wherever the element uses it.
   bool is_valid() const { return is_valid_; }
   double volume() const { return volume_; }
+
+  /// Starts to load it from memory, for a loop that comes to it next.
+  void prefetch() const {
+    constexpr std::size_t cache_line = 64;
+    for (std::size_t offset = 0; offset < sizeof(Element); offset += cache_line)
+      __builtin_prefetch(reinterpret_cast<const char *>(this) + offset);
+  }
+
   const Point &centroid() const { return centroid_; }
 
   /// The integral of φ_k.

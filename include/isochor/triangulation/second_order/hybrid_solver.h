@@ -18,9 +18,6 @@ public:
   /// `matrix` must outlive it. Every member is collective.
   explicit HybridSolver(const MixedOperator<dim> &matrix);
 
-  /// An estimate from the graph of the cells, at a small part of the cost.
-  static FactorCost predict(const Body<dim> &body);
-
   void vmult(BlockVector &solution, const BlockVector &data) const;
 
 private:

@@ -15,8 +15,7 @@ public:
   /// `matrix` must outlive it.
   Solver(const MixedOperator<dim> &matrix, Plan plan, SolverSettings settings);
 
-  /// Starts from `solution`. If the plan allows it, an iteration that is slow or fails gives way to the
-  /// direct solver.
+  /// Starts from `solution`. If the plan allows it, an iteration that is slow or fails gives way to a more robust method.
   SolverReport solve(const Load<dim> &load, BlockVector &solution, Log &log);
 
 private:

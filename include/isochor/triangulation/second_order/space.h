@@ -85,6 +85,12 @@ private:
   void constrain_forces(unsigned int cell, const std::vector<double> &numbers);
   void tie_rotations(unsigned int cell, const std::array<Square, Element<dim>::corners> &strong);
   void constrain(unsigned int cell, int slot, std::vector<Term> terms);
+
+  /// A branch would be mispredicted half the time.
+  double sign(unsigned int cell, int slot) const {
+    static constexpr std::array<double, 2> signs{1, -1};
+    return signs[slots_[cell].opposite >> slot & 1U];
+  }
   unsigned int zero() const { return nodes_.size(); }
 
   const Geometry<dim> &geometry_;
