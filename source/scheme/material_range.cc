@@ -41,13 +41,13 @@ MaterialRange MaterialRange::over_ranks(const Communicator &comm) const {
 
 /// What a stiff frame encloses feels the frame's modulus, so the penalty is no smaller than that, within
 /// reason. One λ for all cells gives a pressure that is not determined a mean of zero.
-void MaterialRange::choose_penalty(bool ignore_lambda) {
+void MaterialRange::choose_penalty(bool ignore_lambda, double least) {
   if (!has_incompressible())
     return;
   constexpr PenaltyRatios ratios;
   const bool is_harmless = ignore_lambda && largest_mu <= ratios.harmless_contrast * smallest_mu;
-  penalty = std::max((is_harmless ? ratios.where_harmless : ratios.usual) * largest_incompressible_mu,
-                     std::min(largest_mu, ratios.where_harmless * smallest_incompressible_mu));
+  penalty = std::max({least, (is_harmless ? ratios.where_harmless : ratios.usual) * largest_incompressible_mu,
+                      std::min(largest_mu, ratios.where_harmless * smallest_incompressible_mu)});
   largest_lame_ratio = std::max(largest_lame_ratio, penalty / smallest_incompressible_mu);
   smallest_bulk = std::min(smallest_bulk, penalty);
   largest_bulk = std::max(largest_bulk, penalty);

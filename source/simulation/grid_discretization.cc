@@ -9,6 +9,7 @@
 #include "isochor/grid/solver/linear_solver.h"
 #include "isochor/grid/solver/method_choice.h"
 #include "isochor/io/output/scan_axes.h"
+#include "isochor/io/parameters/text.h"
 #include "isochor/postprocess/grid_fields.h"
 
 namespace isochor {
@@ -18,8 +19,8 @@ using namespace grid;
 
 /// All that depends on the supports but not on the loads, checked.
 struct CheckedBody {
-  CheckedBody(const Mesh &mesh, const Case &input, const Problem &problem)
-      : body(mesh, problem), probes(body, input.output.probes, input.output.probes_origin),
+  CheckedBody(const Mesh &mesh, const Case &input, const Problem &problem, double least_penalty)
+      : body(mesh, problem, least_penalty), probes(body, input.output.probes, input.output.probes_origin),
         regions(body, problem.rotation), method(choose_method(regions, input.solver)),
         memory(check_size(input, regions, method)) {}
 
@@ -29,6 +30,20 @@ struct CheckedBody {
   PreconditionerKind method;
   double memory;
 };
+
+/// "side z max" or "sides x min, z max", for those that no solid cell touches. Collective.
+std::string empty_sides(const Body &body) {
+  const Mesh &mesh = body.mesh();
+  std::vector<std::string> names;
+  for (int side = 0; side < 2 * mesh.dim(); ++side) {
+    bool has_solid = false;
+    for_each_index(body.layer_at(side).intersection(mesh.owned()),
+                   [&](const Index &cell) { has_solid = has_solid || body.is_solid(cell); });
+    if (!mesh.comm().any(has_solid))
+      names.push_back("xyz"[side / 2] + std::string(side % 2 == 0 ? " min" : " max"));
+  }
+  return names.empty() ? "" : (names.size() == 1 ? "side " : "sides ") + parameters::join(names, ", ");
+}
 
 class GridDiscretization : public Discretization {
 public:
@@ -45,7 +60,14 @@ public:
     solver_.reset();
     energies_.reset();
     solved_ = {};
-    checked_.emplace(mesh_, input_, problem);
+    problem_ = &problem;
+    checked_.emplace(mesh_, input_, problem, least_penalty_);
+  }
+
+  bool raise_penalty(double penalty) override {
+    least_penalty_ = penalty;
+    build_body(*problem_);
+    return true;
   }
 
   void describe_body(Log &log, RunResult &result) const override {
@@ -65,6 +87,12 @@ public:
       log.info("Solid cells on a rank: from " + std::to_string(least) + " to " + std::to_string(most));
     }
     log.info("Estimated memory: " + describe(checked_->memory / 1e9, 2) + " GB");
+    if (const std::string sides = input_.homogenization == Homogenization::none ? "" : empty_sides(body);
+        !sides.empty())
+      log.warn("no material reaches the " + sides +
+               " of the cell, so a strain that acts there meets little or no "
+               "stiffness. If the cell has an empty margin, cut it off" +
+               (input_.problem.image ? " with Image/Crop" : ""));
   }
 
   ThinCells thin_cells() const override { return checked_->body.thin_cells(); }
@@ -120,6 +148,8 @@ public:
 private:
   const Case &input_;
   Mesh mesh_;
+  const Problem *problem_ = nullptr; ///< that of the body
+  double least_penalty_ = 0;
   std::optional<CheckedBody> checked_;
   std::optional<Load> load_;
   std::optional<LinearSolver> solver_;

@@ -2,6 +2,9 @@
 
 #include "isochor/base/vectors.h"
 #include "isochor/postprocess/bounds.h"
+#include "isochor/solver/stopping.h"
+
+#include <numeric>
 
 namespace isochor {
 namespace {
@@ -25,10 +28,7 @@ bool can_stop_early(const Run &run) {
 /// Solves `cases` of a periodic cell, and returns their products in energy over its volume, with the largest
 /// estimate of an error in those.
 std::pair<VoigtMatrix, double> energy_products(Run &run, const std::vector<LoadCase> &cases) {
-  const Problem &problem = run.input().problem;
-  double volume = 1;
-  for (int j = 0; j < problem.dim; ++j)
-    volume *= problem.nodes[j].back() - problem.nodes[j].front();
+  const double volume = box_volume(run.input().problem);
   VoigtMatrix matrix(cases.size(), VoigtVector(cases.size()));
   double error = 0;
   std::vector<double> products;
@@ -92,17 +92,152 @@ void add_response(Run &run, InnerCause cause, const Tensor &stress) {
                     result.dim);
 }
 
-/// Solves with the penalty, and returns these components of the mean stress.
-VoigtVector mean_stresses(Run &run, const LoadCase &load_case, const SubcellPressures &multipliers,
-                          const std::vector<int> &components) {
-  run.log().info("Load case " + load_case.name);
-  run.record(load_case.name, run.solve_once(load_case.problem, multipliers));
-  const VoigtVector all = voigt_stress(run.mean_stress(load_case.problem), load_case.problem.dim);
-  VoigtVector stresses;
-  for (const int component : components)
-    stresses.push_back(all[component]);
-  return stresses;
+double largest_entry(const VoigtVector &entries) {
+  return entries.empty() ? 0
+                         : std::abs(*std::max_element(entries.begin(), entries.end(), [](double a, double b) {
+                             return std::abs(a) < std::abs(b);
+                           }));
 }
+
+/// Finds the free components of a mean strain.
+///
+/// The mean stresses are linear in the strain. So one solve for each free component gives a stiffness, which
+/// turns the stresses that a solve leaves in those components into a correction. The first correction starts
+/// from stresses of the size of λ, whose error may call for another.
+class FreeStrains {
+public:
+  explicit FreeStrains(Run &run)
+      : run_(run), input_(run.input()), unknown_(unknown_components(input_)), strain_(given_strain(input_)) {}
+
+  const VoigtVector &strain() const { return strain_; }
+
+  /// The multipliers of incompressible material are a load, so each of their passes corrects the strain.
+  SolverReport solve(const SubcellPressures &multipliers, std::optional<SolveScales> resumed) {
+    constexpr int most_corrections = 3;
+    if (unknown_.empty())
+      return run_.solve_once(strained(input_, strain_), multipliers, resumed);
+    std::optional<VoigtVector> stresses;
+    const double penalty = run_.discretization().materials().penalty;
+    const bool is_first = penalty_ != penalty;
+    if (is_first) {
+      penalty_ = penalty;
+      stresses = find_stiffness();
+    }
+    if (!stresses)
+      stresses =
+          unknown_stresses(mean_stress({"given", strained(input_, strain_), true}, multipliers, resumed));
+    first_stress_ = std::max(first_stress_, largest_entry(*stresses));
+
+    for (int corrections = 1;; ++corrections) {
+      const VoigtVector step = relaxing_strains(stiffness_, *stresses, negligible_stiffness(run_));
+      for (std::size_t n = 0; n < unknown_.size(); ++n)
+        strain_[unknown_[n]] += step[n];
+      const Problem problem = strained(input_, strain_);
+      run_.log().info("With the free strains found");
+      SolverReport report = run_.solve_once(problem, multipliers, resumed);
+      if (!report.converged || corrections == most_corrections || !is_first)
+        return report;
+      const VoigtVector all = voigt_stress(run_.mean_stress(problem), problem.dim);
+      stresses = unknown_stresses(all);
+      // The passes would take an error of the first for a pressure that the material needs.
+      if ((penalty == 0 || corrections > 1) &&
+          largest_entry(removable_part(*stresses)) <= allowed_stress(all))
+        return report;
+      run_.record("", report);
+      resumed = report.scales;
+    }
+  }
+
+  /// Warns of each free component that keeps a mean stress in the result.
+  void check() const {
+    constexpr double margin = 10;
+    constexpr double error_of_first = 1e-6;
+    const int dim = input_.problem.dim;
+    const VoigtVector all = voigt_stress(run_.result().mean_stress, dim);
+    const double allowed = margin * std::max(allowed_stress(all), error_of_first * first_stress_);
+    for (int n = 0; n < static_cast<int>(all.size()) && run_.result().solver.converged; ++n)
+      if (const auto [a, b] = voigt_order(dim)[n]; !input_.strain[n] && std::abs(all[n]) > allowed)
+        run_.log().warn(
+            describe(input_.strain_origin, std::string("the free component ") + "xyz"[a] + "xyz"[b] +
+                                               " keeps a mean stress of " + describe(all[n], 3) +
+                                               (std::count(unknown_.begin(), unknown_.end(), n) > 0
+                                                    ? ", which no strain takes away: the material does not "
+                                                      "span the cell that way, or nearly so"
+                                                    : ", since `mixed uniform` cannot vary it beside the "
+                                                      "given strain; use Boundary = periodic or affine")));
+  }
+
+private:
+  /// The mean stress that counts as zero beside the mean stresses `all`.
+  double allowed_stress(const VoigtVector &all) const {
+    const bool has_tolerance =
+        input_.solver.criterion == StoppingCriterion::automatic && input_.solver.tolerance;
+    const double tolerance = std::max(has_tolerance ? *input_.solver.tolerance : 0, automatic_tolerance);
+    const Tensor &mean_strain = run_.result().mean_strain;
+    const double strain =
+        std::max({largest_entry(strain_), norm(mean_strain[0]), norm(mean_strain[1]), norm(mean_strain[2])});
+    return stress_allowance * tolerance *
+           std::max(largest_entry(all), run_.discretization().materials().smallest_mu * strain);
+  }
+
+  VoigtVector unknown_stresses(const VoigtVector &all) const {
+    VoigtVector stresses;
+    for (const int component : unknown_)
+      stresses.push_back(all[component]);
+    return stresses;
+  }
+
+  /// What a correction would take off `stresses`.
+  VoigtVector removable_part(const VoigtVector &stresses) const {
+    const VoigtVector step = relaxing_strains(stiffness_, stresses, negligible_stiffness(run_));
+    VoigtVector part;
+    for (const VoigtVector &row : stiffness_)
+      part.push_back(std::inner_product(row.begin(), row.end(), step.begin(), 0.0));
+    return part;
+  }
+
+  /// Solves with the penalty.
+  VoigtVector mean_stress(const LoadCase &load_case, const SubcellPressures &multipliers = {},
+                          const std::optional<SolveScales> &resumed = {}) {
+    run_.log().info("Load case " + load_case.name);
+    run_.record(load_case.name, run_.solve_once(load_case.problem, multipliers, resumed));
+    return voigt_stress(run_.mean_stress(load_case.problem), load_case.problem.dim);
+  }
+
+  /// Returns the stresses under the given strain, if they come with it.
+  std::optional<VoigtVector> find_stiffness() {
+    const std::vector<LoadCase> units = unit_strains(input_.problem, input_.homogenization);
+    std::vector<LoadCase> cases;
+    for (const int component : unknown_)
+      cases.push_back(units[component]);
+    if (!can_stop_early(run_) || input_.problem.has_eigenstrain() || input_.problem.has_pore_pressure()) {
+      stiffness_.assign(unknown_.size(), {});
+      for (const LoadCase &unit : cases) {
+        const VoigtVector column = unknown_stresses(mean_stress(unit));
+        for (std::size_t row = 0; row < column.size(); ++row)
+          stiffness_[row].push_back(column[row]);
+      }
+      return {};
+    }
+    cases.push_back({"given", strained(input_, strain_), true});
+    stiffness_ = energy_products(run_, cases).first;
+    stiffness_.pop_back();
+    VoigtVector stresses;
+    for (VoigtVector &row : stiffness_) {
+      stresses.push_back(row.back());
+      row.pop_back();
+    }
+    return stresses;
+  }
+
+  Run &run_;
+  const Case &input_;
+  std::vector<int> unknown_;
+  VoigtVector strain_;
+  VoigtMatrix stiffness_;         ///< among the unknown components
+  std::optional<double> penalty_; ///< with which that was found
+  double first_stress_ = 0;       ///< the largest that a correction has started from
+};
 
 } // namespace
 
@@ -137,64 +272,27 @@ void homogenize(Run &run) {
       engineering_constants(result.effective_stiffness, result.dim, negligible_stiffness(run));
   for (const auto &[cause, stress] : stresses)
     add_response(run, cause, stress);
+  const bool has_stiffness =
+      std::any_of(result.effective_stiffness.begin(), result.effective_stiffness.end(),
+                  [&](const VoigtVector &row) { return largest_entry(row) > negligible_stiffness(run); });
   if (const double asymmetry = asymmetry_of(result.effective_stiffness);
-      asymmetry > largest_asymmetry && input.homogenization != Homogenization::periodic)
+      asymmetry > largest_asymmetry && has_stiffness && input.homogenization != Homogenization::periodic)
     run.log().warn("the effective stiffness is far from symmetric: mirrored entries differ by up to " +
                    describe(100 * asymmetry, 2) +
                    "% of the largest. The sample is too small to stand for its material");
 }
 
-/// The mean stresses are linear in the strain. So one solve for each free component, and one for the given
-/// ones, show which strain frees those of stress. The multipliers of incompressible material are a load, so
-/// the last step is repeated in each of their passes.
 void impose_strain(Run &run) {
   const Case &input = run.input();
-  VoigtVector strain = given_strain(input);
-  const LoadCase given{"given", strained(input, strain), true};
-  run.build_body(given.problem);
-
-  const std::vector<int> unknown = unknown_components(input);
-  const std::vector<LoadCase> units = unit_strains(input.problem, input.homogenization);
-  std::vector<LoadCase> cases;
-  cases.reserve(unknown.size() + 1);
-  for (const int component : unknown)
-    cases.push_back(units[component]);
-
-  VoigtMatrix stiffness(unknown.size());
-  std::optional<VoigtVector> given_stresses;
-  if (!unknown.empty() && can_stop_early(run) && !given.problem.has_eigenstrain() &&
-      !given.problem.has_pore_pressure()) {
-    cases.push_back(given);
-    stiffness = energy_products(run, cases).first;
-    stiffness.pop_back();
-    given_stresses.emplace();
-    for (VoigtVector &row : stiffness) {
-      given_stresses->push_back(row.back());
-      row.pop_back();
-    }
-  } else {
-    for (const LoadCase &unit : cases) {
-      const VoigtVector column = mean_stresses(run, unit, {}, unknown);
-      for (std::size_t row = 0; row < unknown.size(); ++row)
-        stiffness[row].push_back(column[row]);
-    }
-  }
-
-  LoadCase last{"", given.problem, true};
+  FreeStrains strains(run);
+  const Problem given = strained(input, strains.strain());
+  run.build_body(given);
   run.solve("", [&](const SubcellPressures &multipliers, const std::optional<SolveScales> &resumed) {
-    if (unknown.empty())
-      return run.solve_once(last.problem, multipliers, resumed);
-    const VoigtVector found = relaxing_strains(
-        stiffness, given_stresses ? *given_stresses : mean_stresses(run, given, multipliers, unknown),
-        negligible_stiffness(run));
-    for (std::size_t n = 0; n < unknown.size(); ++n)
-      strain[unknown[n]] = found[n];
-    last.problem = strained(input, strain);
-    run.log().info("With the free strains found");
-    return run.solve_once(last.problem, multipliers);
+    return strains.solve(multipliers, resumed);
   });
-  run.result().applied_strain = strain;
-  run.finish(last, false);
+  run.result().applied_strain = strains.strain();
+  run.finish({"", strained(input, strains.strain()), true}, false);
+  strains.check();
 }
 
 } // namespace isochor

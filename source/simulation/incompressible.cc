@@ -16,6 +16,14 @@ struct PassLimits {
   /// If two passes leave the same change of volume to within this fraction, no pressure can remove it.
   double stagnation = 1e-3;
 
+  /// A thin bonded layer resists a change of its thickness like a λ of μ times its slenderness squared, and a
+  /// smaller penalty hardly holds its volume. So if these passes leave this share of the change of volume of
+  /// the first, the penalty grows by this factor, up to this multiple of μ.
+  int trial_passes = 3;
+  double slow_share = 0.25;
+  double penalty_growth = 1e3;
+  double largest_penalty = 1e10;
+
   /// To wait for the pressures that alternate within cells can take ten times as long as for their means.
   /// Unless a tolerance is set, that is done only while the cells times the iterations stay below this.
   double cheap_work = 5e5;
@@ -28,6 +36,7 @@ struct PassLimits {
   /// A stress counts as zero below this fraction of what the softest material has when it is deformed by the
   /// size of the displacement.
   double vanishing_stress = 1e-3;
+  double rounding_margin = 10; ///< a change of the pressure within this multiple of rounding counts as none
 };
 
 using Vector = Eigen::VectorXd;
@@ -84,13 +93,6 @@ Vector settling_part(const Vector &subcells, int dim) {
       .mean();
 }
 
-double diameter_of(const Problem &problem) {
-  Point sides{};
-  for (int j = 0; j < problem.dim; ++j)
-    sides[j] = problem.nodes[j].back() - problem.nodes[j].front();
-  return std::hypot(sides[0], sides[1], sides[2]);
-}
-
 double root_mean_square(const Vector &values, const Communicator &comm) {
   return std::sqrt(comm.sum(values.squaredNorm()) / comm.sum(static_cast<double>(values.size())));
 }
@@ -107,15 +109,17 @@ SolverReport solve_incompressible(Discretization &discretization, const Case &in
   constexpr PassLimits limits;
   const bool has_tolerance = input.solver.criterion == StoppingCriterion::automatic && input.solver.tolerance;
   const double tolerance = has_tolerance ? *input.solver.tolerance : automatic_tolerance;
-  const MaterialRange &range = discretization.materials();
-  const double length = diameter_of(input.problem);
+  const double length = box_diameter(input.problem);
 
   AndersonMixing mixing(comm);
   SubcellPressures multipliers;
   Vector last_means;
   std::optional<SolveScales> resumed;
   int iterations = 0;
+  int first_number = 1; // of the passes with the present penalty
+  double first_swelling = 0;
   for (int number = 1;; ++number) {
+    const MaterialRange range = discretization.materials();
     SolverReport report = pass(multipliers, resumed);
     report.iterations = iterations += report.iterations;
     if (!report.converged)
@@ -124,6 +128,7 @@ SolverReport solve_incompressible(Discretization &discretization, const Case &in
 
     double largest_stress = 0;
     const SubcellPressures pressures = discretization.subcell_pressures(largest_stress);
+    largest_stress = comm.max(largest_stress);
     const auto size = static_cast<Eigen::Index>(pressures.size());
     multipliers.resize(pressures.size());
     Vector value = Eigen::Map<const Vector>(pressures.data(), size);
@@ -137,17 +142,23 @@ SolverReport solve_incompressible(Discretization &discretization, const Case &in
     const double mean_swelling = root_mean_square(means, comm) / range.penalty;
     const double alternating_swelling =
         std::sqrt(std::max(0.0, swelling * swelling - mean_swelling * mean_swelling));
-    const double stress_error =
-        relative(comm.max(size > 0 ? means.lpNorm<Eigen::Infinity>() : 0),
-                 std::max(comm.max(largest_stress),
-                          limits.vanishing_stress * range.smallest_mu * displacement / length));
+    const StressScale scale = stress_scale_of(range, input.problem.dim, length);
+    const double least_stress =
+        displacement * std::max(limits.vanishing_stress * scale.softest,
+                                limits.rounding_margin * scale.rounding / (stress_allowance * tolerance));
+    const double stress_error = relative(comm.max(size > 0 ? means.lpNorm<Eigen::Infinity>() : 0),
+                                         std::max(largest_stress, least_stress));
     const double displacement_error = relative(
         std::hypot(mean_swelling, limits.alternating_weight * alternating_swelling) * length, displacement);
     const std::string reached = "a change of volume of " + describe(swelling, 2) +
                                 ", and a relative change of the pressure of " + describe(stress_error, 2);
     log.info("Pass " + std::to_string(number) + " for the incompressible material leaves " + reached);
-    const bool means_have_settled = relative(mean_swelling * length, displacement) <= tolerance &&
-                                    stress_error <= stress_allowance * tolerance;
+    const bool keeps_volume = relative(mean_swelling * length, displacement) <= tolerance;
+    const bool is_free_of_stress =
+        number > 1 && !discretization.has_force() &&
+        largest_stress * length <= tolerance * range.smallest_incompressible_mu * displacement;
+    const bool means_have_settled =
+        keeps_volume && (stress_error <= stress_allowance * tolerance || is_free_of_stress);
     const bool may_wait =
         has_tolerance || (number < limits.most_passes &&
                           static_cast<double>(range.solid_cells) * iterations < limits.cheap_work);
@@ -160,7 +171,7 @@ SolverReport solve_incompressible(Discretization &discretization, const Case &in
     }
 
     mixing.add(std::move(value), std::move(defect));
-    if (!means_have_settled && number > 1 &&
+    if (!means_have_settled && number > first_number &&
         root_mean_square(means - last_means, comm) / range.penalty < limits.stagnation * mean_swelling)
       throw InputError(
           {input.problem.file, 0, "Materials"},
@@ -175,6 +186,19 @@ SolverReport solve_incompressible(Discretization &discretization, const Case &in
     }
     last_means = std::move(means);
     multipliers = mixing.next_argument();
+
+    if (number == first_number)
+      first_swelling = mean_swelling;
+    const double penalty = std::min(limits.penalty_growth * range.penalty,
+                                    limits.largest_penalty * range.smallest_incompressible_mu);
+    if (!keeps_volume && number + 1 == first_number + limits.trial_passes &&
+        mean_swelling > limits.slow_share * first_swelling && penalty > range.penalty &&
+        discretization.raise_penalty(penalty)) {
+      log.info("The passes gain little, so the penalty grows to " + describe(penalty, 2));
+      first_number = number + 1;
+      mixing = AndersonMixing(comm);
+      resumed.reset();
+    }
   }
 }
 

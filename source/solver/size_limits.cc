@@ -22,7 +22,12 @@ bool has_room_for(double bytes, const Communicator &comm) {
 
 double require_memory(double bytes, double unknowns, const std::string &remedy, const Origin &origin,
                       const Communicator &comm) {
-  if (const double available = available_memory(comm); bytes > available)
+  return require_memory(bytes, available_memory(comm), unknowns, remedy, origin);
+}
+
+double require_memory(double bytes, double available, double unknowns, const std::string &remedy,
+                      const Origin &origin) {
+  if (bytes > available)
     throw InputError(origin, "the problem needs an estimated " + describe(bytes / 1e9, 3) +
                                  " GB of memory for its " + describe(unknowns, 3) + " unknowns, and " +
                                  describe(available / 1e9, 3) + " GB are available; " + remedy +

@@ -3,6 +3,7 @@
 #include "isochor/solver/conjugate_gradient.h"
 
 #include <cmath>
+#include <limits>
 
 namespace isochor {
 namespace {
@@ -92,7 +93,8 @@ public:
       if (excess <= 1 || ((stalls || *report_.stress_error >= 0.1) && is_free_of_stress()))
         break;
       if (stalls) {
-        report_.failure = "rounding errors keep the solution from the tolerance; it reached " + reached();
+        if (!ends_without_stress())
+          report_.failure = "rounding errors keep the solution from the tolerance; it reached " + reached();
         return report_;
       }
       previous = excess;
@@ -113,13 +115,41 @@ private:
   /// softest material by the size of the displacement.
   static constexpr double vanishing_stress = 1e-3;
 
-  /// Starts from a preconditioned residual.
+  static constexpr int patience_without_stress = 4;    ///< steps in which the error does not halve
+  static constexpr double settled_displacement = 1e-3; ///< the error below which its size is known
+  static constexpr double runaway = 1e3; ///< the growth from that size which only rounding causes
+
+  /// Starts from a preconditioned residual. Returns false if the solve is over.
   bool run_pass() {
-    do {
-      if (!it_.advance(report_, reached()))
+    double best = HUGE_VAL;
+    for (int idle = 0;;) {
+      if (!it_.advance(report_, reached())) {
+        if (it_.cg.steps() < it_.settings.maximum_iterations)
+          ends_without_stress();
         return false;
+      }
       it_.cg.precondition();
-    } while (estimate("") > 1);
+      const double excess = estimate("");
+      if (has_run_away())
+        return false;
+      if (excess <= 1)
+        return true;
+      idle = *report_.displacement_error < best / 2 ? 0 : idle + 1;
+      best = idle == 0 ? *report_.displacement_error : best;
+      if (idle > 0 && idle % patience_without_stress == 0 && ends_without_stress())
+        return false;
+    }
+  }
+
+  /// A displacement that has drifted far would make every error look small.
+  bool has_run_away() {
+    if (it_.system.has_force())
+      return false;
+    if (*report_.displacement_error < settled_displacement)
+      settled_size_ = std::min(settled_size_, displacement_.largest);
+    if (displacement_.largest <= runaway * settled_size_)
+      return false;
+    report_.failure = "the iteration drifted away, as the problem is singular to working precision";
     return true;
   }
 
@@ -171,26 +201,62 @@ private:
     if (excess <= 1 || needed) {
       if (!is_stress_settled_ || needed)
         stress_ = it_.system.stress_magnitude(Slot::solution);
-      report_.stress_error = stress_factor * ratio(it_.system.stress_magnitude(error), stress_);
+      const Magnitude error_stress = it_.system.stress_magnitude(error);
+      report_.stress_error = stress_factor * ratio(error_stress, stress_);
       is_stress_settled_ = *report_.stress_error < settled_stress;
       // A stress that is zero has no relative error. The iterate's is then all error, and shrinks with it.
       if (const double scale = it_.system.stress_scale().softest * displacement_.largest;
           !it_.system.has_force() && stress_.largest < vanishing_stress * tolerance_ * scale)
         report_.stress_error = std::min(*report_.stress_error, stress_.largest / scale);
+      if (const double least = least_stress(); stress_.largest < least)
+        report_.stress_error = std::min(*report_.stress_error, stress_factor * error_stress.largest / least);
       excess = std::max(excess, *report_.stress_error / (stress_allowance * tolerance_));
     }
     return std::isnan(excess) ? HUGE_VAL : excess;
   }
 
+  /// Without a force there may be no stress but what the errors of the data leave. So an error is held
+  /// against no less than a share of what the eigenstrains cause in the softest material if it is held fast,
+  /// and need not fall below rounding.
+  double least_stress() const {
+    constexpr double least_share = 1e-3;
+    const StressScale scale = it_.system.stress_scale();
+    return it_.system.has_force()
+               ? 0
+               : std::max(least_share * scale.softest * it_.system.free_displacement(),
+                          scale.rounding * displacement_.largest / (stress_allowance * tolerance_));
+  }
+
   /// A rigid motion has no stress to measure an error against: all of it is rounding. It is accepted if it is
   /// small next to the stress of a deformation of the same size.
   bool is_free_of_stress() {
-    const double scale = it_.system.stress_scale().stiffest * displacement_.largest;
-    if (it_.system.has_force() || !(*report_.displacement_error <= tolerance_ &&
-                                    stress_.largest <= stress_allowance * tolerance_ * scale))
+    return !it_.system.has_force() && *report_.displacement_error <= tolerance_ &&
+           accept_stress_below(stress_allowance * tolerance_, it_.system.stress_scale().stiffest);
+  }
+
+  /// Rounding leaves a force on parts that are loose or hinged, and CG cannot get beyond that. Without
+  /// stress, the solution is right but for the place of those parts. If so, the solve has converged.
+  bool ends_without_stress() {
+    constexpr double roughly = 0.1;
+    if (it_.system.has_force() || !(report_.displacement_error.value_or(1) <= roughly))
+      return false;
+    const StressScale scale = it_.system.stress_scale();
+    const double share = *report_.displacement_error <= tolerance_ ? stress_allowance : 1;
+    stress_ = it_.system.stress_magnitude(Slot::solution);
+    report_.converged =
+        accept_stress_below(std::max(share * tolerance_, scale.rounding / scale.softest), scale.softest);
+    if (report_.converged)
+      report_.failure.clear();
+    return report_.converged;
+  }
+
+  /// Whether the stress is below that `share` of what the displacement causes on this `scale`.
+  bool accept_stress_below(double share, double scale) {
+    const double relative = stress_.largest / (scale * displacement_.largest);
+    if (!(relative <= share))
       return false;
     it_.log.info("        the stress is zero to within rounding");
-    report_.stress_error = stress_.largest / scale;
+    report_.stress_error = relative;
     return true;
   }
 
@@ -206,6 +272,7 @@ private:
   bool may_have_air_;
   Magnitude displacement_;
   Magnitude stress_;
+  double settled_size_ = HUGE_VAL; ///< of the displacement
   bool is_stress_settled_ = false;
   SolverReport report_;
 };
@@ -261,6 +328,16 @@ SolverReport iterate_to_energy(const Iteration &iteration) {
 }
 
 } // namespace
+
+/// Beyond the λ at which rounding would hide the stress of a deformation, it is no excuse.
+StressScale stress_scale_of(const MaterialRange &range, int dim, double diameter) {
+  constexpr double terms_in_a_row = 32;
+  const double cells_across = std::pow(static_cast<double>(range.solid_cells), 1.0 / dim);
+  const double rounding = terms_in_a_row * std::numeric_limits<double>::epsilon() * cells_across *
+                          (range.largest_bulk + range.largest_mu);
+  return {range.smallest_mu / diameter, range.largest_mu / diameter,
+          std::min(rounding, automatic_tolerance * range.largest_mu) / diameter};
+}
 
 SolverReport iterate(LinearSystem &system, const SolverSettings &settings, const Log &log) {
   ConjugateGradient cg(system);

@@ -1,7 +1,12 @@
 #include "isochor/triangulation/generator.h"
 
+#include "isochor/base/memory.h"
+#include "isochor/solver/size_limits.h"
 #include "isochor/triangulation/cell_geometry.h"
+#include "isochor/triangulation/solver/plan.h"
 
+#include <deal.II/base/mpi.h>
+#include <deal.II/base/utilities.h>
 #include <deal.II/grid/grid_generator.h>
 #include <deal.II/grid/tria.h>
 
@@ -20,8 +25,58 @@ std::string cause_of(const dealii::ExceptionBase &error) {
   return cause;
 }
 
+/// A lower estimate of the cells that a generator makes, from those of its arguments that are counts.
+double least_cells(int dim, const std::string &name, const std::string &arguments) {
+  // The positions of the arguments whose product counts cells, in two dimensions and in three.
+  using Positions = std::vector<std::size_t>;
+  static const std::map<std::string, std::array<Positions, 2>> counts{
+      {"subdivided_hyper_cube", {{{0, 0}, {0, 0, 0}}}},
+      {"subdivided_hyper_rectangle", {{{0}, {0}}}},
+      {"subdivided_cylinder", {{{0}, {0}}}},
+      {"cheese", {{{0}, {0}}}},
+      {"moebius", {{{}, {0}}}},
+      {"torus", {{{}, {2}}}},
+      {"channel_with_cylinder", {{{1}, {1}}}},
+      {"plate_with_a_hole", {{{}, {10}}}},
+      {"hyper_cube_with_cylindrical_hole", {{{}, {3}}}},
+      {"hyper_shell", {{{3}, {3}}}},
+      {"half_hyper_shell", {{{3}, {}}}},
+      {"quarter_hyper_shell", {{{3}, {}}}},
+      {"eccentric_hyper_shell", {{{4}, {4}}}},
+      {"cylinder_shell", {{{}, {3, 4}}}},
+      {"concentric_hyper_shells", {{{3, 5}, {3, 5}}}}};
+  const auto found = counts.find(name);
+  const std::vector<std::string> parts = dealii::Utilities::split_string_list(arguments, ':');
+  double cells = 1;
+  for (const std::size_t position : found == counts.end() ? Positions() : found->second[dim - 2]) {
+    if (position >= parts.size())
+      break;
+    // In place of a count for each direction, a rectangle may have a list of widths.
+    const bool has_widths = parts[position].find(';') != std::string::npos;
+    for (const std::string &item :
+         dealii::Utilities::split_string_list(parts[position], has_widths ? ';' : ','))
+      cells *= std::max(1.0, has_widths ? 1.0 + static_cast<double>(std::count(item.begin(), item.end(), ','))
+                                        : std::strtod(item.c_str(), nullptr));
+  }
+  return cells;
+}
+
+/// Each rank makes all the cells, before their number can be checked in full.
+void check_generated_size(int dim, double cells, const Origin &origin) {
+  const int ranks = dealii::Utilities::MPI::job_supports_mpi()
+                        ? static_cast<int>(dealii::Utilities::MPI::n_mpi_processes(MPI_COMM_WORLD))
+                        : 1;
+  const double bytes = base_memory(dim, cells, ranks);
+  const std::string remedy = "use fewer cells in the Arguments";
+  require_index(dim * cells, "unknowns", remedy, origin, bytes);
+  const double available =
+      ranks * (std::min(available_node_memory(), available_process_memory()) + resident_memory());
+  require_memory(bytes, available, dim * cells, remedy, origin);
+}
+
 template <int dim>
 std::array<Point, 2> bounds_of(const std::string &name, const std::string &arguments, const Origin &origin) {
+  check_generated_size(dim, least_cells(dim, name, arguments), origin);
   dealii::Triangulation<dim> triangulation;
   generate(name, arguments, origin, triangulation);
   const dealii::BoundingBox<dim> box(triangulation.get_vertices());

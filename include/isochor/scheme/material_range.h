@@ -29,8 +29,8 @@ struct MaterialRange {
   MaterialRange over_ranks(const Communicator &comm) const;
 
   /// Chooses the penalty, and counts it among the extremes. It is larger if the engine has a solver for this
-  /// body whose steps `ignore_lambda`.
-  void choose_penalty(bool ignore_lambda);
+  /// body whose steps `ignore_lambda`, and no smaller than `least`.
+  void choose_penalty(bool ignore_lambda, double least = 0);
 };
 
 } // namespace isochor

@@ -4,6 +4,7 @@
 #include "isochor/io/output/field_files.h"
 #include "isochor/postprocess/results.h"
 
+#include <cmath>
 #include <stdexcept>
 
 namespace isochor {
@@ -16,6 +17,10 @@ public:
 
   /// Builds and checks all that depends on the materials and supports of `problem`, but not on its loads.
   virtual void build_body(const Problem &problem) = 0;
+
+  /// Builds the body anew with a larger `penalty` for incompressible material, which later bodies keep.
+  /// Returns whether it could.
+  virtual bool raise_penalty(double /*penalty*/) { return false; }
 
   /// Logs the size and the memory estimate, warns of what may spoil the answer, and fills in the sizes.
   virtual void describe_body(Log &log, RunResult &result) const = 0;
@@ -56,6 +61,21 @@ std::unique_ptr<Discretization> discretize_on_triangulation(const Case &input, c
 /// "on 1 rank" or "on 2 ranks".
 inline std::string on_ranks(const Communicator &comm) {
   return "on " + std::to_string(comm.size()) + (comm.size() == 1 ? " rank" : " ranks");
+}
+
+/// The diagonal of the box of a problem, or of that around its mesh.
+inline double box_diameter(const Problem &problem) {
+  double diagonal = 0;
+  for (int j = 0; j < problem.dim; ++j)
+    diagonal = std::hypot(diagonal, problem.nodes[j].back() - problem.nodes[j].front());
+  return diagonal;
+}
+
+inline double box_volume(const Problem &problem) {
+  double volume = 1;
+  for (int j = 0; j < problem.dim; ++j)
+    volume *= problem.nodes[j].back() - problem.nodes[j].front();
+  return volume;
 }
 
 /// The cells per direction of a problem in a box.

@@ -14,6 +14,7 @@ struct Magnitude {
 struct StressScale {
   double softest = 0;
   double stiffest = 0;
+  double rounding = 0; ///< the error in stress that rounding such a deformation may cause
 };
 
 /// The vectors of a solve.

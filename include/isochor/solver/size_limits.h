@@ -18,6 +18,10 @@ bool has_room_for(double bytes, const Communicator &comm);
 double require_memory(double bytes, double unknowns, const std::string &remedy, const Origin &origin,
                       const Communicator &comm);
 
+/// The same against the bytes that are `available`, without communication.
+double require_memory(double bytes, double available, double unknowns, const std::string &remedy,
+                      const Origin &origin);
+
 /// Throws InputError at `origin` if `count` of `what` overflow a 32-bit index.
 void require_index(double count, const std::string &what, const std::string &remedy, const Origin &origin,
                    double bytes);

@@ -2,6 +2,7 @@
 
 #include "isochor/base/log.h"
 #include "isochor/problem/case.h"
+#include "isochor/scheme/material_range.h"
 #include "isochor/solver/linear_system.h"
 #include "isochor/solver/solver_report.h"
 
@@ -10,6 +11,8 @@ namespace isochor {
 /// The default tolerance of the automatic criterion, and how many times more it allows the stress.
 inline constexpr double automatic_tolerance = 1e-6;
 inline constexpr double stress_allowance = 100;
+
+StressScale stress_scale_of(const MaterialRange &range, int dim, double diameter);
 
 /// Solves `system` by CG from the solution that it holds, until the stopping criterion of `settings` is met.
 ///

@@ -15,7 +15,8 @@ template <int dim>
 void generate(const std::string &name, const std::string &arguments, const Origin &origin,
               dealii::Triangulation<dim, dim> &triangulation);
 
-/// The least and the greatest coordinates of the vertices that generate() gives. It does not communicate.
+/// The least and the greatest coordinates of the vertices that generate() gives. It first refuses
+/// arguments that ask for more cells than the memory holds. It does not communicate.
 std::array<Point, 2> generator_bounds(int dim, const std::string &name, const std::string &arguments,
                                       const Origin &origin);
 

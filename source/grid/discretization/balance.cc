@@ -28,16 +28,12 @@ Box cubes_of(const Box &cells) {
 /// The work in each cube, for the cells that this rank owns. Every second row of them is looked at.
 LatticeArray<float> weigh_cubes(const Mesh &mesh, const Problem &problem) {
   LatticeArray<float> weights(cubes_of(mesh.owned()));
-  const std::vector<Material> &materials = problem.materials;
   for_each_voxel_row(problem, mesh.owned(), [&](const Index &first, const double *values) {
     if ((first[1] + first[2]) % 2 != 0)
       return;
     for (Index cell = first; cell[0] < mesh.owned().upper[0]; ++cell[0], ++values) {
-      const Point x = mesh.centre(cell);
-      const auto chosen = std::find_if(materials.rbegin(), materials.rend(),
-                                       [&](const Material &material) { return fills(material, x, *values); });
-      weights[cube_of(cell)] +=
-          static_cast<float>(chosen == materials.rend() || chosen->is_void() ? void_weight : 1);
+      const Material *chosen = material_at(problem, mesh.centre(cell), *values);
+      weights[cube_of(cell)] += static_cast<float>(chosen == nullptr || chosen->is_void() ? void_weight : 1);
     }
   });
   return weights;

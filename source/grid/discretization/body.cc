@@ -18,7 +18,7 @@ Point BoundaryFace::centre(const Mesh &mesh) const {
   return x;
 }
 
-Body::Body(const Mesh &mesh, const Problem &problem)
+Body::Body(const Mesh &mesh, const Problem &problem, double least_penalty)
     : mesh_(mesh), ids_(mesh.owned().grown(mesh.layout().ghost)), distinct_kinds_(kind_key_length),
       kinds_(empty_kinds) {
   for (Id id = 0; id < empty_kinds; ++id)
@@ -46,7 +46,7 @@ Body::Body(const Mesh &mesh, const Problem &problem)
                          "it selects no face: no face of material on its Sides has its centre in its Region");
     remove_islands(problem);
   }
-  range_.choose_penalty(!has_void());
+  range_.choose_penalty(!has_void(), least_penalty);
   for (CellKind &kind : kinds_)
     kind.law.set_penalty(range_.penalty);
   thin_cells_ = find_thin_cells(*this);
@@ -110,16 +110,20 @@ void Body::update_ghosts(const Problem &problem) {
         [&](const Index &cell, const double *value) { pores_[cell] = static_cast<int>(*value); });
 }
 
+Box Body::layer_at(int side) const {
+  Box layer = mesh_.cells();
+  const int j = side / 2;
+  layer.lower[j] = side % 2 == 0 ? 0 : layer.upper[j] - 1;
+  layer.upper[j] = layer.lower[j] + 1;
+  return layer;
+}
+
 /// Returns for each condition whether it selects a face here, even one that a later condition takes.
 std::vector<double> Body::assign_conditions(const Problem &problem) {
   const std::vector<BoundaryCondition> &conditions = problem.boundary_conditions;
   std::vector<double> selected(conditions.size());
   for (int side = 0; side < 2 * mesh_.dim(); ++side) {
-    Box layer = mesh_.cells();
-    const int j = side / 2;
-    layer.lower[j] = side % 2 == 0 ? 0 : layer.upper[j] - 1;
-    layer.upper[j] = layer.lower[j] + 1;
-    for_each_index(layer.intersection(ids_.box()), [&](const Index &cell) {
+    for_each_index(layer_at(side).intersection(ids_.box()), [&](const Index &cell) {
       BoundaryFace face{cell, side, -1};
       if (!is_solid(cell) || !ids_.box().contains(face.outside()))
         return;

@@ -11,7 +11,7 @@ public:
         body_(method.exact_.regions().body()) {}
 
   void apply(Slot x, Slot y) override { method_.op_.apply(at(x), at(y)); }
-  void recompute_residual() override {
+  void compute_residual() override {
     method_.exact_.residual(load(), at(Slot::solution), at(Slot::residual));
   }
   double dot(Slot x, Slot y) override { return body_.mesh().layout().dot(at(x), at(y)); }

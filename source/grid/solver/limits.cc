@@ -1,6 +1,9 @@
 #include "isochor/grid/solver/limits.h"
 
+#include "isochor/grid/discretization/voxel_values.h"
 #include "isochor/grid/solver/memory_model.h"
+
+#include <random>
 
 namespace isochor::grid {
 namespace {
@@ -16,6 +19,27 @@ double unknowns_of(const Problem &problem) {
   return problem.dim * static_cast<double>(Box{{}, cell_counts(problem)}.size());
 }
 
+/// A lower estimate, from a sample of the cells. An image would have to be read for that.
+double least_solid_share(const Problem &problem) {
+  constexpr int samples = 4096;
+  constexpr double margin = 0.05;
+  const std::vector<Material> &materials = problem.materials;
+  if (std::none_of(materials.begin(), materials.end(), std::mem_fn(&Material::is_void)))
+    return 1;
+  std::minstd_rand random(1); // NOLINT(cert-msc32-c,cert-msc51-cpp): every rank must draw the same cells
+  double share = -margin;
+  for (int sample = 0; sample < samples && !problem.image; ++sample) {
+    Point x{};
+    for (int j = 0; j < problem.dim; ++j) {
+      const std::size_t i = random() % (problem.nodes[j].size() - 1);
+      x[j] = (problem.nodes[j][i] + problem.nodes[j][i + 1]) / 2;
+    }
+    const Material *material = material_at(problem, x, 0);
+    share += material != nullptr && !material->is_void() ? 1.0 / samples : 0;
+  }
+  return std::max(share, 0.0);
+}
+
 double require_memory(double bytes, const Problem &problem, const Communicator &comm) {
   return isochor::require_memory(bytes, unknowns_of(problem), "use fewer cells", problem.mesh_origin, comm);
 }
@@ -25,7 +49,9 @@ double require_memory(double bytes, const Problem &problem, const Communicator &
 double check_size(const Case &input, const Communicator &comm) {
   const Problem &problem = input.problem;
   const SolverSettings &settings = input.solver;
-  const double bytes = uniform_memory(problem.dim, cell_counts(problem), comm.size(), settings);
+  const double bytes =
+      least_memory(problem.dim, cell_counts(problem), comm.size(), settings, least_solid_share(problem),
+                   input.homogenization == Homogenization::periodic);
   const double unknowns = unknowns_of(problem);
   require_index(unknowns / problem.dim / comm.size(), "cells on each rank", "use fewer cells or more ranks",
                 problem.mesh_origin, bytes);

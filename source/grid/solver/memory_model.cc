@@ -97,8 +97,10 @@ std::pair<MultilevelSize, double> fit(const RegionTable &regions, const Multilev
 /// The kind, the region and the place of a cell, which void has too.
 constexpr double bytes_per_cell = 13;
 
+/// What `pieces` adds for a cell that is not void.
+constexpr double per_solid_cell = 400;
+
 double piece_bytes(const RegionTable &regions) {
-  constexpr double per_solid_cell = 400;
   constexpr double per_region = 6000;
   const Mesh &mesh = regions.mesh();
   return mesh.comm().size() * process_bytes +
@@ -141,6 +143,17 @@ double uniform_memory(int dim, const Index &cells, int ranks, const SolverSettin
     break;
   }
   return bytes + factorization_bytes(dim, unknowns, dim * std::pow(3, dim));
+}
+
+double least_memory(int dim, const Index &cells, int ranks, SolverSettings settings, double solid_share,
+                    bool is_periodic) {
+  const double bytes = uniform_memory(dim, cells, ranks, settings);
+  const double with_pieces =
+      bytes + per_solid_cell * solid_share * static_cast<double>(Box{{}, cells}.size());
+  if (settings.preconditioner != PreconditionerKind::automatic)
+    return settings.preconditioner == PreconditionerKind::pieces ? with_pieces : bytes;
+  settings.preconditioner = is_periodic ? PreconditionerKind::fft : PreconditionerKind::multilevel;
+  return std::min(with_pieces, uniform_memory(dim, cells, ranks, settings));
 }
 
 namespace {

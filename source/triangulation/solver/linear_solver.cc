@@ -26,9 +26,7 @@ public:
   bool has_force() const override { return load_.has_force(); }
 
   double free_displacement() const override { return load_.largest_eigenstrain() * body_.diameter(); }
-  StressScale stress_scale() const override {
-    return {body_.range().smallest_mu / body_.diameter(), body_.range().largest_mu / body_.diameter()};
-  }
+  StressScale stress_scale() const override { return stress_scale_of(body_.range(), dim, body_.diameter()); }
 
   Magnitude stress_magnitude(Slot x) override {
     const bool loaded = x == Slot::solution;

@@ -42,7 +42,7 @@ class Body {
 public:
   /// Throws InputError on all ranks for a cell without a material, a selection of nothing, or a body that
   /// is free to move. Floating islands become void, except in a periodic cell, which has no supports.
-  Body(const Mesh &mesh, const Problem &problem);
+  Body(const Mesh &mesh, const Problem &problem, double least_penalty = 0);
 
   const Mesh &mesh() const { return mesh_; }
   const Id &kind_id(const Index &cell) const { return ids_[cell]; }
@@ -72,6 +72,9 @@ public:
         return true;
     return false;
   }
+
+  /// The cells of the whole box that touch a side.
+  Box layer_at(int side) const;
 
   /// Those with a condition, in the ghost layers too.
   const std::vector<BoundaryFace> &faces() const { return faces_; }

@@ -22,4 +22,11 @@ inline bool fills(const Material &material, const Point &x, double value) {
          (!material.region || (*material.region)(x, value) != 0);
 }
 
+/// The last material that fills such a cell, or null.
+inline const Material *material_at(const Problem &problem, const Point &x, double value) {
+  const auto chosen = std::find_if(problem.materials.rbegin(), problem.materials.rend(),
+                                   [&](const Material &material) { return fills(material, x, value); });
+  return chosen == problem.materials.rend() ? nullptr : &*chosen;
+}
+
 } // namespace isochor::grid

@@ -40,6 +40,18 @@ public:
       motions->remove_motion(cells_of(z));
   }
 
+  /// A periodic cell has no supports, so CG would diverge on the resultant that rounding leaves.
+  void recompute_residual() final {
+    compute_residual();
+    if (!body_.mesh().is_periodic())
+      return;
+    Point sum{};
+    for_each_value(Slot::residual, [&](const Index &, Point &force) { sum += force; });
+    body_.mesh().comm().sum({&sum});
+    const Point share = -1 / static_cast<double>(body_.range().solid_cells) * sum;
+    for_each_value(Slot::residual, [&](const Index &, Point &force) { force += share; });
+  }
+
   Magnitude stress_magnitude(Slot x) final {
     if (x != Slot::solution || !load_.has_eigenstrain())
       return operator_stress(x);
@@ -64,8 +76,7 @@ public:
     return !body_.mesh().comm().any(fills_gap);
   }
   StressScale stress_scale() const override {
-    return {body_.range().smallest_mu / body_.mesh().diameter(),
-            body_.range().largest_mu / body_.mesh().diameter()};
+    return stress_scale_of(body_.range(), body_.mesh().dim(), body_.mesh().diameter());
   }
 
 protected:
@@ -75,6 +86,7 @@ protected:
   Vector &at(Slot slot) { return (*this)[slot]; }
 
 private:
+  virtual void compute_residual() = 0;
   virtual void apply_preconditioner(Slot r, Slot z) = 0;
 
   /// stress_magnitude() without the part of the inner load.

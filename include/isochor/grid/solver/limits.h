@@ -6,8 +6,9 @@
 
 namespace isochor::grid {
 
-/// Estimates the memory of a run from its cell counts alone, in bytes over all ranks, and throws InputError
-/// if that does not fit or the unknowns overflow an index type. It allocates nothing. Collective.
+/// Estimates the memory of a run from its cell counts and a sample of its materials, in bytes over all ranks,
+/// and throws InputError if that does not fit or the unknowns overflow an index type. It allocates nothing.
+/// Collective.
 double check_size(const Case &input, const Communicator &comm);
 
 /// The same with what the materials and the grading add, once the distinct regions and the method are known.

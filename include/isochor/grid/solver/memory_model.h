@@ -28,6 +28,10 @@ struct MultilevelAllowance {
 /// The bytes, over all ranks, that a solve needs in uniform material on a uniform grid of `cells`.
 double uniform_memory(int dim, const Index &cells, int ranks, const SolverSettings &settings);
 
+/// The least that any method which `settings` allow needs, if that share of the cells is solid.
+double least_memory(int dim, const Index &cells, int ranks, SolverSettings settings, double solid_share,
+                    bool is_periodic);
+
 /// The same for the actual body, where every distinct region, stencil and patch has its own record. The
 /// preconditioner of `settings` must not be `automatic`. Collective.
 double solver_memory(const RegionTable &regions, const SolverSettings &settings);

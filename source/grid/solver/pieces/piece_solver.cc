@@ -40,7 +40,7 @@ public:
     solver_.operator_.add(1.0, at(x).values, at(y).values);
   }
 
-  void recompute_residual() override {
+  void compute_residual() override {
     AlignedVector<double> &r = at(Slot::residual).values;
     std::fill(r.begin(), r.end(), 0.0);
     if (const CellVectors &force = load().force(); !force.empty())
