@@ -20,10 +20,11 @@ using namespace grid;
 /// All that depends on the supports but not on the loads, checked.
 struct CheckedBody {
   CheckedBody(const Mesh &mesh, const Case &input, const Problem &problem, double least_penalty)
-      : body(mesh, problem, least_penalty), probes(body, input.output.probes, input.output.probes_origin),
-        regions(body, problem.rotation), method(choose_method(regions, input.solver)),
-        memory(check_size(input, regions, method)) {}
+      : source(problem), body(mesh, problem, least_penalty),
+        probes(body, input.output.probes, input.output.probes_origin), regions(body, problem.rotation),
+        method(choose_method(regions, input.solver)), memory(check_size(input, regions, method)) {}
 
+  const Problem &source;
   Body body;
   Probes probes;
   RegionTable regions;
@@ -60,13 +61,12 @@ public:
     solver_.reset();
     energies_.reset();
     solved_ = {};
-    problem_ = &problem;
     checked_.emplace(mesh_, input_, problem, least_penalty_);
   }
 
   bool raise_penalty(double penalty) override {
     least_penalty_ = penalty;
-    build_body(*problem_);
+    build_body(checked_->source);
     return true;
   }
 
@@ -148,7 +148,6 @@ public:
 private:
   const Case &input_;
   Mesh mesh_;
-  const Problem *problem_ = nullptr; ///< that of the body
   double least_penalty_ = 0;
   std::optional<CheckedBody> checked_;
   std::optional<Load> load_;
