@@ -72,6 +72,8 @@ std::pair<Eigen::MatrixXd, Eigen::Index> pseudo_inverse(const VoigtMatrix &stiff
   return {svd.matrixV() * inverses.asDiagonal() * svd.matrixU().transpose(), kept.count()};
 }
 
+} // namespace
+
 Problem without_inner_loads(Problem problem) {
   problem.temperature_change = {};
   for (Material &material : problem.materials) {
@@ -81,8 +83,6 @@ Problem without_inner_loads(Problem problem) {
   }
   return problem;
 }
-
-} // namespace
 
 std::vector<std::array<int, 2>> voigt_order(int dim) {
   if (dim == 2)

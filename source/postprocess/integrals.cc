@@ -28,8 +28,9 @@ void integrate_volume(const DiscreteSolution &solution, const Problem &problem, 
   result.mean_stress = result.mean_strain = {};
   for (std::size_t m = 0; m < integrals.size(); ++m) {
     if (problem.materials[m].pressure && !solution.pores().empty()) {
-      const PoreLoad &pore =
+      PoreLoad &pore =
           result.pores.emplace_back(PoreResult{problem.materials[m].name, solution.pores()[m]}).load;
+      pore.moment = problem.axisymmetric ? Point{} : pore.moment;
       add_scaled(result.mean_stress, -pore.pressure_integral / solution.domain_volume(), identity_tensor);
     }
     if (problem.materials[m].is_void())
@@ -82,10 +83,19 @@ std::vector<BoundaryResult> integrate_boundaries(const DiscreteSolution &solutio
     BoundaryResult &result = results[c];
     result.name = problem.boundary_conditions[c].name;
     solution.comm().sum({&result.force, &result.moment, &result.mean_displacement});
+    result.moment = problem.axisymmetric ? Point{} : result.moment;
     result.area = solution.comm().sum(result.area);
     for (double &entry : result.mean_displacement)
       entry = result.area > 0 ? entry / result.area : 0;
   }
+  return results;
+}
+
+std::vector<InterfaceResult> integrate_interfaces(const DiscreteSolution &solution, const Problem &problem) {
+  std::vector<InterfaceResult> results;
+  for (const auto &[pair, sum] : solution.bonds().over_ranks(solution.comm()))
+    results.push_back({{problem.materials[pair[0]].name, problem.materials[pair[1]].name},
+                       {sum.area, sum.force, problem.axisymmetric ? Point{} : sum.moment}});
   return results;
 }
 

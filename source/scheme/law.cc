@@ -55,6 +55,16 @@ Law::Law(const Problem &problem, int material, const Moduli &moduli)
 
   Matrices matrices;
   const MandelMatrix &compliance = matrices.compliance = anisotropy->compliance(moduli.orientation);
+  constexpr double rounding = 1e-9;
+  if (problem.axisymmetric &&
+      (anisotropy->is_planar() ||
+       compliance.middleCols<2>(3).norm() > (1 + rounding) * compliance.block<2, 2>(3, 3).norm()))
+    throw InputError(
+        problem.materials[material].origin,
+        anisotropy->is_planar()
+            ? "a body of revolution needs the whole stiffness, with that around the axis"
+            : "this material would twist a body of revolution; its section must be a plane of symmetry, "
+              "so turn it only about z");
   if (is_plane_strain())
     matrices.restraint.block<3, 3>(2, 2) = compliance.block<3, 3>(2, 2).inverse();
   matrices.in_plane = compliance - compliance * matrices.restraint * compliance;

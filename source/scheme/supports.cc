@@ -24,6 +24,8 @@ std::bitset<6> side_set(double sides) {
 }
 
 bool applies_force(const BoundaryCondition &condition, const Point &normal, int dim) {
+  if (condition.force || condition.moment)
+    return true;
   for (int i = 0; i < dim; ++i)
     if (!condition.displacement[i] &&
         (!condition.traction[i].is_zero() || (normal[i] != 0 && !condition.pressure.is_zero())))
@@ -46,21 +48,6 @@ std::vector<Point> free_axes(Eigen::Matrix3d resistance, int dim) {
         solver.eigenvalues()[k] <= negligible_resistance * scale)
       axes.push_back({axis[0], axis[1], axis[2]});
   return axes;
-}
-
-std::string in_words(const std::vector<RigidMotion> &motions) {
-  const auto name = [](const Point &direction) {
-    for (int c = 0; c < 3; ++c)
-      if (direction == unit_vector(c))
-        return std::string(1, "xyz"[c]);
-    return "the axis " + describe(direction, 3);
-  };
-  std::string text;
-  for (const RigidMotion &motion : motions)
-    text += (text.empty() ? "" : ", ") + (motion.rotation == Point{}
-                                              ? "translation along " + name(motion.translation)
-                                              : "rotation about " + name(motion.rotation));
-  return text;
 }
 
 } // namespace
@@ -92,7 +79,10 @@ bool Supports::Contact::is_gripped() const {
 
 /// A rotation ω changes component i by (e_i × ω) · d between two points that are d apart. With a translation
 /// it is free if that vanishes among all points at which the component is held.
-std::vector<RigidMotion> Supports::Contact::free_motions(int dim) const {
+std::vector<RigidMotion> Supports::Contact::free_motions(const Problem &problem) const {
+  if (problem.axisymmetric)
+    return holds[1].sides == 0 ? slanted.free_among(rigid_motions(problem)) : std::vector<RigidMotion>();
+  const int dim = problem.dim;
   std::vector<RigidMotion> motions;
   Eigen::Matrix3d resistance = Eigen::Matrix3d::Zero();
   for (int i = 0; i < dim; ++i) {
@@ -108,7 +98,13 @@ std::vector<RigidMotion> Supports::Contact::free_motions(int dim) const {
     for (int i = 0; i < dim; ++i)
       motion.translation[i] = holds[i].sides == 0 ? 0 : -cross(axis, holds[i].point)[i];
   }
-  return motions;
+  return slanted.free_among(motions);
+}
+
+void Supports::add_point(double piece, const SurfacePoint &point) {
+  Restraint restraint(box_centre(problem_));
+  restraint.add(problem_.boundary_conditions.at(point.condition), point, problem_.dim);
+  contacts_.at(piece).slanted.merge(restraint);
 }
 
 void Supports::add_face(double piece, const SupportFace &face) {
@@ -145,6 +141,7 @@ void Supports::gather(const Communicator &comm) {
     Contact &contact = contacts_.try_emplace(records[r], Contact{{}, 0, part.place}).first->second;
     for (int i = 0; i < 3; ++i)
       contact.holds[i].merge(part.holds[i]);
+    contact.slanted.merge(part.slanted);
     contact.loaded = std::max(contact.loaded, part.loaded);
   }
   keeps_all_ =
@@ -163,7 +160,7 @@ void Supports::free_largest_piece(const Communicator &comm, const std::map<doubl
   const double largest = std::max_element(cells.begin(), cells.end(), by_count)->first;
 
   free_body_motions_ =
-      (contacts_.count(largest) > 0 ? contacts_.at(largest) : Contact{}).free_motions(problem_.dim);
+      (contacts_.count(largest) > 0 ? contacts_.at(largest) : Contact{}).free_motions(problem_);
   if (free_body_motions_.empty())
     return;
   free_piece_ = largest;
@@ -187,7 +184,7 @@ void Supports::require_support(const Communicator &comm, const std::map<double, 
               origin.entry};
   const auto refuse = [&](const std::string &what, const Contact &contact) {
     throw InputError(origin,
-                     what + " is free to move: nothing stops " + in_words(contact.free_motions(dim)) +
+                     what + " is free to move: nothing stops " + describe(contact.free_motions(problem_)) +
                          ". Prescribe a Displacement that holds it." +
                          (problem_.free_body ? "" : " If its loads balance, set Loads/Free body = true."));
   };
@@ -203,8 +200,8 @@ void Supports::require_support(const Communicator &comm, const std::map<double, 
   const auto largest =
       std::next(contacts_.begin(), std::max_element(cells.begin(), cells.end()) - cells.begin());
   for (const auto &[label, contact] : contacts_)
-    if (!contact.free_motions(dim).empty() && (label == largest->first || contact.loaded != 0 ||
-                                               (contact.is_gripped() && problem_.has_body_force())))
+    if (!contact.free_motions(problem_).empty() && (label == largest->first || contact.loaded != 0 ||
+                                                    (contact.is_gripped() && problem_.has_body_force())))
       refuse(contacts_.size() == 1 ? "the body" : "the piece of material at " + describe(contact.place, dim),
              contact);
 }
@@ -212,7 +209,7 @@ void Supports::require_support(const Communicator &comm, const std::map<double, 
 bool Supports::keeps_loose_pieces() const {
   return keeps_all_ || std::any_of(contacts_.begin(), contacts_.end(), [&](const auto &entry) {
            return entry.first != free_piece_ && !floats(entry.first) &&
-                  !entry.second.free_motions(problem_.dim).empty();
+                  !entry.second.free_motions(problem_).empty();
          });
 }
 
@@ -221,7 +218,7 @@ bool Supports::floats(double piece) const {
     return false;
   const auto found = contacts_.find(piece);
   return found == contacts_.end() ||
-         (!found->second.is_gripped() && !found->second.free_motions(problem_.dim).empty());
+         (!found->second.is_gripped() && !found->second.free_motions(problem_).empty());
 }
 
 } // namespace isochor

@@ -20,9 +20,9 @@ using namespace grid;
 /// All that depends on the supports but not on the loads, checked.
 struct CheckedBody {
   CheckedBody(const Mesh &mesh, const Case &input, const Problem &problem, double least_penalty)
-      : source(problem), body(mesh, problem, least_penalty),
-        probes(body, input.output.probes, input.output.probes_origin), regions(body, problem.rotation),
-        method(choose_method(regions, input.solver)), memory(check_size(input, regions, method)) {}
+      : source(problem), body(mesh, problem, least_penalty), probes(body, input.output),
+        regions(body, problem.rotation), method(choose_method(regions, input.solver)),
+        memory(check_size(input, regions, method)) {}
 
   const Problem &source;
   Body body;
@@ -97,6 +97,15 @@ public:
 
   ThinCells thin_cells() const override { return checked_->body.thin_cells(); }
   const MaterialRange &materials() const override { return checked_->body.range(); }
+
+  std::vector<SurfacePoint> surface(int condition) const override {
+    std::vector<SurfacePoint> points;
+    for (const BoundaryFace &face : checked_->body.faces())
+      if (face.condition == condition && mesh_.owned().contains(face.cell))
+        points.push_back({condition, face.centre(mesh_), face.outward() * unit_vector(face.direction()),
+                          face.area(mesh_)});
+    return points;
+  }
 
   void set_load(const Problem &problem, const SubcellPressures &multipliers) override {
     solution_.reset();

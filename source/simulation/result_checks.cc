@@ -16,12 +16,14 @@ bool is_energy_of_noise(double energy, const Discretization &discretization, con
                                 stiff_strain * stiff_strain * range.largest_mu);
 }
 
+/// A condition on the axis of a body of revolution has no area either.
 void warn_of_replaced_conditions(const Problem &problem, const std::vector<BoundaryResult> &boundaries,
                                  Log &log) {
   for (std::size_t c = 0; c < problem.boundary_conditions.size(); ++c)
-    if (boundaries.at(c).area == 0)
+    if (const BoundaryCondition &condition = problem.boundary_conditions[c];
+        boundaries.at(c).area == 0 && !(problem.axisymmetric && (condition.sides[0] || condition.parts)))
       log.warn(
-          describe(problem.boundary_conditions[c].origin,
+          describe(condition.origin,
                    "this has no effect, since later conditions replace it on all its faces, or those lie on "
                    "floating islands. To apply two conditions to one face, write both in one subsection"));
 }

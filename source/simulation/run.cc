@@ -2,6 +2,7 @@
 
 #include "isochor/base/memory.h"
 #include "isochor/postprocess/integrals.h"
+#include "isochor/simulation/result_checks.h"
 
 #include <numeric>
 #include <utility>
@@ -46,11 +47,17 @@ void describe_body(const Discretization &discretization, Log &log, RunResult &re
 
 } // namespace
 
-Run::Run(const Case &input, const Communicator &comm, Log &log, const FieldWriter &write)
-    : input_(input), comm_(comm), log_(log), write_(write),
-      discretization_(input.engine == Engine::grid ? discretize_on_grid(input, comm)
+Run::Run(const Case &input, const Communicator &comm, Log &log, const FieldWriter &write, SharedSetUp *shared)
+    : input_(input), comm_(comm), log_(log), write_(write), shared_(shared) {
+  if (shared != nullptr) {
+    inherits_body_ = shared->discretization && !shared->key.empty() && shared->key == input.set_up_key;
+    discretization_ = inherits_body_ ? shared->discretization : nullptr;
+    shared->discretization.reset();
+  }
+  if (!discretization_)
+    discretization_ = input.engine == Engine::grid ? discretize_on_grid(input, comm)
                       : input.problem.order == 2   ? discretize_at_second_order(input, comm)
-                                                   : discretize_on_triangulation(input, comm)) {
+                                                   : discretize_on_triangulation(input, comm);
   if (!input.order_reason.empty())
     log.info("Order " + std::to_string(input.problem.order) + ", " + input.order_reason);
   start_over();
@@ -63,6 +70,7 @@ void Run::start_over() {
   result_.dim = problem.dim;
   result_.engine = input_.engine;
   result_.order = problem.order;
+  result_.axisymmetric = problem.axisymmetric;
   if (problem.image) {
     result_.voxel_size.emplace();
     for (int j = 0; j < problem.dim; ++j)
@@ -79,7 +87,10 @@ void Run::end_phase(const char *name, double &total) {
 }
 
 void Run::build_body(const Problem &problem) {
-  discretization_->build_body(problem);
+  if (!inherits_body_)
+    discretization_->build_body(problem);
+  if (shared_ != nullptr && shared_->is_wanted && !input_.set_up_key.empty())
+    *shared_ = {input_.set_up_key, discretization_, true};
   if (!std::exchange(has_body_, true))
     describe_body(*discretization_, log_, result_);
   end_phase("Mesh and materials", result_.time.mesh);
@@ -138,6 +149,7 @@ void Run::record(const std::string &name, const SolverReport &report) {
         describe(*report.stress_error, 1) + " in the stress of single cells. Set Solver/Tolerance to go on");
   if (!report.converged && worst.failure.empty())
     worst.failure = (name.empty() ? "" : "load case " + name + ": ") + report.failure;
+  worst.scales = report.scales;
   worst.converged = worst.failure.empty();
   worst.iterations = std::max(worst.iterations, report.iterations);
   worst.relative_residual = std::max(report.relative_residual, worst.relative_residual);
@@ -152,6 +164,12 @@ Tensor Run::mean_stress(const Problem &problem) {
   return result_.mean_stress;
 }
 
+std::vector<BoundaryResult> Run::boundaries(const Problem &problem) {
+  std::vector<BoundaryResult> results = integrate_boundaries(discretization_->recover(), problem);
+  end_phase("Forces", result_.time.output);
+  return results;
+}
+
 /// The energies show where the scheme has been taken beyond what it can do.
 void Run::check_energies(const Energies &energies, const LoadCase &load_case) {
   const Problem &problem = load_case.problem;
@@ -163,6 +181,8 @@ void Run::check_energies(const Energies &energies, const LoadCase &load_case) {
         "a material with a Poisson ratio of 0.5 is confined, and the load changes its volume by about " +
             describe(energies.forced_swelling, 2) +
             " of itself, which no pressure can do. Leave it room to move, or give it a Bulk modulus");
+  if (is_energy_of_noise(total, *discretization_, problem, result_.solver.scales))
+    return;
   if (discretization_->has_force() && energies.springs > largest_spring_share * total) {
     const ThinCells thin = discretization_->thin_cells();
     throw InputError(problem.mesh_origin,
@@ -188,7 +208,7 @@ void Run::check_energies(const Energies &energies, const LoadCase &load_case) {
 }
 
 const DiscreteSolution &Run::finish(const LoadCase &load_case, bool keep_solver) {
-  if (!keep_solver)
+  if (!keep_solver && (shared_ == nullptr || !shared_->discretization))
     discretization_->release_solver();
   const DiscreteSolution &solution = discretization_->recover();
   const Problem &problem = load_case.problem;
@@ -196,10 +216,18 @@ const DiscreteSolution &Run::finish(const LoadCase &load_case, bool keep_solver)
   integrate_volume(solution, problem, result_);
   find_peaks(solution, problem, result_);
   result_.boundaries = integrate_boundaries(solution, problem);
+  warn_of_replaced_conditions(input_.problem, result_.boundaries, log_);
+  result_.interfaces = integrate_interfaces(solution, problem);
   result_.probes = discretization_->probes();
+  result_.line.assign(result_.probes.begin() + input_.output.probes.size(), result_.probes.end());
+  result_.probes.resize(input_.output.probes.size());
   if (problem.exact)
     result_.errors = discretization_->errors(*problem.exact);
-  result_.estimated_error = std::max(result_.estimated_error, solution.estimated_error());
+  std::optional<double> error = solution.estimated_error();
+  if (error && problem.order == 1 &&
+      is_energy_of_noise(result_.strain_energy, *discretization_, problem, result_.solver.scales))
+    error = 0;
+  result_.estimated_error = std::max(result_.estimated_error, error);
   discretization_->weigh_errors();
   write_fields(load_case.name);
   return solution;

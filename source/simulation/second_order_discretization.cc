@@ -29,14 +29,15 @@ public:
 
   void build_body(const Problem &problem) override {
     clear();
-    body_.emplace(mesh_.dof_handler(), mesh_.labels(), problem, mesh_.given_level());
+    const triangulation::BodyOptions<dim> options{0, &mesh_.mapping(), mesh_.given_level()};
+    body_.emplace(mesh_.dof_handler(), mesh_.labels(), problem, options);
     if (!std::exchange(has_been_built_, true) &&
         (thin_ = body_->find_thin_cells(thin_layer_contrast)).count > 0 &&
         std::ldexp(body_->unknowns().cells().total, dim) <= most_cells()) {
       body_.reset();
       mesh_.triangulation().set_all_refine_flags();
       mesh_.refine();
-      body_.emplace(mesh_.dof_handler(), mesh_.labels(), problem, mesh_.given_level());
+      body_.emplace(mesh_.dof_handler(), mesh_.labels(), problem, options);
     } else {
       thin_ = {};
     }
@@ -54,6 +55,16 @@ public:
 
   ThinCells thin_cells() const override { return body_->find_thin_cells(); }
   const MaterialRange &materials() const override { return body_->range(); }
+
+  std::vector<SurfacePoint> surface(int condition) const override {
+    std::vector<SurfacePoint> points;
+    for (unsigned int c = 0; c < body_->owned(); ++c)
+      for (int f = 0; f < 2 * dim; ++f)
+        if ((*body_)[c].conditions[f] == condition && !checked_->geometry.is_on_axis(c, f))
+          for (const auto &point : checked_->geometry.shape(c).face_samples(f))
+            points.push_back({condition, point.x, 1 / norm(point.normal) * point.normal, point.size});
+    return points;
+  }
 
   void set_load(const Problem &problem, const SubcellPressures & /*multipliers*/) override {
     solution_.reset();

@@ -62,11 +62,18 @@ void print_run_heading(const Input &input, std::size_t run, const Log &log) {
     print_geometry(image_record(problem), log);
 }
 
-void validate_runs(const Input &input, const Communicator &comm, Log &log) {
+/// Whether `next` is a run that can take over the set-up of `run`.
+bool share_set_up(const Input &input, std::size_t run, std::size_t next) {
+  return next < input.runs.size() && input.runs[next].input.set_up_key == input.runs[run].input.set_up_key;
+}
+
+/// The last run leaves its body to the first solve.
+void validate_runs(const Input &input, const Communicator &comm, Log &log, SharedSetUp &shared) {
   for (std::size_t run = 0; run < input.runs.size(); ++run) {
+    shared.is_wanted = share_set_up(input, run, (run + 1) % input.runs.size());
     print_run_heading(input, run, log);
     try {
-      validate(input.runs[run].input, comm, log);
+      validate(input.runs[run].input, comm, log, &shared);
     } catch (const InputError &error) {
       throw with_image_warnings(error, input.runs[run].input, run_note(input, run));
     }
@@ -74,7 +81,8 @@ void validate_runs(const Input &input, const Communicator &comm, Log &log) {
 }
 
 RunResult solve_run(const Input &input, std::size_t run, const Communicator &comm, Log &log,
-                    ResultStore &store) {
+                    ResultStore &store, SharedSetUp &shared) {
+  shared.is_wanted = share_set_up(input, run, run + 1);
   const Case &run_input = input.runs[run].input;
   FieldWriter write;
   if (!run_input.output.fields.empty())
@@ -83,7 +91,7 @@ RunResult solve_run(const Input &input, std::size_t run, const Communicator &com
     };
   RunResult result;
   try {
-    result = simulate(run_input, comm, log, write);
+    result = simulate(run_input, comm, log, write, &shared);
   } catch (const InputError &error) {
     throw with_image_warnings(error, run_input, "");
   }
@@ -94,11 +102,11 @@ RunResult solve_run(const Input &input, std::size_t run, const Communicator &com
 }
 
 bool solve_runs(const Input &input, const Communicator &comm, Log &log, ResultStore &store,
-                const Log::Sink &complain) {
+                SharedSetUp &shared, const Log::Sink &complain) {
   bool converged = true;
   for (std::size_t run = 0; run < input.runs.size(); ++run) {
     print_run_heading(input, run, log);
-    store.add(solve_run(input, run, comm, log, store));
+    store.add(solve_run(input, run, comm, log, store, shared));
     const RunRecord &record = store.runs().back();
     print_results(record.result, log);
     if (record.image)
@@ -126,9 +134,10 @@ bool solve_runs(const Input &input, const Communicator &comm, Log &log, ResultSt
 bool run_study(const CommandLine &command, const Communicator &comm, std::ostream &out,
                std::ostream &errors) {
   const Input input = read_on_all_ranks(command, comm);
+  SharedSetUp shared;
   if (input.runs.size() > 1) { // A single run makes these checks itself, before its solve.
     Log silent;
-    validate_runs(input, comm, silent);
+    validate_runs(input, comm, silent, shared);
   }
 
   const std::string directory = command.output_directory.value_or(input.runs.at(0).input.output.directory);
@@ -140,7 +149,7 @@ bool run_study(const CommandLine &command, const Communicator &comm, std::ostrea
   });
   try {
     print_heading(command, input, comm, log);
-    const bool converged = solve_runs(input, comm, log, store, console(comm, errors));
+    const bool converged = solve_runs(input, comm, log, store, shared, console(comm, errors));
     store.remove_live_log();
     print("\nThe results are in " + directory);
     return converged;
@@ -156,7 +165,8 @@ void validate_study(const CommandLine &command, const Communicator &comm, std::o
   const Input input = read_on_all_ranks(command, comm);
   Log log(console(comm, out));
   print_heading(command, input, comm, log);
-  validate_runs(input, comm, log);
+  SharedSetUp shared;
+  validate_runs(input, comm, log, shared);
   log.info("");
   log.info("The input is valid.");
 }

@@ -16,15 +16,16 @@ using namespace triangulation;
 /// All that depends on the supports but not on the loads, checked.
 template <int dim>
 struct CheckedBody {
-  CheckedBody(const Mesh<dim> &mesh, const Case &input, const Problem &problem)
-      : body(mesh.dof_handler(), mesh.labels(), problem), probes(body, input.output),
-        regions(body, problem.rotation), facts(mesh_facts(body, problem)),
+  CheckedBody(const Mesh<dim> &mesh, const Case &input, const Problem &problem, double least_penalty)
+      : source(problem), body(mesh.dof_handler(), mesh.labels(), problem, {least_penalty}),
+        probes(body, input.output), regions(body, problem.rotation), facts(mesh_facts(body, problem)),
         plan(make_plan(facts, input.solver)),
         memory(check_mesh_size(problem, facts.cells,
                                base_memory(dim, facts.cells, body.comm().size()) +
                                    preconditioner_memory(facts, plan),
                                body.comm())) {}
 
+  const Problem &source;
   Body<dim> body;
   Probes<dim> probes;
   Regions<dim> regions;
@@ -44,7 +45,13 @@ public:
   void build_body(const Problem &problem) override {
     solution_.reset();
     solver_.reset();
-    checked_.emplace(mesh_, input_, problem);
+    checked_.emplace(mesh_, input_, problem, least_penalty_);
+  }
+
+  bool raise_penalty(double penalty) override {
+    least_penalty_ = penalty;
+    build_body(checked_->source);
+    return true;
   }
 
   void describe_body(Log &log, RunResult &result) const override {
@@ -61,6 +68,18 @@ public:
 
   ThinCells thin_cells() const override { return checked_->body.find_thin_cells(); }
   const MaterialRange &materials() const override { return checked_->body.range(); }
+
+  std::vector<SurfacePoint> surface(int condition) const override {
+    const Body<dim> &body = checked_->body;
+    std::vector<SurfacePoint> points;
+    for (unsigned int c = 0; c < body.owned(); ++c)
+      for (int f = 0; f < Body<dim>::faces; ++f)
+        if (body[c].conditions[f] == condition) {
+          const Point area = body.geometry(c).face_area(f);
+          points.push_back({condition, body.geometry(c).face_centroid(f), 1 / norm(area) * area, norm(area)});
+        }
+    return points;
+  }
 
   void set_load(const Problem &problem, const SubcellPressures &multipliers) override {
     solution_.reset();
@@ -111,6 +130,7 @@ public:
 private:
   const Case &input_;
   Mesh<dim> mesh_;
+  double least_penalty_ = 0;
   std::optional<CheckedBody<dim>> checked_;
   std::optional<Load<dim>> load_;
   std::optional<LinearSolver<dim>> solver_;

@@ -1,6 +1,7 @@
 #include "isochor/triangulation/body.h"
 
 #include "isochor/scheme/selection.h"
+#include "isochor/triangulation/cell_shapes.h"
 #include "isochor/triangulation/pieces.h"
 
 #include <deal.II/grid/tria_accessor.h>
@@ -28,7 +29,7 @@ ids_of(const std::vector<Selector> &selectors, const std::vector<Label> &labels,
 
 template <int dim>
 Body<dim>::Body(const dealii::DoFHandler<dim> &dof_handler, const Labels &labels, const Problem &problem,
-                int void_level)
+                const BodyOptions<dim> &options)
     : dof_handler_(dof_handler), unknowns_(dof_handler), cells_(size()) {
   for (const auto &cell : dof_handler.get_triangulation().active_cell_iterators())
     if (!cell->is_artificial())
@@ -38,7 +39,7 @@ Body<dim>::Body(const dealii::DoFHandler<dim> &dof_handler, const Labels &labels
   measure_mesh();
 
   std::vector<double> selected;
-  comm().agree_on_failure([&] { selected = assign_materials(labels, problem, void_level); });
+  comm().agree_on_failure([&] { selected = assign_materials(labels, problem, options.void_level); });
   require_selections(comm(), selected, problem.materials,
                      "it selects no cell: no cell with one of its Material ids has its centre in its Region");
   measure_material();
@@ -52,11 +53,11 @@ Body<dim>::Body(const dealii::DoFHandler<dim> &dof_handler, const Labels &labels
         "it selects no face: no face of material on its Sides or Boundary ids has its centre in "
         "its Region");
   share_with_ghosts(problem);
-  remove_islands(problem);
+  remove_islands(problem, options.mapping);
 
   if (problem.order == 2)
     return;
-  range_.choose_penalty(false);
+  range_.choose_penalty(false, options.least_penalty);
   for (Cell &cell : cells_)
     cell.law.set_penalty(range_.penalty);
 }
@@ -217,7 +218,42 @@ int Body<dim>::pore_beyond(unsigned int cell, int face) const {
 }
 
 template <int dim>
-void Body<dim>::remove_islands(const Problem &problem) {
+void Body<dim>::add_supports(const Problem &problem, const dealii::Mapping<dim> *mapping,
+                             Supports &supports) const {
+  std::optional<CellShapes<dim>> shape_of;
+  for (unsigned int c = 0; c < owned(); ++c)
+    for (int f = 0; f < faces; ++f) {
+      const int number = cells_[c].conditions[f];
+      if (number < 0 || (problem.axisymmetric && lies_on_axis(c, f)))
+        continue;
+      const CellGeometry shape = geometry(c);
+      Point middle{0.5, 0.5, 0.5};
+      middle[f / 2] = f % 2;
+      const Tensor t = shape.tangents(middle);
+      supports.add_face(pieces_[c], {number,
+                                     shape.face_centre(f),
+                                     shape.face_area(f),
+                                     {t[(f / 2 + 1) % dim], dim == 3 ? t[(f / 2 + 2) % dim] : Point{}}});
+      if (const BoundaryCondition &condition = problem.boundary_conditions[number];
+          !condition.normal_displacement && !condition.spring)
+        continue;
+      AssertThrow(mapping != nullptr, dealii::ExcMessage("Supports along the normal need a mapping."));
+      if (!shape_of)
+        shape_of.emplace(*mapping, false);
+      for (const CurvedCell::Sample &point : (*shape_of)(cells_[c].iterator).face_samples(f))
+        supports.add_point(pieces_[c], {number, point.x, 1 / norm(point.normal) * point.normal, point.size});
+    }
+}
+
+template <int dim>
+bool Body<dim>::lies_on_axis(unsigned int cell, int face) const {
+  const auto &iterator = cells_[cell].iterator;
+  return std::max(iterator->face(face)->vertex(0)[0], iterator->face(face)->vertex(1)[0]) <=
+         side_tolerance * iterator->diameter();
+}
+
+template <int dim>
+void Body<dim>::remove_islands(const Problem &problem, const dealii::Mapping<dim> *mapping) {
   std::vector<std::pair<unsigned int, unsigned int>> links;
   for (unsigned int c = 0; c < owned(); ++c)
     for (int f = 0; f < faces && cells_[c].is_solid(); ++f)
@@ -227,20 +263,9 @@ void Body<dim>::remove_islands(const Problem &problem) {
 
   Supports supports(problem);
   std::map<double, double> sizes;
-  for (unsigned int c = 0; c < size(); ++c) {
+  for (unsigned int c = 0; c < size(); ++c)
     sizes[pieces_[c]] += c < owned() && cells_[c].is_solid() ? 1 : 0;
-    for (int f = 0; f < faces && c < owned(); ++f)
-      if (cells_[c].conditions[f] >= 0) {
-        const CellGeometry shape = geometry(c);
-        Point middle{0.5, 0.5, 0.5};
-        middle[f / 2] = f % 2;
-        const Tensor t = shape.tangents(middle);
-        supports.add_face(pieces_[c], {cells_[c].conditions[f],
-                                       shape.face_centre(f),
-                                       shape.face_area(f),
-                                       {t[(f / 2 + 1) % dim], dim == 3 ? t[(f / 2 + 2) % dim] : Point{}}});
-      }
-  }
+  add_supports(problem, mapping, supports);
   supports.gather(comm());
   supports.require_support(comm(), sizes);
   free_motions_ = supports.free_body_motions();

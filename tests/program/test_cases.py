@@ -3,6 +3,7 @@
     # expect boundaries.top.force.2 = -3.25 within 0.01%
     # expect mean_stress.0.1 = 0 within 1e-6
     # expect solver.iterations <= 20
+    # expect warnings >= 1               (a list counts as its length)
 """
 import re
 from pathlib import Path
@@ -10,7 +11,7 @@ from pathlib import Path
 import pytest
 
 CASES = sorted((Path(__file__).parent / "cases").glob("*.prm"))
-EXPECTATION = re.compile(r"# expect (\S+) (?:<= (\S+)|= (\S+) within ([^\s%]+)(%?))")
+EXPECTATION = re.compile(r"# expect (\S+) (?:([<>])= (\S+)|= (\S+) within ([^\s%]+)(%?))")
 
 
 def look_up(node, path):
@@ -26,9 +27,11 @@ def test_case_meets_its_expectations(isochor, case):
     run = isochor(case, "--set", "Output/Fields=none", ranks=1 + CASES.index(case) % 2).last
     assert run["solver"]["converged"]
     for line in lines:
-        path, ceiling, target, margin, percent = EXPECTATION.fullmatch(line).groups()
-        if ceiling:
-            assert look_up(run, path) <= float(ceiling), line
+        path, relation, limit, target, margin, percent = EXPECTATION.fullmatch(line).groups()
+        if relation:
+            value = look_up(run, path)
+            value = len(value) if isinstance(value, list) else value
+            assert value <= float(limit) if relation == "<" else value >= float(limit), line
         else:
             allowed = float(margin) * (abs(float(target)) / 100 if percent else 1)
             assert abs(look_up(run, path) - float(target)) <= allowed, line

@@ -22,6 +22,9 @@ struct LoadCase {
   bool has_previous_supports = false;
 };
 
+/// Without heat, eigenstrain and pore pressure.
+Problem without_inner_loads(Problem problem);
+
 /// The loads within the material, each of which has a response of its own beside the stiffness.
 enum class InnerCause { heat, eigenstrain, pore_pressure };
 

@@ -13,4 +13,7 @@ void find_peaks(const DiscreteSolution &solution, const Problem &problem, RunRes
 /// The force, moment and mean displacement of each boundary condition. Collective.
 std::vector<BoundaryResult> integrate_boundaries(const DiscreteSolution &solution, const Problem &problem);
 
+/// Collective.
+std::vector<InterfaceResult> integrate_interfaces(const DiscreteSolution &solution, const Problem &problem);
+
 } // namespace isochor

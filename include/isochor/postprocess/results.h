@@ -23,6 +23,14 @@ struct BoundaryResult {
   Point force{};
   Point moment{}; ///< in two dimensions only the last entry is used
   Point mean_displacement{};
+  std::optional<RigidMotion> motion{}; ///< of a rigid boundary, about its centre
+  VoigtMatrix stiffness{};             ///< if asked for: translations, then rotations
+};
+
+/// Two solid materials that touch, in the order of the file.
+struct InterfaceResult {
+  std::array<std::string, 2> materials;
+  Bonds::Sum sum;
 };
 
 /// Means over the cells of one material that is not void.
@@ -71,6 +79,7 @@ struct RunResult {
   int dim = 2;
   Engine engine = Engine::grid;
   int order = 1;
+  bool axisymmetric = false;
   std::vector<std::int64_t> cells; ///< per direction in a box, and else their total alone
   std::optional<Point> voxel_size;
   std::optional<double> distortion; ///< of a mesh that is no box
@@ -88,7 +97,9 @@ struct RunResult {
   std::vector<MaterialResult> materials;
   std::vector<PoreResult> pores;
   std::vector<BoundaryResult> boundaries;
+  std::vector<InterfaceResult> interfaces;
   std::vector<ProbeResult> probes;
+  std::vector<ProbeResult> line;
   FloatingIslands floating_islands;
 
   std::vector<LoadCaseResult> load_cases;
@@ -104,6 +115,9 @@ struct RunResult {
 
   std::vector<std::string> field_files; ///< the .vtu or .pvtu of each load case, within the output directory
   std::vector<std::string> warnings;
+
+  /// The rows of the tensors that are reported. A body of revolution has its hoop components along z.
+  int tensor_rows() const { return axisymmetric ? 3 : dim; }
 };
 
 } // namespace isochor

@@ -93,6 +93,14 @@ struct OutputSettings {
   bool on_scan_axes = false;    ///< whether the fields have the origin and the axes of the image file
   std::vector<Point> probes;
   Origin probes_origin;
+  std::vector<Point> line;      ///< points like the probes, but which may lie outside the material
+  std::optional<int> stiffness; ///< the rigid boundary whose stiffness is wanted
+
+  std::vector<Point> probes_and_line() const {
+    std::vector<Point> points = probes;
+    points.insert(points.end(), line.begin(), line.end());
+    return points;
+  }
 };
 
 /// Adaptive refinement.
@@ -112,6 +120,7 @@ struct Case {
   MeanStrain strain; ///< the one load case of a homogenization; if empty, each unit strain is one
   Origin strain_origin;
   OutputSettings output;
+  std::string set_up_key; ///< unless it is empty, runs that have the same differ only in their loads
 
   /// Whether the run solves for each unit strain, and so gives an effective stiffness.
   bool has_unit_strains() const { return homogenization != Homogenization::none && strain.empty(); }

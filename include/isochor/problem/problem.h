@@ -82,6 +82,14 @@ struct BoundaryCondition {
   /// The normal and the tangential stiffness of an elastic bed, per unit area.
   std::optional<std::array<double, 2>> spring;
 
+  /// Totals on the faces. The moment is about `moment_centre`.
+  std::optional<Point> force;
+  std::optional<Point> moment;
+
+  /// If present, the faces are clamped to a rigid plate, whose motion the run puts into `displacement`. These
+  /// are its translation at `moment_centre` and its rotation; a component without a value is free.
+  std::optional<std::array<std::optional<double>, 6>> rigid;
+
   /// Bit i is set if it prescribes displacement component i.
   unsigned fixed_components() const {
     return (displacement[0] ? 1U : 0U) | (displacement[1] ? 2U : 0U) | (displacement[2] ? 4U : 0U);
@@ -163,5 +171,25 @@ struct Problem {
            !body_force[2].is_zero();
   }
 };
+
+/// The components in which a plate can move, in the order of BoundaryCondition::rigid.
+inline std::vector<int> motion_components(const Problem &problem) {
+  return problem.axisymmetric ? std::vector{1}
+         : problem.dim == 2   ? std::vector{0, 1, 5}
+                              : std::vector{0, 1, 2, 3, 4, 5};
+}
+
+/// "along x" or "about z".
+inline std::string motion_name(int component) {
+  return std::string(component < 3 ? "along " : "about ") + "xyz"[component % 3];
+}
+
+/// The middle of the box of a problem, or of that around its mesh. It is zero if neither is known.
+inline Point box_centre(const Problem &problem) {
+  Point centre{};
+  for (int j = 0; j < problem.dim && !problem.nodes[j].empty(); ++j)
+    centre[j] = (problem.nodes[j].front() + problem.nodes[j].back()) / 2;
+  return centre;
+}
 
 } // namespace isochor

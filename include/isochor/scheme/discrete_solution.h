@@ -2,6 +2,7 @@
 
 #include "isochor/base/communicator.h"
 #include "isochor/problem/problem.h"
+#include "isochor/scheme/bonds.h"
 #include "isochor/scheme/law.h"
 #include "isochor/scheme/pores.h"
 
@@ -43,6 +44,7 @@ struct ProbeResult {
   Point position{};
   Point displacement{};
   Tensor stress{};
+  bool is_inside = true; ///< a point of a line may miss the material, and then has only its position
 };
 
 /// The largest von Mises stress among some points.
@@ -100,6 +102,7 @@ public:
   /// cells.
   using StressVisitor = std::function<void(int material, const Point &x, int level, const Tensor &stress)>;
   virtual void for_each_stress(const StressVisitor &visit) const;
+  virtual Bonds bonds() const = 0;
   virtual void for_each_cell(const std::function<void(const CellValues &)> &visit) const = 0;
   virtual void for_each_face(const std::function<void(const FaceValues &)> &visit) const = 0;
 };
@@ -140,8 +143,10 @@ private:
   std::vector<double> values_;
 };
 
-/// Gives every rank the results, each of which one rank has computed and the others have left zero.
-/// Collective.
-void share_probes(std::vector<ProbeResult> &results, const Communicator &comm);
+/// The results at `points` on every rank. `value` gives one on the rank that evaluates the point, and nothing
+/// on the others. Collective.
+std::vector<ProbeResult>
+gather_probes(const std::vector<Point> &points, const Communicator &comm,
+              const std::function<std::optional<ProbeResult>(std::size_t point)> &value);
 
 } // namespace isochor

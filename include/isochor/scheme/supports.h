@@ -2,8 +2,8 @@
 
 #include "isochor/base/communicator.h"
 #include "isochor/problem/problem.h"
-#include "isochor/scheme/free_motions.h"
 #include "isochor/scheme/material_range.h"
+#include "isochor/scheme/restraint.h"
 
 #include <cmath>
 #include <cstdint>
@@ -47,6 +47,10 @@ public:
 
   void add_face(double piece, const SupportFace &face);
 
+  /// For a face that is held along its normal or by springs, each point of a quadrature rule follows
+  /// add_face().
+  void add_point(double piece, const SurfacePoint &point);
+
   /// Joins what the ranks have added. Collective.
   void gather(const Communicator &comm);
 
@@ -80,11 +84,12 @@ private:
     std::array<Hold, 3> holds;
     double loaded = 0;
     Point place{};
+    Restraint slanted{}; ///< from add_point()
 
     bool is_gripped() const;
 
     /// The translations, and then the rotations. There are none if the piece is held.
-    std::vector<RigidMotion> free_motions(int dim) const;
+    std::vector<RigidMotion> free_motions(const Problem &problem) const;
   };
 
   void free_largest_piece(const Communicator &comm, const std::map<double, double> &own_cells);

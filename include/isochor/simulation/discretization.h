@@ -27,6 +27,10 @@ public:
   virtual ThinCells thin_cells() const = 0;
   virtual const MaterialRange &materials() const = 0;
 
+  /// The points at which this rank integrates the forces on the faces of a condition. It does not
+  /// communicate.
+  virtual std::vector<SurfacePoint> surface(int condition) const = 0;
+
   /// `problem` has the supports of the body. `multipliers` are those of solve_incompressible(), or empty.
   virtual void set_load(const Problem &problem, const SubcellPressures &multipliers) = 0;
   virtual bool has_force() const = 0;
@@ -51,6 +55,8 @@ public:
 
   /// Recovers stress and rotation. The result lasts until the next load or body.
   virtual const DiscreteSolution &recover() = 0;
+
+  /// At OutputSettings::probes_and_line().
   virtual std::vector<ProbeResult> probes() const = 0;
   virtual std::map<std::string, double> errors(const ExactSolution &exact) const = 0;
   virtual FieldSource fields() const = 0;

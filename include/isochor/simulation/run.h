@@ -10,11 +10,13 @@ namespace isochor {
 /// One run, phase by phase. It keeps the clock and the result. Every member is collective.
 class Run {
 public:
-  Run(const Case &input, const Communicator &comm, Log &log, const FieldWriter &write);
+  Run(const Case &input, const Communicator &comm, Log &log, const FieldWriter &write, SharedSetUp *shared);
 
   const Case &input() const { return input_; }
+  const Communicator &comm() const { return comm_; }
   Log &log() const { return log_; }
   Discretization &discretization() const { return *discretization_; }
+  const RunResult &result() const { return result_; }
   RunResult &result() { return result_; }
 
   /// The first call describes the body in the log and the result.
@@ -38,6 +40,9 @@ public:
 
   /// The same for the mean stress alone.
   Tensor mean_stress(const Problem &problem);
+
+  /// Likewise for the forces on the boundaries.
+  std::vector<BoundaryResult> boundaries(const Problem &problem);
 
   /// Whether finish() writes the fields.
   void set_writing(bool writes) { writes_ = writes; }
@@ -66,7 +71,9 @@ private:
   Log &log_;
   const FieldWriter &write_;
   Stopwatch watch_;
-  std::unique_ptr<Discretization> discretization_;
+  SharedSetUp *shared_;
+  bool inherits_body_ = false;
+  std::shared_ptr<Discretization> discretization_;
   RunResult result_;
   bool writes_ = true;
   bool has_body_ = false;

@@ -6,8 +6,20 @@
 #include "isochor/triangulation/unknowns.h"
 
 #include <deal.II/dofs/dof_handler.h>
+#include <deal.II/fe/mapping.h>
 
 namespace isochor::triangulation {
+
+template <int dim>
+struct BodyOptions {
+  double least_penalty = 0; ///< for incompressible material at order 1
+
+  /// Gives the normals of curved faces. Supports along those need it.
+  const dealii::Mapping<dim> *mapping = nullptr;
+
+  /// A cell below this level is void exactly if its ancestor there is, so that no face is void in part.
+  int void_level = std::numeric_limits<int>::max();
+};
 
 /// The materials and supports of this rank's cells and of its ghost cells. A cell is known by its position in
 /// Unknowns::cells(), so the owned ones come first.
@@ -31,11 +43,8 @@ public:
   /// Throws InputError on all ranks for a cell without a material, a selection of nothing, or a body that is
   /// free to move, and at order 1 for a tangled cell or a hanging node. Floating islands become void.
   /// `dof_handler` must outlive it.
-  ///
-  /// A cell below the `void_level` is void exactly if its ancestor on that level is, so that no face is void
-  /// in part.
   Body(const dealii::DoFHandler<dim> &dof_handler, const Labels &labels, const Problem &problem,
-       int void_level = std::numeric_limits<int>::max());
+       const BodyOptions<dim> &options = {});
 
   const dealii::DoFHandler<dim> &dof_handler() const { return dof_handler_; }
   const Unknowns &unknowns() const { return unknowns_; }
@@ -58,6 +67,9 @@ public:
   /// The material of the void beyond a face if that has a pressure, and else -1. The face must be at a vertex
   /// of an owned cell.
   int pore_beyond(unsigned int cell, int face) const;
+
+  /// Whether a face of a plane body lies at x = 0.
+  bool lies_on_axis(unsigned int cell, int face) const;
 
   /// Bit i is set if the face prescribes displacement component i.
   unsigned fixed(unsigned int cell, int face) const {
@@ -98,7 +110,8 @@ private:
   std::vector<double> assign_conditions(const Labels &labels, const Problem &problem);
   bool lies_on_side(unsigned int cell, int face, int side) const;
   void share_with_ghosts(const Problem &problem);
-  void remove_islands(const Problem &problem);
+  void remove_islands(const Problem &problem, const dealii::Mapping<dim> *mapping);
+  void add_supports(const Problem &problem, const dealii::Mapping<dim> *mapping, Supports &supports) const;
   void measure_material();
 
   const dealii::DoFHandler<dim> &dof_handler_;

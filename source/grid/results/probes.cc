@@ -54,8 +54,7 @@ ProbeResult interpolate(const Solution &solution, const Index &cell, const Point
 
 } // namespace
 
-Probes::Probes(const Body &body, std::vector<Point> points, const Origin &origin)
-    : points_(std::move(points)) {
+Probes::Probes(const Body &body, const OutputSettings &output) : points_(output.probes_and_line()) {
   const Mesh &mesh = body.mesh();
   const int corners = 1 << mesh.dim();
   std::vector<double> solid;
@@ -69,21 +68,19 @@ Probes::Probes(const Body &body, std::vector<Point> points, const Origin &origin
   auto first = solid.begin();
   for (const Point &x : points_) {
     const auto corner = static_cast<int>(std::find(first, first + corners, 1) - first);
-    if (corner == corners)
-      throw InputError(origin, "the probe at " + describe(x, mesh.dim()) + " lies in void" +
-                                   (body.island_count() > 0 ? " or in a floating island" : ""));
-    cells_.push_back(touching_cell(mesh, x, corner));
+    if (corner == corners && cells_.size() < output.probes.size())
+      throw InputError(output.probes_origin, "the probe at " + describe(x, mesh.dim()) + " lies in void" +
+                                                 (body.island_count() > 0 ? " or in a floating island" : ""));
+    cells_.push_back(corner < corners ? std::optional(touching_cell(mesh, x, corner)) : std::nullopt);
     first += corners;
   }
 }
 
 std::vector<ProbeResult> Probes::evaluate(const Solution &solution) const {
-  std::vector<ProbeResult> results(points_.size());
-  for (std::size_t p = 0; p < points_.size(); ++p)
-    if (solution.mesh().owned().contains(cells_[p]))
-      results[p] = interpolate(solution, cells_[p], points_[p]);
-  share_probes(results, solution.comm());
-  return results;
+  return gather_probes(points_, solution.comm(), [&](std::size_t p) {
+    const bool is_own = cells_[p] && solution.mesh().owned().contains(*cells_[p]);
+    return is_own ? std::optional(interpolate(solution, *cells_[p], points_[p])) : std::nullopt;
+  });
 }
 
 } // namespace isochor::grid

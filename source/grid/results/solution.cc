@@ -67,6 +67,7 @@ void Solution::recover(bool estimates) {
       if (estimates)
         spread.add(kind.material, mesh().volume(cell) / subcells, stress, mesh().owned().contains(cell));
       if (mesh().owned().contains(cell)) {
+        add_bonds(cell, q, state);
         const double energy = kind.law.energy_density(stress, eigenstrain) * mesh().volume(cell) / subcells;
         energies_.materials[kind.material] += energy;
         energies_.thin += has_void && body().is_thin(cell) ? energy : 0;
@@ -92,6 +93,22 @@ void Solution::recover(bool estimates) {
   comm().sum(energies_.materials);
   energies_.thin = comm().sum(energies_.thin);
   energies_.springs = comm().sum(spring_energy);
+}
+
+/// Each subface counts from the cell below it.
+void Solution::add_bonds(const Index &cell, int subcell, const RegionState &state) {
+  const int own = body().at(cell).material;
+  for (int j = 0; j < mesh().dim(); ++j) {
+    if ((subcell >> j & 1) != 0)
+      continue;
+    if (const CellKind &other = body().at(cell + corner_offset(1 << j));
+        other.is_solid() && other.material != own) {
+      const double width = mesh().width(j, cell[j]);
+      const double area = mesh().volume(cell) / width / (1 << (mesh().dim() - 1));
+      bonds_.add(own, other.material, mesh().centre(cell) + width / 2 * unit_vector(j), area,
+                 area * state.traction[j][subface_of(subcell, j)]);
+    }
+  }
 }
 
 Tensor Solution::stress(const Index &cell) const {

@@ -1,6 +1,7 @@
 #include "isochor/io/output/result_store.h"
 
 #include "isochor/io/command_line.h"
+#include "isochor/io/output/line_table.h"
 #include "isochor/io/output/summary.h"
 
 #include <cassert>
@@ -92,6 +93,8 @@ void ResultStore::add(RunResult result) {
   const std::string parameter_file =
       directory_ ? directory_->available_name(run_stem("resolved", run), ".prm") : "";
   study_.runs.push_back({input_.runs.at(run).varied, std::move(result), parameter_file});
+  if (directory_ && !study_.runs.back().result.line.empty())
+    study_.runs.back().line_file = directory_->available_name(run_stem("line", run), ".csv");
   if (const Problem &problem = input_.runs[run].input.problem; problem.image)
     study_.runs.back().image = image_record(problem, study_.runs.back().result.materials);
 }
@@ -105,6 +108,8 @@ void ResultStore::publish() {
     if (run == 0)
       stage(study_.input_file, input_.original);
     stage(study_.runs[run].parameter_file, input_.runs[run].resolved);
+    if (const RunRecord &record = study_.runs[run]; !record.line_file.empty())
+      stage(record.line_file, line_csv(record.result));
     if (collection_.size() > (input_.runs.size() > 1 ? 0 : 1))
       stage(collection_name, pvd_text(collection_));
     stage(study_.log_file, log_);

@@ -40,6 +40,13 @@ TableRow tensor_row(const std::string &label, const Tensor &tensor, int dim) {
   return row;
 }
 
+TableRow axial_row(const std::string &label, const Point &vector, int dim) {
+  TableRow row = vector_row(label, vector, 3);
+  if (dim == 2)
+    row[1] = row[2] = "";
+  return row;
+}
+
 void print_solve(const RunResult &result, const Log &log) {
   const SolverReport &solver = result.solver;
   log.info("");
@@ -73,10 +80,41 @@ void print_boundaries(const RunResult &result, const Log &log) {
   std::vector<TableRow> rows{vector_heading("Boundaries", 3)};
   for (const BoundaryResult &boundary : result.boundaries) {
     rows.push_back(vector_row(boundary.name + ": force", boundary.force, dim));
-    rows.push_back(vector_row(boundary.name + ": moment", boundary.moment, 3));
-    if (dim == 2)
-      rows.back()[1] = rows.back()[2] = "";
+    rows.push_back(axial_row(boundary.name + ": moment", boundary.moment, dim));
     rows.push_back(vector_row(boundary.name + ": mean displacement", boundary.mean_displacement, dim));
+    if (boundary.motion) {
+      rows.push_back(vector_row(boundary.name + ": rigid displacement", boundary.motion->translation, dim));
+      rows.push_back(axial_row(boundary.name + ": rigid rotation", boundary.motion->rotation, dim));
+    }
+  }
+  print_table(rows, log);
+}
+
+void print_stiffness(const BoundaryResult &boundary, int dim, const Log &log) {
+  if (boundary.stiffness.empty())
+    return;
+  std::vector<TableRow> rows{{"Stiffness of " + boundary.name}};
+  for (std::size_t i = 0; i < boundary.stiffness.size(); ++i) {
+    const int component = dim == 2 && i == 2 ? 5 : static_cast<int>(i);
+    rows.front().push_back(motion_name(component));
+    TableRow &row =
+        rows.emplace_back(TableRow{(component < 3 ? "force " : "moment ") + motion_name(component)});
+    for (const double value : boundary.stiffness[i])
+      row.push_back(describe(value));
+  }
+  print_table(rows, log);
+}
+
+/// Many grains would fill the log, and the summary has them all.
+void print_interfaces(const RunResult &result, const Log &log) {
+  constexpr std::size_t most_printed = 20;
+  if (result.interfaces.empty() || result.interfaces.size() > most_printed)
+    return;
+  std::vector<TableRow> rows{vector_heading("Interfaces", 3)};
+  for (const auto &[materials, sum] : result.interfaces) {
+    const std::string name = materials[1] + " on " + materials[0];
+    rows.push_back(vector_row(name + ": force", sum.force, result.dim));
+    rows.push_back(axial_row(name + ": moment", sum.moment, result.dim));
   }
   print_table(rows, log);
 }
@@ -94,17 +132,17 @@ void print_probes(const RunResult &result, const Log &log) {
     return;
   const int dim = result.dim;
   std::vector<TableRow> displacements{vector_heading("Displacement at", dim)};
-  std::vector<TableRow> stresses{tensor_heading("Stress at", dim)};
+  std::vector<TableRow> stresses{tensor_heading("Stress at", result.tensor_rows())};
   for (const ProbeResult &probe : result.probes) {
     displacements.push_back(vector_row(describe(probe.position, dim), probe.displacement, dim));
-    stresses.push_back(tensor_row(describe(probe.position, dim), probe.stress, dim));
+    stresses.push_back(tensor_row(describe(probe.position, dim), probe.stress, result.tensor_rows()));
   }
   print_table(displacements, log);
   print_table(stresses, log);
 }
 
 void print_means(const RunResult &result, const Log &log) {
-  const int dim = result.dim;
+  const int dim = result.tensor_rows();
   std::vector<TableRow> means{
       tensor_heading("Means", dim),
       tensor_row(result.distortion ? "stress over the mesh" : "stress over the box", result.mean_stress, dim),
@@ -122,7 +160,8 @@ void print_means(const RunResult &result, const Log &log) {
   std::vector<TableRow> peaks{{"Peak von Mises stress", "", "at"}};
   for (const MaterialResult &material : result.materials)
     if (material.volume > 0)
-      peaks.push_back({material.name, describe(material.peak.stress), describe(material.peak.position, dim)});
+      peaks.push_back(
+          {material.name, describe(material.peak.stress), describe(material.peak.position, result.dim)});
   print_table(peaks, log);
 }
 
@@ -180,6 +219,9 @@ void print_results(const RunResult &result, const Log &log) {
     log.info("Results of the last load case, " + result.load_cases.back().name + ":");
   }
   print_boundaries(result, log);
+  for (const BoundaryResult &boundary : result.boundaries)
+    print_stiffness(boundary, result.dim, log);
+  print_interfaces(result, log);
   print_pores(result, log);
   print_probes(result, log);
   print_means(result, log);

@@ -24,6 +24,11 @@ Json tensor_json(const Tensor &tensor, int dim) {
   return rows;
 }
 
+/// In two dimensions it is a number.
+Json axial_json(const Point &vector, int dim) {
+  return dim == 3 ? vector_json(vector, dim) : Json(vector[2]);
+}
+
 Json solver_json(const SolverReport &report) {
   Json solver{{"converged", report.converged},
               {"iterations", report.iterations},
@@ -41,30 +46,38 @@ Json solver_json(const SolverReport &report) {
 void add_named_parts(const RunResult &result, Json &run) {
   const int dim = result.dim;
   run["boundaries"] = Json::object();
-  for (const BoundaryResult &boundary : result.boundaries)
-    run["boundaries"][boundary.name] = {
+  for (const BoundaryResult &boundary : result.boundaries) {
+    Json &entry = run["boundaries"][boundary.name] = {
         {"area", boundary.area},
         {"force", vector_json(boundary.force, dim)},
-        {"moment", dim == 3 ? vector_json(boundary.moment, dim) : Json(boundary.moment[2])},
+        {"moment", axial_json(boundary.moment, dim)},
         {"mean_displacement", vector_json(boundary.mean_displacement, dim)}};
+    if (boundary.motion) {
+      entry["rigid_displacement"] = vector_json(boundary.motion->translation, dim);
+      entry["rigid_rotation"] = axial_json(boundary.motion->rotation, dim);
+    }
+    if (!boundary.stiffness.empty())
+      entry["stiffness"] = boundary.stiffness;
+  }
   run["materials"] = Json::object();
   for (const MaterialResult &material : result.materials)
-    run["materials"][material.name] = {{"volume", material.volume},
-                                       {"strain_energy", material.strain_energy},
-                                       {"mean_stress", tensor_json(material.mean_stress, dim)},
-                                       {"mean_strain", tensor_json(material.mean_strain, dim)},
-                                       {"peak_von_mises", material.peak.stress},
-                                       {"peak_position", vector_json(material.peak.position, dim)}};
+    run["materials"][material.name] = {
+        {"volume", material.volume},
+        {"strain_energy", material.strain_energy},
+        {"mean_stress", tensor_json(material.mean_stress, result.tensor_rows())},
+        {"mean_strain", tensor_json(material.mean_strain, result.tensor_rows())},
+        {"peak_von_mises", material.peak.stress},
+        {"peak_position", vector_json(material.peak.position, dim)}};
   for (const auto &[name, pore] : result.pores)
     run["pores"][name] = {{"volume", pore.volume},
                           {"area", pore.wall_area},
                           {"force", vector_json(pore.force, dim)},
-                          {"moment", dim == 3 ? vector_json(pore.moment, dim) : Json(pore.moment[2])}};
+                          {"moment", axial_json(pore.moment, dim)}};
   run["probes"] = Json::array();
   for (const ProbeResult &probe : result.probes)
     run["probes"].push_back({{"position", vector_json(probe.position, dim)},
                              {"displacement", vector_json(probe.displacement, dim)},
-                             {"stress", tensor_json(probe.stress, dim)}});
+                             {"stress", tensor_json(probe.stress, result.tensor_rows())}});
 }
 
 void add_homogenization(const RunResult &result, Json &run) {
@@ -106,7 +119,7 @@ Json image_json(const ImageRecord &image) {
           {"void_share", image.void_share}};
 }
 
-/// A run without its lists of steps, files and warnings.
+/// A run without its lists of steps, interfaces, files and warnings.
 Json figures_json(const RunRecord &record) {
   const RunResult &result = record.result;
   Json run = Json::object();
@@ -135,8 +148,8 @@ Json figures_json(const RunRecord &record) {
   if (result.estimated_error)
     run["estimated_error"] = *result.estimated_error;
   run["strain_energy"] = result.strain_energy;
-  run["mean_stress"] = tensor_json(result.mean_stress, result.dim);
-  run["mean_strain"] = tensor_json(result.mean_strain, result.dim);
+  run["mean_stress"] = tensor_json(result.mean_stress, result.tensor_rows());
+  run["mean_strain"] = tensor_json(result.mean_strain, result.tensor_rows());
   add_named_parts(result, run);
   run["floating_islands"] = {{"count", result.floating_islands.count},
                              {"cells", result.floating_islands.cells}};
@@ -187,6 +200,14 @@ std::string summary_json(const StudyRecord &study) {
                                        {"strain_energy", step.strain_energy},
                                        {"iterations", step.iterations},
                                        {"seconds", step.seconds}});
+    run["interfaces"] = Json::array();
+    for (const auto &[materials, sum] : record.result.interfaces)
+      run["interfaces"].push_back({{"materials", materials},
+                                   {"area", sum.area},
+                                   {"force", vector_json(sum.force, record.result.dim)},
+                                   {"moment", axial_json(sum.moment, record.result.dim)}});
+    if (!record.line_file.empty())
+      run["line_file"] = record.line_file;
     run["parameter_file"] = record.parameter_file;
     run["field_files"] = record.result.field_files;
     run["warnings"] = record.result.warnings;

@@ -1,6 +1,8 @@
 #include "isochor/io/parameters/sections.h"
 #include "isochor/io/parameters/text.h"
 
+#include <utility>
+
 namespace isochor::parameters {
 namespace {
 
@@ -33,8 +35,44 @@ constexpr Entry pressure{"Pressure",
                          "0",
                          {Form::field},
                          "Adds a normal traction, which pushes into the body where it is positive."};
-constexpr Entry moment_centre{
-    "Moment centre", "0", {Form::point}, "The point about which the moment on these faces is reported."};
+constexpr Entry normal_displacement{"Normal displacement",
+                                    "",
+                                    {Form::field},
+                                    "Along the outward normal, without friction. `0` is a roller or a plane "
+                                    "of symmetry at any angle, or a sleeve. "
+                                    "It needs order 2."};
+constexpr Entry spring{
+    "Spring",
+    "",
+    {Form::text},
+    "The stiffness per unit area of an elastic bed: along the normal, and after a semicolon "
+    "optionally across it. It needs order 2."};
+constexpr Entry force_total{
+    "Force",
+    "",
+    {Form::fields},
+    "A total force. It is spread evenly, or acts on Rigid faces at the Moment centre."};
+constexpr Entry moment_total{
+    "Moment",
+    "",
+    {Form::text},
+    "The total moment about the Moment centre, with that of Force: one number in two dimensions, "
+    "and three with semicolons in three. It is spread linearly, unless the faces are Rigid."};
+constexpr Entry rigid{
+    "Rigid",
+    "false",
+    {Form::boolean},
+    "Moves the faces as one rigid body. Displacement and Rotation then prescribe components of its "
+    "motion about the Moment centre, and the free ones carry Force and Moment."};
+constexpr Entry plate_rotation{
+    "Rotation",
+    "",
+    {Form::text},
+    "Of Rigid faces, in radians, with components as in Moment. Each is prescribed or, by default, `free`."};
+constexpr Entry moment_centre{"Moment centre",
+                              "0",
+                              {Form::point},
+                              "The point about which moments on these faces are given and reported."};
 
 void read_faces(const Values &values, const Problem &problem, BoundaryCondition &condition) {
   if (values.given(boundary_ids)) {
@@ -75,7 +113,102 @@ void check_loads_act(const Values &values, const BoundaryCondition &condition, i
     values.fail(pressure, "a pressure cannot act where Displacement prescribes the normal component");
 }
 
-BoundaryCondition read_condition(const Values &values, const Problem &problem) {
+/// Refuses `entry` beside any of the `others` that does something.
+void exclude(const Values &values, const Entry &entry, std::initializer_list<const Entry *> others,
+             const std::string &cause) {
+  for (const Entry *other : others)
+    if (values.given(*other) && lower_case(values.text(*other)) != other->default_value)
+      values.fail(*other, "this contradicts " + std::string(entry.name) + ", " + cause);
+}
+
+/// The texts of the components x, y and z of a vector, or if it `is_axial` of a moment or a rotation. Those
+/// that the dimension lacks are empty.
+std::array<std::string, 3> component_texts(const Values &values, const Entry &entry, bool is_axial, int dim) {
+  std::array<std::string, 3> texts;
+  if (is_axial && dim == 2 && split(values.text(entry), ';').size() > 1)
+    values.fail(entry, "in two dimensions this is one number, about z");
+  const std::vector<std::string> parts = values.components(entry);
+  std::copy_n(parts.begin(), is_axial && dim == 2 ? 1 : dim, texts.begin() + (is_axial && dim == 2 ? 2 : 0));
+  return texts;
+}
+
+double constant_in(const Values &values, const Entry &entry, const std::string &text) {
+  const ScalarField field = values.field(entry, text);
+  if (!field.is_constant())
+    values.fail(entry, quote(text) + " must be a number here, and cannot depend on x, y or z");
+  return field({});
+}
+
+std::optional<Point> read_total(const Values &values, const Entry &entry, int dim) {
+  if (!values.given(entry))
+    return {};
+  Point total{};
+  const std::array<std::string, 3> texts = component_texts(values, entry, &entry == &moment_total, dim);
+  for (int i = 0; i < 3; ++i)
+    total[i] = texts[i].empty() ? 0 : constant_in(values, entry, texts[i]);
+  return total;
+}
+
+std::array<double, 2> read_spring(const Values &values) {
+  const std::string text = values.text(spring);
+  const bool has_commas = text.find(';') == std::string::npos && text.find(", ") != std::string::npos;
+  const std::vector<std::string> parts = split(text, has_commas ? ',' : ';');
+  if (parts.size() > 2)
+    values.fail(spring, "give the normal stiffness, and optionally the tangential one");
+  const std::array<double, 2> stiffness{constant_in(values, spring, parts[0]),
+                                        parts.size() == 2 ? constant_in(values, spring, parts[1]) : 0};
+  if (std::min(stiffness[0], stiffness[1]) < 0 || stiffness[0] + stiffness[1] == 0)
+    values.fail(spring, "a stiffness cannot be negative, and one of the two must be positive");
+  return stiffness;
+}
+
+void read_plate(const Values &values, const Problem &problem, BoundaryCondition &condition) {
+  exclude(values, rigid, {&traction, &pressure, &normal_displacement, &spring},
+          "whose faces take only Displacement, Rotation, Force and Moment");
+  auto &motion = condition.rigid.emplace();
+  for (const Entry *entry : {&displacement, &plate_rotation}) {
+    const int first = entry == &displacement ? 0 : 3;
+    const auto texts = values.given(*entry) ? component_texts(values, *entry, first == 3, problem.dim)
+                                            : std::array<std::string, 3>();
+    for (int i = 0; i < 3; ++i)
+      if (!texts[i].empty() && lower_case(texts[i]) != "free")
+        motion[first + i] = constant_in(values, *entry, texts[i]);
+  }
+  if (problem.axisymmetric &&
+      (motion[0].value_or(0) != 0 || motion[5].value_or(0) != 0 || condition.force.value_or(Point{})[0] != 0))
+    values.fail(
+        rigid,
+        "a rigid ring moves only along the axis y, so its radial Displacement and Force and its Rotation "
+        "must be 0 or free");
+  std::fill_n(condition.displacement.begin(), problem.dim, ScalarField());
+}
+
+void check_totals_act(const Values &values, const BoundaryCondition &condition) {
+  for (int k = 0; k < 6; ++k) {
+    const bool is_prescribed =
+        condition.rigid ? (*condition.rigid)[k].has_value() : k < 3 && condition.displacement[k];
+    if (is_prescribed && (k < 3 ? condition.force : condition.moment).value_or(Point{})[k % 3] != 0)
+      values.fail(k < 3 ? force_total : moment_total, std::string("the ") + "xyz"[k % 3] +
+                                                          " component is not zero, but " +
+                                                          (k < 3 ? "Displacement" : "Rotation") +
+                                                          " prescribes it; make the one 0 or the other free");
+  }
+}
+
+/// A force through the origin would tilt a plate that lies elsewhere.
+void doubt_centre(const Values &values, const BoundaryCondition &condition, Draft &draft) {
+  const Problem &problem = draft.result.problem;
+  const std::vector<int> components = motion_components(problem);
+  if (condition.rigid && condition.force.value_or(Point{}) != Point{} && !values.given(moment_centre) &&
+      std::any_of(components.begin(), components.end(),
+                  [&](int k) { return k >= 3 && !(*condition.rigid)[k]; }))
+    draft.warnings.push_back(
+        describe(values.origin(force_total),
+                 "this acts at the origin, since Moment centre is not set, and the faces are free to tilt"));
+}
+
+BoundaryCondition read_condition(const Values &values, Draft &draft) {
+  const Problem &problem = draft.result.problem;
   const int dim = problem.dim;
   BoundaryCondition condition;
   condition.name = values.block().name;
@@ -83,14 +216,39 @@ BoundaryCondition read_condition(const Values &values, const Problem &problem) {
   read_faces(values, problem, condition);
   if (values.given(region))
     condition.region = values.field(region);
-  const std::vector<std::string> components = values.components(displacement);
-  for (int j = 0; j < dim; ++j)
-    if (lower_case(components[j]) != "free")
-      condition.displacement[j] = values.field(displacement, components[j]);
-  condition.traction = values.vector_field(traction);
-  condition.pressure = values.field(pressure);
+  condition.force = read_total(values, force_total, dim);
+  condition.moment = read_total(values, moment_total, dim);
+  if (problem.axisymmetric && std::exchange(condition.moment, {}).value_or(Point{}) != Point{})
+    values.fail(moment_total, "a body of revolution takes no moment");
   condition.moment_centre = values.point(moment_centre);
+
+  if (values.boolean(rigid)) {
+    read_plate(values, problem, condition);
+  } else {
+    if (values.given(plate_rotation))
+      values.fail(plate_rotation, "this needs Rigid = true");
+    const std::vector<std::string> components = values.components(displacement);
+    for (int j = 0; j < dim; ++j)
+      if (lower_case(components[j]) != "free")
+        condition.displacement[j] = values.field(displacement, components[j]);
+    condition.traction = values.vector_field(traction);
+    condition.pressure = values.field(pressure);
+  }
+  if (values.given(normal_displacement)) {
+    exclude(values, normal_displacement,
+            {&displacement, &traction, &pressure, &spring, &force_total, &moment_total},
+            "which holds the faces along their normal and leaves them free across it");
+    condition.normal_displacement = values.field(normal_displacement);
+    draft.needs_second_order.push_back(values.origin(normal_displacement));
+  }
+  if (values.given(spring)) {
+    exclude(values, spring, {&displacement}, "whose faces give way");
+    condition.spring = read_spring(values);
+    draft.needs_second_order.push_back(values.origin(spring));
+  }
   check_loads_act(values, condition, dim);
+  check_totals_act(values, condition);
+  doubt_centre(values, condition, draft);
   return condition;
 }
 
@@ -102,7 +260,8 @@ const Section &boundary_section() {
       SectionKind::named,
       "One subsection for each support or load; its force is reported under its name. A later one replaces "
       "an earlier one on the faces that it selects. Other faces are free of traction.",
-      {&sides, &boundary_ids, &region, &displacement, &traction, &pressure, &moment_centre},
+      {&sides, &boundary_ids, &region, &displacement, &normal_displacement, &spring, &traction, &pressure,
+       &force_total, &moment_total, &rigid, &plate_rotation, &moment_centre},
       "base"};
   return section;
 }
@@ -111,7 +270,7 @@ void read_boundary_conditions(Draft &draft) {
   Problem &problem = draft.result.problem;
   for (const Block *block : draft.document.blocks(boundary_section())) {
     require_own_loading(draft, block->origin, "boundary conditions");
-    problem.boundary_conditions.push_back(read_condition(draft.values(*block), problem));
+    problem.boundary_conditions.push_back(read_condition(draft.values(*block), draft));
   }
 }
 

@@ -11,9 +11,11 @@ namespace isochor::parameters {
 namespace {
 
 constexpr Entry dimension{"Dimension", "2", integer_in(2, 3), "A benchmark brings its own default."};
-constexpr Entry plane{
-    "Plane", "strain", one_of("strain, stress"),
-    "In two dimensions, what is zero along z: the strain in a long body, or the stress in a thin one."};
+constexpr Entry plane{"Plane", "strain", one_of("strain, stress, axisymmetric"),
+                      "In two dimensions, what is zero along z: the strain in a long body, or the stress in "
+                      "a thin one. `axisymmetric` "
+                      "is a body of revolution, with the radius x and the axis y. An Abaqus deck of CAX "
+                      "elements makes it the default."};
 
 constexpr Entry benchmark_name{
     "Name", "none", one_of("none, smooth 2d, inclusion 2d, oscillatory 3d, boundary 3d"), "The problem."};
@@ -113,12 +115,38 @@ void read_dimension(Draft &draft) {
   }
   draft.scope.dim = problem.dim;
 
-  problem.plane_stress = (problem.dim == 2 || top.given(plane)) &&
-                         top.choice<bool>(plane, {{"strain", false}, {"stress", true}});
+  problem.plane_stress =
+      (problem.dim == 2 || top.given(plane)) &&
+      top.choice<bool>(plane, {{"strain", false}, {"stress", true}, {"axisymmetric", false}});
   if (problem.plane_stress && problem.dim == 3)
     top.fail(plane, "plane stress needs Dimension = 2");
   if (problem.plane_stress && problem.benchmark != Benchmark::none)
     top.fail(plane, "the benchmarks are in plane strain");
+}
+
+void read_revolution(Draft &draft) {
+  Problem &problem = draft.result.problem;
+  const Values top = draft.values(top_section());
+  const bool file_asks = problem.mesh && problem.mesh->file && problem.mesh->file->axisymmetric;
+  const Origin origin = top.given(plane) ? top.origin(plane) : problem.mesh_origin;
+  problem.axisymmetric = top.given(plane) ? name_key(top.text(plane)) == "axisymmetric" : file_asks;
+  if (file_asks && !problem.axisymmetric)
+    draft.warnings.push_back(describe(origin,
+                                      "the elements of the mesh file are those of a body of revolution, and "
+                                      "this run is plane; to follow the file, set Plane = axisymmetric"));
+  if (!problem.axisymmetric)
+    return;
+  top.note(plane, "axisymmetric");
+  draft.needs_second_order.push_back(origin);
+  if (problem.dim == 3)
+    throw InputError(origin, "a body of revolution is given by its section, so it needs Dimension = 2");
+  if (problem.benchmark != Benchmark::none || draft.result.homogenization != Homogenization::none)
+    throw InputError(origin, "a body of revolution can be neither a benchmark nor homogenized");
+  constexpr double rounding = 1e-9;
+  if (const double radius = problem.nodes[0].front(); radius < -rounding * (problem.nodes[0].back() - radius))
+    throw InputError(
+        origin, "x is the radius of a body of revolution and cannot be negative, but the mesh reaches x = " +
+                    describe(radius));
 }
 
 void read_homogenization(Draft &draft) {

@@ -34,7 +34,7 @@ void check_mesh_file(Draft &draft) {
     return;
   const ElementMesh &file = *problem.mesh->file;
   draft.warnings.insert(draft.warnings.end(), file.warnings.begin(), file.warnings.end());
-  if (file.plane_stress == !problem.plane_stress) {
+  if (file.plane_stress == !problem.plane_stress && !problem.axisymmetric) {
     const std::string state = *file.plane_stress ? "stress" : "strain";
     draft.warnings.push_back(
         describe(problem.mesh_origin, "the elements of the file are in plane " + state +

@@ -76,6 +76,19 @@ std::pair<int, std::string> choose_order(const Values &values, Draft &draft) {
   return {2, "the default for a mesh"};
 }
 
+/// About how many load cases the run has.
+int count_solves(Draft &draft) {
+  const Problem &problem = draft.result.problem;
+  const auto components = motion_components(problem);
+  int count = draft.result.homogenization == Homogenization::none ? 1 : 3 * (problem.dim - 1);
+  for (const BoundaryCondition &condition : problem.boundary_conditions)
+    for (const int component : components)
+      count += condition.rigid && (!(*condition.rigid)[component] || draft.has(output_section(), "Stiffness"))
+                   ? 1
+                   : 0;
+  return count;
+}
+
 void read_order(const Values &values, Draft &draft) {
   Case &result = draft.result;
   std::tie(result.problem.order, result.order_reason) = choose_order(values, draft);
@@ -156,6 +169,7 @@ void read_solver(Draft &draft) {
   solver.criterion = values.choice<StoppingCriterion>(criterion, {{"automatic", StoppingCriterion::automatic},
                                                                   {"residual", StoppingCriterion::residual},
                                                                   {"energy", StoppingCriterion::energy}});
+  solver.loads = count_solves(draft);
   solver.maximum_iterations = values.integer(maximum_iterations);
   if (values.given(coarsening_ratio))
     solver.coarsening = values.integer(coarsening_ratio);

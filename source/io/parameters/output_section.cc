@@ -1,4 +1,6 @@
+#include "isochor/base/vectors.h"
 #include "isochor/io/parameters/sections.h"
+#include "isochor/io/parameters/text.h"
 #include "isochor/problem/image_facts.h"
 
 #include <filesystem>
@@ -30,6 +32,18 @@ constexpr Entry probes{
     "",
     {Form::points},
     "Points in the body at which displacement and stress are reported, as in `0.5, 0.5; 1, 0.5`."};
+constexpr Entry line{
+    "Line",
+    "",
+    {Form::points},
+    "The two ends of a line, as in `0, 0; 1, 0`. Displacement and stress along it go to `line.csv`."};
+constexpr Entry line_points{"Line points", "101", integer_in(2, 100000),
+                            "The number of evenly spaced points on it."};
+constexpr Entry stiffness_of{
+    "Stiffness",
+    "",
+    {Form::text},
+    "The name of a boundary condition with Rigid = true, whose stiffness matrix is reported."};
 
 std::string read_directory(const Values &values, const std::filesystem::path &file) {
   if (values.given(directory))
@@ -76,29 +90,55 @@ bool read_coordinates(const Values &values, const Problem &problem) {
 
 /// A probe that misses a side only by rounding moves onto it. On another mesh than a box the engine finds its
 /// cell.
-std::vector<Point> read_probes(const Values &values, const Problem &problem) {
-  std::vector<Point> points = values.points(probes);
+std::vector<Point> read_points(const Values &values, const Entry &entry, const Problem &problem) {
+  std::vector<Point> points = values.points(entry);
   for (Point &point : points)
     for (int j = 0; j < problem.dim && !problem.mesh; ++j) {
       const double lower = problem.nodes[j].front();
       const double upper = problem.nodes[j].back();
       const double slack = 1e-12 * (upper - lower);
       if (point[j] < lower - slack || point[j] > upper + slack)
-        values.fail(probes, "the probe " + describe(point, problem.dim) +
-                                " lies outside the box, which runs from " + describe(lower) + " to " +
-                                describe(upper) + " in " + "xyz"[j]);
+        values.fail(entry, (&entry == &probes ? "the probe " : "the end ") + describe(point, problem.dim) +
+                               " lies outside the box, which runs from " + describe(lower) + " to " +
+                               describe(upper) + " in " + "xyz"[j]);
       point[j] = std::clamp(point[j], lower, upper);
     }
   return points;
 }
 
+std::vector<Point> read_line(const Values &values, const Problem &problem) {
+  const std::vector<Point> ends = read_points(values, line, problem);
+  if (ends.size() != 2 || ends[0] == ends[1])
+    values.fail(line, "give two different points, separated by a semicolon");
+  std::vector<Point> points(values.integer(line_points), ends[1]);
+  for (std::size_t n = 0; n + 1 < points.size(); ++n)
+    points[n] =
+        ends[0] + static_cast<double>(n) / static_cast<double>(points.size() - 1) * (ends[1] - ends[0]);
+  return points;
+}
+
+int read_stiffness_of(const Values &values, const Problem &problem) {
+  const std::string name = values.text(stiffness_of);
+  std::vector<std::string> names;
+  for (const BoundaryCondition &condition : problem.boundary_conditions) {
+    if (condition.name == name && !condition.rigid)
+      values.fail(stiffness_of, "this needs Boundary conditions/" + name + "/Rigid = true");
+    if (condition.name == name)
+      return static_cast<int>(names.size());
+    names.push_back(condition.name);
+  }
+  values.fail(stiffness_of, "there is no boundary condition " + quote(name) +
+                                (names.empty() ? "" : "; " + suggest(name, names)));
+}
+
 } // namespace
 
 const Section &output_section() {
-  static const Section section{"Output",
-                               SectionKind::single,
-                               "What is written, and where.",
-                               {&directory, &fields, &subcells, &coordinates, &probes}};
+  static const Section section{
+      "Output",
+      SectionKind::single,
+      "What is written, and where.",
+      {&directory, &fields, &subcells, &coordinates, &probes, &line, &line_points, &stiffness_of}};
   return section;
 }
 
@@ -114,7 +154,11 @@ void read_output(Draft &draft) {
   output.on_scan_axes = read_coordinates(values, draft.result.problem);
   output.probes_origin = values.origin(probes);
   if (values.given(probes))
-    output.probes = read_probes(values, draft.result.problem);
+    output.probes = read_points(values, probes, draft.result.problem);
+  if (values.given(line))
+    output.line = read_line(values, draft.result.problem);
+  if (values.given(stiffness_of))
+    output.stiffness = read_stiffness_of(values, draft.result.problem);
 }
 
 } // namespace isochor::parameters

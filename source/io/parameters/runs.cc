@@ -2,6 +2,7 @@
 
 #include "isochor/io/parameters/printing.h"
 #include "isochor/io/parameters/sections.h"
+#include "isochor/io/parameters/set_up_key.h"
 #include "isochor/io/parameters/study.h"
 #include "isochor/io/parameters/syntax.h"
 #include "isochor/io/parameters/text.h"
@@ -16,10 +17,11 @@ StudyRun read_run(const std::string &file, const Document &document, const Sourc
                   std::vector<std::string> &warnings) {
   Draft draft{document, sources, document};
   draft.result.problem.file = file;
-  for (const auto read : {read_constants, read_dimension, read_homogenization, read_grid, read_materials,
-                          read_boundary_conditions, check_mesh_file, read_loads, read_exact_solution,
-                          read_benchmark, read_discretization, read_solver, read_output})
+  for (const auto read : {read_constants, read_dimension, read_homogenization, read_grid, read_revolution,
+                          read_materials, read_boundary_conditions, check_mesh_file, read_loads,
+                          read_exact_solution, read_benchmark, read_discretization, read_solver, read_output})
     read(draft);
+  draft.result.set_up_key = set_up_key(draft.resolved, draft.result);
   for (const std::string &warning : draft.warnings)
     if (std::find(warnings.begin(), warnings.end(), warning) == warnings.end())
       warnings.push_back(warning);
@@ -61,7 +63,7 @@ std::string describe_run(const std::vector<std::pair<std::string, std::string>> 
 }
 
 std::size_t bytes_of(const StudyRun &run) {
-  std::size_t bytes = run.resolved.size();
+  std::size_t bytes = run.resolved.size() + run.input.set_up_key.size();
   for (const std::vector<double> &nodes : run.input.problem.nodes)
     bytes += nodes.size() * sizeof(double);
   return bytes;

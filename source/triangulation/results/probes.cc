@@ -106,7 +106,7 @@ ProbeResult interpolate(const Solution<dim> &solution, unsigned int cell, const 
 template <int dim>
 Probes<dim>::Probes(const Body<dim> &body, const std::function<CurvedCell(unsigned int cell)> &shape,
                     const OutputSettings &output)
-    : points_(output.probes), cells_(points_.size()) {
+    : points_(output.probes_and_line()), cells_(points_.size()) {
   constexpr Point up{1, 1.4142, 3.1416};
   const Communicator &comm = body.comm();
   std::vector ranks(points_.size(), std::pair(HUGE_VAL, HUGE_VAL));
@@ -128,7 +128,7 @@ Probes<dim>::Probes(const Body<dim> &body, const std::function<CurvedCell(unsign
   for (std::size_t p = 0; p < points_.size(); ++p) {
     const std::pair<double, double> &best = ranks[p];
     const double distance = comm.min(best.first);
-    if (distance == HUGE_VAL)
+    if (distance == HUGE_VAL && p < output.probes.size())
       throw InputError(output.probes_origin,
                        "the probe at " + describe(points_[p], dim) +
                            (!comm.any(touches_void[p]) ? " lies outside the mesh"
@@ -155,14 +155,9 @@ template <int dim>
 std::vector<ProbeResult>
 Probes<dim>::evaluate(const Communicator &comm,
                       const std::function<ProbeResult(unsigned int cell, const Point &x)> &value) const {
-  std::vector<ProbeResult> results(points_.size());
-  comm.agree_on_failure([&] {
-    for (std::size_t p = 0; p < points_.size(); ++p)
-      if (cells_[p])
-        results[p] = value(*cells_[p], points_[p]);
+  return gather_probes(points_, comm, [&](std::size_t p) {
+    return cells_[p] ? std::optional(value(*cells_[p], points_[p])) : std::nullopt;
   });
-  share_probes(results, comm);
-  return results;
 }
 
 template <int dim>

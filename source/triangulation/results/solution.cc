@@ -191,6 +191,19 @@ PointValues Solution<dim>::at(unsigned int cell, const Point &unit, bool subcell
 }
 
 template <int dim>
+Bonds Solution<dim>::bonds() const {
+  Bonds sums;
+  for (unsigned int c = 0; c < body().owned(); ++c)
+    for (int f = 0; f < Body<dim>::faces && body()[c].is_solid(); ++f)
+      if (const auto other = body().neighbour(c, f); other && body()[c].material < body()[*other].material) {
+        const CellGeometry shape = body().geometry(c);
+        sums.add(body()[c].material, body()[*other].material, shape.face_centre(f), norm(shape.face_area(f)),
+                 face_force(c, f));
+      }
+  return sums;
+}
+
+template <int dim>
 void Solution<dim>::for_each_cell(const std::function<void(const CellValues &)> &visit) const {
   for (unsigned int c = 0; c < body().owned(); ++c)
     if (body()[c].is_solid())

@@ -292,6 +292,8 @@ template <int dim>
     result.col(slot) += flux(slot) * values.col(displacement_slot);
     result.col(displacement_slot) += flux(slot) * values.col(slot);
   }
+  if (is_revolved_)
+    tie_axis(law, values, result);
   Eigen::Matrix<double, rows, shapes> skew = decltype(skew)::Zero();
   for (int m = 0; m < shapes; ++m)
     for_each_axis<dim>([&](int axis, int i, int j) {
@@ -299,6 +301,24 @@ template <int dim>
     });
   result.template middleCols<corners>(stress_slots) = combined(skew, gram_.template leftCols<corners>());
   return result;
+}
+
+/// The radial force on the axis acts on no area, and the correction can cancel its stress altogether. A
+/// compliance for its difference from the hoop stress, which it equals there, keeps M positive definite.
+template <int dim>
+void Element<dim>::tie_axis(const Law &law, const Values &values, Values &result) const {
+  if constexpr (dim == 2) {
+    const double rounding = 1e-5 * *std::max_element(fluxes_.begin(), fluxes_.end());
+    for (int slot = 0; slot < face_slots; ++slot)
+      if (fluxes_[slot] <= rounding) {
+        const int hoop = face_slots + slot / dim;
+        const double radial = 1 / area(slot)[0];
+        const double give =
+            corner_volume(slot / dim) / (2 * law.lame().mu) * (radial * values(0, slot) - values(0, hoop));
+        result(0, slot) += radial * give;
+        result(0, hoop) -= give;
+      }
+  }
 }
 
 template <int dim>

@@ -1,8 +1,6 @@
 #include "isochor/triangulation/second_order/geometry.h"
 
-#include <deal.II/base/quadrature_lib.h>
-#include <deal.II/fe/fe_nothing.h>
-#include <deal.II/fe/fe_values.h>
+#include "isochor/triangulation/cell_shapes.h"
 
 namespace isochor::triangulation::second_order {
 namespace {
@@ -24,15 +22,12 @@ Eigen::Matrix<double, dim, dim> frame_of(const Point &normal) {
 template <int dim>
 Geometry<dim>::Geometry(const Body<dim> &body, const dealii::Mapping<dim> &mapping, const Problem &problem)
     : Vertices<dim>(body), problem_(problem) {
-  const dealii::FE_Nothing<dim> nothing;
-  dealii::FEValues<dim> nodes(mapping, nothing, dealii::QSimpson<dim>(), dealii::update_quadrature_points);
+  CellShapes<dim> shape_of(mapping, problem.axisymmetric);
   shapes_.reserve(body.size());
   elements_.reserve(body.size());
   body.comm().agree_on_failure([&] {
     for (unsigned int c = 0; c < body.size(); ++c) {
-      nodes.reinit(typename dealii::Triangulation<dim>::cell_iterator(body[c].iterator));
-      const CurvedCell &shape = shapes_.emplace_back(
-          dim, problem.axisymmetric, [&](int n) { return to_point<dim>(nodes.quadrature_point(n)); });
+      const CurvedCell &shape = shapes_.emplace_back(shape_of(body[c].iterator));
       if (!elements_.emplace_back(shape).is_valid())
         throw InputError(problem.mesh_origin, "the cell at " + describe(body.geometry(c).centre(), dim) +
                                                   " is tangled: its Jacobian is not positive everywhere");
@@ -42,16 +37,6 @@ Geometry<dim>::Geometry(const Body<dim> &body, const dealii::Mapping<dim> &mappi
   });
   volume_ = body.comm().sum(volume_);
   is_curved_ = body.comm().any(is_curved_);
-}
-
-template <int dim>
-bool Geometry<dim>::is_on_axis(unsigned int cell, int face) const {
-  constexpr double rounding = 1e-6;
-  bool is_on_it = problem_.axisymmetric;
-  for_each_slot<dim>(face, [&](int k, int /*slot*/) {
-    is_on_it = is_on_it && shapes_[cell].corner(k)[0] <= rounding * elements_[cell].centroid()[0];
-  });
-  return is_on_it;
 }
 
 template <int dim>

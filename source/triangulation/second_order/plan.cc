@@ -34,11 +34,8 @@ constexpr double worthwhile_time = 0.5;
 /// The direct solver is the surest, so it is taken wherever it takes no more microseconds than this.
 constexpr double negligible_time = 1e6;
 
-/// The steps of the VertexScheme with factors, and with AMG.
-struct Steps {
-  double factored = 0;
-  double amg = 0;
-};
+/// By the number of the method.
+using Steps = std::array<double, 3>;
 
 /// Flat cells slow the scheme, and a slender body slows AMG.
 template <int dim>
@@ -57,7 +54,7 @@ Steps expected_steps(const Geometry<dim> &geometry) {
         surface += body.neighbour(c, f) || body.fixed(c, f) != 0 ? 0 : norm(body.geometry(c).face_area(f));
     }
   const double factored = 40 + 10 * body.comm().sum(flatness) / static_cast<double>(body.range().solid_cells);
-  return {factored, factored * (1 + body.diameter() * body.comm().sum(surface) / body.volume() / 70)};
+  return {factored * (1 + body.diameter() * body.comm().sum(surface) / body.volume() / 70), factored, 3};
 }
 
 /// The cost of factoring a matrix with one unknown in each cell, which faces join.
@@ -82,10 +79,11 @@ Plan plan_for(const Body<dim> &body, Method method, const FactorCost &graph) {
 }
 
 template <int dim>
-double microseconds(const Body<dim> &body, Method method, const FactorCost &graph, const Steps &steps, int loads) {
+double microseconds(const Body<dim> &body, Method method, const FactorCost &graph, const Steps &steps,
+                    int loads) {
   const Price &price = price_of(dim, method);
   const auto cells = static_cast<double>(body.range().solid_cells);
-  const double count = method == Method::amg ? steps.amg : method == Method::factored ? steps.factored : 3;
+  const double count = steps.at(static_cast<std::size_t>(method));
   return cells * price.set_up + price.operations * graph.operations / operations_per_microsecond +
          loads * count * (cells * price.step + price.entries * graph.entries / entries_per_microsecond);
 }

@@ -170,6 +170,24 @@ Point Solution<dim>::force_at(unsigned int cell, int face, const Values &values,
   return force;
 }
 
+/// A hanging face counts from its finer side.
+template <int dim>
+Bonds Solution<dim>::bonds() const {
+  Bonds sums;
+  for (unsigned int c = 0; c < body().owned(); ++c)
+    for (int f = 0; f < 2 * dim && body()[c].is_solid(); ++f) {
+      const int own = body()[c].material;
+      const int other = body()[body().neighbour(c, f).value_or(c)].material;
+      if (own == other || body()[c].iterator->face(f)->has_children() ||
+          (own > other && !geometry().hangs(c, f)))
+        continue;
+      const Values values = stresses_.values(c);
+      for (const CurvedCell::Sample &point : geometry().shape(c).face_samples(f))
+        sums.add(own, other, point.x, point.size, force_at(c, f, values, point));
+    }
+  return sums;
+}
+
 /// The displacement of a face is the one that would balance the equations of its forces. A load then does the
 /// work that the energy shows.
 template <int dim>

@@ -1,14 +1,15 @@
 #pragma once
 
 #include "isochor/grid/results/solution.h"
+#include "isochor/problem/case.h"
 
 namespace isochor::grid {
 
-/// Points at which the solution is reported.
+/// The points at which the solution is reported: the probes, and then those of the line.
 class Probes {
 public:
-  /// Throws InputError, on all ranks, for a point that touches no material.
-  Probes(const Body &body, std::vector<Point> points, const Origin &origin);
+  /// Throws InputError, on all ranks, for a probe that touches no material.
+  Probes(const Body &body, const OutputSettings &output);
 
   /// Interpolates multilinearly between cell centres, and next to another material or void from the probe's
   /// side alone. Collective.
@@ -16,7 +17,7 @@ public:
 
 private:
   std::vector<Point> points_;
-  std::vector<Index> cells_;
+  std::vector<std::optional<Index>> cells_;
 };
 
 } // namespace isochor::grid

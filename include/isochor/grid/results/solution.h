@@ -41,18 +41,21 @@ public:
   const Energies &energies() const override { return energies_; }
   const std::vector<PoreLoad> &pores() const override { return load_.pores(); }
   std::optional<double> estimated_error() const override { return estimated_error_; }
+  Bonds bonds() const override { return bonds_; }
   void for_each_cell(const std::function<void(const CellValues &)> &visit) const override;
   void for_each_face(const std::function<void(const FaceValues &)> &visit) const override;
 
 private:
   template <int dim>
   void recover(bool estimates);
+  void add_bonds(const Index &cell, int subcell, const RegionState &state);
 
   const RegionTable &regions_;
   const Load &load_;
   const CellVectors &displacement_;
   SolidArray<std::array<double, 9>> means_; ///< the symmetric_entries of the stress, then the rotation
   Energies energies_;
+  Bonds bonds_;
   std::optional<double> estimated_error_;
 };
 

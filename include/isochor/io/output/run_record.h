@@ -17,6 +17,7 @@ struct RunRecord {
   VariedEntries varied;
   RunResult result;
   std::string parameter_file; ///< its resolved parameters, within the output directory
+  std::string line_file{};    ///< likewise, if it has an Output/Line
   std::optional<ImageRecord> image{};
 };
 

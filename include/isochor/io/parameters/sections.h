@@ -54,7 +54,8 @@ void read_constants(Draft &draft);
 void read_dimension(Draft &draft); ///< and the name of the benchmark, which implies one
 void read_homogenization(Draft &draft);
 void require_engine_for_homogenization(Draft &draft);
-void read_grid(Draft &draft); ///< from Mesh and Image
+void read_grid(Draft &draft);       ///< from Mesh and Image
+void read_revolution(Draft &draft); ///< which the top level or a mesh file may ask for
 void read_materials(Draft &draft);
 void read_boundary_conditions(Draft &draft);
 void check_mesh_file(Draft &draft); ///< against the entries that use it

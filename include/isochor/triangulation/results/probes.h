@@ -6,7 +6,7 @@
 
 namespace isochor::triangulation {
 
-/// Points at which the solution is reported.
+/// The points at which the solution is reported: the probes, and then those of the line.
 template <int dim>
 class Probes {
 public:

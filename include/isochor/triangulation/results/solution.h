@@ -54,6 +54,7 @@ public:
   const Energies &energies() const override { return energies_; }
   const std::vector<PoreLoad> &pores() const override { return load_.pores(); }
   std::optional<double> estimated_error() const override { return estimated_error_; }
+  Bonds bonds() const override;
   void for_each_cell(const std::function<void(const CellValues &)> &visit) const override;
   void for_each_face(const std::function<void(const FaceValues &)> &visit) const override;
 

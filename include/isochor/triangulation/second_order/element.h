@@ -108,6 +108,7 @@ private:
   void integrate_shapes(const std::vector<CurvedCell::Sample> &points);
   Monomials centred_monomials(const Point &x) const;
   Eigen::Matrix<double, monomials, monomials> inverse_gradient_products() const;
+  void tie_axis(const Law &law, const Values &values, Values &result) const;
   double flux(int slot) const { return dim == 2 ? fluxes_[slot] : 1; }
 
   Eigen::Matrix<double, dim, face_slots> duals_;

@@ -53,7 +53,9 @@ public:
   bool is_curved() const { return is_curved_; }
 
   /// Whether the face lies on the axis of a body of revolution, where it has no area.
-  bool is_on_axis(unsigned int cell, int face) const;
+  bool is_on_axis(unsigned int cell, int face) const {
+    return problem_.axisymmetric && this->body().lies_on_axis(cell, face);
+  }
 
   /// Null for a face without a condition, and on the axis.
   const BoundaryCondition *condition(unsigned int cell, int face) const;

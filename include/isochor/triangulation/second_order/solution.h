@@ -33,6 +33,7 @@ public:
   const std::vector<PoreLoad> &pores() const override { return load_.pores(); }
   std::optional<double> estimated_error() const override { return stresses_.relative_error(); }
   void for_each_stress(const StressVisitor &visit) const override;
+  Bonds bonds() const override;
   void for_each_cell(const std::function<void(const CellValues &)> &visit) const override;
   void for_each_face(const std::function<void(const FaceValues &)> &visit) const override;
 
