@@ -1,6 +1,6 @@
 // A rubber bushing with hollowed ends, in mm. It makes bushing.msh:
 //     gmsh -3 -order 2 bushing.geo
-// The mesh is as coarse as the shape allows, since isochor's own refinements make better cells than a mesher's.
+// The mesh is as coarse as the shape allows, and isochor's refinements follow its curved faces.
 
 inner = 10; outer = 20;     // the radii
 long = 15; short = 10;      // half the length at each

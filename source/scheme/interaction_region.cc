@@ -97,6 +97,20 @@ void InteractionRegion::add_compliance(Algebra::System &system) const {
     else
       system.spherical -= area * system.compliance.col(e);
   }
+
+  // A lone corner with a traction along a normal has no soft pressure. Its J may be a mere shear, and to
+  // split that off could leave nothing for the weak symmetry to act on.
+  const auto has_normal_traction = [dim](const Subface &subface) {
+    constexpr double least_share = 0.1;
+    Point given = subface.area;
+    for (int i = 0; i < dim; ++i)
+      given[i] *= subface.is_free(i) ? 0 : 1;
+    return norm(given) > least_share * norm(subface.area);
+  };
+  const std::vector<Subface> &subfaces = geometry_.subfaces;
+  if (subfaces.size() == dim * geometry_.subcells.size() &&
+      std::any_of(subfaces.begin(), subfaces.end(), has_normal_traction))
+    system.identity.setZero();
 }
 
 void InteractionRegion::add_anisotropic_compliance(const Subcell &subcell, Algebra::System &system) const {

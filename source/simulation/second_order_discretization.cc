@@ -82,7 +82,7 @@ public:
 
   SolverReport solve(Log &log, const std::optional<SolveScales> & /*resumed*/) override {
     solution_.reset();
-    unknowns_ = transfer_ && !getenv("COLD") ? transfer_->start(*load_) : checked_->space.zeros();
+    unknowns_ = transfer_ ? transfer_->start(*load_) : checked_->space.zeros();
     transfer_.reset();
     return solver_->solve(*load_, unknowns_, log);
   }

@@ -147,8 +147,8 @@ TEST(ParallelAutomaticCriterion, ADirectSolveTakesOverFromASlowIteration) {
   };
   probe_every_cell(input);
   const RunResult result = solve(input);
-  ASSERT_FALSE(result.warnings.empty());
-  EXPECT_NE(result.warnings.back().find("a direct solve takes over"), std::string::npos);
+  ASSERT_FALSE(other_warnings(result).empty());
+  EXPECT_NE(other_warnings(result).back().find("a direct solve takes over"), std::string::npos);
   input.solver.preconditioner = PreconditionerKind::direct;
   expect_close(result.probes, solve(input).probes, two_solves);
 }

@@ -148,11 +148,12 @@ def test_a_deck_of_ring_elements_selects_a_body_of_revolution(attempt, isochor):
 
 @pytest.mark.parametrize("scheme", SCHEMES)
 def test_a_plate_may_be_held_only_across_its_rim(attempt, scheme):
-    model = {"Dimension": 3, "Mesh": {"Upper corner": "10, 10, 1", "Cells": "20, 20, 4"}, **STEEL,
+    cells = {} if "Discretization/Order" in scheme else {"Mesh/Cells": "64, 64, 4"}  # order 1 locks on wide cells
+    model = {"Dimension": 3, "Mesh": {"Upper corner": "10, 10, 1", "Cells": "20, 20, 2"}, **STEEL,
              "Loads": {"Free body": "true"}, "Output": {"Probes": "5, 5, 0.5"}}
     run = attempt(model, {"rim": {"Sides": "x min, x max, y min, y max", "Displacement": "free; free; 0"},
-                          "top": {"Sides": "z max", "Pressure": 1}}, scheme).last
-    # Navier's thin plate; shear and the soft support add about a tenth at this thickness.
+                          "top": {"Sides": "z max", "Pressure": 1}}, {**scheme, **cells}).last
+    # Navier's thin plate; shear and the soft support add up to a fifth at this thickness.
     assert 1 < -run["probes"][0]["displacement"][2] / (0.00406 * 1e4 * 12 / 200) < 1.2
     assert run["boundaries"]["rim"]["force"][2] == approx(100, rel=1e-4)
 

@@ -88,7 +88,7 @@ protected:
   /// Expects convergence by the first method, and no warning but of what the body is like.
   RunResult solve_quietly() const {
     RunResult result = solve(input);
-    for (const std::string &warning : result.warnings) {
+    for (const std::string &warning : other_warnings(result)) {
       const auto says = [&](const char *words) { return warning.find(words) != std::string::npos; };
       EXPECT_TRUE(says("are in parts one cell thick") || says("floating island") ||
                   says("no material reaches") || says("alternates within the cells"))

@@ -21,7 +21,7 @@ TEST(ParallelModelWarnings, AConditionThatIsWhollyReplacedIsNamed) {
     EXPECT_EQ(warnings_with(solve(input), "pull: this has no effect, since later conditions replace it"), 1);
     input.problem.boundary_conditions.back().region =
         ScalarField([](const Point &x) { return x[1] > 0.5 ? 1.0 : 0.0; });
-    EXPECT_TRUE(solve(input).warnings.empty());
+    EXPECT_TRUE(other_warnings(solve(input)).empty());
   }
 }
 
@@ -41,7 +41,7 @@ TEST(ParallelModelWarnings, AFreeComponentThatKeepsAStressIsNamed) {
   input.strain = {0.01, std::nullopt, 0.0};
   input.problem.materials.push_back(
       hole([](const Point &x) { return std::abs(x[1] - 0.5) < 0.2 ? 1.0 : 0.0; }));
-  EXPECT_TRUE(solve(input).warnings.empty());
+  EXPECT_TRUE(other_warnings(solve(input)).empty());
   input.problem.materials[1].pressure = ScalarField(1.0);
   EXPECT_EQ(warnings_with(solve(input), "the free component yy keeps a mean stress of -1,"), 1);
 
@@ -65,7 +65,7 @@ TEST(ParallelFreeStrains, AnIncompressibleCellTakesATensileTest) {
   const RunResult result = tension(HUGE_VAL);
   expect_near(result.mean_stress, tension(5e4).mean_stress, 1e-3);
   EXPECT_NEAR(result.applied_strain[1], -0.005, 1e-7);
-  EXPECT_TRUE(result.warnings.empty());
+  EXPECT_TRUE(other_warnings(result).empty());
 }
 
 /// A bonded strip of width w and thickness 1 takes the force μ w³ for each unit of strain, to leading order.

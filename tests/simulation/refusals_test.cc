@@ -78,7 +78,7 @@ TEST(ParallelIslands, AreCountedAndActLikeVoid) {
     EXPECT_EQ(result.floating_islands.count, 3);
     EXPECT_EQ(result.floating_islands.cells, (10 + 8 + 10 + 14 + 1) * (dim == 3 ? 6 : 1));
     EXPECT_EQ(result.unknowns, frame.unknowns);
-    EXPECT_EQ(result.warnings.size(), 1U);
+    EXPECT_EQ(other_warnings(result).size(), 1U);
     expect_close(result.probes, frame.probes, two_solves);
 
     input.output.probes = {centre_of(problem, box(8, 4, 10, 11).lower)};

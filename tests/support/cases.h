@@ -185,6 +185,14 @@ inline RunResult solve(const Case &input, const Communicator &comm = world()) {
   return result;
 }
 
+/// All but the one that the mesh is too coarse, which most of the small meshes here are.
+inline std::vector<std::string> other_warnings(const RunResult &result) {
+  std::vector<std::string> others;
+  std::copy_if(result.warnings.begin(), result.warnings.end(), std::back_inserter(others),
+               [](const std::string &warning) { return warning.rfind("the mesh is too coarse", 0) != 0; });
+  return others;
+}
+
 /// Raises `largest` to the magnitude of `value`. Unlike std::max, it keeps a NaN.
 inline void keep_largest(double &largest, double value) {
   if (std::isnan(value) || std::abs(value) > largest)

@@ -32,7 +32,7 @@ TEST(ParallelMeshPreconditioner, TakesFewIterationsOnShells) {
 TEST(ParallelMeshPreconditioner, ConvergesByDefaultAtTheLargestLambda) {
   for (const auto &[dim, refinements] : {std::pair{2, 6}, {3, 3}}) {
     const RunResult result = solve(LameShell(dim, 1e8).make_case(refinements));
-    EXPECT_TRUE(result.warnings.empty());
+    EXPECT_TRUE(other_warnings(result).empty());
     EXPECT_NEAR(result.strain_energy / (dim == 2 ? M_PI / 6 : M_PI / 14), 1, 0.015);
   }
 }

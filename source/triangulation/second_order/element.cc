@@ -4,6 +4,7 @@
 
 #include <Eigen/Cholesky>
 
+#include <cassert>
 #include <numeric>
 
 namespace isochor::triangulation::second_order {
@@ -205,7 +206,7 @@ template <int dim>
   Field field;
   for (int k = 0; k < corners; ++k) {
     for (int a = 0; a < dim; ++a) {
-      Column sum = p.col(a);
+      Column sum = Column::Zero();
       for (int slot = dim * k; slot < dim * (k + 1); ++slot)
         sum += duals_(a, slot) * values.col(slot);
       field.columns.col(shapes * a + k) = sum;
@@ -213,11 +214,29 @@ template <int dim>
     if constexpr (dim == 2)
       field.hoop[k] = values(0, face_slots + k);
   }
-  for_each_product<dim>([&](int m, int a, int b) {
-    field.columns.col(shapes * a + corners + b) += p.col(m);
-    field.columns.col(shapes * b + corners + a) += p.col(m);
-  });
+  add_gradient(p, field);
   return field;
+}
+
+template <int dim>
+void Element<dim>::add_gradient(const Quadratic &potential, Field &field) {
+  for (int a = 0; a < dim; ++a)
+    field.columns.template middleCols<corners>(shapes * a).colwise() += potential.col(a);
+  for_each_product<dim>([&](int m, int a, int b) {
+    field.columns.col(shapes * a + corners + b) += potential.col(m);
+    field.columns.col(shapes * b + corners + a) += potential.col(m);
+  });
+}
+
+template <int dim>
+typename Element<dim>::Quadratic
+Element<dim>::body_force_potential(const std::vector<CurvedCell::Sample> &points,
+                                   const std::vector<Point> &forces) const {
+  assert(points.size() == forces.size());
+  Quadratic sums = Quadratic::Zero();
+  for (std::size_t n = 0; n < points.size(); ++n)
+    sums.template topRows<dim>() += to_eigen<dim>(forces[n]) * centred_monomials(points[n].x).transpose();
+  return combined(sums, inverse_gradient_products());
 }
 
 template <int dim>
@@ -284,9 +303,8 @@ void Element<dim>::add_moments(const CurvedCell::Sample &point, const Tensor &te
 }
 
 template <int dim>
-[[gnu::flatten]] typename Element<dim>::Values Element<dim>::apply(const Law &law,
-                                                                   const Values &values) const {
-  const Field sigma = stress(values);
+[[gnu::flatten]] typename Element<dim>::Values Element<dim>::apply(const Law &law, const Values &values,
+                                                                   const Field &sigma) const {
   Values result = work(moments(gradient(law, sigma, values)));
   for (int slot = 0; slot < stress_slots; ++slot) {
     result.col(slot) += flux(slot) * values.col(displacement_slot);

@@ -19,6 +19,9 @@ Load<dim>::Load(const MixedOperator<dim> &matrix, const Problem &problem)
   std::vector<Values> data(body.owned());
   std::vector<Swelling> swellings(body.owned());
   Resultant loads;
+  if (!std::all_of(problem.body_force.begin(), problem.body_force.end(),
+                   [](const ScalarField &field) { return field.is_constant(); }))
+    potentials_.resize(body.owned());
   body.comm().agree_on_failure([&] {
     for (unsigned int c = 0; c < body.owned(); ++c)
       if (body[c].is_solid())
@@ -52,33 +55,58 @@ typename Load<dim>::Values Load<dim>::add_cell(unsigned int cell, Swelling &swel
   const auto &own = matrix_.body()[cell];
   const Element<dim> &element = matrix_.geometry().element(cell);
   Values data = Values::Zero();
-  if (has_eigenstrain_ || problem_.has_body_force()) {
+  if (has_eigenstrain_) {
     typename Element<dim>::Field moments;
-    const Point weight =
-        problem_.gravity == Point{}
-            ? Point{}
-            : problem_.materials[own.material].density(matrix_.body().geometry(cell).centre()) *
-                  problem_.gravity;
     for (const CurvedCell::Sample &point : matrix_.geometry().shape(cell).samples()) {
-      if (has_eigenstrain_) {
-        const Tensor strain = own.law.in_plane(eigenstrain(cell, point.x));
-        element.add_moments(point, strain, moments);
-        swelling.net -= point.size * trace(strain);
-        swelling.size += point.size * std::abs(trace(strain));
-      }
-      Point force{};
-      for (int i = 0; i < dim; ++i)
-        force[i] = point.size * (problem_.body_force[i](point.x) + weight[i]);
-      loads.add(point.x, force);
-      data.col(Element<dim>::displacement_slot).template head<dim>() -= to_eigen<dim>(force);
+      const Tensor strain = own.law.in_plane(eigenstrain(cell, point.x));
+      element.add_moments(point, strain, moments);
+      swelling.net -= point.size * trace(strain);
+      swelling.size += point.size * std::abs(trace(strain));
     }
     data -= element.work(moments);
   }
+  if (problem_.has_body_force())
+    add_body_force(cell, data, swelling, loads);
   for (int f = 0; f < 2 * dim; ++f)
     if (matrix_.geometry().condition(cell, f) != nullptr ||
         (!pores_.empty() && matrix_.body().pore_beyond(cell, f) >= 0))
       add_face(cell, f, data, swelling, loads);
   return data;
+}
+
+template <int dim>
+void Load<dim>::add_body_force(unsigned int cell, Values &data, Swelling &swelling, Resultant &loads) {
+  const auto &own = matrix_.body()[cell];
+  const Element<dim> &element = matrix_.geometry().element(cell);
+  const Point centre = matrix_.body().geometry(cell).centre();
+  const Point weight = problem_.gravity == Point{}
+                           ? Point{}
+                           : problem_.materials[own.material].density(centre) * problem_.gravity;
+  const std::vector<CurvedCell::Sample> points = matrix_.geometry().shape(cell).samples();
+  std::vector<Point> forces;
+  for (const CurvedCell::Sample &point : points) {
+    Point &force = forces.emplace_back();
+    for (int i = 0; i < dim; ++i)
+      force[i] = point.size * (problem_.body_force[i](point.x) + weight[i]);
+    loads.add(point.x, force);
+    data.col(Element<dim>::displacement_slot).template head<dim>() -= to_eigen<dim>(force);
+  }
+  if (potentials_.empty())
+    return;
+  typename Element<dim>::Field stress;
+  element.add_gradient(potentials_[cell] = element.body_force_potential(points, forces), stress);
+  data -= element.apply(own.law, Values::Zero(), stress);
+  swelling.net -= element.volume() * trace(own.law.compliance_times(stress[0]));
+}
+
+template <int dim>
+void Load<dim>::add_stress(unsigned int cell, typename Element<dim>::Field &stress) const {
+  if (!potentials_.empty())
+    Element<dim>::add_gradient(potentials_[cell], stress);
+  Tensor tension = identity_tensor;
+  tension[2][2] = dim == 3 || problem_.axisymmetric ? 1 : 0;
+  for (int k = 0; k < Element<dim>::corners && uniform_stress_[cell] != 0; ++k)
+    stress.add(k, uniform_stress_[cell], tension);
 }
 
 /// A displacement is tested with the shape functions of the face, and a traction is projected on them.

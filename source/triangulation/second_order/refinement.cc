@@ -49,8 +49,7 @@ bool mark_cells(dealii::parallel::distributed::Triangulation<dim> &triangulation
   dealii::Vector<double> criteria(triangulation.n_active_cells());
   for (unsigned int c = 0; c < body.owned(); ++c)
     criteria[body[c].iterator->active_cell_index()] = squared_errors[c];
-  double share = std::clamp((1 - gain * gain) / expected_loss, least_share,
-                            getenv("SHARE") ? atof(getenv("SHARE")) : largest_share);
+  double share = std::clamp((1 - gain * gain) / expected_loss, least_share, largest_share);
   while (share >= least_worthwhile_share) {
     dealii::parallel::distributed::GridRefinement::refine_and_coarsen_fixed_fraction(triangulation, criteria,
                                                                                      share, 0);

@@ -4,6 +4,16 @@
 #include "isochor/scheme/tensors.h"
 
 namespace isochor::triangulation::second_order {
+namespace {
+
+/// A field that interpolates a parabola misses it by its whole bulge, and the best fit by 0.41 of that. The
+/// stress lies between the two.
+constexpr double share_of_bulge = 0.64;
+
+/// A stress that is less than this part of what its eigenstrain could cause counts as that much.
+constexpr double least_thermal_stress = 0.05;
+
+} // namespace
 
 template <int dim>
 double displacement_norm(const Geometry<dim> &geometry, const BlockVector &vector) {
@@ -21,58 +31,141 @@ SmoothedStress<dim>::SmoothedStress(const Load<dim> &load, const BlockVector &ve
   const Body<dim> &body = space_.body();
   const Geometry<dim> &geometry = space_.geometry();
   space_.spread(vector, nodes_);
-  average();
+  places_.assign(space_.nodes().size(), dealii::numbers::invalid_unsigned_int);
+  for (unsigned int c = 0; c < body.owned(); ++c)
+    for (int k = 0; k < Element<dim>::corners && body[c].is_solid(); ++k)
+      if (const unsigned int node = *space_.node(c, Element<dim>::stress_slots + k);
+          places_[node] == dealii::numbers::invalid_unsigned_int) {
+        places_[node] = static_cast<unsigned int>(rotations_.size());
+        rotations_.push_back(node);
+      }
+  means_ = average<Symmetric>([&](unsigned int cell) { return corner_stresses(cell); });
+  const std::vector<Slopes> slopes = average<Slopes>([&](unsigned int cell) { return corner_slopes(cell); });
 
   SquaredNorms norms;
+  double eigenstrain = 0;
   for (unsigned int c = 0; c < body.owned(); ++c)
     if (body[c].is_solid()) {
       const Element<dim> &element = geometry.element(c);
       const Field own = stress(c);
-      Field jump;
-      for (int k = 0; k < Element<dim>::corners; ++k) {
-        jump.add(k, 1, mean_at(c, k));
-        jump.add(k, -1, element.value(own, CellGeometry::unit_corner(k), geometry.shape(c).corner(k)));
-      }
       norms.field += element.squared_norm(own);
-      norms.error += squared_errors_[c] = element.squared_norm(jump);
+      norms.error += squared_errors_[c] =
+          std::max(squared_jump(c, own), share_of_bulge * share_of_bulge * squared_bulge(c, slopes));
+      for (const Point &row : load.eigenstrain(c, element.centroid()))
+        eigenstrain += element.volume() * dot(row, row);
     }
+  const double mu = body.range().smallest_mu;
   norms = {body.comm().sum(norms.field), body.comm().sum(norms.error)};
-  norm_ = std::sqrt(norms.field);
-  relative_error_ = relative_estimate(norms, body.range().smallest_mu / body.diameter() *
-                                                 displacement_norm(geometry, vector));
+  norm_ =
+      std::max(std::sqrt(norms.field), least_thermal_stress * mu * std::sqrt(body.comm().sum(eigenstrain)));
+  if (relative_estimate(norms, mu / body.diameter() * displacement_norm(geometry, vector)) > 0)
+    relative_error_ = std::sqrt(norms.error) / norm_;
 }
 
 /// The corners that share a rotation share a mean. Smaller cells count more.
 template <int dim>
-void SmoothedStress<dim>::average() {
+template <typename Value>
+std::vector<Value>
+SmoothedStress<dim>::average(const std::function<PerCorner<Value>(unsigned int cell)> &values) const {
+  constexpr int entries = Value::SizeAtCompileTime;
   const Body<dim> &body = space_.body();
-  means_.resize(std::size_t{width} * space_.nodes().size());
+  Eigen::Matrix<double, entries + dim, Eigen::Dynamic> sums =
+      decltype(sums)::Zero(entries + dim, rotations_.size());
   for (unsigned int c = 0; c < body.owned(); ++c)
     if (body[c].is_solid()) {
-      const CurvedCell &shape = space_.geometry().shape(c);
-      const Field own = stress(c);
-      const double weight = std::pow(std::abs(determinant(shape.tangents({0.5, 0.5, 0.5}))), -1.0 / dim);
+      const double weight =
+          std::pow(determinant(space_.geometry().shape(c).tangents({0.5, 0.5, 0.5})), -1.0 / dim);
+      const PerCorner<Value> own = values(c);
       for (int k = 0; k < Element<dim>::corners; ++k) {
-        const Tensor corner =
-            space_.geometry().element(c).value(own, CellGeometry::unit_corner(k), shape.corner(k));
-        double *sum = &means_[std::size_t{width} * *space_.node(c, Element<dim>::stress_slots + k)];
-        for (const auto &[i, j] : symmetric_entries)
-          *sum++ += weight * (corner[i][j] + corner[j][i]) / 2;
-        *sum += weight;
+        Value::Map(sums.col(place(c, k)).data()) += weight * own[k];
+        sums(entries, place(c, k)) += weight;
       }
     }
-  const Halo halo(body.comm(), space_.nodes(), width);
-  halo.accumulate(means_);
-  halo.update(means_);
+
+  // The halo of the nodes takes `dim` entries at a time.
+  std::vector<double> nodes(body.comm().size() > 1 ? dim * space_.nodes().size() : 0);
+  for (int first = 0; first <= entries && body.comm().size() > 1; first += dim) {
+    for (std::size_t r = 0; r < rotations_.size(); ++r)
+      std::copy_n(&sums(first, r), dim, &nodes[dim * rotations_[r]]);
+    space_.halo().accumulate(nodes);
+    space_.halo().update(nodes);
+    for (std::size_t r = 0; r < rotations_.size(); ++r)
+      std::copy_n(&nodes[dim * rotations_[r]], dim, &sums(first, r));
+    for (const unsigned int node : space_.rotations())
+      std::fill_n(&nodes[dim * node], dim, 0);
+  }
+  std::vector<Value> means(rotations_.size());
+  for (std::size_t r = 0; r < means.size(); ++r)
+    means[r] = Value::Map(sums.col(r).data()) / sums(entries, r);
+  return means;
+}
+
+template <int dim>
+auto SmoothedStress<dim>::corner_stresses(unsigned int cell) const -> PerCorner<Symmetric> {
+  const Field field = stress(cell);
+  PerCorner<Symmetric> corners;
+  for (int k = 0; k < Element<dim>::corners; ++k) {
+    const Tensor own = space_.geometry().element(cell).value(field, CellGeometry::unit_corner(k),
+                                                             space_.geometry().shape(cell).corner(k));
+    double *entry = corners[k].data();
+    for (const auto &[i, j] : symmetric_entries)
+      *entry++ = (own[i][j] + own[j][i]) / 2;
+  }
+  return corners;
+}
+
+/// Of the means, along the edges at each corner.
+template <int dim>
+auto SmoothedStress<dim>::corner_slopes(unsigned int cell) const -> PerCorner<Slopes> {
+  PerCorner<Slopes> slopes;
+  for (int k = 0; k < Element<dim>::corners; ++k) {
+    const Tensor duals = dual_basis(space_.geometry().shape(cell).tangents(CellGeometry::unit_corner(k)));
+    slopes[k].setZero();
+    for (int j = 0; j < dim; ++j)
+      slopes[k] += (means_[place(cell, k | 1 << j)] - means_[place(cell, k & ~(1 << j))]) *
+                   to_eigen<dim>(duals[j]).transpose();
+  }
+  return slopes;
+}
+
+/// The distance of the stress from its means at the corners.
+template <int dim>
+double SmoothedStress<dim>::squared_jump(unsigned int cell, const Field &stress) const {
+  const Element<dim> &element = space_.geometry().element(cell);
+  Field jump;
+  for (int k = 0; k < Element<dim>::corners; ++k) {
+    jump.add(k, 1, mean_at(cell, k));
+    jump.add(k, -1,
+             element.value(stress, CellGeometry::unit_corner(k), space_.geometry().shape(cell).corner(k)));
+  }
+  return element.squared_norm(jump);
+}
+
+/// A stress can be continuous and yet miss a curvature, as it does under a body force that varies. The mean
+/// slopes at the ends of each edge tell how far it should bulge in between.
+template <int dim>
+double SmoothedStress<dim>::squared_bulge(unsigned int cell, const std::vector<Slopes> &slopes) const {
+  constexpr double mean_square_of_parabola = 8.0 / 15;
+  const CurvedCell &shape = space_.geometry().shape(cell);
+  double squares = 0;
+  for (int j = 0; j < dim; ++j) {
+    Symmetric bulge = Symmetric::Zero();
+    for_each_slot<dim>(2 * j, [&](int k, int /*slot*/) {
+      const int other = k | 1 << j;
+      bulge += (slopes[place(cell, k)] - slopes[place(cell, other)]) *
+               to_eigen<dim>(shape.corner(other) - shape.corner(k)) / (4 * Element<dim>::corners);
+    });
+    squares += bulge.squaredNorm() + bulge.template tail<3>().squaredNorm();
+  }
+  return mean_square_of_parabola * space_.geometry().element(cell).volume() * squares;
 }
 
 template <int dim>
 Tensor SmoothedStress<dim>::mean_at(unsigned int cell, int corner) const {
-  const double *sum = &means_[std::size_t{width} * *space_.node(cell, Element<dim>::stress_slots + corner)];
-  const double weight = sum[width - 1];
+  const double *entry = means_[place(cell, corner)].data();
   Tensor mean{};
   for (const auto &[i, j] : symmetric_entries)
-    mean[i][j] = mean[j][i] = *sum++ / weight;
+    mean[i][j] = mean[j][i] = *entry++;
   return mean;
 }
 
@@ -85,10 +178,7 @@ typename SmoothedStress<dim>::Values SmoothedStress<dim>::values(unsigned int ce
 template <int dim>
 typename SmoothedStress<dim>::Field SmoothedStress<dim>::stress(unsigned int cell) const {
   Field field = space_.geometry().element(cell).stress(values(cell));
-  Tensor tension = identity_tensor;
-  tension[2][2] = dim == 3 || load_.problem().axisymmetric ? 1 : 0;
-  for (int k = 0; k < Element<dim>::corners && load_.uniform_stress(cell) != 0; ++k)
-    field.add(k, load_.uniform_stress(cell), tension);
+  load_.add_stress(cell, field);
   return field;
 }
 

@@ -77,6 +77,11 @@ public:
 
   Field stress(const Values &values) const;
 
+  /// The ∇p that a body force adds to the stress where it varies. `forces` are its integrals at the `points`.
+  Quadratic body_force_potential(const std::vector<CurvedCell::Sample> &points,
+                                 const std::vector<Point> &forces) const;
+  static void add_gradient(const Quadratic &potential, Field &field);
+
   /// The elastic strain of `stress`, plus the rotation in `values`.
   Field gradient(const Law &law, const Field &stress, const Values &values) const;
 
@@ -91,7 +96,10 @@ public:
   Values work(const Field &moments) const;
 
   /// The cell's part of the symmetric system: compatibility M f + Cᵀ γ + Bᵀ u, symmetry C f, and balance B f.
-  Values apply(const Law &law, const Values &values) const;
+  Values apply(const Law &law, const Values &values) const { return apply(law, values, stress(values)); }
+
+  /// The same where the stress has a further part.
+  Values apply(const Law &law, const Values &values, const Field &sigma) const;
 
   double squared_norm(const Field &field) const;
   Tensor value(const Field &field, const Point &unit, const Point &x) const;

@@ -26,6 +26,10 @@ public:
   /// The forces of the tractions on an owned cell. They add to those of the unknowns.
   Values given(unsigned int cell) const;
 
+  /// Adds the stress that the load sets up beside that of the forces: uniform_stress(), and that of a body
+  /// force that varies.
+  void add_stress(unsigned int cell, typename Element<dim>::Field &stress) const;
+
   /// In a confined piece, the p of the stress p I that adds to that of the forces.
   double uniform_stress(unsigned int cell) const { return uniform_stress_[cell]; }
 
@@ -49,6 +53,7 @@ private:
   };
 
   Values add_cell(unsigned int cell, Swelling &swelling, Resultant &loads);
+  void add_body_force(unsigned int cell, Values &data, Swelling &swelling, Resultant &loads);
   void add_face(unsigned int cell, int face, Values &data, Swelling &swelling, Resultant &loads);
   void find_uniform_stress(const std::vector<Swelling> &swellings);
 
@@ -57,6 +62,7 @@ private:
   bool has_eigenstrain_;
   BlockVector right_hand_side_;
   std::unordered_map<unsigned int, Values> given_;
+  std::vector<typename Element<dim>::Quadratic> potentials_; ///< per owned cell, or empty
   std::vector<double> uniform_stress_;
   std::vector<PoreLoad> pores_;
   double forced_swelling_ = 0;

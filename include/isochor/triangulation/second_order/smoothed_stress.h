@@ -4,8 +4,8 @@
 
 namespace isochor::triangulation::second_order {
 
-/// The stress of a vector of unknowns, its symmetric means at the vertices within each material, and the
-/// distance between the two, which estimates the error.
+/// The stress of a vector of unknowns, its symmetric means at the vertices within each material, and an
+/// estimate of its error.
 template <int dim>
 class SmoothedStress {
 public:
@@ -29,21 +29,39 @@ public:
   /// The square of the estimated error in the L² norm, for each owned cell.
   const std::vector<double> &squared_errors() const { return squared_errors_; }
 
-  /// The L² norm of the stress.
+  /// What the errors are relative to: the L² norm of the stress, unless that all but vanishes.
   double norm() const { return norm_; }
   double relative_error() const { return relative_error_; }
 
 private:
-  static constexpr int width = 7; ///< the symmetric_entries, and their weight
+  using Symmetric = Eigen::Matrix<double, 6, 1>; ///< the symmetric_entries
+  using Slopes = Eigen::Matrix<double, 6, dim>;  ///< their gradients
 
-  void average();
+  template <typename Value>
+  using PerCorner = std::array<Value, Element<dim>::corners>;
+
+  /// The weighted mean of `values` for each rotation. Collective.
+  template <typename Value>
+  std::vector<Value> average(const std::function<PerCorner<Value>(unsigned int cell)> &values) const;
+
+  PerCorner<Symmetric> corner_stresses(unsigned int cell) const;
+  PerCorner<Slopes> corner_slopes(unsigned int cell) const;
+  double squared_jump(unsigned int cell, const Field &stress) const;
+  double squared_bulge(unsigned int cell, const std::vector<Slopes> &slopes) const;
+
+  /// The position of a corner's rotation among those of this rank's cells.
+  unsigned int place(unsigned int cell, int corner) const {
+    return places_[*space_.node(cell, Element<dim>::stress_slots + corner)];
+  }
   Tensor mean_at(unsigned int cell, int corner) const;
 
   const Load<dim> &load_;
   const Space<dim> &space_;
   const BlockVector &vector_;
   std::vector<double> nodes_;
-  std::vector<double> means_; ///< per node; only those of rotations are used
+  std::vector<unsigned int> rotations_; ///< the nodes of those rotations
+  std::vector<unsigned int> places_;    ///< the reverse
+  std::vector<Symmetric> means_;
   std::vector<double> squared_errors_;
   double norm_ = 0;
   double relative_error_ = 0;
