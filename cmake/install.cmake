@@ -39,6 +39,6 @@ set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_DEPENDS "openmpi-bin, libopenblas0, python3 (>= 3.10), python3-numpy, python3-tqdm")
 # To build against the library, and to render.
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "libdeal.ii-dev, libmuparser-dev, libtiff-dev, libnifti2-dev, libpng-dev, \
-libdeflate-dev, zlib1g-dev, libfftw3-dev, libgdcm-dev, libteem-dev")
+libdeflate-dev, zlib1g-dev, libfftw3-dev, libgdcm-dev, libteem-dev, liblzf-dev")
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS "paraview, python3-paraview, xvfb, xauth, libgl1-mesa-dri")
 include(CPack)

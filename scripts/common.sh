@@ -110,11 +110,13 @@ launch() {
   local ranks launcher
   ranks=$(rank_count) || return
   read -ra launcher <<<"${ISOCHOR_MPIEXEC:-mpirun}"
+  local flag=-np
+  [[ ! ${launcher[0]##*/} =~ ^(srun|aprun|jsrun|flux)$ ]] || flag=-n
   # Open MPI is to accept root and any number of ranks, and not to bury the program's error under its own.
   OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 \
     OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_orte_execute_quiet=1 \
     OMPI_MCA_rmaps_base_oversubscribe=1 PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe \
-    "${launcher[@]}" -np "$ranks" "$@" </dev/null
+    "${launcher[@]}" "$flag" "$ranks" "$@" </dev/null
 }
 
 # measure SCRIPT [ARGUMENT...] builds both programs and runs one of scripts/measure/.

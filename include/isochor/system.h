@@ -4,12 +4,15 @@
 #include <deal.II/base/symmetric_tensor.h>
 #include <deal.II/dofs/dof_handler.h>
 #include <deal.II/fe/component_mask.h>
+#include <deal.II/fe/mapping.h>
 #include <deal.II/lac/linear_operator.h>
 #include <deal.II/lac/trilinos_sparse_matrix.h>
 #include <deal.II/lac/trilinos_vector.h>
+#include <deal.II/lac/vector.h>
 #include <deal.II/numerics/data_postprocessor.h>
 
 #include <memory>
+#include <optional>
 #include <type_traits>
 #include <vector>
 
@@ -40,6 +43,8 @@ private:
 
 template <int dim>
 class System;
+template <int dim>
+class SecondOrderSystem;
 
 /// The materials, supports and loads of a body. Two dimensions mean plane strain. A face without a condition
 /// is free of traction. A coefficient with the wrong number of components throws a std::runtime_error.
@@ -71,6 +76,7 @@ public:
 
 private:
   friend class System<dim>;
+  friend class SecondOrderSystem<dim>;
   struct State;
   std::unique_ptr<State> state_;
 };
@@ -123,9 +129,47 @@ private:
   std::shared_ptr<State> state_;
 };
 
+/// The second-order form of the scheme, which Discretization/Order = 2 selects in the program. Its cells may
+/// be curved and locally refined, and λ may be as large as you like.
+///
+/// Every member is collective. Those after solve() give the results of its last call.
+template <int dim>
+class SecondOrderSystem {
+public:
+  using Vector = dealii::TrilinosWrappers::MPI::Vector;
+
+  /// `dof_handler` is as for a System, but may have hanging nodes. Each cell is the quadratic interpolant of
+  /// `mapping`. The triangulation must not change while this object or its fields() are in use.
+  SecondOrderSystem(const dealii::Mapping<dim> &mapping, const dealii::DoFHandler<dim> &dof_handler,
+                    const Model<dim> &model);
+
+  /// Gives the mean displacement of each cell. A `tolerance` is as in System::solve(); by default it follows
+  /// the error of the mesh. Returns the iterations, or throws a std::runtime_error that says what was
+  /// reached.
+  unsigned int solve(Vector &displacement, std::optional<double> tolerance = {});
+
+  double strain_energy() const;
+
+  /// Returns the estimated relative L² error of the stress. `per_cell` gets the part of each locally owned
+  /// cell, by active_cell_index(), for GridRefinement; their squares add up to that of the whole.
+  double estimate_error(dealii::Vector<float> &per_cell) const;
+
+  /// As System::fields(), but smooth within each material, and for patches with any number of subdivisions.
+  std::shared_ptr<const dealii::DataPostprocessor<dim>> fields() const;
+
+  /// On parts one cell thick, and on pieces that nothing holds.
+  const std::vector<std::string> &warnings() const;
+
+private:
+  struct State;
+  std::shared_ptr<State> state_;
+};
+
 extern template class Model<2>;
 extern template class Model<3>;
 extern template class System<2>;
 extern template class System<3>;
+extern template class SecondOrderSystem<2>;
+extern template class SecondOrderSystem<3>;
 
 } // namespace isochor

@@ -1,4 +1,4 @@
-"""Solves the hollow sphere of prm/benchmark/hollow_sphere.prm with CalculiX, on ever finer meshes."""
+"""Solves the hollow sphere of prm/benchmark/hollow_sphere.prm with CalculiX's hexahedra of 20 nodes."""
 import itertools
 import math
 import os
@@ -14,8 +14,6 @@ Vector = tuple[float, ...]
 CORNERS = [(0, 0, 0), (2, 0, 0), (2, 2, 0), (0, 2, 0), (0, 0, 2), (2, 0, 2), (2, 2, 2), (0, 2, 2)]
 EDGES = [(1, 0, 0), (2, 1, 0), (1, 2, 0), (0, 1, 0), (1, 0, 2), (2, 1, 2), (1, 2, 2), (0, 1, 2),
          (0, 0, 1), (2, 0, 1), (2, 2, 1), (0, 2, 1)]
-ELEMENTS = {"C3D8R": CORNERS, "C3D8I": CORNERS, "C3D20": CORNERS + EDGES, "C3D20R": CORNERS + EDGES}
-SIZES = [1, 2, 3, 4, 6, 8, 12, 16]
 
 
 def exact_energy(lame_ratio: float) -> float:
@@ -33,7 +31,7 @@ def deck(element: str, size: int, lame_ratio: float) -> str:
     elements, loads = [], []
     for number, (block, *cell) in enumerate(itertools.product(range(3), *[range(size)] * 3), 1):
         points = (position(block, tuple((2 * c + o) / (2 * size) for c, o in zip(cell, offset)))
-                  for offset in ELEMENTS[element])
+                  for offset in CORNERS + EDGES)
         keys = (tuple(round(x, 11) for x in point) for point in points)
         words = [str(number), *(str(numbers.setdefault(key, len(numbers) + 1)) for key in keys)]
         elements.append(",\n".join(",".join(words[k:k + 16]) for k in range(0, len(words), 16)))
@@ -49,22 +47,18 @@ def deck(element: str, size: int, lame_ratio: float) -> str:
         "*STEP", "*STATIC", "*DLOAD", *loads, "*EL PRINT,ELSET=SHELL,TOTALS=ONLY", "ELSE", "*END STEP", ""])
 
 
+def run(program: Path, folder: str, text: str, threads: int) -> tuple[float, str]:
+    """The seconds of the whole program on a deck, and what it has printed."""
+    Path(folder, "job.inp").write_text(text)
+    start = time.perf_counter()
+    subprocess.run([program, "job"], cwd=folder, check=True, stdout=subprocess.DEVNULL,
+                   env=os.environ | {"OMP_NUM_THREADS": str(threads), "OPENBLAS_NUM_THREADS": "1"})
+    return time.perf_counter() - start, Path(folder, "job.dat").read_text()
+
+
 def solve(program: Path, element: str, size: int, lame_ratio: float, threads: int) -> Result:
     with tempfile.TemporaryDirectory() as folder:
-        Path(folder, "sphere.inp").write_text(deck(element, size, lame_ratio))
-        start = time.perf_counter()
-        subprocess.run([program, "sphere"], cwd=folder, check=True, stdout=subprocess.DEVNULL,
-                       env=os.environ | {"OMP_NUM_THREADS": str(threads), "OPENBLAS_NUM_THREADS": "1"})
-        seconds = time.perf_counter() - start
-        energy = float(Path(folder, "sphere.dat").read_text().split()[-1])
+        seconds, report = run(program, folder, deck(element, size, lame_ratio), threads)
+    energy = float(report.split()[-1])
     return {"element": element, "cells": 3 * size**3, "seconds": seconds,
             "error": abs(energy / exact_energy(lame_ratio) - 1)}
-
-
-def reach(program: Path, element: str, error: float, lame_ratio: float, threads: int) -> Result:
-    """The run on the coarsest mesh whose error in energy is at most `error`, or else that on the finest."""
-    for size in SIZES:
-        run = solve(program, element, size, lame_ratio, threads)
-        if run["error"] <= error or run["seconds"] > 20:
-            break
-    return run

@@ -1,6 +1,5 @@
 """Counts iterations and times solvers on curved meshes, and writes the tables of doc/triangulation.md."""
 import argparse
-from pathlib import Path
 
 import calculix
 from runs import Result, Settings, Store, fill_in, gigabytes, power, seconds, table
@@ -18,7 +17,8 @@ def iterations(store: Store) -> str:
     for name, (case, levels) in SHELLS.items():
         for ratio in (1e4, 1e8):
             for level in levels:
-                settings: Settings = {"Mesh/Refinements": level, "Materials/rubber/Lambda": ratio,
+                settings: Settings = {"Discretization/Order": 1, "Mesh/Refinements": level,
+                                      "Materials/rubber/Lambda": ratio,
                                       "Solver/Stopping criterion": "energy",
                                       "Solver/Maximum iterations": MOST_ITERATIONS}
                 runs = [store.solve(case, settings | {"Solver/Preconditioner": method}, RANKS)
@@ -29,11 +29,12 @@ def iterations(store: Store) -> str:
     return table(["Body", "λ/μ", "Cells", *(f"`{method}`" for method in METHODS)], rows)
 
 
-def race(store: Store, ccx: Path | None) -> str:
+def race(store: Store) -> str:
     rows: list[list[object]] = []
 
     def solve(method: str, repeat: int = 0) -> Result:
-        settings: Settings = {"Solver/Maximum iterations": 10000, "Solver/Preconditioner": method}
+        settings: Settings = {"Discretization/Order": 1, "Solver/Maximum iterations": 10000,
+                              "Solver/Preconditioner": method}
         return store.solve(SPHERE, settings, RANKS, repeat)
 
     # The closest rivals alternate, so that a drift in the machine's speed meets both. Their medians count.
@@ -48,22 +49,16 @@ def race(store: Store, ccx: Path | None) -> str:
         rows.append([f"`{method}`", f"{run['cells'][0]:,}", run["solver"]["iterations"],
                      f"{abs(run['strain_energy'] / calculix.exact_energy(1e4) - 1):.1e}",
                      f"{seconds(run):.1f}", gigabytes(run), f"{seconds(run) / ours:.1f}"])
-    for element in calculix.ELEMENTS if ccx else []:
-        peer = store.get(["calculix", element],
-                         lambda: calculix.reach(Path(ccx or ""), element, error, 1e4, RANKS))
-        ratio = f"{peer['seconds'] / ours:.2g}" if peer["error"] <= error else "not reached"
-        rows.append([f"CalculiX, {element}", f"{peer['cells']:,}", "", f"{peer['error']:.1e}",
-                     f"{peer['seconds']:.2f}", "", ratio])
     return table(["Solver", "Cells", "Iterations", "Error in energy", "Seconds", "Peak GB", "Ratio"], rows)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="benchmark-meshes", description=__doc__)
-    parser.add_argument("--calculix", type=Path, help="the path of CalculiX's program ccx")
+    parser.add_argument("--calculix", help="has no effect; benchmark-second-order runs CalculiX")
     parser.add_argument("--resume", action="store_true", help="keep the runs of an interrupted call")
     arguments = parser.parse_args()
     store = Store("meshes", arguments.resume)
-    fill_in("triangulation.md", {"race": race(store, arguments.calculix), "iterations": iterations(store)})
+    fill_in("triangulation.md", {"race": race(store), "iterations": iterations(store)})
 
 
 if __name__ == "__main__":

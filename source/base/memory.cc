@@ -3,6 +3,7 @@
 #include "isochor/base/control_groups.h"
 #include "isochor/base/kernel_files.h"
 
+#include <malloc.h>
 #include <sys/mman.h>
 #include <sys/resource.h>
 
@@ -38,6 +39,12 @@ void release_aligned(void *memory, std::size_t bytes) noexcept {
   if (is_large(bytes)) // The C library would often keep it for later, where an aligned block may not fit.
     madvise(memory, bytes / huge_page * huge_page, MADV_DONTNEED);
   std::free(memory);
+}
+
+void return_free_memory() {
+#ifdef __GLIBC__
+  malloc_trim(0);
+#endif
 }
 
 double peak_memory() {

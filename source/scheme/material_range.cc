@@ -53,4 +53,11 @@ void MaterialRange::choose_penalty(bool ignore_lambda, double least) {
   largest_bulk = std::max(largest_bulk, penalty);
 }
 
+InputError confined_swelling(const Problem &problem, double fraction) {
+  return {{problem.file, 0, "Materials"},
+          "a material with a Poisson ratio of 0.5 is confined, and the load changes its volume by about " +
+              describe(fraction, 2) +
+              " of itself, which no pressure can do. Leave it room to move, or give it a Bulk modulus"};
+}
+
 } // namespace isochor

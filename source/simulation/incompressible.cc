@@ -173,12 +173,7 @@ SolverReport solve_incompressible(Discretization &discretization, const Case &in
     mixing.add(std::move(value), std::move(defect));
     if (!means_have_settled && number > first_number &&
         root_mean_square(means - last_means, comm) / range.penalty < limits.stagnation * mean_swelling)
-      throw InputError(
-          {input.problem.file, 0, "Materials"},
-          "a material with a Poisson ratio of 0.5 is confined, and the load changes its volume by about " +
-              describe(swelling, 2) +
-              " of itself, which no pressure can do. Leave it room to move, "
-              "or give it a Bulk modulus");
+      throw confined_swelling(input.problem, swelling);
     if (number == limits.most_passes) {
       report.converged = false;
       report.failure = "the pressure in the incompressible material has not settled; it reached " + reached;

@@ -176,11 +176,7 @@ void Run::check_energies(const Energies &energies, const LoadCase &load_case) {
   const double total =
       std::accumulate(energies.materials.begin(), energies.materials.end(), energies.springs);
   if (energies.forced_swelling > 0)
-    throw InputError(
-        {problem.file, 0, "Materials"},
-        "a material with a Poisson ratio of 0.5 is confined, and the load changes its volume by about " +
-            describe(energies.forced_swelling, 2) +
-            " of itself, which no pressure can do. Leave it room to move, or give it a Bulk modulus");
+    throw confined_swelling(problem, energies.forced_swelling);
   if (is_energy_of_noise(total, *discretization_, problem, result_.solver.scales))
     return;
   if (discretization_->has_force() && energies.springs > largest_spring_share * total) {

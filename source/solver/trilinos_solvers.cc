@@ -17,7 +17,7 @@ namespace trilinos = dealii::TrilinosWrappers;
 
 struct SmoothedAggregation {
   SmoothedAggregation(const trilinos::SparseMatrix &matrix, int dim,
-                      const std::vector<UnknownPlace> &unknowns, double damping) {
+                      const std::vector<UnknownPlace> &unknowns, double damping, AmgSmoother smoother) {
     assert(unknowns.size() == matrix.local_size());
     const std::vector<std::vector<double>> modes = rigid_body_modes(dim, unknowns);
     for (const std::vector<double> &mode : modes)
@@ -35,8 +35,9 @@ struct SmoothedAggregation {
     parameters.set("PDE equations", Communicator(matrix.get_mpi_communicator()).any(!in_blocks) ? 1 : dim);
     parameters.set("aggregation: type", "Uncoupled");
     parameters.set("aggregation: damping factor", damping);
-    parameters.set("smoother: type", "Chebyshev");
-    parameters.set("smoother: sweeps", 2);
+    parameters.set("smoother: type",
+                   std::string(smoother == AmgSmoother::chebyshev ? "Chebyshev" : "symmetric Gauss-Seidel"));
+    parameters.set("smoother: sweeps", smoother == AmgSmoother::chebyshev ? 2 : 1);
     parameters.set("coarse: max size", 500);
     parameters.set("null space: type", "pre-computed");
     parameters.set("null space: dimension", static_cast<int>(modes.size()));
@@ -64,8 +65,9 @@ std::vector<std::vector<double>> rigid_body_modes(int dim, const std::vector<Unk
 }
 
 TrilinosSolver smoothed_aggregation(const trilinos::SparseMatrix &matrix, int dim,
-                                    const std::vector<UnknownPlace> &unknowns, double damping) {
-  return [state = std::make_shared<SmoothedAggregation>(matrix, dim, unknowns, damping)](
+                                    const std::vector<UnknownPlace> &unknowns, double damping,
+                                    AmgSmoother smoother) {
+  return [state = std::make_shared<SmoothedAggregation>(matrix, dim, unknowns, damping, smoother)](
              auto &x, const auto &b) { state->cycle.vmult(x, b); };
 }
 

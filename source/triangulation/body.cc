@@ -73,7 +73,8 @@ void Body<dim>::check_cells(const Origin &origin) const {
     for (int f = 0; f < faces; ++f)
       if (!cell->at_boundary(f) && cell->face(f)->has_children())
         throw InputError(origin, "there is a hanging node at " + describe(shape.face_centre(f), dim) +
-                                     "; only Order = 2 takes a mesh that does not conform");
+                                     "; only Order = 2, which in the library is SecondOrderSystem, takes a "
+                                     "mesh that does not conform");
   }
 }
 

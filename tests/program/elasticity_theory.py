@@ -25,6 +25,17 @@ def strip_pad_modulus(width, thickness, shear, bulk):
     return 4 * shear + bulk * (1 - np.tanh(b) / b)
 
 
+def disc_modulus(radius, thickness, shear):
+    """Likewise for an incompressible disc."""
+    return 3 * shear * (1 + radius**2 / (2 * thickness**2))
+
+
+def bushing_axial_bound(inner, outer, length, shear):
+    """If each cylinder of radius r and `length(r)` slides as a whole."""
+    r = inner + (outer - inner) * (np.arange(1000) + 0.5) / 1000
+    return 2 * np.pi * shear / ((outer - inner) * np.mean(1 / (r * length(r))))
+
+
 def timoshenko_deflection(load, length, width, depth, young, poisson):
     """The bending part and the shear part, with Cowper's coefficient for a rectangle."""
     kappa = 10 * (1 + poisson) / (12 + 11 * poisson)

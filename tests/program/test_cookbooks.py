@@ -1,4 +1,5 @@
 """Each cookbook against the outside theory that its page in doc/cookbooks/ states."""
+import csv
 import subprocess
 import sys
 import zlib
@@ -111,11 +112,37 @@ def test_solcx_converges_to_the_exact_flow_at_second_order(cook):
     assert np.log2(coarse / fine) == approx(2, abs=0.2)
 
 
-def test_bushing_twists_a_little_more_easily_than_its_bound(cook):
-    coarse, fine = (cook("bushing", "Constants/shift=0", "Constants/twist=1", f"Mesh/Refinements={level}")
-                    ["boundaries"]["shaft"]["moment"][2] for level in (2, 3))
-    bound = theory.bushing_torsion_bound(10, 20, lambda r: 45 - 2 * np.sqrt(12.5**2 - (20 - r) ** 2), SHEAR)
-    assert 0.9 * bound < extrapolate(coarse, fine) < bound
+def test_bracket_bends_its_leg_as_a_beam(cook, isochor):
+    run = cook("bracket")
+    rows = list(csv.DictReader((isochor.output / "line.csv").open()))
+    bending, pressing = 1000 * 38 / (30 * 8**2 / 6), 1000 / (30 * 8)
+    assert [float(rows[end]["stress_zz"]) for end in (0, -1)] == approx([bending - pressing, -bending - pressing], rel=0.02)
+    assert run["materials"]["steel"]["peak_position"][::2] == approx([8, 38], abs=1)
+
+
+def test_bushing_is_a_little_softer_than_its_bounds(cook):
+    def length(r):
+        return 45 - 2 * np.sqrt(12.5**2 - (20 - r) ** 2)
+
+    stiffness = np.array(cook("bushing_stiffness")["boundaries"]["shaft"]["stiffness"])
+    assert 0.9 < stiffness[5, 5] / theory.bushing_torsion_bound(10, 20, length, SHEAR) < 1
+    assert 0.85 < stiffness[2, 2] / theory.bushing_axial_bound(10, 20, length, SHEAR) < 1
+    assert stiffness == approx(np.diag(np.diag(stiffness)[[1, 0, 2, 4, 3, 5]]), rel=1e-5, abs=0.1)
+    twisted = cook("bushing", "Constants/shift=0", "Constants/twist=1")
+    assert twisted["boundaries"]["shaft"]["moment"][2] == approx(stiffness[5, 5], rel=1e-4)
+
+
+def test_rubber_mount_has_the_modulus_of_gent_and_lindley(cook):
+    plate = cook("rubber_mount")["boundaries"]["plate"]
+    assert plate["stiffness"][1][1] == approx(theory.disc_modulus(20, 10, SHEAR) * np.pi * 20**2 / 10, rel=0.03)
+    assert plate["rigid_displacement"][1] == approx(-1000 / plate["stiffness"][1][1])
+
+
+def test_bonded_strip_reaches_its_accuracy_and_names_its_singularity(isochor):
+    run = isochor(COOKBOOKS / "bonded_strip.prm", ranks=2).last
+    [warning] = run["warnings"]
+    assert run["estimated_error"] < 0.003 and "singularity" in warning
+    assert -run["boundaries"]["plate"]["force"][1] / 0.2 == approx(theory.strip_pad_modulus(20, 10, SHEAR, BULK), rel=0.01)
 
 
 def test_bushing_passes_the_force_on_its_shaft_to_its_housing(cook):

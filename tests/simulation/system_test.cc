@@ -7,8 +7,10 @@
 #include <deal.II/dofs/dof_renumbering.h>
 #include <deal.II/fe/fe_dgq.h>
 #include <deal.II/fe/fe_system.h>
+#include <deal.II/fe/mapping_q.h>
 #include <deal.II/grid/grid_generator.h>
 #include <deal.II/lac/solver_cg.h>
+#include <deal.II/numerics/data_out.h>
 
 namespace isochor::test {
 namespace {
@@ -50,6 +52,43 @@ struct Tube {
   dealii::DoFHandler<2> dof_handler;
   Model<2> model;
 };
+
+TEST(ParallelSystem, OfSecondOrderTakesALocallyRefinedTriangulation) {
+  dealii::parallel::distributed::Triangulation<2> distributed(MPI_COMM_WORLD);
+  dealii::Triangulation<2> serial;
+  for (dealii::Triangulation<2> *triangulation :
+       {static_cast<dealii::Triangulation<2> *>(&distributed), &serial}) {
+    Tube tube(*triangulation);
+    for (const auto &cell : triangulation->active_cell_iterators())
+      if (cell->is_locally_owned() && cell->center().norm() < 1.2)
+        cell->set_refine_flag();
+    triangulation->execute_coarsening_and_refinement();
+    tube.dof_handler.distribute_dofs(dealii::FESystem<2>(dealii::FE_DGQ<2>(0), 2));
+
+    const dealii::MappingQ<2> mapping(2);
+    SecondOrderSystem<2> system(mapping, tube.dof_handler, tube.model);
+    EXPECT_THROW(system.strain_energy(), std::runtime_error);
+    Vector u;
+    system.solve(u);
+    EXPECT_NEAR(system.strain_energy() / (M_PI / 24 * (4 + 1 / (1e4 + 1))), 1, 1e-6);
+    dealii::Vector<float> errors;
+    const double estimate = system.estimate_error(errors);
+    EXPECT_LT(estimate, 5e-4);
+    EXPECT_NEAR(std::sqrt(dealii::Utilities::MPI::sum(errors.norm_sqr(), triangulation->get_communicator())) /
+                    estimate,
+                1, 1e-5);
+
+    const auto fields = system.fields();
+    dealii::DataOut<2> output;
+    output.add_data_vector(tube.dof_handler, u, *fields);
+    output.build_patches(mapping, 2, dealii::DataOut<2>::curved_inner_cells);
+    for (const auto &patch : output.get_patches()) // The last rows are the coordinates.
+      EXPECT_NEAR(
+          std::hypot(patch.data(0, 4), patch.data(1, 4)) *
+              std::hypot(patch.data(patch.data.n_rows() - 2, 4), patch.data(patch.data.n_rows() - 1, 4)),
+          2.0 / 3, 1e-4);
+  }
+}
 
 TEST(ParallelSystem, ServesTheSolversOfDealIIInAnyNumbering) {
   for (const bool renumbered : {false, true}) {

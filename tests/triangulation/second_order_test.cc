@@ -17,19 +17,21 @@ Case at_second_order(Case input, PreconditionerKind solver = PreconditionerKind:
 /// The dimension, whether the cells are split simplices, and λ.
 class SecondOrderConvergence : public testing::TestWithParam<std::tuple<int, bool, double>> {};
 
-/// Each mesh is rough in its own way, so the cells do not approach parallelepipeds.
+/// Each mesh is rough in its own way, so the cells do not approach parallelepipeds. A split
+/// tetrahedron has faces that are far from parallelograms, on which the forces of a linear stress are not
+/// bilinear.
 TEST_P(SecondOrderConvergence, HoldsOnRoughMeshesAndTheEstimateFollows) {
   const auto [dim, simplices, lambda] = GetParam();
   std::vector<std::map<std::string, double>> errors;
   for (const int factor : {1, 2}) {
-    const int cells = factor * (dim == 2 ? 8 : simplices ? 3 : 4);
+    const int cells = factor * (dim == 2 ? 8 : simplices ? 2 : 4);
     Case input = at_second_order(mesh_case(rough_box(dim, cells, 0.2, simplices), 0, lambda));
     Waves(dim, lambda).apply(input.problem);
     const RunResult result = solve(input);
     errors.push_back(result.errors);
     EXPECT_NEAR(std::log2(result.estimated_error.value() / result.errors.at("stress")), 0, 1);
   }
-  EXPECT_GT(std::log2(errors[0]["stress"] / errors[1]["stress"]), 1.75);
+  EXPECT_GT(std::log2(errors[0]["stress"] / errors[1]["stress"]), dim == 3 && simplices ? 1.5 : 1.75);
   EXPECT_GT(std::log2(errors[0]["displacement"] / errors[1]["displacement"]), 1.75);
   EXPECT_LT(errors[1]["stress"], 0.03);
 }

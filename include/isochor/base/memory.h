@@ -79,6 +79,9 @@ private:
   std::vector<T *> records_;
 };
 
+/// Gives the system back what many small allocations have left free.
+void return_free_memory();
+
 /// The most memory that this process has held, in bytes.
 double peak_memory();
 

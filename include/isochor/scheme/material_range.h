@@ -33,4 +33,7 @@ struct MaterialRange {
   void choose_penalty(bool ignore_lambda, double least = 0);
 };
 
+/// The error for a load that changes the volume of a confined, incompressible body by this `fraction`.
+InputError confined_swelling(const Problem &problem, double fraction);
+
 } // namespace isochor

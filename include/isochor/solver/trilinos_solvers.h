@@ -40,11 +40,13 @@ std::vector<std::vector<double>> rigid_body_modes(int dim, const std::vector<Unk
 /// aggregates stay plain.
 inline constexpr double usual_damping = 1.333;
 
+enum class AmgSmoother { chebyshev, gauss_seidel };
+
 /// A V-cycle of Trilinos ML's smoothed aggregation, with the rigid-body modes of the owned `unknowns` as its
 /// near null space. Collective.
 TrilinosSolver smoothed_aggregation(const dealii::TrilinosWrappers::SparseMatrix &matrix, int dim,
-                                    const std::vector<UnknownPlace> &unknowns,
-                                    double damping = usual_damping);
+                                    const std::vector<UnknownPlace> &unknowns, double damping = usual_damping,
+                                    AmgSmoother smoother = AmgSmoother::chebyshev);
 
 /// The memory of a sparse direct solve of `n` unknowns with `row_length` entries in a row. The constants are
 /// fits to measured peaks on squares and cubes.

@@ -27,6 +27,8 @@ Geometry<dim>::Geometry(const Body<dim> &body, const dealii::Mapping<dim> &mappi
   elements_.reserve(body.size());
   body.comm().agree_on_failure([&] {
     for (unsigned int c = 0; c < body.size(); ++c) {
+      if (body[c].iterator->level() > 0 && body[c].iterator->parent()->n_children() != 1U << dim)
+        throw InputError(problem.mesh_origin, "cells must be refined in all directions at once");
       const CurvedCell &shape = shapes_.emplace_back(shape_of(body[c].iterator));
       if (!elements_.emplace_back(shape).is_valid())
         throw InputError(problem.mesh_origin, "the cell at " + describe(body.geometry(c).centre(), dim) +

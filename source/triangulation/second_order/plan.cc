@@ -20,7 +20,7 @@ struct Price {
 const Price &price_of(int dim, Method method) {
   static constexpr std::array<std::array<Price, 3>, 2> prices{
       {{{{5600, 8, 0.8, 0, 0}, {6500, 20, 0.6, 12, 60}, {13000, 60, 0, 68, 470}}},
-       {{{17000, 40, 3.5, 0, 0}, {20000, 60, 2.5, 36, 270}, {170000, 700, 0, 620, 9000}}}}};
+       {{{22000, 50, 3.5, 0, 0}, {22000, 70, 2.5, 36, 270}, {170000, 700, 0, 620, 9000}}}}};
   return prices.at(dim - 2).at(static_cast<std::size_t>(method));
 }
 

@@ -67,6 +67,8 @@ Point Solution<dim>::node_displacement(unsigned int cell, const Point &unit) con
       sum += weight * displacement(part.cell, x);
       weights += weight;
     }
+  if (load_.problem().axisymmetric && x[0] <= 0)
+    sum[0] = 0;
   return 1 / weights * sum;
 }
 

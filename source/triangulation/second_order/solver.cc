@@ -9,7 +9,7 @@ namespace {
 
 /// The default tolerance is a share of the error of the mesh, within two limits. Solves that are
 /// superposed take the tightest, since their errors need not cancel where their values do.
-constexpr double share_of_mesh_error = 0.01;
+constexpr double share_of_mesh_error = 0.1;
 constexpr double loosest_tolerance = 1e-4;
 constexpr double tightest_tolerance = 1e-6;
 
@@ -33,14 +33,15 @@ Solver<dim>::Solver(const MixedOperator<dim> &matrix, Plan plan, SolverSettings 
 
 template <int dim>
 void Solver<dim>::set_up() {
-  cycle_ = {};
   scheme_.reset();
   if (plan_.method == Method::direct) {
     direct_.emplace(matrix_);
     return;
   }
-  const std::shared_ptr<Matrix> &condensed = scheme_.emplace(matrix_.space()).matrix();
-  cycle_ = plan_.method == Method::amg ? amg_for(condensed, matrix_.body()) : cholesky_inverse(condensed);
+  scheme_.emplace(matrix_.space(), [&](const std::shared_ptr<Matrix> &condensed) {
+    return plan_.method == Method::amg ? amg_for(condensed, matrix_.body(), AmgSmoother::gauss_seidel)
+                                       : cholesky_inverse(condensed);
+  });
 }
 
 /// Unless `load` is null, the forces that it gives count too.
@@ -82,8 +83,11 @@ FieldNorms Solver<dim>::tolerances(const BlockVector &solution, const Load<dim> 
   }
   if (settings_.tolerance)
     return {stress_allowance * *settings_.tolerance, *settings_.tolerance};
-  const double tolerance = settings_.loads > 1 ? tightest_tolerance : std::clamp(share_of_mesh_error * SmoothedStress<dim>(load, solution).relative_error(),
-                 tightest_tolerance, loosest_tolerance);
+  const double tolerance =
+      settings_.loads > 1
+          ? tightest_tolerance
+          : std::clamp(share_of_mesh_error * SmoothedStress<dim>(load, solution).relative_error(),
+                       tightest_tolerance, loosest_tolerance);
   return {tolerance, tolerance};
 }
 
@@ -95,7 +99,7 @@ IndefiniteSystem Solver<dim>::system(const Load<dim> &load) const {
             if (direct_)
               direct_->vmult(result, residual);
             else
-              scheme_->solve(cycle_, result, residual);
+              scheme_->vmult(result, residual);
             matrix_.remove_motion(result);
           },
           [this](const BlockVector &vector) { return norms(vector, nullptr); },

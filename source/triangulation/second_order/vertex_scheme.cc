@@ -36,21 +36,38 @@ Eigen::MatrixXd cell_stiffness(const Region<dim> &region, const typename Region<
   return stiffness;
 }
 
+template <int dim>
+std::shared_ptr<Matrix> condensed_matrix(const Geometry<dim> &geometry) {
+  const Body<dim> &body = geometry.body();
+  BlockRows rows = make_pattern(geometry);
+  for (unsigned int v = 0; v < geometry.size(); ++v) {
+    const Region<dim> region(geometry, v);
+    distribute<dim>(region.corners(), cell_stiffness(region, region.condense(vertex_lame_ratio)), rows);
+  }
+  std::shared_ptr<Matrix> matrix =
+      make_matrix(body.unknowns(), rows, body.range().largest_mu * std::pow(body.diameter(), dim - 2));
+  raise_diagonal(*matrix, free_body_shift);
+  return matrix;
+}
+
 } // namespace
 
+/// The regions are condensed a second time to be kept, since the set-up of AMG is the peak of the memory.
 template <int dim>
-VertexScheme<dim>::VertexScheme(const Space<dim> &space)
+VertexScheme<dim>::VertexScheme(const Space<dim> &space, const Inverter &invert)
     : space_(space), halo_(space.body().comm(), space.body().unknowns().cells(), dim) {
   const Geometry<dim> &geometry = space.geometry();
   const Body<dim> &body = space.body();
   AssertThrow(!geometry.problem().axisymmetric, dealii::ExcMessage("The regions have no hoop stress."));
-  BlockRows rows = make_pattern(geometry);
+  const std::shared_ptr<Matrix> matrix = condensed_matrix(geometry);
+  return_free_memory();
+  inverse_ = invert(matrix);
+  return_free_memory();
   for (unsigned int v = 0; v < geometry.size(); ++v) {
-    const Region<dim> region(geometry, v);
-    const typename Region<dim>::Condensed condensed = region.condense(vertex_lame_ratio);
-    distribute<dim>(region.corners(), cell_stiffness(region, condensed), rows);
     if (!geometry.owns(v))
       continue;
+    const Region<dim> region(geometry, v);
+    const typename Region<dim>::Condensed condensed = region.condense(vertex_lame_ratio);
     double *numbers = arena_.allocate(condensed.stiffness.size() + condensed.responses.size() +
                                       condensed.multipliers.size());
     records_.push_back({static_cast<int>(region.links().size()), region.groups(),
@@ -61,8 +78,6 @@ VertexScheme<dim>::VertexScheme(const Space<dim> &space)
       sides_.push_back({region.corners()[link.inner].cell,
                         link.outer < 0 ? body.size() : region.corners()[link.outer].cell});
   }
-  matrix_ = make_matrix(body.unknowns(), rows, body.range().largest_mu * std::pow(body.diameter(), dim - 2));
-  raise_diagonal(*matrix_, free_body_shift);
 }
 
 template <int dim>
@@ -101,7 +116,7 @@ void VertexScheme<dim>::add_answer(const Record &record, const double *forces, c
 }
 
 template <int dim>
-void VertexScheme<dim>::solve(const Operator &inverse, BlockVector &solution, const BlockVector &data) const {
+void VertexScheme<dim>::vmult(BlockVector &solution, const BlockVector &data) const {
   using Node = Eigen::Matrix<double, dim, 1>;
   const Unknowns &unknowns = space_.body().unknowns();
   const std::size_t values = std::size_t{dim} * unknowns.cells().size();
@@ -129,7 +144,7 @@ void VertexScheme<dim>::solve(const Operator &inverse, BlockVector &solution, co
   Vector forces(unknowns.zeros());
   Vector displacement(unknowns.zeros());
   unknowns.assign(cells, forces);
-  inverse.vmult(displacement, forces);
+  inverse_.vmult(displacement, forces);
   cells = unknowns.with_ghosts(displacement);
   std::copy_n(cells.begin(), dim * unknowns.cells().owned, solution.block(1).begin());
 

@@ -79,14 +79,14 @@ Operator in_turn(const Vector &zeros, const Operator &a, const std::vector<Opera
 } // namespace
 
 template <int dim>
-Operator amg_for(const std::shared_ptr<Matrix> &matrix, const Body<dim> &body) {
+Operator amg_for(const std::shared_ptr<Matrix> &matrix, const Body<dim> &body, AmgSmoother smoother) {
   const Point middle = 0.5 * (body.bounds()[0] + body.bounds()[1]);
   std::vector<UnknownPlace> places(dim * body.owned());
   for (unsigned int c = 0; c < body.owned(); ++c)
     for (int i = 0; i < dim; ++i)
       places[body.unknowns().position(c, i)] = {1 / body.diameter() * (body.geometry(c).centre() - middle),
                                                 i};
-  return as_operator(matrix, smoothed_aggregation(*matrix, dim, places));
+  return as_operator(matrix, smoothed_aggregation(*matrix, dim, places, usual_damping, smoother));
 }
 
 template <int dim>
@@ -122,8 +122,8 @@ Operator make_preconditioner(const Regions<dim> &regions, const Problem &problem
   return in_turn(body.unknowns().zeros(), assembly.split_operator(), {s, b_h, dealii::transpose_operator(s)});
 }
 
-template Operator amg_for(const std::shared_ptr<Matrix> &, const Body<2> &);
-template Operator amg_for(const std::shared_ptr<Matrix> &, const Body<3> &);
+template Operator amg_for(const std::shared_ptr<Matrix> &, const Body<2> &, AmgSmoother);
+template Operator amg_for(const std::shared_ptr<Matrix> &, const Body<3> &, AmgSmoother);
 template MeshFacts mesh_facts(const Body<2> &, const Problem &);
 template MeshFacts mesh_facts(const Body<3> &, const Problem &);
 template Operator make_preconditioner(const Regions<2> &, const Problem &, const Plan &, Assembly &);

@@ -15,7 +15,8 @@ public:
   /// `matrix` must outlive it.
   Solver(const MixedOperator<dim> &matrix, Plan plan, SolverSettings settings);
 
-  /// Starts from `solution`. If the plan allows it, an iteration that is slow or fails gives way to a more robust method.
+  /// Starts from `solution`. If the plan allows it, an iteration that is slow or fails gives way to a more
+  /// robust method.
   SolverReport solve(const Load<dim> &load, BlockVector &solution, Log &log);
 
 private:
@@ -29,7 +30,6 @@ private:
   Plan plan_;
   SolverSettings settings_;
   std::optional<VertexScheme<dim>> scheme_;
-  Operator cycle_;
   std::optional<HybridSolver<dim>> direct_;
   mutable std::vector<double> nodes_;
 };

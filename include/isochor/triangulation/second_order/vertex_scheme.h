@@ -11,15 +11,16 @@ namespace isochor::triangulation::second_order {
 template <int dim>
 class VertexScheme {
 public:
+  /// Takes the condensed matrix, in the numbering of the DoFHandler, to any symmetric approximation of its
+  /// inverse.
+  using Inverter = std::function<Operator(const std::shared_ptr<Matrix> &)>;
+
   /// `space` must outlive it. Collective.
-  explicit VertexScheme(const Space<dim> &space);
+  VertexScheme(const Space<dim> &space, const Inverter &invert);
 
-  /// The condensed matrix, in the numbering of the DoFHandler.
-  const std::shared_ptr<Matrix> &matrix() const { return matrix_; }
-
-  /// Solves the equations as well as `inverse` inverts the matrix. That makes it a symmetric preconditioner
-  /// of the MixedOperator. Collective.
-  void solve(const Operator &inverse, BlockVector &solution, const BlockVector &data) const;
+  /// Solves the equations as well as that approximation does. That makes it a symmetric preconditioner of the
+  /// MixedOperator. Collective.
+  void vmult(BlockVector &solution, const BlockVector &data) const;
 
 private:
   /// An owned Region::Condensed.
@@ -39,7 +40,7 @@ private:
   std::vector<std::array<unsigned int, 2>>
       sides_; ///< the two cells of each link; beyond the surface a spare one
   Arena<double> arena_;
-  std::shared_ptr<Matrix> matrix_;
+  Operator inverse_;
   mutable std::vector<double> scratch_;
 };
 

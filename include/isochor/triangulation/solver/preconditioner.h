@@ -7,7 +7,8 @@ namespace isochor::triangulation {
 
 /// A cycle of smoothed aggregation for a matrix on the cells of `body`. Collective.
 template <int dim>
-Operator amg_for(const std::shared_ptr<Matrix> &matrix, const Body<dim> &body);
+Operator amg_for(const std::shared_ptr<Matrix> &matrix, const Body<dim> &body,
+                 AmgSmoother smoother = AmgSmoother::chebyshev);
 
 /// Collective.
 template <int dim>
