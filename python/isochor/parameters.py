@@ -9,7 +9,8 @@ import numpy as np
 Entries = Mapping[str, Any]
 
 # The entries whose components are expressions. These may hold commas, so semicolons separate them.
-SEMICOLON_LISTS = {"displacement", "traction", "bodyforce", "stress", "eigenstrain", "thermalexpansion"}
+SEMICOLON_LISTS = {"displacement", "traction", "bodyforce", "stress", "eigenstrain", "thermalexpansion",
+                   "force", "moment", "rotation", "spring"}
 
 
 def name_key(name: str) -> str:

@@ -1,4 +1,4 @@
-"""Solves the bracket and the octant with CalculiX's quadratic tetrahedra, on the meshes that isochor reads."""
+"""Solves the bracket and the octant with CalculiX's quadratic tetrahedra, on Gmsh's meshes."""
 import re
 import tempfile
 from dataclasses import dataclass
@@ -47,8 +47,9 @@ class Mesh:
             for a, b, c in (np.roll([1 - 2 * twice, twice, twice], k) for k in range(3)):
                 shapes = np.array([a * (2 * a - 1), b * (2 * b - 1), c * (2 * c - 1),
                                    4 * a * b, 4 * b * c, 4 * c * a])
-                areas = weight / 2 * np.cross(np.array([1 - 4 * a, 4 * b - 1, 0, 4 * (a - b), 4 * c, -4 * c]) @ points,
-                                              np.array([1 - 4 * a, 0, 4 * c - 1, -4 * b, 4 * b, 4 * (a - c)]) @ points)
+                along_b = np.array([1 - 4 * a, 4 * b - 1, 0, 4 * (a - b), 4 * c, -4 * c]) @ points
+                along_c = np.array([1 - 4 * a, 0, 4 * c - 1, -4 * b, 4 * b, 4 * (a - c)]) @ points
+                areas = weight / 2 * np.cross(along_b, along_c)
                 own = (areas * np.sign((areas * points[:, 0]).sum(1, keepdims=True)) if is_pressure
                        else np.outer(np.linalg.norm(areas, axis=1), [0, 0, 1]))
                 np.add.at(forces, self.triangles, shapes[:, None] * own[:, None])
@@ -58,7 +59,8 @@ class Mesh:
 def deck(mesh: Mesh, is_octant: bool, young: float, poisson: float, requests: str) -> str:
     used = np.unique(mesh.tetrahedra)
     on_planes = np.argwhere(abs(mesh.nodes[used]) < 1e-9)
-    held = [f"{used[n]},{j + 1}" if is_octant else f"{used[n]},1,3" for n, j in on_planes if is_octant or j == 2]
+    held = [f"{used[n]},{j + 1}" if is_octant else f"{used[n]},1,3" for n, j in on_planes if is_octant
+            or j == 2]
     forces = mesh.nodal_forces(is_octant)
     return "\n".join([
         "*NODE", *(f"{n}," + ",".join(f"{x:.12e}" for x in mesh.nodes[n]) for n in used),
@@ -66,7 +68,8 @@ def deck(mesh: Mesh, is_octant: bool, young: float, poisson: float, requests: st
         *(f"{e + 1}," + ",".join(map(str, nodes)) for e, nodes in enumerate(mesh.tetrahedra)),
         "*MATERIAL,NAME=IT", "*ELASTIC", f"{young},{poisson}", "*SOLID SECTION,ELSET=PART,MATERIAL=IT",
         "*BOUNDARY", *held, "*STEP", "*STATIC", "*CLOAD",
-        *(f"{n},{j + 1},{forces[n, j]:.12e}" for n, j in np.argwhere(forces != 0)), requests, "*END STEP", ""])
+        *(f"{n},{j + 1},{forces[n, j]:.12e}" for n, j in np.argwhere(forces != 0)), requests, "*END STEP",
+        ""])
 
 
 def stress_error(report: str) -> float:
@@ -82,11 +85,12 @@ def stress_error(report: str) -> float:
 
 
 def solve(program: Path, file: Path, is_octant: bool, young: float, poisson: float, threads: int) -> Result:
-    """The timed run writes displacement and stress at the nodes. The octant's error comes from a second run."""
+    """The timed run writes displacement and stress at the nodes. A second one gives the octant's error."""
     mesh = Mesh.read(file)
     requests = "*NODE FILE\nU\n*EL FILE\nS\n*EL PRINT,ELSET=PART,TOTALS=ONLY\nELSE"
     with tempfile.TemporaryDirectory() as folder:
-        seconds, report = calculix.run(program, folder, deck(mesh, is_octant, young, poisson, requests), threads)
+        seconds, report = calculix.run(program, folder, deck(mesh, is_octant, young, poisson, requests),
+                                       threads)
         result = {"tetrahedra": len(mesh.tetrahedra), "seconds": seconds, "energy": float(report.split()[-1])}
         if is_octant:
             details = deck(mesh, True, young, poisson, "*EL PRINT,ELSET=PART\nS,EVOL,COORD")

@@ -42,7 +42,6 @@ def race(store: Store) -> str:
     automatic, amg = (sorted(series, key=seconds)[REPEATS // 2] for series in zip(*pairs))
     runs = {"automatic": automatic, "two-grid": solve("two-grid"), "amg": amg, "direct": solve("direct")}
     ours = seconds(runs["automatic"])
-    error = abs(runs["automatic"]["strain_energy"] / calculix.exact_energy(1e4) - 1)
     for method, run in runs.items():
         if not run["solver"]["converged"]:
             raise SystemExit(f"{method} did not converge")

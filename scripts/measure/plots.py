@@ -32,7 +32,8 @@ def save(name: str, rows: list[list[Panel]], has_ticks_at_points: bool = True) -
         ticks = sorted({x for curve in panel.curves.values() for x in curve})
         if not has_ticks_at_points:
             steps = (1, 2, 5) if ticks[-1] < 100 * ticks[0] else (1,)
-            ticks = [x for power in range(-3, 8) for step in steps if ticks[0] <= (x := step * 10.0**power) <= ticks[-1]]
+            ticks = [x for power in range(-3, 8) for step in steps
+                     if ticks[0] <= (x := step * 10.0**power) <= ticks[-1]]
         axes.set_xticks([], minor=True)
         axes.set_xticks(ticks, [f"{x:g}" if x < 1e4 else f"{x:.0e}".replace("e+0", "e") for x in ticks])
         axes.set(title=panel.title, xlabel=panel.x_label, ylabel=panel.y_label)

@@ -1,4 +1,4 @@
-"""Measures the second-order form, and writes the tables and figures of doc/second_order.md and doc/accuracy.md."""
+"""Measures the second-order form, and writes the figures of doc/second_order.md and doc/accuracy.md."""
 import argparse
 import json
 import math
@@ -61,19 +61,22 @@ def race(store: Store, ccx: Path) -> str:
         for size in own_sizes:
             run = whole_run(store, part, {"Mesh/File": mesh(store, part, size),
                                           f"Materials/{material}/Poisson ratio": poisson}, REPEATS)
-            curves["isochor"][run["seconds"]] = error(run["strain_energy"], run.get("errors", {}).get("stress"))
+            curves["isochor"][run["seconds"]] = error(run["strain_energy"],
+                                                      run.get("errors", {}).get("stress"))
             if size == own_sizes[0]:
                 ours, goal = run, curves["isochor"][run["seconds"]]
         for size in peer_sizes:
             peer = store.get(["C3D10", name, size], lambda: calculix_tetrahedra.solve(
                 ccx, mesh(store, part, size), part == OCTANT, young, poisson, RANKS))
-            reached = curves["CalculiX C3D10"][peer["seconds"]] = error(peer["energy"], peer.get("stress_error", 0))
+            reached = curves["CalculiX C3D10"][peer["seconds"]] = error(peer["energy"],
+                                                                        peer.get("stress_error", 0))
             if reached <= goal or peer["seconds"] > SLOW:
                 break
         ratio = f"{'' if reached <= goal else 'over '}{peer['seconds'] / ours['seconds']:.2g}"
         rows.append([name, f"{ours['cells'][0] // 4:,}", f"{goal:.1e}", f"{ours['seconds']:.2f}",
                      f"{peer['tetrahedra']:,}", f"{reached:.1e}", f"{peer['seconds']:.2f}", ratio])
-        panels.append(plots.Panel(name, "seconds", f"error in {'energy' if part == BRACKET else 'stress'}", curves))
+        panels.append(plots.Panel(name, "seconds", f"error in {'energy' if part == BRACKET else 'stress'}",
+                                  curves))
     plots.save("calculix.png", [panels], has_ticks_at_points=False)
     return table(["Part", "Our tetrahedra", "Error", "Seconds", "C3D10", "Error", "Seconds", "Ratio"], rows)
 
@@ -87,8 +90,10 @@ def hexahedra(store: Store, ccx: Path) -> str:
                      f"{seconds(run):.2f}", f"{run['seconds']:.2f}"])
     for size in (4, 8):
         peer = store.get(["C3D20R", size], lambda: calculix.solve(ccx, "C3D20R", size, 1e4, RANKS))
-        rows.append(["CalculiX C3D20R", f"{peer['cells']:,}", f"{peer['error']:.1e}", "", f"{peer['seconds']:.2f}"])
-    return table(["Solver", "Cells", "Error in energy", "Seconds of set-up and solve", "Seconds in all"], rows)
+        rows.append(["CalculiX C3D20R", f"{peer['cells']:,}", f"{peer['error']:.1e}", "",
+                     f"{peer['seconds']:.2f}"])
+    return table(["Solver", "Cells", "Error in energy", "Seconds of set-up and solve", "Seconds in all"],
+                 rows)
 
 
 def sizes(store: Store) -> str:
@@ -100,7 +105,8 @@ def sizes(store: Store) -> str:
             rows.append([f"{run['cells'][0] // 4:,}", poisson, run["solver"]["iterations"],
                          f"{run['errors']['stress']:.1e}", f"{run['estimated_error']:.1e}",
                          f"{run['seconds']:.1f}", gigabytes(run)])
-    return table(["Tetrahedra", "ν", "Iterations", "Error in stress", "Its estimate", "Seconds", "Peak GB"], rows)
+    return table(["Tetrahedra", "ν", "Iterations", "Error in stress", "Its estimate", "Seconds", "Peak GB"],
+                 rows)
 
 
 def adaptive(store: Store) -> str:
@@ -108,9 +114,11 @@ def adaptive(store: Store) -> str:
     for name, case, accuracy, levels in (("Bonded strip", "cookbooks/bonded_strip.prm", 5e-4, 5),
                                          ("Bracket", f"{BRACKET}.prm", 0.012, 2)):
         steps = store.solve(case, {"Mesh/Accuracy": accuracy}, RANKS)["adaptive_steps"]
-        uniform = [store.solve(case, {"Mesh/Accuracy": "", "Discretization/Order": 2, "Mesh/Refinements": level}, RANKS)
+        uniform = [store.solve(case, {"Mesh/Accuracy": "", "Discretization/Order": 2,
+                                      "Mesh/Refinements": level}, RANKS)
                    for level in range(levels)]
-        uniform = [run | {"cells": math.prod(run["cells"]), "seconds": run["time"]["total"]} for run in uniform]
+        uniform = [run | {"cells": math.prod(run["cells"]), "seconds": run["time"]["total"]}
+                   for run in uniform]
         panels.append([plots.Panel(name, key, "estimated error", {
             label: {run[key]: run["estimated_error"] for run in runs}
             for label, runs in (("adaptive", steps), ("uniform", uniform))}) for key in ("cells", "seconds")])
@@ -119,7 +127,8 @@ def adaptive(store: Store) -> str:
                      f"{steps[-1]['seconds']:.1f}",
                      f"{steps[-1]['seconds'] / (steps[-1]['seconds'] - steps[-2]['seconds']):.1f}"])
     plots.save("adaptive.png", panels, has_ticks_at_points=False)
-    return table(["Part", "Accuracy", "Steps", "Last cells", "Iterations", "Seconds", "Over the last step"], rows)
+    return table(["Part", "Accuracy", "Steps", "Last cells", "Iterations", "Seconds", "Over the last step"],
+                 rows)
 
 
 def main() -> None:

@@ -29,6 +29,15 @@ Case read_case(const std::string &file, const std::vector<std::string> &override
     if (input.problem.mesh)
       throw InputError(input.problem.mesh_origin,
                        "isochor::Elasticity is for boxes and images; use isochor::System for other meshes");
+    if (input.problem.order == 2)
+      throw InputError({file, 0, "Discretization/Order"},
+                       "isochor::Elasticity has only order 1, and this file has order 2, " +
+                           input.order_reason);
+    for (const BoundaryCondition &condition : input.problem.boundary_conditions)
+      if (condition.rigid || condition.force || condition.moment)
+        throw InputError(condition.origin,
+                         "isochor::Elasticity takes neither Rigid, Force nor Moment; give a "
+                         "Displacement or a Traction");
     if (input.problem.dim != dim)
       throw InputError({file, 0, "Dimension"}, "it is " + std::to_string(input.problem.dim) +
                                                    ", but the program uses Elasticity<" +

@@ -116,7 +116,8 @@ def test_bracket_bends_its_leg_as_a_beam(cook, isochor):
     run = cook("bracket")
     rows = list(csv.DictReader((isochor.output / "line.csv").open()))
     bending, pressing = 1000 * 38 / (30 * 8**2 / 6), 1000 / (30 * 8)
-    assert [float(rows[end]["stress_zz"]) for end in (0, -1)] == approx([bending - pressing, -bending - pressing], rel=0.02)
+    assert [float(rows[end]["stress_zz"])
+            for end in (0, -1)] == approx([bending - pressing, -bending - pressing], rel=0.02)
     assert run["materials"]["steel"]["peak_position"][::2] == approx([8, 38], abs=1)
 
 
@@ -134,7 +135,8 @@ def test_bushing_is_a_little_softer_than_its_bounds(cook):
 
 def test_rubber_mount_has_the_modulus_of_gent_and_lindley(cook):
     plate = cook("rubber_mount")["boundaries"]["plate"]
-    assert plate["stiffness"][1][1] == approx(theory.disc_modulus(20, 10, SHEAR) * np.pi * 20**2 / 10, rel=0.03)
+    assert plate["stiffness"][1][1] == approx(theory.disc_modulus(20, 10, SHEAR) * np.pi * 20**2 / 10,
+                                              rel=0.03)
     assert plate["rigid_displacement"][1] == approx(-1000 / plate["stiffness"][1][1])
 
 
@@ -142,7 +144,8 @@ def test_bonded_strip_reaches_its_accuracy_and_names_its_singularity(isochor):
     run = isochor(COOKBOOKS / "bonded_strip.prm", ranks=2).last
     [warning] = run["warnings"]
     assert run["estimated_error"] < 0.003 and "singularity" in warning
-    assert -run["boundaries"]["plate"]["force"][1] / 0.2 == approx(theory.strip_pad_modulus(20, 10, SHEAR, BULK), rel=0.01)
+    assert -run["boundaries"]["plate"]["force"][1] / 0.2 == approx(theory.strip_pad_modulus(20, 10, SHEAR,
+                                                                                            BULK), rel=0.01)
 
 
 def test_bushing_passes_the_force_on_its_shaft_to_its_housing(cook):

@@ -189,3 +189,12 @@ def test_the_package_agrees_with_the_program(package, site):
     version = subprocess.run([os.environ["ISOCHOR"], "--version"], capture_output=True,
                              text=True).stdout.split()[1]
     assert (site / f"isochor-{version}.dist-info").is_dir()
+
+
+def test_a_rigid_plate_takes_its_totals_as_lists(package):
+    plate = {"Sides": "z max", "Rigid": True, "Force": [0, 0, 8], "Moment": [0, 0, 0],
+             "Rotation": [None, None, 0], "Moment centre": [2, 2, 4]}
+    result = package.solve(np.ones((4, 4, 4), np.uint8), {1: package.isotropic(2, 0)},
+                           {"base": {"Sides": "z min", "Displacement": 0}, "top": plate},
+                           parameters={"Output": {"Stiffness": "top"}}, ranks=1)
+    assert result.run["boundaries"]["top"]["rigid_displacement"][2] == pytest.approx(1, rel=1e-5)

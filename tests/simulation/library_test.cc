@@ -57,6 +57,9 @@ TEST(ParallelLibrary, BadInputThrowsOnEveryRank) {
   EXPECT_THROW(Elasticity<2>{bar}, std::runtime_error);
   EXPECT_THROW(Elasticity<3>("missing.prm"), std::runtime_error);
   EXPECT_THROW(Elasticity<3>(bar, {"Materials/rubber/Poisson ratio=0.5"}), std::runtime_error);
+  EXPECT_THROW(Elasticity<3>(bar, {"Discretization/Order=2"}), std::runtime_error);
+  EXPECT_THROW(Elasticity<3>(bar, {"Boundary conditions/end/Sides=y max", "Boundary conditions/end/Force=1"}),
+               std::runtime_error);
 }
 
 } // namespace
