@@ -55,7 +55,7 @@ def race(store: Store, ccx: Path) -> str:
     rows, panels = [], []
     for name, (part, material, young, poisson, own_sizes, peer_sizes) in RACES.items():
         def error(run_energy: float, stress_error: float) -> float:
-            return abs(run_energy / energy - 1) if part == BRACKET else stress_error
+            return float(abs(run_energy / energy - 1) if part == BRACKET else stress_error)
 
         curves: dict[str, plots.Curve] = {"isochor": {}, "CalculiX C3D10": {}}
         for size in own_sizes:
