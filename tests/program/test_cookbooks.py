@@ -44,9 +44,14 @@ def test_bonded_block_has_the_modulus_of_gent_and_lindley(cook, thickness, cells
     assert extrapolate(modulus(1), modulus(2)) == approx(expected, rel=0.03)
 
 
-def test_laminated_bearing_is_as_stiff_as_its_layers_in_series(cook):
-    coarse, fine = (np.array(cook("laminated_bearing", f"Constants/h={h}")["boundaries"]["top"]["force"])
-                    for h in (1, 0.5))
+def test_laminated_bearing_is_as_stiff_as_its_layers_in_series(isochor):
+    runs = [isochor(COOKBOOKS / "laminated_bearing.prm", "--set", f"Constants/h={h}", "--set", setting).last
+            for h, setting in ((1, "Output/Fields=none"), (0.5, "Output/Fields=none"), (1, "Discretization/Order=2"))]
+    for run in runs[:2]:  # At order 1 the stress in the shims is rough.
+        [warning] = run["warnings"]
+        assert "too coarse" in warning
+    coarse, fine, second_order = (np.array(run["boundaries"]["top"]["force"]) for run in runs)
+    assert second_order == approx(extrapolate(coarse, fine), rel=0.01)
     shear, compression = extrapolate(coarse, fine) / [4, -0.2]
     area_by_height = 160 / (5 * 8)
     # Free ends and flexible shims can only soften it. The end zones are t / w = 5% of a layer.
