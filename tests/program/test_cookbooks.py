@@ -45,8 +45,8 @@ def test_bonded_block_has_the_modulus_of_gent_and_lindley(cook, thickness, cells
 
 
 def test_laminated_bearing_is_as_stiff_as_its_layers_in_series(isochor):
-    runs = [isochor(COOKBOOKS / "laminated_bearing.prm", "--set", f"Constants/h={h}", "--set", setting).last
-            for h, setting in ((1, "Output/Fields=none"), (0.5, "Output/Fields=none"), (1, "Discretization/Order=2"))]
+    runs = [isochor(COOKBOOKS / "laminated_bearing.prm", "--set", f"Constants/h={h}",
+                    "--set", f"Discretization/Order={order}").last for h, order in ((1, 1), (0.5, 1), (1, 2))]
     for run in runs[:2]:  # At order 1 the stress in the shims is rough.
         [warning] = run["warnings"]
         assert "too coarse" in warning
