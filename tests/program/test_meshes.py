@@ -159,7 +159,7 @@ def test_a_study_over_refinements_reports_the_order(isochor):
           end
         end
     """
-    outcome = isochor(case, ranks=2)
+    outcome = isochor(case, "--set", "Discretization/Order=1", ranks=2)
     assert [run["cells"] for run in outcome.summary["runs"]] == [[128], [512]]
     assert outcome.last["strain_energy"] == approx(np.pi / 6, rel=0.003)
     table = outcome.stdout.split("All runs:")[1].split("The results")[0]
