@@ -27,7 +27,7 @@ constexpr double vanishing_displacement = 1e-3;
 
 template <int dim>
 Solver<dim>::Solver(const MixedOperator<dim> &matrix, Plan plan, SolverSettings settings)
-    : matrix_(matrix), plan_(std::move(plan)), settings_(std::move(settings)) {
+    : matrix_(matrix), plan_(plan), settings_(std::move(settings)) {
   set_up();
 }
 

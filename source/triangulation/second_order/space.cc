@@ -173,6 +173,7 @@ void Space<dim>::tie_rotations(unsigned int cell, const std::array<Square, Eleme
       sum += weight(m) * strong[m];
     const Square fit = (Square::Identity() - strong[k]) * inverse_above<dim>(sum, far_corner_weight / 2);
     std::vector<Term> terms;
+    terms.reserve(Element<dim>::corners);
     for (int m = 0; m < Element<dim>::corners; ++m)
       terms.push_back({node(cell, first + m).value(), weight(m) * fit * strong[m]});
     terms[k].weight += strong[k];
