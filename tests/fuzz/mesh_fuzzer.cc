@@ -18,7 +18,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t *data, std::size_t size
                     : first == "<" ? meshes::read_vtu
                                    : meshes::read_abaqus;
   try {
-    const ElementMesh mesh = meshes::assemble(read("mesh", bytes), "mesh");
+    const ElementMesh mesh = meshes::assemble(read("mesh", bytes), "mesh", std::nullopt);
     if (triangulation::make_coarse_mesh(mesh).cells.size() < mesh.elements.size())
       std::abort();
   } catch (const InputError &error) {
