@@ -13,7 +13,15 @@ install(DIRECTORY prm examples DESTINATION "${CMAKE_INSTALL_DATADIR}/isochor"
 set(ISOCHOR_INSTALL_PYTHONDIR lib/python3/dist-packages CACHE STRING "Where the Python package is installed")
 install(DIRECTORY python/isochor DESTINATION "${ISOCHOR_INSTALL_PYTHONDIR}" PATTERN __pycache__ EXCLUDE)
 install(DIRECTORY doc TYPE DOC)
-install(FILES README.md LICENSE CITATION.cff TYPE DOC)
+install(FILES README.md CONTRIBUTING.md LICENSE CITATION.cff TYPE DOC)
+# The manual expects prm/ and examples/ beside it, as in the checkout. Relative links survive a move of the prefix.
+set(links_dir "${PROJECT_BINARY_DIR}/package/links")
+file(MAKE_DIRECTORY "${links_dir}")
+foreach(folder prm examples)
+  file(RELATIVE_PATH target "${CMAKE_INSTALL_FULL_DOCDIR}" "${CMAKE_INSTALL_FULL_DATADIR}/isochor/${folder}")
+  file(CREATE_LINK "${target}" "${links_dir}/${folder}" SYMBOLIC)
+endforeach()
+install(DIRECTORY "${links_dir}/" TYPE DOC)
 
 install(TARGETS isochor_core EXPORT isochor)
 set(installed_headers include/isochor/isochor.h include/isochor/model.h include/isochor/parts.h include/isochor/system.h)

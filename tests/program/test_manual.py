@@ -1,0 +1,48 @@
+"""Every relative link of the manual leads to a file and a heading, in the checkout and once installed."""
+import os
+import re
+import subprocess
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+BUILD = Path(os.environ.get("ISOCHOR_BUILD_DIR", ROOT / "build"))
+
+
+def prose(page):
+    """The page without its fenced and its indented code."""
+    return re.sub(r"(?s:```.*?```)|^    .*", "", page.read_text(encoding="utf-8"), flags=re.MULTILINE)
+
+
+def anchors(page):
+    """Those that GitHub makes of the headings."""
+    headings = re.findall(r"^#+ (.*)", prose(page), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+def broken_links(root):
+    broken = []
+    for page in [root / "README.md", root / "CONTRIBUTING.md", *sorted((root / "doc").rglob("*.md"))]:
+        for link in re.findall(r'(?:\]\(|src=")(?!https?:)([^)"\s]+)', prose(page)):
+            path, _, anchor = link.partition("#")
+            target = page.parent / path if path else page
+            if not target.exists() or (anchor and anchor not in anchors(target)):
+                broken.append(f"{page.relative_to(root)}: {link}")
+    return broken
+
+
+def test_a_missing_file_or_heading_is_found(tmp_path):
+    (tmp_path / "README.md").write_text('# Large λ, in `2D`\n[a](#large-λ-in-2d) <img src="lost.png">\n',
+                                        encoding="utf-8")
+    (tmp_path / "CONTRIBUTING.md").write_text("[a](README.md#lost) [b](https://example.org)\n")
+    assert broken_links(tmp_path) == ["README.md: lost.png", "CONTRIBUTING.md: README.md#lost"]
+
+
+def test_links_resolve_in_the_checkout():
+    assert broken_links(ROOT) == []
+
+
+def test_links_resolve_in_an_installation_that_has_been_moved(tmp_path):
+    subprocess.run(["cmake", "--install", BUILD, "--prefix", tmp_path / "first"], check=True, timeout=600)
+    manual = (tmp_path / "first").rename(tmp_path / "second") / "share/doc/isochor"
+    assert broken_links(manual) == []
+    assert (manual / "examples/tube").is_dir()
