@@ -1,6 +1,7 @@
 #include "isochor/io/command_line.h"
 
 #include "isochor/base/error.h"
+#include "isochor/io/text.h"
 
 #include <filesystem>
 #include <fstream>
@@ -32,7 +33,7 @@ std::string take_value(const std::vector<std::string> &arguments, std::size_t &p
   std::string value;
   if (equals != std::string::npos)
     value = option.substr(equals + 1);
-  else if (position + 1 < arguments.size() && arguments[position + 1].rfind("--", 0) != 0)
+  else if (position + 1 < arguments.size() && !starts_with(arguments[position + 1], "--"))
     value = arguments[++position];
   if (value.empty())
     refuse_arguments(option.substr(0, equals) + " needs a value");
@@ -53,7 +54,7 @@ void read_option(const std::vector<std::string> &arguments, std::size_t &positio
     command.output_directory = take_value(arguments, position);
   } else if (name == "--set") {
     command.overrides.push_back(take_value(arguments, position));
-    if (command.overrides.back().find('=') == std::string::npos)
+    if (!contains(command.overrides.back(), '='))
       refuse_arguments("--set needs \"Section/Entry=value\", in quotes if it has spaces, not \"" +
                        command.overrides.back() + "\"");
   } else {
@@ -69,7 +70,7 @@ CommandLine parse_command_line(const std::vector<std::string> &arguments) {
   bool options_ended = false;
   for (std::size_t position = 0; position < arguments.size(); ++position) {
     const std::string &argument = arguments[position];
-    if (options_ended || argument.rfind('-', 0) != 0)
+    if (options_ended || !starts_with(argument, "-"))
       files.push_back(argument);
     else if (argument == "--")
       options_ended = true;

@@ -1,8 +1,6 @@
 #include "isochor/io/image_file.h"
 
-#include "isochor/io/images/byte_stream.h"
 #include "isochor/io/images/formats.h"
-#include "isochor/io/images/header_text.h"
 #include "isochor/io/images/slice_names.h"
 
 #include <filesystem>
@@ -14,7 +12,7 @@ namespace {
 using namespace images;
 
 struct Format {
-  std::string_view ending;
+  std::string_view endings; ///< a list of words
   ImagePointer (*open)(const std::string &path, const ImageOptions &options);
   bool may_be_slice = false; ///< whether scanners save one file of this kind for each layer
 };
@@ -24,24 +22,16 @@ ImagePointer open_dicom_file(const std::string &path, const ImageOptions &option
 }
 
 constexpr Format dicom{".dcm", open_dicom_file, true};
-constexpr std::array formats{Format{".mhd", open_meta_image},
-                             Format{".mha", open_meta_image},
-                             Format{".tif", open_tiff_image, true},
-                             Format{".tiff", open_tiff_image, true},
+constexpr std::array formats{Format{".mhd .mha", open_meta_image},
+                             Format{".tif .tiff", open_tiff_image, true},
                              Format{".btf", open_tiff_image},
                              Format{".png", open_png_image, true},
                              Format{".bmp", open_bmp_image, true},
-                             Format{".nii", open_nifti_image},
-                             Format{".nii.gz", open_nifti_image},
+                             Format{".nii .nii.gz", open_nifti_image},
                              Format{".npy", open_numpy_image},
-                             Format{".nrrd", open_nrrd_image},
-                             Format{".nhdr", open_nrrd_image},
+                             Format{".nrrd .nhdr", open_nrrd_image},
                              Format{".vti", open_vti_image},
-                             Format{".h5", open_hdf5_image},
-                             Format{".hdf5", open_hdf5_image},
-                             Format{".hdf", open_hdf5_image},
-                             Format{".nxs", open_hdf5_image},
-                             Format{".dream3d", open_hdf5_image},
+                             Format{".h5 .hdf5 .hdf .nxs .dream3d", open_hdf5_image},
                              Format{".aim", open_aim_image},
                              Format{".isq", open_isq_image},
                              dicom};
@@ -54,15 +44,16 @@ std::string plain_name(const std::string &path) {
 
 const Format &format_of(const std::string &path) {
   const std::string name = plain_name(path);
-  std::string endings;
-  for (const Format &format : formats) {
-    if (ends_with(name, format.ending))
-      return format;
-    endings.append(endings.empty() ? "" : ", ").append(format.ending);
-  }
+  std::vector<std::string> known;
+  for (const Format &format : formats)
+    for (const std::string &ending : words_of(format.endings)) {
+      if (ends_with(name, ending))
+        return format;
+      known.push_back(ending);
+    }
   if (is_dicom_file(path))
     return dicom;
-  refuse(path, "the name of an image must end in one of " + endings +
+  refuse(path, "the name of an image must end in one of " + join(known, ", ") +
                    (ends_with(name, ".raw") ? "; raw data needs a .mhd header" : ""));
 }
 

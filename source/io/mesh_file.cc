@@ -1,9 +1,8 @@
 #include "isochor/io/mesh_file.h"
 
-#include "isochor/base/error.h"
-#include "isochor/io/images/header_text.h"
+#include "isochor/io/file_bytes.h"
 #include "isochor/io/meshes/formats.h"
-#include "isochor/io/meshes/scanner.h"
+#include "isochor/io/text.h"
 
 #include <filesystem>
 
@@ -21,16 +20,14 @@ constexpr std::array<MeshFormat, 4> mesh_formats{{{".msh", meshes::read_gmsh},
                                                   {".vtu", meshes::read_vtu}}};
 
 std::string conversion_advice(const std::string &ending) {
-  const auto is_among = [&](std::initializer_list<std::string_view> endings) {
-    return std::count(endings.begin(), endings.end(), ending) > 0;
-  };
+
   if (ending == ".geo")
     return "this is a script, from which gmsh makes the mesh";
-  if (is_among({".step", ".stp", ".iges", ".igs", ".brep"}))
+  if (is_listed(ending, ".step .stp .iges .igs .brep"))
     return "this is a geometry, which `gmsh -3 FILE -o mesh.msh` meshes";
-  if (is_among({".stl", ".obj", ".ply", ".off"}))
+  if (is_listed(ending, ".stl .obj .ply .off"))
     return "this is only a surface; mesh the volume within it, as Gmsh can";
-  if (is_among({".unv", ".med", ".bdf", ".nas", ".mesh"}))
+  if (is_listed(ending, ".unv .med .bdf .nas .mesh"))
     return "`gmsh FILE -save -o mesh.msh` converts this one";
   return "`meshio convert FILE mesh.vtu` converts many other formats";
 }
@@ -38,22 +35,19 @@ std::string conversion_advice(const std::string &ending) {
 } // namespace
 
 ElementMesh read_mesh(const std::string &path, std::optional<bool> join) {
-  const Origin origin{path, 0, {}};
-  const std::string bytes = meshes::load_file(path);
-  if (images::trimmed(bytes).empty())
-    throw InputError(origin, "the file is empty");
+
+  const std::string bytes = load_text_file(path);
+  if (trimmed(bytes).empty())
+    refuse(path, "the file is empty");
 
   // Gmsh itself names files .msh2, .msh22 or .msh4 to choose a version.
   std::string ending = lower_case(std::filesystem::path(path).extension().string());
   ending.erase(ending.find_last_not_of("0123456789") + 1);
-  std::string endings;
-  for (const MeshFormat &format : mesh_formats) {
+  for (const MeshFormat &format : mesh_formats)
     if (ending == format.ending)
       return meshes::assemble(format.read(path, bytes), path, join);
-    endings.append(endings.empty() ? "" : ", ").append(format.ending);
-  }
-  throw InputError(origin, "the name of a mesh file must end in one of " + endings + "; " +
-                               conversion_advice(ending));
+  const std::string known = isochor::join(texts_of(mesh_formats, &MeshFormat::ending), ", ");
+  refuse(path, "the name of a mesh file must end in one of " + known + "; " + conversion_advice(ending));
 }
 
 } // namespace isochor

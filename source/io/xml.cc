@@ -1,6 +1,6 @@
 #include "isochor/io/xml.h"
 
-#include "isochor/base/error.h"
+#include "isochor/io/file_bytes.h"
 
 #include <boost/property_tree/xml_parser.hpp>
 
@@ -21,7 +21,7 @@ void check_nesting(const std::string &path, std::string_view text) {
     else if ((text[i] == '<' && next == '/') || (text[i] == '/' && next == '>'))
       depth = std::max(depth - 1, 0);
     if (depth > deepest_nesting)
-      throw InputError({path, 0, {}}, "the XML is nested too deeply");
+      refuse(path, "the XML is nested too deeply");
   }
 }
 

@@ -1,14 +1,14 @@
 #include "isochor/base/error.h"
 #include "isochor/io/command_line.h"
 #include "isochor/io/encoding.h"
-#include "isochor/io/images/sample_type.h"
-#include "isochor/io/meshes/vtu_data.h"
 #include "isochor/io/output/escape.h"
 #include "isochor/io/output/field_files.h"
 #include "isochor/io/output/result_store.h"
 #include "isochor/io/output/study_table.h"
 #include "isochor/io/output/summary.h"
 #include "isochor/io/output/vtu_file.h"
+#include "isochor/io/sample_type.h"
+#include "isochor/io/vtu_data.h"
 
 #include <gtest/gtest.h>
 #include <nlohmann/json.hpp>
@@ -35,8 +35,8 @@ template <typename T>
 std::vector<T> vtu_array(const std::string &vtu, const std::string &name) {
   const std::size_t offset = vtu.find("offset=\"", vtu.find("Name=\"" + name + "\"")) + 8;
   const std::size_t start = vtu.find("\n_") + 2 + std::stoul(vtu.substr(offset, 20));
-  const std::string bytes = meshes::unpack_vtu_array(std::string_view(vtu).substr(start), false,
-                                                     {8, images::host_is_big_endian, true}, {});
+  const std::string bytes =
+      unpack_vtu_array(std::string_view(vtu).substr(start), false, {8, host_is_big_endian, true}, {});
   std::vector<T> values(bytes.size() / sizeof(T));
   std::memcpy(values.data(), bytes.data(), bytes.size());
   return values;

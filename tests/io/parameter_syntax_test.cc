@@ -15,8 +15,6 @@
 namespace isochor::testing_parameters {
 namespace {
 
-using parameters::replace_all;
-
 /// Six lines.
 const std::string rubber = "subsection Materials\n subsection Gummi é\n  set Young modulus = 2.5\n  set "
                            "Poisson ratio = -0.25\n end\nend\n";
@@ -212,9 +210,8 @@ TEST(ParameterStudy, RefusesWhatWouldVaryNothing) {
   EXPECT_TRUE(
       refused(rubber + study("a", "Dimension", "2|4"),
               "a.prm:10: Dimension: 4 is not an integer from 2 to 3 (in the run with Dimension = 4)"));
-  EXPECT_TRUE(
-      refused(rubber + study("a", "Dimension", parameters::join(std::vector<std::string>(1001, "2"), "|")),
-              "at most 1000 runs"));
+  EXPECT_TRUE(refused(rubber + study("a", "Dimension", join(std::vector<std::string>(1001, "2"), "|")),
+                      "at most 1000 runs"));
 }
 
 TEST(ParameterPrinting, AResolvedFileRepeatsItsRun) {

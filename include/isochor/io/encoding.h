@@ -7,6 +7,9 @@
 
 namespace isochor {
 
+/// Some editors put this before UTF-8.
+inline constexpr std::string_view byte_order_mark = "\xEF\xBB\xBF";
+
 /// The code points of UTF-8 `bytes`. A byte outside a valid sequence is read as Windows-1252, which extends
 /// Latin-1.
 std::u32string code_points(std::string_view bytes);

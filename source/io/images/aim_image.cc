@@ -2,7 +2,6 @@
 // record of the geometry, a log in plain text, and the voxels.
 
 #include "isochor/io/images/formats.h"
-#include "isochor/io/images/header_text.h"
 #include "isochor/io/images/raw_image.h"
 
 #include <cmath>
@@ -59,10 +58,10 @@ constexpr std::int64_t longest_log = 1 << 24;
 class AimHeader {
 public:
   explicit AimHeader(const std::string &path) : path_(path) {
-    const std::string start = open_bytes(path)->read_text(version_3.mark.size() - 1);
+    const std::string start = read_bytes(path, 0, version_3.mark.size() - 1);
     version_ = start == version_3.mark.substr(0, start.size()) ? version_3 : version_2;
     const std::size_t width = version_.integer_bytes;
-    const std::string table = open_bytes(path, version_.mark.size())->read_text(4 * width);
+    const std::string table = read_bytes(path, version_.mark.size(), 4 * width);
     const auto length = [&](int block) { return integer(table, block * width, width); };
     constexpr std::int64_t most_blocks = 16;
     if (length(0) < static_cast<std::int64_t>(table.size()) ||
@@ -166,7 +165,7 @@ public:
     if (storage_ == Storage::binary_runs)
       values_ = take(2);
     if (storage_ == Storage::bits)
-      values_ = open_bytes(path, header.data_start() + remaining_ - 1)->read_text(1);
+      values_ = read_bytes(path, header.data_start() + remaining_ - 1, 1);
   }
 
   /// The next row, which is empty after the last.

@@ -1,8 +1,7 @@
 // Windows bitmaps, in which Bruker's scanners save their slices.
 
-#include "isochor/io/images/byte_stream.h"
 #include "isochor/io/images/formats.h"
-#include "isochor/io/images/sample_type.h"
+#include "isochor/io/sample_type.h"
 
 #include <cstdlib>
 
@@ -17,13 +16,13 @@ struct BmpHeader {
     constexpr std::size_t file_header_bytes = 14;
     constexpr std::size_t shortest = file_header_bytes + 40;
     constexpr std::size_t longest = file_header_bytes + 124 + 1024; // with its palette
-    const std::string bytes = open_bytes(path)->read_text(longest);
+    const std::string bytes = read_bytes(path, 0, longest);
     if (bytes.size() < shortest)
       refuse(path, "the header is truncated");
     const auto integer = [&](std::size_t at) -> std::int64_t { return little_integer(bytes, at); };
     const std::int64_t palette_at = integer(file_header_bytes) + std::int64_t{file_header_bytes};
     data_at = integer(10);
-    if (bytes.compare(0, 2, "BM") != 0 || palette_at < std::int64_t{shortest} || data_at < palette_at)
+    if (!starts_with(bytes, "BM") || palette_at < std::int64_t{shortest} || data_at < palette_at)
       refuse(path, "this is not a BMP file of Windows 3 or later");
 
     bits = little_integer(bytes, 28, 2);
@@ -124,11 +123,11 @@ private:
   }
 
   double value(const std::string &row, std::size_t i) const {
+    const auto *pixels = reinterpret_cast<const unsigned char *>(row.data());
     const std::size_t bits = bitmap_.bits;
     if (bits > 8) // Blue comes first.
-      return static_cast<unsigned char>(row[i * bits / 8 + 2 - channel()]);
-    const std::size_t index =
-        (static_cast<unsigned char>(row[i * bits / 8]) >> (8 - bits - i * bits % 8)) & ((1U << bits) - 1);
+      return pixels[i * bits / 8 + 2 - channel()];
+    const std::size_t index = packed_value(pixels, i, bits);
     if (bitmap_.greys.empty())
       return static_cast<double>(index);
     if (index >= bitmap_.greys.size())

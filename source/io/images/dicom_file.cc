@@ -1,7 +1,5 @@
 #include "isochor/io/images/dicom_file.h"
 
-#include "isochor/io/images/byte_stream.h"
-#include "isochor/io/images/header_text.h"
 #include "isochor/io/images/stored_image.h"
 
 #ifdef ISOCHOR_WITH_GDCM
@@ -103,7 +101,7 @@ std::unique_ptr<std::istream> open_dicom_stream(const std::string &file) {
   constexpr std::string_view deflated = "1.2.840.10008.1.2.1.99";
   constexpr std::size_t meta_length_at = 140;
   constexpr std::size_t chunk_bytes = 1 << 16;
-  std::string bytes = open_bytes(file)->read_text(chunk_bytes);
+  std::string bytes = read_bytes(file, 0, chunk_bytes);
   if (bytes.size() >= meta_length_at + 4)
     bytes.resize(
         std::min(bytes.size(), meta_length_at + 4 + std::max(little_integer(bytes, meta_length_at), 0)));
@@ -112,8 +110,8 @@ std::unique_ptr<std::istream> open_dicom_stream(const std::string &file) {
     return std::make_unique<std::ifstream>(file, std::ios::binary);
 
   bytes.replace(syntax_at + deflated.rfind('.'), 3, 3, '\0');
-  const bool is_gzip = open_bytes(file, bytes.size())->read_text(2) == "\x1f\x8b";
-  const auto rest = is_gzip ? open_bytes(file, bytes.size(), true) : open_bare_deflate(file, bytes.size());
+  const auto rest = is_gzip(file, bytes.size()) ? open_bytes(file, bytes.size(), true)
+                                                : open_bare_deflate(file, bytes.size());
   for (std::string chunk; !(chunk = rest->read_text(chunk_bytes)).empty();)
     bytes += chunk;
   return std::make_unique<std::istringstream>(bytes);
@@ -125,7 +123,8 @@ std::shared_ptr<const ModalityTable> read_modality_table(const std::string &file
   const std::string_view entries = items.empty() ? "" : bytes_of(items[0], tags::table_data);
   if (entries.empty())
     return nullptr;
-  // It has the number of entries, where 0 stands for 2^16, the first stored number, and the bits of an entry.
+  // The descriptor has three words: the number of entries, where 0 stands for 2^16, the first stored number,
+  // and the bits of an entry.
   const std::string_view descriptor = bytes_of(items[0], tags::table_descriptor);
   const SampleType word{Kind::unsigned_integer, 2};
   const auto stated = static_cast<std::size_t>(descriptor.size() == 6 ? word.decode(descriptor) : 0);

@@ -2,10 +2,8 @@
 // frames are put in the order of their positions.
 
 #include "isochor/base/vectors.h"
-#include "isochor/io/images/byte_stream.h"
 #include "isochor/io/images/dicom_file.h"
 #include "isochor/io/images/formats.h"
-#include "isochor/io/images/header_text.h"
 
 #include <cmath>
 #include <map>
@@ -113,7 +111,8 @@ Layers stack_by_number(Frames frames, ImageHeader &header) {
   return layers;
 }
 
-/// Those at the same place are time points, in the order of their numbers, and must be equally many.
+/// Frames at the same place are time points, in the order of their numbers. Each place must have equally
+/// many.
 void count_time_points(const std::string &path, Layers &layers, ImageHeader &header) {
   for (Frames &layer : layers)
     std::sort(layer.begin(), layer.end(), [](const DicomFrame &a, const DicomFrame &b) {
@@ -315,7 +314,7 @@ ImagePointer open_dicom_image(const std::string &path, const std::vector<std::st
 
 bool is_dicom_file(const std::string &path) {
   constexpr std::uint64_t preamble_bytes = 128;
-  return open_bytes(path, preamble_bytes)->read_text(4) == "DICM";
+  return read_bytes(path, preamble_bytes, 4) == "DICM";
 }
 
 } // namespace isochor::images

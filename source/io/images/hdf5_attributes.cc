@@ -3,7 +3,6 @@
 
 #ifdef ISOCHOR_WITH_HDF5
 #include "isochor/io/images/hdf5_file.h"
-#include "isochor/io/images/header_text.h"
 
 namespace isochor::images::hdf5 {
 
@@ -81,7 +80,7 @@ bool read_fiji_widths(hid_t dataset, ImageHeader &header) {
 
 /// Scales, NeXus's axes and DREAM.3D's other grids give the coordinates of the voxels.
 bool may_give_widths(const std::string &name) {
-  return may_name_widths(name) || name == "DIMENSION_LIST" || name == "axes" || name == "_SIMPL_GEOMETRY" ||
+  return may_name_widths(name) || is_listed(name, "DIMENSION_LIST axes _SIMPL_GEOMETRY") ||
          name == "X Bounds ID";
 }
 

@@ -1,8 +1,6 @@
 #ifdef ISOCHOR_WITH_HDF5
 #include "isochor/io/images/hdf5_file.h"
 
-#include "isochor/io/images/header_text.h"
-
 #include <cstdlib>
 #include <filesystem>
 

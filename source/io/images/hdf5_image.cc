@@ -1,5 +1,4 @@
 #include "isochor/io/images/formats.h"
-#include "isochor/io/images/header_text.h"
 
 #ifdef ISOCHOR_WITH_HDF5
 #include "isochor/io/images/hdf5_file.h"
@@ -55,7 +54,7 @@ std::vector<std::string> list_images(const std::string &path, hid_t file, const 
       continue;
     }
     const Handle target(H5Oopen(file, name.c_str(), H5P_DEFAULT));
-    if (!target.is_valid() && name == options.dataset.substr(options.dataset.find('/') == 0 ? 1 : 0))
+    if (!target.is_valid() && name == options.dataset.substr(starts_with(options.dataset, "/") ? 1 : 0))
       refuse_broken_link(path, file, name);
     if (!target.is_valid())
       found[broken_link].push_back(name);

@@ -1,7 +1,6 @@
 #include "isochor/io/images/image_header.h"
 
 #include "isochor/base/vectors.h"
-#include "isochor/io/images/header_text.h"
 
 #include <cassert>
 #include <cmath>
@@ -13,34 +12,30 @@ namespace {
 struct LengthUnit {
   std::string_view symbol;
   double metres;
-  std::string_view spellings; ///< in lower case, each between spaces
+  std::string_view spellings; ///< a list of words in lower case
 };
 
 // ImageJ writes a letter outside ASCII as a Java escape, and its old versions wrote Latin-1.
 constexpr std::array<LengthUnit, 8> length_units{
-    {{"m", 1, " m meter meters metre metres "},
-     {"cm", 1e-2, " cm centimeter centimeters centimetre centimetres "},
-     {"mm", 1e-3, " mm millimeter millimeters millimetre millimetres "},
+    {{"m", 1, "m meter meters metre metres"},
+     {"cm", 1e-2, "cm centimeter centimeters centimetre centimetres"},
+     {"mm", 1e-3, "mm millimeter millimeters millimetre millimetres"},
      {"µm", 1e-6,
-      " um µm μm \xb5m \\u00b5m \\u03bcm micron microns micrometer micrometers micrometre micrometres "},
-     {"nm", 1e-9, " nm nanometer nanometers nanometre nanometres "},
-     {"Å", 1e-10, " Å \\u00c5 angstrom angstroms "},
-     {"pm", 1e-12, " pm "},
-     {"in", metres_per_inch, " in inch inches "}}};
+      "um µm μm \xb5m \\u00b5m \\u03bcm micron microns micrometer micrometers micrometre micrometres"},
+     {"nm", 1e-9, "nm nanometer nanometers nanometre nanometres"},
+     {"Å", 1e-10, "Å \\u00c5 angstrom angstroms"},
+     {"pm", 1e-12, "pm"},
+     {"in", metres_per_inch, "in inch inches"}}};
 
 const LengthUnit *find_unit(const std::string &name) {
-  const std::string word = ' ' + lower_case(trimmed(name)) + ' ';
+  const std::string word = lower_case(trimmed(name));
   for (const LengthUnit &unit : length_units)
-    if (unit.spellings.find(word) != std::string_view::npos)
+    if (is_listed(word, unit.spellings))
       return &unit;
   return nullptr;
 }
 
 } // namespace
-
-void refuse(const std::string &path, const std::string &cause) {
-  throw InputError({path, 0, {}}, cause);
-}
 
 void refuse_without_library(const std::string &path, const std::string &format, const std::string &library) {
   refuse(path, "this isochor cannot read " + format + ", since it was built without " + library +
@@ -70,6 +65,27 @@ std::optional<double> unit_ratio(const std::string &from, const std::string &to)
                                                 : std::nullopt;
 }
 
+bool may_name_widths(std::string_view name) {
+  std::string letters = lower_case(name);
+  letters.erase(std::remove_if(letters.begin(), letters.end(), [](char c) { return c < 'a' || c > 'z'; }),
+                letters.end());
+  constexpr std::array parts{"spacing",   "resolution",  "voxelsize",
+                             "pixelsize", "elementsize", "physicalsize"};
+  return std::any_of(parts.begin(), parts.end(),
+                     [&](const char *part) { return letters.find(part) != std::string::npos; });
+}
+
+double as_written(float value) {
+  std::array<char, 32> text{};
+  std::to_chars(text.data(), text.data() + text.size() - 1, value);
+  return to_number<double>(text.data()).value_or(value);
+}
+
+double without_rounding_noise(double value) {
+  constexpr int digits = 12;
+  return to_number<double>(describe(value, digits)).value_or(value);
+}
+
 void ImageHeader::suspect_width(int j, const std::string &reason) {
   std::string &hint = j == 2 ? depth_hint : facts.spacing_hint;
   if (hint.find(reason) == std::string::npos)
@@ -90,10 +106,6 @@ void ImageHeader::note_resolution(double along_x, double along_y, bool has_unit)
   suspect_width(0, "the file's resolution suggests pixels of " + describe(length / along_x) +
                        (is_square ? "" : " x " + describe(length / along_y)) + (has_unit ? " mm" : "") +
                        ", but may be meant for printing");
-}
-
-std::string ImageHeader::describe_extents() const {
-  return std::to_string(extents[0]) + " x " + std::to_string(extents[1]) + " x " + std::to_string(extents[2]);
 }
 
 double ImageHeader::set_axis(int j, const Point &step) {

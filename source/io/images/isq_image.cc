@@ -2,7 +2,6 @@
 // calibration, and the voxels as integers of 16 bits.
 
 #include "isochor/io/images/formats.h"
-#include "isochor/io/images/header_text.h"
 #include "isochor/io/images/raw_image.h"
 
 namespace isochor::images {
@@ -23,12 +22,12 @@ std::optional<Calibration> density(const std::string &path, std::int64_t header_
   constexpr std::size_t listing_bytes = 128;
   constexpr std::size_t slope_at = 664;
   const auto blocks = [&](std::int64_t first, std::int64_t count) {
-    std::string bytes = open_bytes(path, first * block_bytes)->read_text(count * block_bytes);
+    std::string bytes = read_bytes(path, first * block_bytes, count * block_bytes);
     bytes.resize(count * block_bytes);
     return bytes;
   };
   const auto is_called = [](std::string_view listing, std::string_view name) {
-    return listing.substr(8, name.size()) == name;
+    return starts_with(listing.substr(8), name);
   };
 
   std::int64_t block = is_called(blocks(1, 1), "MultiHeader") ? 2 : 1;
@@ -52,11 +51,11 @@ std::optional<Calibration> density(const std::string &path, std::int64_t header_
 
 ImagePointer open_isq_image(const std::string &path, const ImageOptions &options) {
   require_no_dataset(path, options);
-  const std::string first = open_bytes(path)->read_text(isq::block_bytes);
+  const std::string first = read_bytes(path, 0, isq::block_bytes);
   if (first.size() < isq::block_bytes)
     refuse(path, "the header is truncated");
   const std::int64_t header_blocks = std::int64_t{1} + little_integer(first, isq::further_blocks);
-  if (first.compare(0, 16, "CTDATA-HEADER_V1") != 0 || header_blocks < 1)
+  if (!starts_with(first, "CTDATA-HEADER_V1") || header_blocks < 1)
     refuse(path, "this is not a Scanco ISQ file");
   if (const std::int32_t type = little_integer(first, isq::type); type != isq::shorts)
     refuse(path, "the ISQ data type " + std::to_string(type) + " is not that of a reconstructed scan");

@@ -1,8 +1,6 @@
 #include "isochor/io/images/meta_header.h"
 
 #include "isochor/io/encoding.h"
-#include "isochor/io/images/byte_stream.h"
-#include "isochor/io/images/header_text.h"
 #include "isochor/io/images/image_header.h"
 
 namespace isochor::images {
@@ -11,11 +9,10 @@ namespace {
 
 constexpr std::uint64_t max_header_bytes = 1 << 20;
 
-/// `text` with spaces for tabs and for the non-breaking spaces of UTF-8 and Latin-1.
+/// `text` with spaces for tabs and for the non-breaking spaces of UTF-8 and Latin-1. It keeps its length.
 std::string plain_spaces(std::string text) {
   for (const std::string_view space : {"\t", "\xc2\xa0", "\xa0"})
-    for (std::size_t at = text.find(space); at != std::string::npos; at = text.find(space, at))
-      text.replace(at, space.size(), space.size(), ' ');
+    text = replace_all(text, space, std::string(space.size(), ' '));
   return text;
 }
 
@@ -23,13 +20,13 @@ std::string plain_spaces(std::string text) {
 
 MetaHeader::MetaHeader(std::string path) : path_(std::move(path)) {
   const std::uint64_t length = file_length(path_);
-  std::string bytes = open_bytes(path_)->read_text(std::min(length, max_header_bytes));
+  std::string bytes = read_bytes(path_, 0, std::min(length, max_header_bytes));
   // Only a wide header is decoded whole: any other may have the voxels after it.
   const bool wide = starts_wide(bytes);
   if (wide)
     bytes = decode_text(bytes, {path_, 0, {}});
 
-  std::size_t start = bytes.compare(0, 3, "\xef\xbb\xbf") == 0 ? 3 : 0;
+  std::size_t start = starts_with(bytes, byte_order_mark) ? byte_order_mark.size() : 0;
   for (int number = 1; start < bytes.size() && !local_data_; ++number) {
     const std::size_t end = std::min(bytes.find_first_of("\r\n", start), bytes.size());
     add_line(bytes.substr(start, end - start), number);
@@ -45,7 +42,7 @@ MetaHeader::MetaHeader(std::string path) : path_(std::move(path)) {
 void MetaHeader::add_line(const std::string &line, int number) {
   const std::string plain = plain_spaces(line);
   const std::string_view content = trimmed(plain);
-  if (content.empty() || content.front() == '#' || content.substr(0, 2) == "//")
+  if (content.empty() || starts_with(content, "#") || starts_with(content, "//"))
     return;
   const std::size_t equals = line.find_first_of("=:");
   if (equals == std::string::npos)
@@ -55,7 +52,7 @@ void MetaHeader::add_line(const std::string &line, int number) {
   const std::string key = lower_case(trimmed(plain.substr(0, equals)));
   const bool is_file = key == "elementdatafile";
   std::string_view value = trimmed(std::string_view(is_file ? line : plain).substr(equals + 1));
-  while (value.substr(0, 2) == "\xc2\xa0")
+  while (starts_with(value, "\xc2\xa0"))
     value = trimmed(value.substr(2));
 
   const auto [entry, is_new] = entries_.try_emplace(key, Entry{std::string(value), number, 0});
@@ -65,7 +62,7 @@ void MetaHeader::add_line(const std::string &line, int number) {
     return;
   const std::string word = lower_case(value);
   local_data_ = word == "local";
-  if (word == "list" || word.compare(0, 5, "list ") == 0)
+  if (word == "list" || starts_with(word, "list "))
     reject("ElementDataFile", "a list of slices is not supported; join them into one file");
 }
 
@@ -86,7 +83,7 @@ bool MetaHeader::flag(const std::string &key, bool fallback) const {
   if (!has(key))
     return fallback;
   const std::string word = lower_case(text(key));
-  if (word != "true" && word != "1" && word != "false" && word != "0")
+  if (!is_listed(word, "true 1 false 0"))
     reject(key, "expected True or False, not " + excerpt(text(key)));
   return word == "true" || word == "1";
 }
@@ -94,17 +91,14 @@ bool MetaHeader::flag(const std::string &key, bool fallback) const {
 template <typename Number>
 std::vector<Number> MetaHeader::numbers(const std::string &key, std::size_t count) const {
   std::vector<Number> values;
-  for (std::string_view rest = text(key); !rest.empty();) {
-    const std::string_view word = rest.substr(0, rest.find(' '));
+  for (const std::string &word : words_of(text(key))) {
     const std::optional<Number> value = to_number<Number>(word);
     if (!value)
-      reject(key, excerpt(word) +
-                      (std::is_integral_v<Number> ? " is not a whole number" : " is not a number") +
-                      (word.find(',') == std::string_view::npos
-                           ? ""
-                           : "; write a decimal point, not a comma, and spaces between numbers"));
+      reject(key,
+             excerpt(word) + (std::is_integral_v<Number> ? " is not a whole number" : " is not a number") +
+                 (contains(word, ',') ? "; write a decimal point, not a comma, and spaces between numbers"
+                                      : ""));
     values.push_back(*value);
-    rest = trimmed(rest.substr(word.size()));
   }
   if (values.size() != count)
     reject(key, "expected " + (count == 1 ? "one number" : std::to_string(count) + " numbers") + ", not " +

@@ -1,6 +1,5 @@
 #include "isochor/io/encoding.h"
 #include "isochor/io/images/formats.h"
-#include "isochor/io/images/header_text.h"
 #include "isochor/io/images/meta_header.h"
 #include "isochor/io/images/raw_image.h"
 
@@ -98,11 +97,8 @@ ImageHeader image_header(const MetaHeader &header) {
 /// The data file, relative to the header. A name written on Windows may be in its code page and have
 /// backslashes.
 std::string data_file(const std::string &path, const MetaHeader &header) {
-  std::string name = header.text("ElementDataFile");
-  if (name.size() >= 2 && name.front() == '"' && name.back() == '"')
-    name = name.substr(1, name.size() - 2);
-  std::string portable = to_utf8(name);
-  std::replace(portable.begin(), portable.end(), '\\', '/');
+  const std::string name(without_quotes(header.text("ElementDataFile")));
+  const std::string portable = replace_all(to_utf8(name), "\\", "/");
 
   const std::filesystem::path folder = std::filesystem::path(path).parent_path();
   for (const std::string &candidate : {name, portable}) {
@@ -110,7 +106,7 @@ std::string data_file(const std::string &path, const MetaHeader &header) {
     if (std::filesystem::is_regular_file(folder / candidate, ignored))
       return (folder / candidate).string();
   }
-  if (name.find('%') != std::string::npos)
+  if (contains(name, '%'))
     header.reject("ElementDataFile", "a pattern of slices is not supported; join them into one file");
   header.reject("ElementDataFile", "there is no file \"" + (folder / name).string() + '"');
 }

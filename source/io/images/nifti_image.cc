@@ -1,6 +1,4 @@
-#include "isochor/io/images/byte_stream.h"
 #include "isochor/io/images/formats.h"
-#include "isochor/io/images/header_text.h"
 #include "isochor/io/images/raw_image.h"
 
 #include <nifti2_io.h>
@@ -152,7 +150,7 @@ RawLayout layout_of(const std::string &path, const std::string &bytes) {
 
 ImagePointer open_nifti_image(const std::string &path, const ImageOptions &options) {
   require_no_dataset(path, options);
-  const bool compressed = open_bytes(path)->read_text(2) == "\x1f\x8b";
+  const bool compressed = is_gzip(path);
   const std::string bytes = open_bytes(path, 0, compressed)->read_text(sizeof(nifti_2_header));
   if (bytes.size() < sizeof(nifti_1_header))
     refuse(path, "the header is truncated");

@@ -1,8 +1,6 @@
 #include "isochor/io/images/nrecon_log.h"
 
 #include "isochor/io/encoding.h"
-#include "isochor/io/images/byte_stream.h"
-#include "isochor/io/images/header_text.h"
 
 #include <filesystem>
 #include <sstream>
@@ -12,10 +10,10 @@ namespace isochor::images {
 NreconLog::NreconLog(const std::string &path)
     : name_(printable(std::filesystem::path(path).filename().string())) {
   constexpr std::size_t longest = 1 << 20;
-  std::istringstream lines(lower_case(decode_text(open_bytes(path)->read_text(longest), {path, 1, {}})));
+  std::istringstream lines(lower_case(decode_text(read_bytes(path, 0, longest), {path, 1, {}})));
   std::string section;
   for (std::string line; std::getline(lines, line);)
-    if (const std::size_t equals = line.find('='); trimmed(line).substr(0, 1) == "[")
+    if (const std::size_t equals = line.find('='); starts_with(trimmed(line), "["))
       section = trimmed(line);
     else if (section == "[reconstruction]" && equals != std::string::npos)
       entries_[std::string(trimmed(line.substr(0, equals)))] = trimmed(line.substr(equals + 1));
@@ -32,8 +30,7 @@ bool NreconLog::has_format_of(const std::string &name) const {
 }
 
 void NreconLog::give_widths(ImageHeader &header) const {
-  std::string size = text("pixel size (um)");
-  std::replace(size.begin(), size.end(), ',', '.');
+  const std::string size = replace_all(text("pixel size (um)"), ",", ".");
   const double width = to_number<double>(size).value_or(0);
   // Programs that resize the slices copy the log along.
   const auto columns = to_number<std::int64_t>(text("result image width (pixels)"));

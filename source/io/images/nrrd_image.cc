@@ -4,7 +4,6 @@
 #include "isochor/base/vectors.h"
 #include "isochor/io/encoding.h"
 #include "isochor/io/images/formats.h"
-#include "isochor/io/images/header_text.h"
 #include "isochor/io/images/raw_image.h"
 
 #ifdef ISOCHOR_WITH_TEEM
@@ -39,7 +38,7 @@ public:
     } else if (file_length(path) > max_header_bytes) {
       refuse(path, "the header is longer than 1 MiB");
     } else {
-      std::istringstream text(decode_text(open_bytes(path)->read_text(max_header_bytes), {path, 1, {}}));
+      std::istringstream text(decode_text(read_bytes(path, 0, max_header_bytes), {path, 1, {}}));
       read_header(path, text);
     }
     rest_.clear();
@@ -62,22 +61,22 @@ public:
 private:
   void read_header(const std::string &path, std::istream &text) {
     for (std::string bytes; next_line(text, bytes);) {
-      const std::string_view line =
-          trimmed(std::string_view(bytes).substr(bytes.rfind("\xef\xbb\xbf", 0) == 0 ? 3 : 0));
+      const std::string_view line = trimmed(
+          std::string_view(bytes).substr(starts_with(bytes, byte_order_mark) ? byte_order_mark.size() : 0));
       if (line.empty() && !is_detached(path))
         break;
       if (line.empty())
         continue;
       header_.append(line).append(line.back() == ':' ? " \n" : "\n");
-      if (header_.compare(0, 4, "NRRD") != 0)
+      if (!starts_with(header_, "NRRD"))
         break;
       const std::string field = lower_case(line.substr(0, line.find(": ")));
       for (const char *list : {"spacings", "axis mins", "axis maxs", "axismins", "axismaxs"})
-        if (field == list && line.find(',') != std::string::npos)
+        if (field == list && contains(line, ','))
           refuse(path, excerpt(line) + " has a comma; write a decimal point, and spaces between numbers");
     }
     // Teem would go on to try other formats.
-    if (header_.compare(0, 4, "NRRD") != 0)
+    if (!starts_with(header_, "NRRD"))
       refuse(path, "this is not a NRRD file, which begins with NRRD in plain text");
     if (!is_detached(path))
       header_ += '\n';

@@ -1,6 +1,4 @@
-#include "isochor/io/images/byte_stream.h"
 #include "isochor/io/images/formats.h"
-#include "isochor/io/images/header_text.h"
 #include "isochor/io/images/raw_image.h"
 
 namespace isochor::images {
@@ -15,7 +13,7 @@ public:
   explicit NumpyHeader(const std::string &path) : path_(path) {
     const std::unique_ptr<ByteStream> stream = open_bytes(path);
     const std::string magic = stream->read_text(8);
-    if (magic.size() < 8 || magic.compare(0, 6, "\x93NUMPY") != 0)
+    if (magic.size() < 8 || !starts_with(magic, "\x93NUMPY"))
       refuse(path, "this is not a NumPy array file; write it with numpy.save");
     if (magic[6] < 1 || magic[6] > 3)
       refuse(path, "version " + std::to_string(magic[6]) + " of the NumPy format is not supported");
@@ -58,7 +56,7 @@ public:
 
   bool fortran_order() const {
     const std::string_view value = after("fortran_order");
-    if (value.substr(0, 4) != "True" && value.substr(0, 5) != "False")
+    if (!starts_with(value, "True") && !starts_with(value, "False"))
       damaged("fortran_order");
     return value.front() == 'T';
   }

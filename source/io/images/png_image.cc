@@ -1,6 +1,5 @@
-#include "isochor/io/images/byte_stream.h"
 #include "isochor/io/images/formats.h"
-#include "isochor/io/images/sample_type.h"
+#include "isochor/io/sample_type.h"
 
 #include <png.h>
 

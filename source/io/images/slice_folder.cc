@@ -1,5 +1,4 @@
 #include "isochor/io/images/formats.h"
-#include "isochor/io/images/header_text.h"
 #include "isochor/io/images/nrecon_log.h"
 #include "isochor/io/images/slice_names.h"
 

@@ -1,6 +1,5 @@
 #include "isochor/io/images/slice_names.h"
 
-#include "isochor/io/images/header_text.h"
 #include "isochor/io/images/image_header.h"
 
 #include <cassert>
@@ -79,9 +78,7 @@ std::vector<std::string> list_files(const std::string &folder) {
   if (error)
     refuse(folder, "cannot read the folder: " + error.message());
   std::sort(keyed.begin(), keyed.end());
-  std::vector<std::string> names(keyed.size());
-  std::transform(keyed.begin(), keyed.end(), names.begin(), [](const auto &pair) { return pair.second; });
-  return names;
+  return texts_of(keyed, [](const auto &pair) { return pair.second; });
 }
 
 std::size_t count_similar_files(const std::string &path) {

@@ -22,7 +22,7 @@ int choose(const std::string &path, std::int64_t count, std::optional<int> choic
     return choice.value_or(0);
   if (count == 1)
     throw ChoiceError(path, "the image has only one " + thing + "; remove " + entry);
-  throw ChoiceError(path, "the image has " + std::to_string(count) + " " + thing + "s; set " + entry +
+  throw ChoiceError(path, "the image has " + counted(count, thing) + "; set " + entry +
                               " to one of them, from 0 to " + std::to_string(count - 1));
 }
 
@@ -151,8 +151,7 @@ std::vector<double> StoredImage::read(const Box &box) const {
   const double *value = values.data();
   for_each_index(box, [&](const Index &i) {
     if (!std::isfinite(*value))
-      refuse(path_, "voxel (" + std::to_string(i[0]) + ", " + std::to_string(i[1]) + ", " +
-                        std::to_string(i[2]) + ") is " + (std::isnan(*value) ? "NaN" : "infinite") +
+      refuse(path_, "voxel (" + join_integers(i, ", ") + ") is " + (std::isnan(*value) ? "NaN" : "infinite") +
                         "; give such voxels a value of their own");
     ++value;
   });

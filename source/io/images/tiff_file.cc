@@ -1,6 +1,5 @@
 #include "isochor/io/images/tiff_file.h"
 
-#include "isochor/io/images/byte_stream.h"
 #include "isochor/io/images/image_header.h"
 
 #include <cassert>
@@ -26,10 +25,7 @@ double TiffPage::value(const unsigned char *row, std::size_t i, int s) const {
   assert(s >= 0 && s < samples);
   if (!in_planes)
     i = i * samples + s;
-  if (bits >= 8)
-    return sample.decode(row + i * sample.bytes);
-  const std::size_t first_bit = i * bits;
-  return (row[first_bit / 8] >> (8 - bits - first_bit % 8)) & ((1 << bits) - 1);
+  return bits >= 8 ? sample.decode(row + i * sample.bytes) : packed_value(row, i, bits);
 }
 
 TiffFile::Silence::Silence()

@@ -1,6 +1,5 @@
 // The lines "key=value" that ImageJ and its imitators put in the description of a TIFF file.
 
-#include "isochor/io/images/header_text.h"
 #include "isochor/io/images/tiff_stack.h"
 
 #include <cmath>
@@ -71,7 +70,7 @@ std::optional<Calibration> read_calibration(const Description &description) {
 } // namespace
 
 std::optional<TiffStack> imagej_stack(const TiffFile &file, std::int64_t pages, const ImageOptions &options) {
-  if (file.description().substr(0, 7) != "ImageJ=")
+  if (!starts_with(file.description(), "ImageJ="))
     return std::nullopt;
   require_no_dataset(file.path(), options);
   const Description description(file);

@@ -1,6 +1,5 @@
 // The XML of the Open Microscopy Environment in the description of a TIFF file.
 
-#include "isochor/io/images/header_text.h"
 #include "isochor/io/images/tiff_stack.h"
 #include "isochor/io/xml.h"
 
@@ -27,7 +26,7 @@ const XmlElement &choose_pixels(const std::string &path, const XmlElement &root,
   for (const XmlElement *image : root.all("Image"))
     for (const XmlElement *element : image->all("Pixels")) {
       const std::string name = image->attribute("Name");
-      const bool is_unique = !name.empty() && std::find(names.begin(), names.end(), name) == names.end();
+      const bool is_unique = !name.empty() && !contains(names, name);
       names.push_back(is_unique ? name : image->attribute("ID"));
       pixels.push_back(element);
     }
@@ -68,7 +67,7 @@ std::string file_of(const std::string &path, const XmlElement &root, const XmlEl
 
 bool is_ome(const TiffFile &file) {
   const std::string_view text = trimmed(file.description());
-  return text.substr(0, 1) == "<" &&
+  return starts_with(text, "<") &&
          (text.find("<OME") != std::string_view::npos || text.find(":OME") != std::string_view::npos);
 }
 

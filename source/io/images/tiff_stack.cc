@@ -32,8 +32,7 @@ std::vector<Axis> plane_order(std::string_view letters) {
   static const std::map<char, Axis> axes{{'Z', Axis::z}, {'C', Axis::channel}, {'T', Axis::time}};
   std::vector<Axis> order;
   for (const char letter : std::string(letters) + "CZT")
-    if (const auto axis = axes.find(letter);
-        axis != axes.end() && std::find(order.begin(), order.end(), axis->second) == order.end())
+    if (const auto axis = axes.find(letter); axis != axes.end() && !contains(order, axis->second))
       order.push_back(axis->second);
   return order;
 }

@@ -1,6 +1,5 @@
 // The JSON with the shape of an array, which Python's tifffile puts in the description of a TIFF file.
 
-#include "isochor/io/images/header_text.h"
 #include "isochor/io/images/tiff_stack.h"
 
 #include <nlohmann/json.hpp>
@@ -42,8 +41,7 @@ std::optional<TiffStack> tifffile_stack(const TiffFile &file, std::int64_t pages
       continue;
     const char named = a < axes.size() ? axes[a] : '?';
     const char letter = named == 'C' || named == 'T' || !is_plain ? named : 'Z';
-    if (std::string_view("ZCT").find(letter) == std::string_view::npos ||
-        letters.find(letter) != std::string::npos)
+    if (!contains(std::string_view("ZCT"), letter) || contains(letters, letter))
       refuse(file.path(), "the array has several axes besides y and x, and does not say which is z; save one "
                           "volume alone, or give tifffile their names, as in metadata={'axes': 'ZCYX'}");
     letters += letter;

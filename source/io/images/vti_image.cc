@@ -1,17 +1,13 @@
 #include "isochor/base/vectors.h"
 #include "isochor/io/images/formats.h"
-#include "isochor/io/images/header_text.h"
 #include "isochor/io/images/raw_image.h"
-#include "isochor/io/meshes/scanner.h"
-#include "isochor/io/meshes/vtk_xml_file.h"
+#include "isochor/io/vtk_xml_file.h"
 
 #include <cmath>
 
 namespace isochor::images {
 
 namespace {
-
-using meshes::VtkXmlFile;
 
 /// The numbers of an attribute, of which there must be `count`.
 std::vector<double> numbers(const VtkXmlFile &file, const XmlElement &element, const std::string &key,
@@ -66,7 +62,7 @@ bool hides_voxels(const VtkXmlFile &file, const XmlElement &mask) {
 } // namespace
 
 ImagePointer open_vti_image(const std::string &path, const ImageOptions &options) {
-  const std::string bytes = meshes::load_file(path);
+  const std::string bytes = load_text_file(path);
   const VtkXmlFile file(path, bytes);
   if (const std::string type = file.root().attribute("type"); type != "ImageData")
     file.fail("the data set is " + excerpt(type) + ", not image data");
@@ -86,8 +82,7 @@ ImagePointer open_vti_image(const std::string &path, const ImageOptions &options
                                ", and they are solved like all others");
           continue;
         }
-        const bool is_taken = std::find(names.begin(), names.end(), name) != names.end();
-        names.push_back(is_taken ? name + " on points" : name);
+        names.push_back(contains(names, name) ? name + " on points" : name);
         arrays.emplace_back(array, on_cells);
       }
   const std::size_t chosen = choose_dataset(path, names, options.dataset, "arrays");

@@ -1,8 +1,8 @@
 #include "isochor/io/meshes/abaqus_deck.h"
 
-#include "isochor/base/error.h"
-#include "isochor/io/images/header_text.h"
+#include "isochor/io/file_bytes.h"
 #include "isochor/io/meshes/scanner.h"
+#include "isochor/io/text.h"
 
 #include <cmath>
 #include <filesystem>
@@ -11,35 +11,28 @@ namespace isochor::meshes {
 namespace {
 
 std::string_view unquoted(std::string_view text) {
-  text = images::trimmed(text);
+  text = trimmed(text);
   const bool quoted = text.size() >= 2 && text.front() == '"' && text.find('"', 1) == text.size() - 1;
   return quoted ? text.substr(1, text.size() - 2) : text;
 }
 
-std::string key_of(std::string_view text) {
-  std::string key = lower_case(text);
-  key.erase(std::remove_if(key.begin(), key.end(), [](char c) { return c == ' ' || c == '\t'; }), key.end());
-  return key;
+/// Abaqus ignores case and blanks in its keywords and parameters.
+std::string abaqus_key(std::string_view text) {
+  return key_of(text, " \t");
 }
 
 void add_parameters(const DeckLine &line, DeckBlock &block) {
   for (const std::string_view field : line.fields()) {
     const std::size_t equals = std::min(field.find('='), field.size());
-    block.parameters[key_of(field.substr(0, equals))] =
+    block.parameters[abaqus_key(field.substr(0, equals))] =
         to_utf8(unquoted(field.substr(std::min(equals + 1, field.size()))));
   }
 }
 
 /// Some writers end a keyword line with a comma although data follows.
 bool holds_parameters(std::string_view text) {
-  const std::string first = key_of(text.substr(0, text.find(',')));
-  return text[0] != '*' && (text.find('=') != std::string_view::npos || first == "generate" ||
-                            first == "internal" || first == "unsorted");
-}
-
-bool is_mesh_data(const std::string &keyword) {
-  return keyword == "node" || keyword == "element" || keyword == "nset" || keyword == "elset" ||
-         keyword == "surface";
+  const std::string first = abaqus_key(text.substr(0, text.find(',')));
+  return text[0] != '*' && (contains(text, '=') || is_listed(first, "generate internal unsorted"));
 }
 
 } // namespace
@@ -61,16 +54,16 @@ std::vector<std::string_view> DeckLine::fields() const {
 }
 
 std::int64_t DeckLine::integer(std::string_view field) const {
-  const auto value = images::to_number<std::int64_t>(field);
+  const auto value = to_number<std::int64_t>(field);
   if (!value || *value < 0)
-    fail("expected the number of a node or an element, but found " + images::excerpt(field));
+    fail("expected the number of a node or an element, but found " + excerpt(field));
   return *value;
 }
 
 double DeckLine::real(std::string_view field) const {
-  const std::optional<double> value = field.empty() ? 0.0 : parse_real(field);
+  const std::optional<double> value = field.empty() ? 0.0 : to_fortran_number(field);
   if (!value || !std::isfinite(*value))
-    fail("expected a finite number, but found " + images::excerpt(field));
+    fail("expected a finite number, but found " + excerpt(field));
   return *value;
 }
 
@@ -97,8 +90,8 @@ void Deck::add_file(const std::string &path, std::string_view bytes) {
     do {
       line.text = in.line();
       ++line.number;
-    } while ((line.text.empty() || line.text.substr(0, 2) == "**") && in.remaining() > 0);
-    return !line.text.empty() && line.text.substr(0, 2) != "**";
+    } while ((line.text.empty() || starts_with(line.text, "**")) && in.remaining() > 0);
+    return !line.text.empty() && !starts_with(line.text, "**");
   };
 
   for (bool more = advance(); more;) {
@@ -106,12 +99,11 @@ void Deck::add_file(const std::string &path, std::string_view bytes) {
       if (!blocks_.empty())
         blocks_.back().data.push_back(line);
       else if (line.text.find("**") == std::string_view::npos) // CalculiX passes a comment with a stray mark.
-        line.fail("expected a keyword of an Abaqus file, such as *NODE, but found " +
-                  images::excerpt(line.text));
+        line.fail("expected a keyword of an Abaqus file, such as *NODE, but found " + excerpt(line.text));
       more = advance();
       continue;
     }
-    DeckBlock block{line, key_of(line.text.substr(1, line.text.find(',') - 1)), {}, {}};
+    DeckBlock block{line, abaqus_key(line.text.substr(1, line.text.find(',') - 1)), {}, {}};
     for (bool continued = true; continued;) {
       add_parameters(line, block);
       continued = line.text.back() == ',';
@@ -120,7 +112,8 @@ void Deck::add_file(const std::string &path, std::string_view bytes) {
     }
     if (block.keyword != "include")
       blocks_.push_back(block);
-    if (block.keyword == "include" || (is_mesh_data(block.keyword) && block.has("input")))
+    if (block.keyword == "include" ||
+        (block.has("input") && is_listed(block.keyword, "node element nset elset surface")))
       include(block.line, block.value("input"));
   }
   open_files_.pop_back();
@@ -128,8 +121,7 @@ void Deck::add_file(const std::string &path, std::string_view bytes) {
 
 void Deck::include(const DeckLine &line, const std::string &name) {
   namespace fs = std::filesystem;
-  std::string portable = name;
-  std::replace(portable.begin(), portable.end(), '\\', '/');
+  const std::string portable = replace_all(name, "\\", "/");
   // Abaqus looks in the folder of the job. The folder of the including file is the other natural place.
   std::error_code error;
   fs::path path = fs::path(open_files_.front()).parent_path() / portable;
@@ -140,7 +132,7 @@ void Deck::include(const DeckLine &line, const std::string &name) {
   for (const std::string &open : open_files_)
     if (fs::equivalent(open, path, error))
       line.fail("the file " + path.string() + " includes itself");
-  add_file(path.string(), texts_.emplace_back(load_file(path.string())));
+  add_file(path.string(), texts_.emplace_back(load_text_file(path.string())));
 }
 
 } // namespace isochor::meshes

@@ -1,19 +1,21 @@
-#include "isochor/io/images/header_text.h"
 #include "isochor/io/meshes/abaqus_model.h"
 #include "isochor/problem/element_geometry.h"
 
 namespace isochor::meshes {
 
+bool has_prefix(std::string_view word, std::string_view prefixes) {
+  const std::vector<std::string> list = words_of(prefixes);
+  return std::any_of(list.begin(), list.end(),
+                     [&](const std::string &prefix) { return starts_with(word, prefix); });
+}
+
 CellKind abaqus_kind(const DeckBlock &block) {
   const std::string type = lower_case(block.value("type"));
-  const auto starts_with = [&](std::string_view start) { return type.compare(0, start.size(), start) == 0; };
-  for (const char *point : {"mass", "rotaryi", "spring", "dashpot", "conn", "dcoup", "gap", "heatcap"})
-    if (starts_with(point))
-      return {};
-  for (const char *beam : {"b21", "b23", "b31", "b33"})
-    if (starts_with(beam))
-      return {1, 2};
-  if (starts_with("b22") || starts_with("b32"))
+  if (has_prefix(type, "mass rotaryi spring dashpot conn dcoup gap heatcap"))
+    return {};
+  if (has_prefix(type, "b21 b23 b31 b33"))
+    return {1, 2};
+  if (has_prefix(type, "b22 b32"))
     return {1, 3};
   if (type == "stri65")
     return {2, 6, ElementShape::triangle};
@@ -28,14 +30,14 @@ CellKind abaqus_kind(const DeckBlock &block) {
   // clang-format on
   for (const auto &[prefix, dim] : families) {
     int nodes = 0;
-    if (starts_with(prefix))
+    if (starts_with(type, prefix))
       std::from_chars(type.data() + prefix.size(), type.data() + type.size(), nodes);
     if (const auto kind = cell_kind(dim, nodes))
       return *kind;
     if (dim == 3 && (nodes == 5 || nodes == 13 || nodes == 14))
       block.line.fail(std::string(pyramid_advice));
   }
-  block.line.fail("the element type " + images::excerpt(block.value("type")) + " is not supported; " +
+  block.line.fail("the element type " + excerpt(block.value("type")) + " is not supported; " +
                   std::string(element_advice));
 }
 
@@ -55,7 +57,7 @@ Cell abaqus_face(const Cell &cell, std::string_view label, const DeckLine &line)
                                                                   : hexahedron;
   if (name.size() != 2 || (name[0] != 's' && (name[0] != 'e' || cell.dim == 3)) || name[1] < '1' ||
       name[1] > '0' + static_cast<int>(faces.size()))
-    line.fail("element " + std::to_string(cell.element.number) + " has no face " + images::excerpt(label));
+    line.fail("element " + std::to_string(cell.element.number) + " has no face " + excerpt(label));
   return face_cell(cell, faces[name[1] - '1']);
 }
 

@@ -1,8 +1,7 @@
 #include "isochor/base/error.h"
-#include "isochor/io/images/header_text.h"
+#include "isochor/io/encoding.h"
 #include "isochor/io/meshes/abaqus_model.h"
 #include "isochor/io/meshes/boundary.h"
-#include "isochor/io/meshes/scanner.h"
 
 #include <set>
 #include <utility>
@@ -14,11 +13,6 @@ namespace {
 using Sets = std::map<std::pair<const AbaqusScope *, std::string>, MeshGroup>;
 
 enum class Item { node, element };
-
-void sort_distinct(std::vector<int> &members) {
-  std::sort(members.begin(), members.end());
-  members.erase(std::unique(members.begin(), members.end()), members.end());
-}
 
 class GroupReader {
 public:
@@ -74,7 +68,7 @@ private:
   /// that does not exist is passed over, as CalculiX does.
   MeshGroup resolve(Item item, const AbaqusScope &scope, std::string_view field, const DeckLine &line) {
     const std::string noun = item == Item::node ? "node" : "element";
-    if (const auto number = images::to_number<std::int64_t>(field)) {
+    if (const auto number = to_number<std::int64_t>(field)) {
       if (const auto found = labels(item, scope).find(*number); found != labels(item, scope).end())
         return {{}, {}, {found->second}};
       return {{},
@@ -96,7 +90,7 @@ private:
           instance != nullptr && instance != &scope && !rest.empty())
         return resolve(item, *instance, rest[0], line);
     }
-    line.fail("there is no " + noun + " or " + noun + " set " + images::excerpt(field));
+    line.fail("there is no " + noun + " or " + noun + " set " + excerpt(field));
   }
 
   /// The range may have gaps, and may be far longer than the mesh.
@@ -131,7 +125,7 @@ private:
     } else if (block.keyword == parameter) {
       const AbaqusScope *source = block.has("instance") ? find_instance(block.value("instance")) : &scope;
       if (source == nullptr)
-        block.line.fail("there is no instance " + images::excerpt(block.value("instance")));
+        block.line.fail("there is no instance " + excerpt(block.value("instance")));
       if (item == Item::node && block.has("elset"))
         for (const int cell : resolve(Item::element, *source, block.value("elset"), block.line).members)
           for (const int node : mesh_.cells[cell].element.nodes)

@@ -1,10 +1,8 @@
 // What a deck says about its model beside the mesh. Materials, supports, loads and steps are the business of
 // the parameter file. Whatever else could change the answer is named in a warning, or refused.
 
-#include "isochor/base/error.h"
-#include "isochor/io/images/header_text.h"
+#include "isochor/io/encoding.h"
 #include "isochor/io/meshes/abaqus_model.h"
-#include "isochor/io/meshes/scanner.h"
 
 #include <functional>
 #include <set>
@@ -15,38 +13,29 @@ namespace {
 /// The keywords that are read, that the parameter file replaces, or that have no effect by themselves.
 constexpr std::string_view quiet_keywords =
     // The mesh
-    " heading preprint parameter part endpart assembly endassembly instance endinstance node element nset "
-    "elset"
-    " surface system solidsection shellsection membranesection sectioncontrols hourglassstiffness"
+    " heading preprint parameter part endpart assembly endassembly instance endinstance node element nset"
+    " elset surface system solidsection shellsection membranesection sectioncontrols hourglassstiffness"
     " transverseshearstiffness normal"
     // Materials
-    " material elastic density expansion conductivity specificheat electricalconductivity "
-    "magneticpermeability"
-    " hyperelastic hyperfoam plastic cyclichardening deformationplasticity creep viscoelastic damping"
-    " usermaterial depvar uniaxialtestdata biaxialtestdata planartestdata volumetrictestdata fluidconstants"
-    " specificgasconstant physicalconstants"
+    " material elastic density expansion conductivity specificheat electricalconductivity"
+    " magneticpermeability hyperelastic hyperfoam plastic cyclichardening deformationplasticity creep"
+    " viscoelastic damping usermaterial depvar uniaxialtestdata biaxialtestdata planartestdata"
+    " volumetrictestdata fluidconstants specificgasconstant physicalconstants"
     // The properties of what has a warning of its own
     " surfaceinteraction surfacebehavior friction gapconductance contactdamping contactinclusions"
     " contactpropertyassignment contactcontrols kinematic distributing"
     // Steps, supports, loads and output
     " step endstep static dynamic frequency buckle visco heattransfer modaldynamic modaldamping"
     " steadystatedynamics complexfrequency coupledtemperature-displacement uncoupledtemperature-displacement"
-    " noanalysis controls bulkviscosity amplitude timepoints boundary cload dload dsload temperature cflux "
-    "dflux"
-    " dsflux film sfilm radiate sradiate restart monitor print output nodeoutput elementoutput contactoutput"
-    " energyoutput nodeprint elprint contactprint sectionprint faceprint energyprint nodefile elfile"
-    " contactfile energyfile fileformat ";
-
-/// Whether a keyword or an element type starts with one of these.
-bool has_prefix(std::string_view word, std::initializer_list<std::string_view> prefixes) {
-  return std::any_of(prefixes.begin(), prefixes.end(),
-                     [&](std::string_view prefix) { return word.substr(0, prefix.size()) == prefix; });
-}
+    " noanalysis controls bulkviscosity amplitude timepoints boundary cload dload dsload temperature cflux"
+    " dflux dsflux film sfilm radiate sradiate restart monitor print output nodeoutput elementoutput"
+    " contactoutput energyoutput nodeprint elprint contactprint sectionprint faceprint energyprint nodefile"
+    " elfile contactfile energyfile fileformat";
 
 bool is_quiet(const DeckBlock &block) {
   if (block.keyword == "initialconditions" && block.has("type"))
-    return has_prefix(lower_case(block.parameters.at("type")), {"temp", "velo"});
-  return quiet_keywords.find(" " + block.keyword + " ") != std::string_view::npos;
+    return has_prefix(lower_case(block.parameters.at("type")), "temp velo");
+  return is_listed(block.keyword, quiet_keywords);
 }
 
 void note_keywords(const Deck &deck, RawMesh &mesh) {
@@ -57,7 +46,7 @@ void note_keywords(const Deck &deck, RawMesh &mesh) {
     std::string name = to_utf8(block.line.fields().at(0));
     for (char &c : name)
       c = c >= 'a' && c <= 'z' ? static_cast<char>(c - 'a' + 'A') : c;
-    const bool joins = has_prefix(block.keyword, {"equation", "mpc", "contact"});
+    const bool joins = has_prefix(block.keyword, "equation mpc contact");
     mesh.warnings.push_back(
         block.line.remark(name + " is ignored, so the model that is solved lacks it" +
                           (joins ? ". To bond parts whose nodes coincide, set Mesh/Join = true" : "")));
@@ -68,7 +57,7 @@ void note_keywords(const Deck &deck, RawMesh &mesh) {
 bool types_are_arbitrary(const Deck &deck) {
   for (const DeckBlock &block : deck.blocks())
     for (std::size_t l = 0; block.keyword == "heading" && l < block.data.size(); ++l)
-      if (has_prefix(lower_case(block.data[l].text), {"written by meshio"}))
+      if (starts_with(lower_case(block.data[l].text), "written by meshio"))
         return true;
   return false;
 }
@@ -89,17 +78,17 @@ void note_types(const Deck &deck, RawMesh &mesh) {
       mesh.warnings.push_back(block.line.remark("the elements of type " + block.value("type") + fate));
     };
     if (abaqus_kind(block).dim < dim) {
-      if (!has_prefix(type, {"cps", "t2d", "t3d", "sfm", "f3d"}))
+      if (!has_prefix(type, "cps t2d t3d sfm f3d"))
         warn(" are ignored: shells, beams, springs, masses and the like add nothing to the body");
       continue;
     }
-    if (has_prefix(type, {"coh", "ac", "f3d", "r3d", "cpeg", "cgax"}))
+    if (has_prefix(type, "coh ac f3d r3d cpeg cgax"))
       warn(" are solved as ordinary solid elements");
-    if (has_prefix(type, {"cax", "cgax", "dcax"}))
+    if (has_prefix(type, "cax cgax dcax"))
       states.emplace("axisymmetric", &block);
-    else if (has_prefix(type, {"cpe"}))
+    else if (has_prefix(type, "cpe"))
       states.emplace("plane strain", &block);
-    else if (dim == 2 && has_sections && has_prefix(type, {"cps", "m3d", "s"}))
+    else if (dim == 2 && has_sections && has_prefix(type, "cps m3d s"))
       states.emplace("plane stress", &block);
   }
   mesh.axisymmetric = states.count("axisymmetric") > 0;
@@ -116,21 +105,19 @@ double thickness_of(const DeckBlock &section) {
   double sum = 0;
   for (std::size_t l = 0; l < section.data.size() && (l == 0 || section.has("composite")); ++l)
     if (const std::vector<std::string_view> fields = section.data[l].fields(); !fields.empty())
-      sum += parse_real(fields[0]).value_or(0);
+      sum += to_fortran_number(fields[0]).value_or(0);
   return sum == 0 ? 1 : sum;
 }
 
 } // namespace
 
 void check_abaqus_keyword(const DeckBlock &block) {
-  constexpr std::array<std::string_view, 10> generators{
-      "ngen",   "nfill",  "ncopy",        "nmap",   "elgen",
-      "elcopy", "import", "imperfection", "adjust", "symmetricmodelgeneration"};
-  if (std::count(generators.begin(), generators.end(), block.keyword) > 0 ||
-      (block.keyword == "system" && !block.data.empty()) ||
+  constexpr std::string_view generators =
+      "ngen nfill ncopy nmap elgen elcopy import imperfection adjust symmetricmodelgeneration";
+  if (is_listed(block.keyword, generators) || (block.keyword == "system" && !block.data.empty()) ||
       (block.keyword == "node" && block.has("system") && lower_case(block.value("system")) != "r"))
     block.line.fail(
-        images::excerpt(block.line.text) +
+        excerpt(block.line.text) +
         " generates or moves nodes or elements, which is not supported; write the file with every "
         "element listed and every node in global Cartesian coordinates");
   if (block.keyword != "tie")

@@ -1,4 +1,3 @@
-#include "isochor/io/images/header_text.h"
 #include "isochor/io/meshes/abaqus_model.h"
 #include "isochor/io/meshes/formats.h"
 
@@ -26,7 +25,7 @@ std::vector<AbaqusScope> make_scopes(const Deck &deck) {
       open.push_back(&block);
     } else if (keyword == "endpart" || keyword == "endinstance" || keyword == "endassembly") {
       if (open.empty() || "end" + open.back()->keyword != keyword)
-        block.line.fail(images::excerpt(block.line.text) + " has no matching start");
+        block.line.fail(excerpt(block.line.text) + " has no matching start");
       open.pop_back();
       target = &outer.blocks;
     }
@@ -35,7 +34,7 @@ std::vector<AbaqusScope> make_scopes(const Deck &deck) {
     } else if (keyword == "instance") {
       const auto part = parts.find(lower_case(block.value("part")));
       if (part == parts.end())
-        block.line.fail("the part " + images::excerpt(block.value("part")) + " is not defined");
+        block.line.fail("the part " + excerpt(block.value("part")) + " is not defined");
       scopes.push_back({block.value("name"), part->second, {}, {}, {}});
       target = &scopes.back().blocks;
     }

@@ -25,9 +25,7 @@ Boundary::Boundary(const RawMesh &mesh) {
         (s + 1 < sides.size() && sides[s + 1].nodes == side.nodes))
       continue;
     const Cell &cell = mesh.cells[side.cell];
-    const auto is_in_face = [&](int c) {
-      return std::count(side.corners->begin(), side.corners->end(), c) > 0;
-    };
+    const auto is_in_face = [&](int c) { return contains(*side.corners, c); };
     Face face{face_cell(cell, *side.corners), {}, side.cell};
     for (std::size_t k = 0; k < cell.element.nodes.size(); ++k)
       if (const std::vector<int> &between = reference_element(cell.element.shape).nodes[k];

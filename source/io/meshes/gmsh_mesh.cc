@@ -1,5 +1,4 @@
 #include "isochor/base/error.h"
-#include "isochor/io/images/header_text.h"
 #include "isochor/io/meshes/formats.h"
 #include "isochor/io/meshes/gmsh_numbers.h"
 
@@ -26,8 +25,7 @@ public:
                  "default; let it write a .vtu file instead");
       if (section[0] != '$' ||
           (numbers_.version() == 0 && section != "$MeshFormat" && section != "$Comments"))
-        in_.fail("expected a section of a Gmsh file of version 2.2 or 4.1, but found " +
-                 images::excerpt(section));
+        in_.fail("expected a section of a Gmsh file of version 2.2 or 4.1, but found " + excerpt(section));
       in_.line();
       const std::string end = "$End" + section.substr(1);
       if (read_section(section))
@@ -61,10 +59,7 @@ private:
   void read_names() {
     for (std::size_t n = numbers_.text_count(); n > 0; --n) {
       const Tag tag{in_.integer(), in_.integer()};
-      std::string_view name = in_.line();
-      if (name.size() >= 2 && name.front() == '"' && name.back() == '"')
-        name = name.substr(1, name.size() - 2);
-      names_[tag] = to_utf8(name);
+      names_[tag] = to_utf8(without_quotes(in_.line()));
     }
   }
 

@@ -2,8 +2,6 @@
 
 namespace isochor::meshes {
 
-using images::SampleType;
-
 std::int64_t GmshNumbers::integer(int bytes) {
   if (!binary_)
     return in_.integer();

@@ -1,4 +1,3 @@
-#include "isochor/io/images/header_text.h"
 #include "isochor/io/meshes/formats.h"
 #include "isochor/io/meshes/scanner.h"
 #include "isochor/io/meshes/vtk_grid.h"
@@ -8,8 +7,6 @@
 
 namespace isochor::meshes {
 namespace {
-
-using images::SampleType;
 
 /// VTK writes blanks and other special bytes of a name as %20 and the like.
 std::string decode_name(std::string_view word) {
@@ -38,8 +35,7 @@ public:
     in_.expect(binary_ ? "BINARY" : "ASCII");
     in_.expect("DATASET");
     if (const std::string_view kind = in_.word(); lower_case(kind) != "unstructured_grid")
-      in_.fail("the data set is " + images::excerpt(kind) +
-               ", not an unstructured grid; ParaView's filter Append Datasets converts it");
+      in_.fail(wrong_data_set(kind));
     while (!in_.peek().empty())
       read_section(lower_case(in_.word()));
     return to_raw_mesh(grid_);
@@ -57,12 +53,12 @@ private:
         {"vtkidtype", 4}, {"vtktypeint8", 1}, {"vtktypeint16", 2}, {"vtktypeint32", 4}, {"vtktypeint64", 8}};
     if (name == "float" || name == "double")
       return {SampleType::Kind::real, name == "float" ? 4 : 8, true};
-    const std::string signed_name = name.compare(0, 9, "unsigned_") == 0  ? name.substr(9)
-                                    : name.compare(0, 8, "vtktypeu") == 0 ? "vtktype" + name.substr(8)
-                                                                          : name;
+    const std::string signed_name = starts_with(name, "unsigned_")  ? name.substr(9)
+                                    : starts_with(name, "vtktypeu") ? "vtktype" + name.substr(8)
+                                                                    : name;
     const auto found = integers.find(signed_name);
     if (found == integers.end())
-      in_.fail("the data type " + images::excerpt(name) + " is not supported");
+      in_.fail("the data type " + excerpt(name) + " is not supported");
     return {name == signed_name ? SampleType::Kind::signed_integer : SampleType::Kind::unsigned_integer,
             found->second, true};
   }
@@ -211,7 +207,7 @@ private:
       in_.word();
       read_array(keyword, colour, count(), 4);
     } else {
-      in_.fail("expected a keyword such as POINTS or CELLS, but found " + images::excerpt(keyword));
+      in_.fail("expected a keyword such as POINTS or CELLS, but found " + excerpt(keyword));
     }
   }
 

@@ -1,7 +1,7 @@
 #include "isochor/io/meshes/raw_mesh.h"
 
-#include "isochor/base/error.h"
 #include "isochor/base/vectors.h"
+#include "isochor/io/file_bytes.h"
 #include "isochor/io/meshes/boundary.h"
 #include "isochor/io/meshes/contacts.h"
 #include "isochor/problem/element_geometry.h"
@@ -25,13 +25,12 @@ void flatten(ElementMesh &mesh) {
         upper[j] = std::max(upper[j], mesh.nodes[node][j]);
       }
   if (upper[2] - lower[2] > plane_tolerance * std::max(upper[0] - lower[0], upper[1] - lower[1]))
-    throw InputError(
-        {mesh.file, 0, {}},
-        "the mesh has only surface elements, and they do not lie in a plane of constant z: z runs "
-        "from " +
-            describe(lower[2]) + " to " + describe(upper[2]) +
-            "; turn a plane mesh into the xy plane, or mesh and save the volume of a solid (Gmsh "
-            "saves it only if it is in a physical group)");
+    refuse(mesh.file,
+           "the mesh has only surface elements, and they do not lie in a plane of constant z: z runs "
+           "from " +
+               describe(lower[2]) + " to " + describe(upper[2]) +
+               "; turn a plane mesh into the xy plane, or mesh and save the volume of a solid (Gmsh "
+               "saves it only if it is in a physical group)");
   for (Point &node : mesh.nodes)
     node[2] = 0;
 }
@@ -87,8 +86,9 @@ std::vector<int> Cell::corners() const {
   return {element.nodes.begin(), count == 0 ? element.nodes.end() : element.nodes.begin() + count};
 }
 
-std::string counted(std::size_t count, const std::string &noun) {
-  return std::to_string(count) + " " + noun + (count == 1 ? "" : "s");
+void sort_distinct(std::vector<int> &positions) {
+  std::sort(positions.begin(), positions.end());
+  positions.erase(std::unique(positions.begin(), positions.end()), positions.end());
 }
 
 std::optional<CellKind> cell_kind(int dim, int nodes) {
@@ -166,8 +166,8 @@ ElementMesh assemble(RawMesh raw, const std::string &path, std::optional<bool> j
   mesh.file = path;
   mesh.dim = raw.dim();
   if (mesh.dim < 2)
-    throw InputError({path, 0, {}}, "the file holds no surface or volume elements; mesh the body and save it "
-                                    "(Gmsh saves it only if it is in a physical group)");
+    refuse(path, "the file holds no surface or volume elements; mesh the body and save it "
+                 "(Gmsh saves it only if it is in a physical group)");
   const Boundary boundary = settle_contacts(raw, path, join);
   note_loose_cells(raw, path);
   std::vector<int> positions(raw.cells.size(), -1);
@@ -178,8 +178,7 @@ ElementMesh assemble(RawMesh raw, const std::string &path, std::optional<bool> j
     }
 
   for (MeshGroup &group : raw.groups) {
-    std::sort(group.members.begin(), group.members.end());
-    group.members.erase(std::unique(group.members.begin(), group.members.end()), group.members.end());
+    sort_distinct(group.members);
     note_idle_members(raw, boundary, mesh.dim, group);
     const int dim = group.members.empty() ? 0 : raw.cells[group.members[0]].dim;
     if (dim < mesh.dim - 1)

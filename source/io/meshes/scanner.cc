@@ -1,38 +1,12 @@
 #include "isochor/io/meshes/scanner.h"
 
-#include "isochor/io/images/byte_stream.h"
-#include "isochor/io/images/header_text.h"
-
 #include <cmath>
 
 namespace isochor::meshes {
-namespace {
-
-bool is_space(char c) {
-  return c == ' ' || (c >= '\t' && c <= '\r');
-}
-
-} // namespace
-
-std::string load_file(const std::string &path) {
-  std::string bytes = images::open_bytes(path)->read_text(images::file_length(path));
-  if (starts_wide(bytes))
-    return decode_text(bytes, {path, 1, {}});
-  while (bytes.compare(0, 3, "\xEF\xBB\xBF") == 0)
-    bytes.erase(0, 3);
-  if (bytes.find('\n') == std::string::npos)
-    std::replace(bytes.begin(), bytes.end(), '\r', '\n');
-  return bytes;
-}
 
 std::string_view Scanner::peek() const {
-  std::size_t first = position_;
-  while (first < bytes_.size() && is_space(bytes_[first]))
-    ++first;
-  std::size_t last = first;
-  while (last < bytes_.size() && !is_space(bytes_[last]))
-    ++last;
-  return bytes_.substr(first, last - first);
+  std::string_view rest = bytes_.substr(position_);
+  return take_word(rest);
 }
 
 std::string_view Scanner::word() {
@@ -46,14 +20,14 @@ std::string_view Scanner::word() {
 
 void Scanner::expect(std::string_view wanted) {
   if (const std::string_view found = word(); lower_case(found) != lower_case(wanted))
-    fail("expected " + std::string(wanted) + ", but found " + images::excerpt(found));
+    fail("expected " + std::string(wanted) + ", but found " + excerpt(found));
 }
 
 std::string_view Scanner::line() {
   last_ = position_;
   const std::size_t end = std::min(bytes_.find('\n', position_), bytes_.size());
   position_ = std::min(end + 1, bytes_.size());
-  return images::trimmed(bytes_.substr(last_, end - last_));
+  return trimmed(bytes_.substr(last_, end - last_));
 }
 
 std::string_view Scanner::bytes(std::size_t count) {
@@ -65,29 +39,27 @@ std::string_view Scanner::bytes(std::size_t count) {
   return bytes_.substr(last_, count);
 }
 
-double Scanner::binary(const images::SampleType &type) {
-  return type.decode(reinterpret_cast<const unsigned char *>(bytes(type.bytes).data()));
-}
-
 void Scanner::skip_past(std::string_view text) {
   const std::size_t found = bytes_.find(text, position_);
   if (found == std::string_view::npos)
-    fail("the file ends without " + images::excerpt(text) + "; it is cut short or damaged");
+    fail("the file ends without " + excerpt(text) + "; it is cut short or damaged");
   last_ = found;
   position_ = found + text.size();
 }
 
-std::int64_t Scanner::to_integer(std::string_view text) const {
-  const auto value = images::to_number<std::int64_t>(text);
+std::int64_t Scanner::integer() {
+  const std::string_view text = word();
+  const auto value = to_number<std::int64_t>(text);
   if (!value || !exact_integer(static_cast<double>(*value)))
-    fail("expected an integer of at most 15 digits, but found " + images::excerpt(text));
+    fail("expected an integer of at most 15 digits, but found " + excerpt(text));
   return *value;
 }
 
-double Scanner::to_real(std::string_view text) const {
-  const std::optional<double> value = parse_real(text);
+double Scanner::real() {
+  const std::string_view text = word();
+  const std::optional<double> value = to_fortran_number(text);
   if (!value)
-    fail("expected a number, but found " + images::excerpt(text));
+    fail("expected a number, but found " + excerpt(text));
   return *value;
 }
 
@@ -109,15 +81,6 @@ void Scanner::fail(const std::string &cause) const {
 void Scanner::fail_at_end() {
   last_ = position_;
   fail("the file ends too early; it is cut short or damaged");
-}
-
-std::optional<double> parse_real(std::string_view text) {
-  if (const auto value = images::to_number<double>(text))
-    return value;
-  const std::size_t letter = text.find_first_of("dD");
-  if (letter == std::string_view::npos)
-    return std::nullopt;
-  return images::to_number<double>(std::string(text).replace(letter, 1, "e"));
 }
 
 std::optional<std::int64_t> exact_integer(double value) {

@@ -1,6 +1,5 @@
 #include "isochor/io/meshes/vtk_grid.h"
 
-#include "isochor/io/images/header_text.h"
 #include "isochor/io/meshes/scanner.h"
 
 #include <map>
@@ -34,10 +33,7 @@ constexpr std::array<std::string_view, 16> group_arrays{
     "elementblockids", "objectid",   "subdomains",  "gmshgeometrical"};
 
 std::string name_key(const VtkArray &array) {
-  std::string key = lower_case(array.origin.entry);
-  key.erase(std::remove_if(key.begin(), key.end(), [](char c) { return c == ' ' || c == '_' || c == ':'; }),
-            key.end());
-  return key;
+  return key_of(array.origin.entry, " _:");
 }
 
 Cell make_cell(const VtkGrid &grid, std::size_t c, std::int64_t first, std::int64_t end) {
@@ -77,7 +73,7 @@ std::vector<const VtkArray *> candidate_arrays(const VtkGrid &grid) {
     return found;
   for (const bool colours : {false, true}) {
     for (const VtkArray &array : grid.cell_data) // VTK's own arrays only keep books.
-      if (array.integral && array.is_colour == colours && name_key(array).compare(0, 3, "vtk") != 0)
+      if (array.integral && array.is_colour == colours && !starts_with(name_key(array), "vtk"))
         found.push_back(&array);
     if (!found.empty())
       break;
@@ -101,7 +97,7 @@ bool add_groups(const VtkGrid &grid, const VtkArray &array, int dim, RawMesh &me
   if (array.values.size() != mesh.cells.size())
     array.fail("the array does not have one value for each cell");
   const std::string key = name_key(array);
-  const std::int64_t no_group = key.compare(0, 4, "gmsh") == 0 ? 0 : -1;
+  const std::int64_t no_group = starts_with(key, "gmsh") ? 0 : -1;
   std::map<std::int64_t, MeshGroup> groups;
   for (std::size_t c = 0; c < mesh.cells.size(); ++c)
     if (mesh.cells[c].dim == dim && array.integer(c) != no_group)
@@ -129,6 +125,11 @@ std::int64_t VtkArray::integer(std::size_t i) const {
     fail("value " + std::to_string(i) + " is " + describe(values[i]) +
          ", not an integer of at most 15 digits");
   return *value;
+}
+
+std::string wrong_data_set(std::string_view kind) {
+  return "the data set is " + excerpt(kind) +
+         ", not an unstructured grid; ParaView's filter Append Datasets converts it";
 }
 
 RawMesh to_raw_mesh(const VtkGrid &grid) {
@@ -160,7 +161,7 @@ RawMesh to_raw_mesh(const VtkGrid &grid) {
       if ((dim < largest - 1 && name_key(*array) != "gmshphysical") || add_groups(grid, *array, dim, mesh))
         break;
   for (const VtkArray &array : grid.cell_data)
-    if (name_key(array).compare(0, 8, "vtkghost") == 0 && !is_all_zero(array))
+    if (starts_with(name_key(array), "vtkghost") && !is_all_zero(array))
       mesh.warnings.push_back(describe(array.origin,
                                        "cells that are marked as hidden or as ghosts are solved like "
                                        "the others; ParaView's filter Threshold removes them"));

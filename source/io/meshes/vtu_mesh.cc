@@ -1,8 +1,6 @@
-#include "isochor/io/images/header_text.h"
 #include "isochor/io/meshes/formats.h"
-#include "isochor/io/meshes/scanner.h"
 #include "isochor/io/meshes/vtk_grid.h"
-#include "isochor/io/meshes/vtk_xml_file.h"
+#include "isochor/io/vtk_xml_file.h"
 
 namespace isochor::meshes {
 namespace {
@@ -13,8 +11,7 @@ public:
 
   RawMesh read() const {
     if (const std::string type = file_.root().attribute("type"); type != "UnstructuredGrid")
-      file_.fail("the data set is " + images::excerpt(type) +
-                 ", not an unstructured grid; ParaView's filter Append Datasets converts it");
+      file_.fail(wrong_data_set(type));
     const XmlElement &data_set = file_.child(file_.root(), "UnstructuredGrid");
     if (data_set.all("Piece").size() > 1)
       file_.fail(
@@ -39,17 +36,17 @@ private:
   static void check_length(const VtkArray &array, const XmlElement &piece, const std::string &name,
                            double width) {
     const std::string count = piece.attribute(name);
-    if (parse_real(images::trimmed(count)) != static_cast<double>(array.values.size()) / width)
+    if (to_fortran_number(trimmed(count)) != static_cast<double>(array.values.size()) / width)
       array.fail("the array has " + std::to_string(array.values.size()) + " values, but " + name + " is " +
-                 images::excerpt(count));
+                 excerpt(count));
   }
 
   VtkArray read_array(const XmlElement &node, const std::string &name) const {
-    VtkArray array{file_.origin_of(name), node.attribute("type").rfind("Float", 0) != 0, {}};
+    VtkArray array{file_.origin_of(name), !starts_with(node.attribute("type"), "Float"), {}};
     const auto [bytes, type] = file_.read(node, array.origin);
     array.values.resize(bytes.size() / type.bytes);
     for (std::size_t i = 0; i < array.values.size(); ++i)
-      array.values[i] = type.decode(reinterpret_cast<const unsigned char *>(&bytes[i * type.bytes]));
+      array.values[i] = type.decode(bytes, i * type.bytes);
     return array;
   }
 

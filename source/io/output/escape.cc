@@ -1,9 +1,7 @@
 #include "isochor/io/output/escape.h"
 
 #include "isochor/io/encoding.h"
-
-#include <charconv>
-#include <cmath>
+#include "isochor/io/text.h"
 
 namespace isochor {
 
@@ -11,16 +9,11 @@ namespace {
 
 constexpr std::string_view replacement = "\xEF\xBF\xBD";
 
-bool is_number(std::string_view text) {
-  double value = 0;
-  const auto parsed = std::from_chars(text.data(), text.data() + text.size(), value);
-  return parsed.ec == std::errc() && parsed.ptr == text.data() + text.size() && std::isfinite(value);
-}
-
+/// A negative number is harmless.
 bool looks_like_formula(std::string_view text) {
   const std::size_t first = text.find_first_not_of(' ');
-  return first != std::string_view::npos &&
-         std::string_view("=+-@\t\r\n").find(text[first]) != std::string_view::npos && !is_number(text);
+  return first != std::string_view::npos && contains(std::string_view("=+-@\t\r\n"), text[first]) &&
+         !(starts_with(text, "-") && to_finite_number(text));
 }
 
 } // namespace
@@ -29,7 +22,7 @@ std::string xml_attribute(std::string_view name, std::string_view value) {
   std::string text = " " + std::string(name) + "=\"";
   for (const char c : valid_utf8(value)) {
     const auto code = static_cast<unsigned char>(c);
-    if (std::string_view("<>&\"\t\r\n").find(c) != std::string_view::npos)
+    if (contains(std::string_view("<>&\"\t\r\n"), c))
       text += "&#" + std::to_string(code) + ";";
     else if (code < 0x20)
       text += replacement;

@@ -1,6 +1,7 @@
 #include "isochor/io/output/image_record.h"
 
 #include "isochor/io/output/text_table.h"
+#include "isochor/io/text.h"
 #include "isochor/problem/image_facts.h"
 
 #include <cassert>
@@ -12,13 +13,9 @@ namespace {
 /// A share below this is the rounding of the sums of volumes.
 constexpr double least_share = 1e-10;
 
-template <typename Number>
-std::string listed(const std::vector<Number> &numbers, const std::string &separator) {
+std::string listed(const std::vector<double> &numbers, std::string_view separator) {
   constexpr int digits = 9;
-  std::string text;
-  for (const Number number : numbers)
-    text += (text.empty() ? "" : separator) + describe(number, digits);
-  return text;
+  return join(texts_of(numbers, [](double number) { return describe(number, digits); }), separator);
 }
 
 } // namespace
@@ -49,7 +46,7 @@ ImageRecord image_record(const Problem &problem, const std::vector<MaterialResul
 
 void print_geometry(const ImageRecord &image, const Log &log) {
   const std::string unit = image.unit.empty() ? "" : " " + image.unit;
-  log.info("Image: " + listed(image.voxels, " x ") + " voxels with " +
+  log.info("Image: " + join_integers(image.voxels, " x ") + " voxels with " +
            (image.is_calibrated ? "calibrated" : "stored") + " values");
   log.info("  Voxel size: " + listed(image.voxel_size, " x ") + (unit.empty() ? " in no stated unit" : unit) +
            (image.source.empty() ? ", by default, since the file gives none and Image/Spacing is not set"

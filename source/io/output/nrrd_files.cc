@@ -6,6 +6,7 @@
 
 #include "isochor/base/error.h"
 #include "isochor/io/output/output_file.h"
+#include "isochor/io/sample_type.h"
 #include "isochor/postprocess/output_fields.h"
 
 #include <cassert>
@@ -31,8 +32,7 @@ std::string nrrd_header(const VoxelGrid &grid, bool has_labels) {
   const bool has_unit = !grid.unit.empty() && grid.unit.find_first_of("\"\\\r\n") == std::string::npos;
   return std::string("NRRD0004\ntype: ") + (has_labels ? "short" : "float") +
          "\ndimension: 3\nspace: " + grid.space + "\nsizes:" + sizes + "\nspace directions:" + directions +
-         "\nkinds: domain domain domain\nendian: " +
-         (__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ ? "little" : "big") +
+         "\nkinds: domain domain domain\nendian: " + (host_is_big_endian ? "big" : "little") +
          "\nencoding: raw\nspace origin: " + nrrd_vector(grid.first_centre) +
          (has_unit ? "\nspace units:" + units : "") + "\n\n";
 }

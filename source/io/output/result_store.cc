@@ -24,7 +24,7 @@ std::vector<std::string> load_case_names(const Case &input) {
   return {"xx", "yy", "zz", "yz", "xz", "xy"};
 }
 
-std::string join(const std::string &first, const std::string &separator, const std::string &second) {
+std::string join_nonempty(const std::string &first, const std::string &separator, const std::string &second) {
   return first.empty() || second.empty() ? first + second : first + separator + second;
 }
 
@@ -82,7 +82,7 @@ void ResultStore::log(const std::string &line) {
 
 std::string ResultStore::stage_fields(const FieldSource &fields, const std::string &load_case) {
   const std::size_t run = study_.runs.size();
-  const std::string stem = join(run_stem("solution", run), "-", load_case);
+  const std::string stem = join_nonempty(run_stem("solution", run), "-", load_case);
   if (fields.images)
     for (const auto &[field, files] :
          image_files_.emplace_back(fields.images(OutputDirectory::staging(path_), stem)))
@@ -91,7 +91,7 @@ std::string ResultStore::stage_fields(const FieldSource &fields, const std::stri
     return "";
   const std::vector<std::string> files = write_fields(OutputDirectory::staging(path_), stem, fields, comm_);
   staged_.insert(staged_.end(), files.begin(), files.end());
-  collection_.push_back({files.back(), join(describe(input_.runs.at(run).varied), "; ", load_case)});
+  collection_.push_back({files.back(), join_nonempty(describe(input_.runs.at(run).varied), "; ", load_case)});
   return files.back();
 }
 
@@ -156,7 +156,7 @@ void ResultStore::require_field_names(std::size_t run) const {
   if (input.output.as_vtu && (input_.runs.size() > 1 || input.has_unit_strains()))
     directory_->require_available(collection_name);
   for (const std::string &load_case : load_case_names(input)) {
-    const std::string stem = join(run_stem("solution", run), "-", load_case);
+    const std::string stem = join_nonempty(run_stem("solution", run), "-", load_case);
     if (input.output.as_vtu)
       for (const std::string &name : field_file_names(stem, comm_.size()))
         directory_->require_available(name);

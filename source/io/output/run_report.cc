@@ -2,6 +2,7 @@
 
 #include "isochor/base/error.h"
 #include "isochor/io/output/text_table.h"
+#include "isochor/io/text.h"
 #include "isochor/postprocess/homogenization.h"
 
 namespace isochor {
@@ -51,8 +52,8 @@ void print_solve(const RunResult &result, const Log &log) {
   const SolverReport &solver = result.solver;
   log.info("");
   log.info(std::string(solver.converged ? "Converged" : "NOT CONVERGED") + " after " +
-           std::to_string(solver.iterations) + (solver.iterations == 1 ? " iteration" : " iterations") +
-           ": relative residual " + format_scientific(solver.relative_residual, 2) + ", condition estimate " +
+           counted(solver.iterations, "iteration") + ": relative residual " +
+           format_scientific(solver.relative_residual, 2) + ", condition estimate " +
            describe(solver.condition_estimate, 3));
   if (solver.displacement_error)
     log.info("  Estimated algebraic error of the displacement: " +

@@ -1,6 +1,7 @@
 #include "isochor/io/output/study_table.h"
 
 #include "isochor/base/error.h"
+#include "isochor/io/text.h"
 
 #include <algorithm>
 #include <cmath>
@@ -60,7 +61,7 @@ Columns choose_columns(const std::vector<RunRecord> &runs) {
   Columns columns;
   for (std::size_t r = 0; r < runs.size(); ++r) {
     for (const auto &[entry, value] : runs[r].varied)
-      if (entry != "Mesh/Cells" && std::count(columns.varied.begin(), columns.varied.end(), entry) == 0)
+      if (entry != "Mesh/Cells" && !contains(columns.varied, entry))
         columns.varied.push_back(entry);
     columns.rates = columns.rates || previous_grid(runs, r) != nullptr;
   }
@@ -84,20 +85,13 @@ TableRow heading(const Columns &columns) {
   return row;
 }
 
-std::string grid(const RunResult &result) {
-  std::string text;
-  for (const std::int64_t count : result.cells)
-    text += (text.empty() ? "" : "x") + std::to_string(count);
-  return text;
-}
-
 TableRow run_row(const Columns &columns, const RunRecord &run, const RunResult *previous) {
   const RunResult &result = run.result;
   const std::map<std::string, std::string> varied(run.varied.begin(), run.varied.end());
   TableRow row;
   for (const std::string &entry : columns.varied)
     row.push_back(varied.count(entry) > 0 ? varied.at(entry) : "-");
-  row.insert(row.end(), {grid(result), std::to_string(result.solver.iterations),
+  row.insert(row.end(), {join_integers(result.cells, "x"), std::to_string(result.solver.iterations),
                          format_fixed(result.time.setup, 2), format_fixed(result.time.solve, 2)});
   for (const std::string &field : columns.errors) {
     row.push_back(result.errors.count(field) > 0 ? format_scientific(result.errors.at(field), 3) : "-");

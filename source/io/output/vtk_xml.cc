@@ -1,6 +1,7 @@
 #include "isochor/io/output/vtk_xml.h"
 
 #include "isochor/io/output/escape.h"
+#include "isochor/io/sample_type.h"
 
 #include <algorithm>
 #include <limits>
@@ -10,10 +11,10 @@ namespace isochor {
 namespace {
 
 std::string file_start(const std::string &type, const std::string &more_attributes = "") {
-  constexpr bool little_endian = __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__;
+
   return "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<VTKFile" + xml_attribute("type", type) +
          xml_attribute("version", "1.0") +
-         xml_attribute("byte_order", little_endian ? "LittleEndian" : "BigEndian") +
+         xml_attribute("byte_order", host_is_big_endian ? "BigEndian" : "LittleEndian") +
          xml_attribute("header_type", "UInt64") + more_attributes + ">\n";
 }
 

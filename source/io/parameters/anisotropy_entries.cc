@@ -170,9 +170,7 @@ VoxelField material_field(const Values &values, const Entry &entry, std::string_
   const Problem &problem = draft.result.problem;
   if (!problem.image)
     return values.field(entry, part);
-  std::vector<std::string> names(problem.further_images.size());
-  std::transform(problem.further_images.begin(), problem.further_images.end(), names.begin(),
-                 std::mem_fn(&FurtherImage::name));
+  const std::vector<std::string> names = texts_of(problem.further_images, &FurtherImage::name);
   VoxelField field =
       parse_voxel_expression(part, draft.scope.dim, draft.scope.constants, values.origin(entry), names);
   for (const auto &[image, name] : field.images())

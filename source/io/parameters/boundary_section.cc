@@ -80,9 +80,7 @@ int read_walls(const Values &values, const Problem &problem) {
   if (values.given(sides) || values.given(boundary_ids))
     values.fail(walls_of, "give only one of this, Sides and Boundary ids");
   const std::string name = values.text(walls_of);
-  std::vector<std::string> names;
-  for (const Material &material : problem.materials)
-    names.push_back(material.name);
+  const std::vector<std::string> names = texts_of(problem.materials, &Material::name);
   const auto number = static_cast<std::size_t>(std::find(names.begin(), names.end(), name) - names.begin());
   if (number == names.size())
     values.fail(walls_of, "there is no material " + quote(name) + "; " + suggest(name, names));
@@ -176,7 +174,7 @@ std::optional<Point> read_total(const Values &values, const Entry &entry, int di
 
 std::array<double, 2> read_spring(const Values &values) {
   const std::string text = values.text(spring);
-  const bool has_commas = text.find(';') == std::string::npos && text.find(", ") != std::string::npos;
+  const bool has_commas = !contains(text, ';') && text.find(", ") != std::string::npos;
   const std::vector<std::string> parts = split(text, has_commas ? ',' : ';');
   if (parts.size() > 2)
     values.fail(spring, "give the normal stiffness, and optionally the tangential one");

@@ -13,10 +13,9 @@ constexpr std::size_t longest_name = 200;
 /// The user's names match whatever their spaces and the case of A to Z.
 template <typename Blocks>
 auto *find_block(Blocks &blocks, const Section &section, std::string_view name) {
-  const auto key_of = [](std::string_view text) { return lower_case(replace_all(text, " ", "")); };
-  const std::string key = key_of(name);
+  const std::string key = key_of(name, " ");
   const auto found = std::find_if(blocks.begin(), blocks.end(), [&](const Block &block) {
-    return block.section == &section && key_of(block.name) == key;
+    return block.section == &section && key_of(block.name, " ") == key;
   });
   return found == blocks.end() ? nullptr : &*found;
 }
@@ -28,11 +27,7 @@ std::string explain_unknown(const Section &section, std::string_view spelling) {
       homes.push_back(other->name.empty() ? "the top level" : std::string(other->name));
   if (!homes.empty())
     return "it belongs in " + join(homes, " or ");
-  std::vector<std::string> names;
-  names.reserve(section.entries.size());
-  for (const Entry *entry : section.entries)
-    names.emplace_back(entry->name);
-  return suggest(spelling, names);
+  return suggest(spelling, texts_of(section.entries, &Entry::name));
 }
 
 } // namespace
@@ -127,14 +122,15 @@ EntryPath parse_entry_path(std::string_view path, const Origin &where) {
   const std::size_t first = path.find('/');
   const std::size_t last = path.rfind('/');
   const bool top = first == std::string_view::npos;
-  const Section &section = top ? *all_sections().front() : section_named(trim(path.substr(0, first)), where);
+  const Section &section =
+      top ? *all_sections().front() : section_named(trimmed(path.substr(0, first)), where);
   const std::string name(section.name);
-  const std::string block = first == last ? "" : trim(path.substr(first + 1, last - first - 1));
+  const std::string block(first == last ? "" : trimmed(path.substr(first + 1, last - first - 1)));
   if (block.empty() == (section.kind == SectionKind::named))
     throw InputError(where, quote(path) + " must have the form " + name +
                                 (block.empty() ? "/NAME/Entry" : "/Entry"));
   const Block empty{&section, block, {"", 0, block.empty() ? name : name + "/" + block}, {}};
-  return {&section, block, empty.entry_name(trim(top ? path : path.substr(last + 1)), where)};
+  return {&section, block, empty.entry_name(trimmed(top ? path : path.substr(last + 1)), where)};
 }
 
 } // namespace isochor::parameters

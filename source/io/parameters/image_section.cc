@@ -142,7 +142,7 @@ bool lie_apart(const ImageFacts &a, const ImageFacts &b, const Point &widths) {
 }
 
 std::string describe_shape(const Index &voxels) {
-  return std::to_string(voxels[0]) + " x " + std::to_string(voxels[1]) + " x " + std::to_string(voxels[2]);
+  return join_integers(voxels, " x ");
 }
 
 /// `first` is the whole Image/File, of which the problem has the part `first_box`.

@@ -14,7 +14,7 @@ bool is_digit(char c) {
 std::string_view without_brackets(std::string_view text) {
   if (text.size() < 2)
     return text;
-  const bool round = text.front() == '(' && text.find(')') != std::string_view::npos && text.back() == ')';
+  const bool round = text.front() == '(' && text.back() == ')';
   const bool square = text.front() == '[' && text.back() == ']';
   const std::string_view inner = text.substr(1, text.size() - 2);
   return square || (round && split(text, ',').size() == 1 && split(inner, ',').size() > 1) ? inner : text;
@@ -45,7 +45,7 @@ std::vector<std::string> Values::per_direction(const Entry &entry, std::string_v
 
 /// In "0, 1,5" the spacing suggests that the last comma is a decimal one.
 void Values::refuse_decimal_commas(const Entry &entry, std::string_view list) const {
-  if (list.find(';') != std::string_view::npos)
+  if (contains(list, ';'))
     fail(entry, "separate these numbers by commas, and write a decimal point (1.5), not a decimal comma");
   if (list.find(", ") == std::string_view::npos || list.find_first_of(".(") != std::string_view::npos)
     return;
@@ -100,10 +100,10 @@ ValueRange Values::to_range(const Entry &entry, const std::string &part) const {
   const std::string lower = lower_case(part);
   for (const std::string_view mark : {" to ", "..", ":"}) {
     const std::size_t at = lower.find(mark);
-    if (at == std::string::npos || (mark == ":" && part.find('?') != std::string::npos))
+    if (at == std::string::npos || (mark == ":" && contains(part, '?')))
       continue;
-    const ValueRange range{evaluate(entry, trim(part.substr(0, at))),
-                           evaluate(entry, trim(part.substr(at + mark.size())))};
+    const ValueRange range{evaluate(entry, trimmed(part.substr(0, at))),
+                           evaluate(entry, trimmed(part.substr(at + mark.size())))};
     if (range.lower > range.upper)
       fail(entry, "the range " + quote(part) + " is empty; put its lower end first");
     return range;

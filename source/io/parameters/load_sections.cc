@@ -32,7 +32,7 @@ constexpr Entry exact_stress{"Stress",
 
 Point read_gravity(const Values &values, int dim) {
   // Beside Body force it is natural to separate these components by semicolons too.
-  if (values.text(gravity).find(';') == std::string::npos)
+  if (!contains(values.text(gravity), ';'))
     return values.point(gravity);
   const VectorField components = values.vector_field(gravity);
   Point acceleration{};

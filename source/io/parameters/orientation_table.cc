@@ -1,12 +1,12 @@
 #include "isochor/io/parameters/orientation_table.h"
 
 #include "isochor/io/encoding.h"
+#include "isochor/io/file_bytes.h"
 #include "isochor/io/parameters/sources.h"
 #include "isochor/io/parameters/text.h"
 
 #include <algorithm>
 #include <array>
-#include <charconv>
 #include <cmath>
 #include <optional>
 #include <set>
@@ -15,49 +15,21 @@
 namespace isochor::parameters {
 namespace {
 
-std::optional<double> to_number(std::string_view word) {
-  word.remove_prefix(!word.empty() && word.front() == '+' ? 1 : 0);
-  double value = 0;
-  const auto [end, error] = std::from_chars(word.data(), word.data() + word.size(), value);
-  return error == std::errc() && end == word.data() + word.size() && std::isfinite(value)
-             ? std::optional(value)
-             : std::nullopt;
+/// The words of a line, whatever separates them. A spreadsheet that separates by semicolons may write decimal
+/// commas.
+std::vector<std::string> line_words(const std::string &line) {
+  return words_of(replace_all(line, ",", contains(line, ';') ? "." : " "), " ;\"");
 }
 
-/// A spreadsheet that separates by semicolons may write decimal commas.
-std::vector<std::string> words_of(std::string line) {
-  line = replace_all(line, ",", line.find(';') != std::string::npos ? "." : " ");
-  std::replace_if(
-      line.begin(), line.end(), [](char c) { return c == ';' || c == '"'; }, ' ');
-  constexpr std::string_view blanks = " \t\n\v\f\r";
-  std::vector<std::string> words;
-  for (std::size_t end = 0, begin = 0; (begin = line.find_first_not_of(blanks, end)) != std::string::npos;) {
-    end = line.find_first_of(blanks, begin);
-    words.push_back(line.substr(begin, end - begin));
-  }
-  return words;
-}
-
-/// Between semicolons, tabs or commas, a cell may hold blanks or be empty.
+/// Between semicolons or commas, a cell may hold blanks or be empty. Tabs have become blanks by now.
 std::vector<std::string> cells_of(const std::string &line) {
-  const std::size_t separator =
-      line.find(';') != std::string::npos ? line.find(';') : line.find_first_of(",\t");
-  std::vector<std::string> cells;
-  if (separator == std::string::npos)
-    return words_of(line);
-  for (const std::string &cell :
-       split(replace_all(line, ",", line[separator] == ';' ? "." : ","), line[separator]))
-    cells.push_back(unquote(cell));
-  return cells;
+  if (contains(line, ';'))
+    return texts_of(split(replace_all(line, ",", "."), ';'), unquote);
+  return contains(line, ',') ? texts_of(split(line, ','), unquote) : line_words(line);
 }
 
 bool is_number(const std::string &word) {
-  return to_number(word).has_value();
-}
-
-/// Whether `word` is among those of `list`, which blanks separate.
-bool is_listed(const std::string &word, std::string_view list) {
-  return !word.empty() && (' ' + std::string(list) + ' ').find(' ' + word + ' ') != std::string::npos;
+  return to_finite_number(word).has_value();
 }
 
 constexpr std::string_view radian_words = "rad rads radian radians";
@@ -125,16 +97,15 @@ std::optional<Places> find_bunge_angles(const std::vector<std::string> &names) {
 
 bool names_grains(const std::string &name) {
   for (const std::string_view ending : {"", "s", "id", "ids", "no", "nr", "number", "index"})
-    if (const std::size_t stem = name.size() - std::min(name.size(), ending.size());
-        name.substr(stem) == ending &&
-        is_listed(name.substr(0, stem), "id grain feature label value imagevalue voxelvalue"))
+    if (ends_with(name, ending) && is_listed(name.substr(0, name.size() - ending.size()),
+                                             "id grain feature label value imagevalue voxelvalue"))
       return true;
   return false;
 }
 
 /// pandas and R write the number of each row before it, under no name or one of these.
 bool names_rows(const std::string &name) {
-  return name.empty() || name.rfind("unnamed", 0) == 0 || is_listed(name, "index level0 x 1 row rownames");
+  return name.empty() || starts_with(name, "unnamed") || is_listed(name, "index level0 x 1 row rownames");
 }
 
 class OrientationTable {
@@ -146,7 +117,7 @@ public:
     for (std::string line; std::getline(lines, line);) {
       ++origin.line;
       const std::size_t mark = line.find('#');
-      const std::vector<std::string> words = words_of(line.substr(0, mark));
+      const std::vector<std::string> words = line_words(line.substr(0, mark));
       const auto numbers = static_cast<std::size_t>(std::count_if(words.begin(), words.end(), is_number));
       if (words.empty() && rows_.empty() && mark != std::string::npos)
         preamble_.push_back({origin, line.substr(mark + 1), true});
@@ -166,9 +137,10 @@ public:
       const std::vector<std::string> words = entries_of(row);
       if (words.size() != 4 || !std::all_of(words.begin(), words.end(), is_number))
         throw InputError({path_, row.line, ""},
-                         "expected an image value and three angles, but found " + quote(trim(row.text)));
-      const Point angles{*to_number(words[1]), *to_number(words[2]), *to_number(words[3])};
-      if (!table.emplace(*to_number(words[0]), angles).second)
+                         "expected an image value and three angles, but found " + quote(trimmed(row.text)));
+      const Point angles{*to_finite_number(words[1]), *to_finite_number(words[2]),
+                         *to_finite_number(words[3])};
+      if (!table.emplace(*to_finite_number(words[0]), angles).second)
         throw InputError({path_, row.line, ""}, "the image value " + words[0] + " has a line already");
     }
     convert_radians(table);
@@ -207,7 +179,7 @@ private:
                                       "Bunge's angles phi1, Phi and phi2");
     if (const TableLine *line = mention("rodrigues rodriguez rod rx gibbs rotvec quaternion quaternions "
                                         "kocks roe canova matthies zyz theta psi alpha yaw"))
-      warn(line->origin, quote(trim(line->text)) +
+      warn(line->origin, quote(trimmed(line->text)) +
                              " suggests Rodrigues vectors or angles of another convention, but " + taken);
     else if (!preamble_.empty() && !preamble_.back().is_comment)
       warn(preamble_.back().origin, "the heading does not name the angles, so " + taken);
@@ -217,7 +189,7 @@ private:
   bool follow_heading(const TableLine &heading) {
     std::vector<std::string> names = names_of(heading);
     if (!find_bunge_angles(names)) // It may be a sentence, whose commas part no columns.
-      names = names_of({heading.origin, join(words_of(replace_all(heading.text, ":", " ")), " ")});
+      names = names_of({heading.origin, join(line_words(replace_all(heading.text, ":", " ")), " ")});
     std::optional<Places> angles = find_bunge_angles(names);
     if (!angles)
       return false;
@@ -249,7 +221,8 @@ private:
     std::set<double> seen;
     return std::all_of(rows_.begin(), rows_.end(), [&](const TableRow &row) {
       const std::vector<std::string> cells = cells_of(row.text);
-      const std::optional<double> value = column < cells.size() ? to_number(cells[column]) : std::nullopt;
+      const std::optional<double> value =
+          column < cells.size() ? to_finite_number(cells[column]) : std::nullopt;
       return value && *value == std::floor(*value) && seen.insert(*value).second;
     });
   }
@@ -286,7 +259,7 @@ private:
     const std::vector<std::string> cells = cells_of(row.text);
     if (cells.size() != count_) {
       const bool has_index = places_[0] > 0 && cells_of(rows_[0].text).size() == count_;
-      return !has_index && std::is_sorted(places_.begin(), places_.end()) ? words_of(row.text)
+      return !has_index && std::is_sorted(places_.begin(), places_.end()) ? line_words(row.text)
                                                                           : std::vector<std::string>();
     }
     return {cells[places_[0]], cells[places_[1]], cells[places_[2]], cells[places_[3]]};
@@ -326,9 +299,8 @@ private:
 std::map<double, Point> read_orientation_table(const std::string &path, std::string_view bytes,
                                                std::vector<std::string> &warnings) {
   if (bytes.size() > most_table_bytes)
-    throw InputError({path, 0, ""},
-                     "a table may hold at most " + std::to_string(most_table_bytes >> 20U) +
-                         " MiB; give the angles as Images, and use their names in Orientation");
+    refuse(path, "a table may hold at most " + std::to_string(most_table_bytes >> 20U) +
+                     " MiB; give the angles as Images, and use their names in Orientation");
   return OrientationTable(path, bytes, warnings).read();
 }
 

@@ -88,8 +88,8 @@ bool read_coordinates(const Values &values, const Problem &problem) {
 void read_formats(const Values &values, Draft &draft) {
   const std::vector<std::string> words = values.choices(formats);
   OutputSettings &output = draft.result.output;
-  output.as_vtu = std::count(words.begin(), words.end(), "vtu") > 0;
-  output.as_images = std::count(words.begin(), words.end(), "nrrd") > 0;
+  output.as_vtu = contains(words, "vtu");
+  output.as_images = contains(words, "nrrd");
   if (!output.as_images)
     return;
   const std::shared_ptr<const VoxelImage> &image = draft.result.problem.image;

@@ -31,7 +31,7 @@ std::string subsection(std::string_view name, const std::string &body) {
 }
 
 std::string set_line(std::string_view name, std::string_view value) {
-  return trim("set " + std::string(name) + " = " + escaped(value)) + "\n";
+  return std::string(trimmed("set " + std::string(name) + " = " + escaped(value))) + "\n";
 }
 
 std::string comment(std::string_view help) {

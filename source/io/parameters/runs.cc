@@ -23,7 +23,7 @@ StudyRun read_run(const std::string &file, const Document &document, const Sourc
     read(draft);
   draft.result.set_up_key = set_up_key(draft.resolved, draft.result);
   for (const std::string &warning : draft.warnings)
-    if (std::find(warnings.begin(), warnings.end(), warning) == warnings.end())
+    if (!contains(warnings, warning))
       warnings.push_back(warning);
   return {{}, std::move(draft.result), print_document(draft.resolved)};
 }

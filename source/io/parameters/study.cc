@@ -23,13 +23,13 @@ const Setting &required(const Block &block, const Entry &entry) {
   return *setting;
 }
 
-/// Splits at "|", but not at the operator "||".
+/// Splits at "|", but not at the operator "||". That hides behind a control character, which no setting has.
 std::vector<std::string> split_values(const Setting &setting) {
-  std::vector<std::string> values = split(replace_all(setting.value, "||", "\n"), '|');
+  std::vector<std::string> values = split(replace_all(setting.value, "||", "\1"), '|');
   for (std::string &value : values) {
     if (value.empty())
       throw InputError(setting.origin, "a value is missing beside a \"|\"");
-    value = replace_all(value, "\n", "||");
+    value = replace_all(value, "\1", "||");
   }
   return values;
 }
@@ -40,10 +40,8 @@ std::string existing_path(const Document &document, const EntryPath &target, con
       (target.section == &output_section() && target.entry == "Directory"))
     throw InputError(where, "a study cannot vary this entry");
   const Block *block = document.find(*target.section, target.block);
-  std::vector<std::string> names;
   if (block == nullptr) {
-    for (const Block *other : document.blocks(*target.section))
-      names.push_back(other->name);
+    const std::vector<std::string> names = texts_of(document.blocks(*target.section), &Block::name);
     throw InputError(where, std::string(target.section->name) + " has no subsection " + quote(target.block) +
                                 "; " + suggest(target.block, names));
   }

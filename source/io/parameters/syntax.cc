@@ -24,11 +24,11 @@ std::string without_comment(std::string_view line) {
   std::size_t end = line.find('#');
   while (end != std::string_view::npos && end > 0 && line[end - 1] == '\\')
     end = line.find('#', end + 1);
-  return trim(replace_all(line.substr(0, end), "\\#", "#"));
+  return replace_all(trimmed(line.substr(0, end)), "\\#", "#");
 }
 
 bool is_assignment(const std::string &line) {
-  return lower_case(line.substr(0, 4)) == "set " && line.find('=') != std::string::npos;
+  return lower_case(line.substr(0, 4)) == "set " && contains(line, '=');
 }
 
 bool is_statement(const std::string &line) {
@@ -59,7 +59,7 @@ std::vector<Statement> statements_of(std::string_view text, const std::string &f
     statements.back().text.append(line, 0, line.size() - (continued ? 1 : 0));
   }
   statements.erase(std::remove_if(statements.begin(), statements.end(),
-                                  [](const Statement &s) { return trim(s.text).empty(); }),
+                                  [](const Statement &s) { return trimmed(s.text).empty(); }),
                    statements.end());
   return statements;
 }
@@ -93,7 +93,7 @@ public:
                                           std::to_string(most_bytes >> 20U) + " MiB");
     files_.push_back({identity_of(file), fs::path(file).parent_path().string(), levels_.size(), ++opened_});
     for (const Statement &statement : statements_of(decode_text(bytes, {file, 1, ""}), file))
-      execute(trim(statement.text), {file, statement.line, ""});
+      execute(trimmed(statement.text), {file, statement.line, ""});
     if (levels_.size() > files_.back().levels)
       throw InputError(levels_.back().origin, "this subsection is not closed; add \"end\"");
     files_.pop_back();
@@ -113,10 +113,10 @@ private:
     int number;
   };
 
-  void execute(const std::string &statement, const Origin &where) {
+  void execute(std::string_view statement, const Origin &where) {
     const std::size_t space = std::min(statement.find(' '), statement.size());
     const std::string keyword = lower_case(statement.substr(0, space));
-    const std::string rest = trim(statement.substr(space));
+    const std::string rest(trimmed(statement.substr(space)));
     if (keyword == "set")
       set(rest, where);
     else if (keyword == "subsection" && !rest.empty())
@@ -139,7 +139,7 @@ private:
     if (block == nullptr)
       throw InputError({where.file, where.line, levels_.back().origin.entry},
                        "entries belong in a subsection with a name of your choice");
-    const std::string name = block->entry_name(trim(assignment.substr(0, equals)), where);
+    const std::string name = block->entry_name(trimmed(assignment.substr(0, equals)), where);
     const File &file = files_.back();
     // The last value wins, as in deal.II. It is usual for a file to refine those that it has included, which
     // are the ones opened after it. Any other repetition may be an oversight.
@@ -147,7 +147,8 @@ private:
       warnings_.push_back(describe({where.file, where.line, block->path_of(name)},
                                    "this replaces the value that was set at " + earlier->origin.file + ":" +
                                        std::to_string(earlier->origin.line)));
-    block->assign({name, trim(assignment.substr(equals + 1)), where, file.directory, file.number});
+    block->assign(
+        {name, std::string(trimmed(assignment.substr(equals + 1))), where, file.directory, file.number});
   }
 
   void enter(const std::string &name, const Origin &where) {
@@ -212,7 +213,7 @@ std::string apply_override(std::string_view assignment, Document &document) {
     throw InputError(where, quote(text) + " must have the form \"Section/Entry=value\"");
   const EntryPath path = parse_entry_path(text.substr(0, equals), where);
   Block &block = document.open(*path.section, path.block, where);
-  block.assign({path.entry, trim(text.substr(equals + 1)), where, "", 0});
+  block.assign({path.entry, std::string(trimmed(text.substr(equals + 1))), where, "", 0});
   return block.path_of(path.entry);
 }
 

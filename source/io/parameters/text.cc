@@ -2,18 +2,15 @@
 
 #include "isochor/io/encoding.h"
 
-#include <cassert>
 #include <numeric>
 #include <utility>
 
 namespace isochor::parameters {
 namespace {
 
-constexpr std::size_t longest_quotation = 60;
+using namespace std::string_view_literals;
 
-bool is_among(char32_t c, std::u32string_view characters) {
-  return characters.find(c) != std::u32string_view::npos;
-}
+constexpr std::size_t longest_quotation = 60;
 
 std::size_t edit_distance(std::string_view a, std::string_view b) {
   std::vector<std::size_t> row(b.size() + 1);
@@ -29,19 +26,12 @@ std::size_t edit_distance(std::string_view a, std::string_view b) {
 
 } // namespace
 
-std::string trim(std::string_view text) {
-  const std::size_t first = text.find_first_not_of(' ');
-  return first == std::string_view::npos
-             ? ""
-             : std::string(text.substr(first, text.find_last_not_of(' ') + 1 - first));
-}
-
 std::string unquote(std::string_view text) {
-  std::string trimmed = trim(text);
-  const std::u32string characters = code_points(trimmed);
+  text = trimmed(text);
+  const std::u32string characters = code_points(text);
   constexpr std::u32string_view quotes = U"\"'“”„‘’";
-  if (characters.size() < 2 || !is_among(characters.front(), quotes) || !is_among(characters.back(), quotes))
-    return trimmed;
+  if (characters.size() < 2 || !contains(quotes, characters.front()) || !contains(quotes, characters.back()))
+    return std::string(text);
   std::string inner;
   for (std::size_t i = 1; i + 1 < characters.size(); ++i)
     append_utf8(characters[i], inner);
@@ -66,28 +56,11 @@ std::vector<std::string> split(std::string_view text, char separator) {
     } else if (text[i] == ')') {
       --depth;
     } else if (text[i] == separator && depth <= 0) {
-      parts.push_back(trim(text.substr(start, i - start)));
+      parts.emplace_back(trimmed(text.substr(start, i - start)));
       start = i + 1;
     }
-  parts.push_back(trim(text.substr(start)));
+  parts.emplace_back(trimmed(text.substr(start)));
   return parts;
-}
-
-std::string join(const std::vector<std::string> &parts, std::string_view separator) {
-  std::string text;
-  for (std::size_t i = 0; i < parts.size(); ++i)
-    text.append(i == 0 ? "" : separator).append(parts[i]);
-  return text;
-}
-
-std::string replace_all(std::string_view text, std::string_view from, std::string_view to) {
-  assert(!from.empty());
-  std::string result;
-  for (std::size_t at = text.find(from); at != std::string_view::npos; at = text.find(from)) {
-    result.append(text.substr(0, at)).append(to);
-    text.remove_prefix(at + from.size());
-  }
-  return result.append(text);
 }
 
 std::string plain_symbols(std::string_view text) {
@@ -101,7 +74,7 @@ std::string plain_symbols(std::string_view text) {
   std::string plain;
   for (const char32_t c : code_points(text)) {
     const auto *form =
-        std::find_if(forms.begin(), forms.end(), [c](const auto &f) { return is_among(c, f.first); });
+        std::find_if(forms.begin(), forms.end(), [c](const auto &f) { return contains(f.first, c); });
     if (form != forms.end())
       plain += form->second;
     else
@@ -113,8 +86,8 @@ std::string plain_symbols(std::string_view text) {
 std::string name_key(std::string_view name) {
   std::string key;
   for (const char32_t c : code_points(lower_case(plain_symbols(name))))
-    if (!is_among(c, U" _-'\"\u0300\u0301"))
-      append_utf8(is_among(c, U"éÉèÈ") ? U'e' : c, key);
+    if (!contains(U" _-'\"\u0300\u0301"sv, c))
+      append_utf8(contains(U"éÉèÈ"sv, c) ? U'e' : c, key);
   constexpr std::array<std::pair<std::string_view, std::string_view>, 6> spellings{{{"youngs", "young"},
                                                                                     {"poissons", "poisson"},
                                                                                     {"lames", "lame"},

@@ -49,9 +49,9 @@ std::string Values::declared_word(const Entry &entry, std::string_view word) con
 
 bool Values::boolean(const Entry &entry) const {
   const std::string word = lower_case(text(entry));
-  if (word == "true" || word == "yes" || word == "on" || word == "1")
+  if (is_listed(word, "true yes on 1"))
     return true;
-  if (word != "false" && word != "no" && word != "off" && word != "0")
+  if (!is_listed(word, "false no off 0"))
     fail(entry, quote(text(entry)) + " is not " + explain(entry.pattern));
   return false;
 }

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "isochor/base/geometry.h"
-#include "isochor/io/images/sample_type.h"
+#include "isochor/io/sample_type.h"
 
 #include <memory>
 #include <optional>
@@ -59,7 +59,7 @@ struct DicomPixels {
   std::string bytes;
 };
 
-/// Those of the file that holds `frame`.
+/// The pixels of the file that holds `frame`.
 DicomPixels read_dicom_pixels(const DicomFrame &frame);
 
 } // namespace isochor::images

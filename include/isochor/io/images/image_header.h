@@ -1,6 +1,7 @@
 #pragma once
 
-#include "isochor/base/error.h"
+#include "isochor/io/file_bytes.h"
+#include "isochor/io/text.h"
 #include "isochor/problem/image_facts.h"
 
 #include <cstdint>
@@ -11,9 +12,6 @@
 namespace isochor::images {
 
 inline constexpr double metres_per_inch = 0.0254;
-
-/// Throws the InputError "path: cause".
-[[noreturn]] void refuse(const std::string &path, const std::string &cause);
 
 /// A sound file that holds several volumes, of which the user has chosen none that exists.
 class ChoiceError : public InputError {
@@ -42,6 +40,18 @@ struct Calibration {
 /// How many of the unit `to` make one of `from`, if they are the same or both are known lengths.
 std::optional<double> unit_ratio(const std::string &from, const std::string &to);
 
+/// Whether `name` is one that people give to the size of a voxel, where a format has no place for that.
+bool may_name_widths(std::string_view name);
+
+/// The decimal number that was stored: 0.1 for 0.1f, where a cast gives 0.100000001.
+double as_written(float value);
+inline double as_written(double value) {
+  return value;
+}
+
+/// `value` to twelve digits, so that a width computed as 0.30000000000000004 is 0.3 again.
+double without_rounding_noise(double value);
+
 /// What the header of any format says about an image, before it is checked.
 struct ImageHeader {
   std::array<std::int64_t, 3> extents{1, 1, 1};
@@ -62,7 +72,7 @@ struct ImageHeader {
   void note_resolution(double along_x, double along_y, bool has_unit = true);
 
   /// "nx x ny x nz".
-  std::string describe_extents() const;
+  std::string describe_extents() const { return join_integers(extents, " x "); }
 
   /// Takes the direction of index `j` from the vector `step`, and returns the length of that.
   double set_axis(int j, const Point &step);

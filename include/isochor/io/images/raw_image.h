@@ -1,8 +1,7 @@
 #pragma once
 
-#include "isochor/io/images/byte_stream.h"
-#include "isochor/io/images/sample_type.h"
 #include "isochor/io/images/stored_image.h"
+#include "isochor/io/sample_type.h"
 
 #include <functional>
 #include <optional>

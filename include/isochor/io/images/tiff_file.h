@@ -1,6 +1,6 @@
 #pragma once
 
-#include "isochor/io/images/sample_type.h"
+#include "isochor/io/sample_type.h"
 
 #include <tiffio.h>
 

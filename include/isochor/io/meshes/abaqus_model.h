@@ -21,6 +21,9 @@ struct AbaqusScope {
   std::map<const DeckBlock *, std::pair<int, int>> ranges;
 };
 
+/// Whether a keyword or an element type starts with one of the words of `prefixes`.
+bool has_prefix(std::string_view word, std::string_view prefixes);
+
 /// The kind of the elements of an *ELEMENT block. Masses, springs and connectors count as points.
 CellKind abaqus_kind(const DeckBlock &block);
 

@@ -2,7 +2,7 @@
 
 #include "isochor/io/meshes/raw_mesh.h"
 
-// One function for each format. Each takes the bytes that load_file() gives, and throws InputError.
+// One function for each format. Each takes the bytes that load_text_file() gives, and throws InputError.
 namespace isochor::meshes {
 
 /// Gmsh's formats 2.2 and 4.1, as text or binary.

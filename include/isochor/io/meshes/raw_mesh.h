@@ -1,5 +1,6 @@
 #pragma once
 
+#include "isochor/io/text.h"
 #include "isochor/problem/element_mesh.h"
 
 #include <string_view>
@@ -53,8 +54,8 @@ void reorder_from_vtk(Cell &cell);
 /// Whether no coordinate is infinite or not a number.
 bool is_finite(const Point &point);
 
-/// "1 face" or "2 faces".
-std::string counted(std::size_t count, const std::string &noun);
+/// Sorts `positions` and drops those that repeat.
+void sort_distinct(std::vector<int> &positions);
 
 /// Keeps the cells of the largest dimension as elements, and those of the next that are in a group as faces.
 /// `join` is that of settle_contacts(). Throws InputError if there are no elements, or if those of two

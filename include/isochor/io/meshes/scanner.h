@@ -1,7 +1,8 @@
 #pragma once
 
 #include "isochor/io/encoding.h"
-#include "isochor/io/images/sample_type.h"
+#include "isochor/io/sample_type.h"
+#include "isochor/io/text.h"
 
 #include <cstdint>
 #include <optional>
@@ -10,9 +11,6 @@
 
 /// The readers of mesh files. Each turns its format into a RawMesh.
 namespace isochor::meshes {
-
-/// The bytes of a file without a byte-order mark. UTF-16 and UTF-32 become UTF-8.
-std::string load_file(const std::string &path);
 
 /// Reads the words, lines and binary numbers of a file in order. Faults are InputErrors with the line, or
 /// with the byte once there has been binary data.
@@ -29,22 +27,19 @@ public:
 
   std::string_view word();
   void expect(std::string_view wanted);
-  std::int64_t integer() { return to_integer(word()); }
+  std::int64_t integer();
 
   /// May be infinite or not a number.
-  double real() { return to_real(word()); }
+  double real();
 
   /// The rest of the line without outer blanks. The line end is passed.
   std::string_view line();
 
   std::string_view bytes(std::size_t count);
-  double binary(const images::SampleType &type);
+  double binary(const SampleType &type) { return type.decode(bytes(type.bytes)); }
 
   /// Moves behind the next `text`.
   void skip_past(std::string_view text);
-
-  std::int64_t to_integer(std::string_view text) const;
-  double to_real(std::string_view text) const;
 
   /// `count`, if the rest of the file has a byte for each of that many items of `width` values.
   std::size_t checked_count(std::int64_t count, std::size_t width = 1) const;
@@ -64,9 +59,6 @@ private:
   std::size_t last_ = 0; ///< where the last item starts
   bool binary_ = false;
 };
-
-/// The number that is all of `text`. The exponent may have Fortran's letter D.
-std::optional<double> parse_real(std::string_view text);
 
 /// `value`, if it is an integer that a double holds exactly.
 std::optional<std::int64_t> exact_integer(double value);

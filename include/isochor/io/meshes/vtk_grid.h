@@ -28,6 +28,9 @@ struct VtkGrid {
   std::vector<VtkArray> field_data;
 };
 
+/// The cause for refusing a data set of another `kind` than an unstructured grid.
+std::string wrong_data_set(std::string_view kind);
+
 /// Checks that the arrays agree, and finds the groups. Cells are numbered from zero, as ParaView shows them.
 RawMesh to_raw_mesh(const VtkGrid &grid);
 

@@ -1,17 +1,12 @@
 #pragma once
 
-#include "isochor/base/letter_case.h"
-
-#include <string>
-#include <string_view>
-#include <vector>
+#include "isochor/io/text.h"
 
 /// The reader of parameter files. Text becomes a Document of settings, and each section turns its own
 /// settings into a part of a Case.
 namespace isochor::parameters {
 
-/// `text` without outer spaces.
-std::string trim(std::string_view text);
+using isochor::join;
 
 /// `text` without outer spaces and one pair of enclosing quotes.
 std::string unquote(std::string_view text);
@@ -21,12 +16,6 @@ std::string quote(std::string_view text);
 
 /// The trimmed parts of `text` between the separators that stand outside parentheses.
 std::vector<std::string> split(std::string_view text, char separator);
-
-/// `parts` with `separator` between them.
-std::string join(const std::vector<std::string> &parts, std::string_view separator);
-
-/// `text` with each `from` replaced by `to`.
-std::string replace_all(std::string_view text, std::string_view from, std::string_view to);
 
 /// `text` with typographic dashes, signs and quotes in their ASCII form.
 std::string plain_symbols(std::string_view text);

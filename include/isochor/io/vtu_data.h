@@ -4,7 +4,7 @@
 
 #include <string_view>
 
-namespace isochor::meshes {
+namespace isochor {
 
 /// How a VTU file frames its binary arrays.
 struct VtuFraming {
@@ -17,4 +17,4 @@ struct VtuFraming {
 std::string unpack_vtu_array(std::string_view data, bool base64, const VtuFraming &framing,
                              const Origin &origin);
 
-} // namespace isochor::meshes
+} // namespace isochor

@@ -1,4 +1,4 @@
-#include "isochor/io/images/sample_type.h"
+#include "isochor/io/sample_type.h"
 
 #include <array>
 #include <cassert>
@@ -7,7 +7,7 @@
 #include <cstring>
 #include <limits>
 
-namespace isochor::images {
+namespace isochor {
 
 namespace {
 
@@ -70,7 +70,8 @@ std::int32_t little_integer(std::string_view data, std::size_t at, int bytes) {
       SampleType{SampleType::Kind::signed_integer, bytes, false}.decode(data, at));
 }
 
-// Its words of two bytes run from the highest to the lowest, and its exponent is larger by two than IEEE's.
+// The VAX's words of two bytes run from the highest to the lowest, and its exponent is larger by two than
+// IEEE's.
 double vax_real(std::string_view bytes) {
   assert(bytes.size() == 4 || bytes.size() == 8);
   std::array<unsigned char, 8> highest_first{};
@@ -81,4 +82,4 @@ double vax_real(std::string_view bytes) {
          4;
 }
 
-} // namespace isochor::images
+} // namespace isochor

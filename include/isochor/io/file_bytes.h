@@ -1,20 +1,36 @@
 #pragma once
 
+#include "isochor/base/error.h"
+
 #include <cstdint>
 #include <functional>
 #include <memory>
 #include <string>
 #include <string_view>
 
-namespace isochor::images {
+// Reading the files of images and meshes. Faults are InputErrors that name the file.
+namespace isochor {
 
 /// Deflate cannot shrink data by more than this factor.
 inline constexpr std::uint64_t best_deflate_ratio = 1032;
 
+/// Throws the InputError "path: cause".
+[[noreturn]] void refuse(const std::string &path, const std::string &cause);
+
 /// The length of a file. Throws InputError if it is missing or not a regular file.
 std::uint64_t file_length(const std::string &path);
 
-/// The bytes of a file, in order. Faults are InputErrors that name the file.
+/// `count` bytes from `offset` on, or all that remain.
+std::string read_bytes(const std::string &path, std::uint64_t offset, std::size_t count);
+
+/// Whether a gzip stream begins at `offset`.
+bool is_gzip(const std::string &path, std::uint64_t offset = 0);
+
+/// All of a file that begins with text, without a byte-order mark. UTF-16 and UTF-32 become UTF-8. Other
+/// files keep their bytes, since binary data may follow the text.
+std::string load_text_file(const std::string &path);
+
+/// The bytes of a file, in order.
 class ByteStream {
 public:
   virtual ~ByteStream() = default;
@@ -44,4 +60,4 @@ std::unique_ptr<ByteStream> join_chunks(std::function<std::string_view()> next);
 /// The bytes of a block of memory, which the stream keeps alive.
 std::unique_ptr<ByteStream> open_memory(std::shared_ptr<const std::string> bytes);
 
-} // namespace isochor::images
+} // namespace isochor

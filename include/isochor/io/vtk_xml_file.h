@@ -1,12 +1,12 @@
 #pragma once
 
-#include "isochor/io/images/sample_type.h"
-#include "isochor/io/meshes/vtu_data.h"
+#include "isochor/io/sample_type.h"
+#include "isochor/io/vtu_data.h"
 #include "isochor/io/xml.h"
 
 #include <optional>
 
-namespace isochor::meshes {
+namespace isochor {
 
 /// A file in one of VTK's XML formats, which all store their arrays alike. Faults are InputErrors.
 class VtkXmlFile {
@@ -21,13 +21,13 @@ public:
   const XmlElement &child(const XmlElement &parent, const std::string &name) const;
 
   /// The type of the values of a DataArray, if they are numbers.
-  std::optional<images::SampleType> sample_type(const XmlElement &array) const;
+  std::optional<SampleType> sample_type(const XmlElement &array) const;
 
   /// Where the array `name` stands. The parser keeps no positions, so the line is that of the first one.
   Origin origin_of(const std::string &name) const;
 
   /// The values of a DataArray, one after the other, and how they are stored.
-  std::pair<std::string, images::SampleType> read(const XmlElement &array, const Origin &origin) const;
+  std::pair<std::string, SampleType> read(const XmlElement &array, const Origin &origin) const;
 
   [[noreturn]] void fail(const std::string &cause) const;
 
@@ -41,4 +41,4 @@ private:
   VtuFraming framing_;
 };
 
-} // namespace isochor::meshes
+} // namespace isochor

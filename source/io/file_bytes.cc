@@ -1,6 +1,7 @@
-#include "isochor/io/images/byte_stream.h"
+#include "isochor/io/file_bytes.h"
 
-#include "isochor/io/images/image_header.h"
+#include "isochor/io/encoding.h"
+#include "isochor/io/text.h"
 
 #include <zlib.h>
 
@@ -11,7 +12,7 @@
 #include <limits>
 #include <utility>
 
-namespace isochor::images {
+namespace isochor {
 
 namespace {
 
@@ -146,6 +147,10 @@ private:
 
 } // namespace
 
+void refuse(const std::string &path, const std::string &cause) {
+  throw InputError({path, 0, {}}, cause);
+}
+
 std::uint64_t file_length(const std::string &path) {
   std::error_code error;
   const std::filesystem::file_status status = std::filesystem::status(path, error);
@@ -155,6 +160,25 @@ std::uint64_t file_length(const std::string &path) {
   if (error)
     refuse(path, "cannot read the file: " + error.message());
   return length;
+}
+
+std::string read_bytes(const std::string &path, std::uint64_t offset, std::size_t count) {
+  return FileStream(path, offset).read_text(count);
+}
+
+bool is_gzip(const std::string &path, std::uint64_t offset) {
+  return read_bytes(path, offset, 2) == "\x1f\x8b";
+}
+
+std::string load_text_file(const std::string &path) {
+  std::string bytes = read_bytes(path, 0, file_length(path));
+  if (starts_wide(bytes))
+    return decode_text(bytes, {path, 1, {}});
+  while (starts_with(bytes, byte_order_mark))
+    bytes.erase(0, byte_order_mark.size());
+  if (bytes.find('\n') == std::string::npos)
+    std::replace(bytes.begin(), bytes.end(), '\r', '\n');
+  return bytes;
 }
 
 std::string ByteStream::read_text(std::size_t count) {
@@ -182,4 +206,4 @@ std::unique_ptr<ByteStream> open_memory(std::shared_ptr<const std::string> bytes
   return join_chunks([kept = std::move(bytes), rest = all]() mutable { return std::exchange(rest, {}); });
 }
 
-} // namespace isochor::images
+} // namespace isochor

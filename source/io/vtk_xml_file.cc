@@ -1,11 +1,10 @@
-#include "isochor/io/meshes/vtk_xml_file.h"
+#include "isochor/io/vtk_xml_file.h"
 
-#include "isochor/io/images/header_text.h"
-#include "isochor/io/meshes/scanner.h"
+#include "isochor/io/encoding.h"
+#include "isochor/io/file_bytes.h"
+#include "isochor/io/text.h"
 
-namespace isochor::meshes {
-
-using images::SampleType;
+namespace isochor {
 
 VtkXmlFile::VtkXmlFile(std::string path, std::string_view bytes) : path_(std::move(path)), xml_(bytes) {
   // Appended data is not XML, so the parser sees only its tag.
@@ -25,7 +24,7 @@ VtkXmlFile::VtkXmlFile(std::string path, std::string_view bytes) : path_(std::mo
 }
 
 void VtkXmlFile::fail(const std::string &cause) const {
-  throw InputError({path_, 0, {}}, cause);
+  refuse(path_, cause);
 }
 
 const XmlElement &VtkXmlFile::child(const XmlElement &parent, const std::string &name) const {
@@ -55,14 +54,13 @@ Origin VtkXmlFile::origin_of(const std::string &name) const {
 std::string VtkXmlFile::unpack(const XmlElement &array, const Origin &origin) const {
   if (const std::string name = root().attribute("compressor");
       framing_.compressed && name != "vtkZLibDataCompressor")
-    fail("the compressor " + images::excerpt(name) +
-         " is not supported; save the file with zlib or with none");
+    fail("the compressor " + excerpt(name) + " is not supported; save the file with zlib or with none");
   const std::string format = array.attribute("format");
   if (format == "binary")
     return unpack_vtu_array(array.text, true, framing_, origin);
   if (format != "appended")
-    throw InputError(origin, "the format " + images::excerpt(format) + " is not ascii, binary or appended");
-  const auto offset = images::to_number<std::size_t>(images::trimmed(array.attribute("offset")));
+    throw InputError(origin, "the format " + excerpt(format) + " is not ascii, binary or appended");
+  const auto offset = to_number<std::size_t>(trimmed(array.attribute("offset")));
   if (!offset || *offset > appended_.size())
     throw InputError(origin, "the offset is not within the appended data; the file is cut short or damaged");
   return unpack_vtu_array(appended_.substr(*offset),
@@ -72,8 +70,7 @@ std::string VtkXmlFile::unpack(const XmlElement &array, const Origin &origin) co
 std::pair<std::string, SampleType> VtkXmlFile::read(const XmlElement &array, const Origin &origin) const {
   const std::optional<SampleType> type = sample_type(array);
   if (!type)
-    throw InputError(origin,
-                     "the data type " + images::excerpt(array.attribute("type")) + " is not supported");
+    throw InputError(origin, "the data type " + excerpt(array.attribute("type")) + " is not supported");
   if (array.attribute("format", "ascii") != "ascii") {
     std::string bytes = unpack(array, origin);
     if (bytes.size() % type->bytes != 0)
@@ -82,14 +79,14 @@ std::pair<std::string, SampleType> VtkXmlFile::read(const XmlElement &array, con
   }
 
   std::string bytes;
-  for (Scanner in(path_, array.text); !in.peek().empty();) {
-    const std::string_view word = in.word();
-    const std::optional<double> value = parse_real(word);
+  std::string_view rest = array.text;
+  for (std::string_view word; !(word = take_word(rest)).empty();) {
+    const std::optional<double> value = to_fortran_number(word);
     if (!value)
-      throw InputError(origin, "expected a number, but found " + images::excerpt(word));
+      throw InputError(origin, "expected a number, but found " + excerpt(word));
     bytes.append(reinterpret_cast<const char *>(&*value), sizeof(double));
   }
   return {std::move(bytes), SampleType{SampleType::Kind::real, sizeof(double)}};
 }
 
-} // namespace isochor::meshes
+} // namespace isochor

@@ -1,7 +1,8 @@
-#include "isochor/io/meshes/vtu_data.h"
+#include "isochor/io/vtu_data.h"
 
-#include "isochor/io/images/byte_stream.h"
-#include "isochor/io/images/sample_type.h"
+#include "isochor/io/file_bytes.h"
+#include "isochor/io/sample_type.h"
+#include "isochor/io/text.h"
 
 #include <boost/archive/iterators/binary_from_base64.hpp>
 #include <zlib.h>
@@ -10,7 +11,7 @@
 #include <utility>
 #include <vector>
 
-namespace isochor::meshes {
+namespace isochor {
 namespace {
 
 /// Gives the bytes of raw or base64 data in order.
@@ -43,7 +44,7 @@ private:
     for (int digits = 0; digits < 4; data_.remove_prefix(1)) {
       if (data_.empty())
         fail_short();
-      if (data_[0] == ' ' || (data_[0] >= '\t' && data_[0] <= '\r'))
+      if (is_space(data_[0]))
         continue;
       padding += data_[0] == '=' ? 1 : 0;
       try {
@@ -73,11 +74,8 @@ std::string unpack_vtu_array(std::string_view data, bool base64, const VtuFramin
                              const Origin &origin) {
   assert(framing.header_bytes == 4 || framing.header_bytes == 8);
   Source source(data, base64, origin);
-  const images::SampleType header{images::SampleType::Kind::unsigned_integer, framing.header_bytes,
-                                  framing.big_endian};
-  const auto next_size = [&] {
-    return header.decode(reinterpret_cast<const unsigned char *>(source.take(header.bytes).data()));
-  };
+  const SampleType header{SampleType::Kind::unsigned_integer, framing.header_bytes, framing.big_endian};
+  const auto next_size = [&] { return header.decode(source.take(header.bytes)); };
   if (!framing.compressed)
     return source.take(next_size());
 
@@ -92,7 +90,7 @@ std::string unpack_vtu_array(std::string_view data, bool base64, const VtuFramin
     const std::string packed = source.take(packed_sizes[b]);
     const double size = b + 1 == packed_sizes.size() && last_size > 0 ? last_size : full_size;
     const std::size_t start = bytes.size();
-    auto length = static_cast<uLongf>(std::min(size, images::best_deflate_ratio * packed_sizes[b]));
+    auto length = static_cast<uLongf>(std::min(size, best_deflate_ratio * packed_sizes[b]));
     bytes.resize(start + length);
     if (uncompress(reinterpret_cast<Bytef *>(&bytes[start]), &length,
                    reinterpret_cast<const Bytef *>(packed.data()), packed.size()) != Z_OK ||
@@ -102,4 +100,4 @@ std::string unpack_vtu_array(std::string_view data, bool base64, const VtuFramin
   return bytes;
 }
 
-} // namespace isochor::meshes
+} // namespace isochor

@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <string_view>
 
-namespace isochor::images {
+namespace isochor {
 
 /// Whether this machine stores the most significant byte first.
 constexpr bool host_is_big_endian = __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__;
@@ -29,7 +29,13 @@ struct SampleType {
 /// The signed little-endian integer of up to four `bytes` that starts at `at` in `data`.
 std::int32_t little_integer(std::string_view data, std::size_t at, int bytes = 4);
 
+/// Value `i` of a `row` that packs values of up to eight `bits` into its bytes, from the highest bit on.
+inline unsigned packed_value(const unsigned char *row, std::size_t i, std::size_t bits) {
+  const std::size_t first_bit = i * bits;
+  return (row[first_bit / 8] >> (8 - bits - first_bit % 8)) & ((1U << bits) - 1);
+}
+
 /// The value of a real of the VAX, as Scanco's files have them, from its four or eight `bytes`.
 double vax_real(std::string_view bytes);
 
-} // namespace isochor::images
+} // namespace isochor
