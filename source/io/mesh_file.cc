@@ -4,6 +4,7 @@
 #include "isochor/io/meshes/formats.h"
 #include "isochor/io/text.h"
 
+#include <cmath>
 #include <filesystem>
 
 namespace isochor {
@@ -48,6 +49,17 @@ ElementMesh read_mesh(const std::string &path, std::optional<bool> join) {
       return meshes::assemble(format.read(path, bytes), path, join);
   const std::string known = isochor::join(texts_of(mesh_formats, &MeshFormat::ending), ", ");
   refuse(path, "the name of a mesh file must end in one of " + known + "; " + conversion_advice(ending));
+}
+
+std::array<Point, 2> bounds_of(const ElementMesh &mesh) {
+  std::array<Point, 2> bounds{Point{HUGE_VAL, HUGE_VAL, HUGE_VAL}, Point{-HUGE_VAL, -HUGE_VAL, -HUGE_VAL}};
+  for (const Element &element : mesh.elements)
+    for (const int node : element.nodes)
+      for (int j = 0; j < 3; ++j) {
+        bounds[0][j] = std::min(bounds[0][j], mesh.nodes[node][j]);
+        bounds[1][j] = std::max(bounds[1][j], mesh.nodes[node][j]);
+      }
+  return bounds;
 }
 
 } // namespace isochor

@@ -8,9 +8,15 @@
 
 namespace isochor {
 
+/// The entries that a study sets for one run, with their values.
+using VariedEntries = std::vector<std::pair<std::string, std::string>>;
+
+/// Such as "Mesh/Cells = 8; Benchmark/Lame ratio = 100".
+std::string describe(const VariedEntries &varied, const std::string &separator = "; ");
+
 /// One run of a study. A file without a study has a single one.
 struct StudyRun {
-  std::vector<std::pair<std::string, std::string>> varied; ///< the entries that the study sets, with values
+  VariedEntries varied;
   Case input;
   std::string resolved; ///< a parameter file, with every entry, that repeats this run from any directory
 };

@@ -8,4 +8,7 @@ namespace isochor {
 /// `join` is the value of Mesh/Join.
 ElementMesh read_mesh(const std::string &path, std::optional<bool> join = {});
 
+/// The least and the greatest coordinates of the nodes of its elements.
+std::array<Point, 2> bounds_of(const ElementMesh &mesh);
+
 } // namespace isochor

@@ -110,6 +110,7 @@ void read_elements(const DeckBlock &block, AbaqusScope &scope, RawMesh &mesh) {
       for (const std::string_view field : (++line)->fields())
         fields.push_back(field);
     }
+    // A full line with surplus numbers that goes on in a shorter one belongs to an element with more nodes.
     const bool spills = fields.size() > wanted && kind.dim > 1 && line->text.back() == ',' &&
                         line + 1 != block.data.end() && line[1].fields().size() < fields.size() &&
                         line->fields().size() == full_line;

@@ -144,7 +144,7 @@ private:
   void read_elements_2() {
     if (!mesh_.cells.empty())
       in_.fail("the file has a second section of elements");
-    std::vector<std::array<std::int64_t, 2>> labels; // the physical group and the entity
+    std::vector<std::array<std::int64_t, 2>> labels; // for each element, its physical group and its entity
     for (std::size_t left = numbers_.text_count(); left > 0;) {
       // A binary file gives the type and the number of tags once for a run of elements.
       const std::array<std::int64_t, 3> head{numbers_.integer(), numbers_.integer(), numbers_.integer()};
@@ -168,6 +168,7 @@ private:
 
   /// Version 2 repeats the elements of an entity for each of its physical groups.
   void merge_repeats(const std::vector<std::array<std::int64_t, 2>> &labels) {
+    // For an entity and a set of nodes, this has the position and the physical group of the first such cell.
     std::map<std::pair<Tag, std::vector<int>>, std::pair<int, std::int64_t>> firsts;
     std::vector<Cell> cells = std::exchange(mesh_.cells, {});
     for (std::size_t c = 0; c < cells.size(); ++c) {

@@ -72,7 +72,7 @@ std::vector<const VtkArray *> candidate_arrays(const VtkGrid &grid) {
   if (!found.empty())
     return found;
   for (const bool colours : {false, true}) {
-    for (const VtkArray &array : grid.cell_data) // VTK's own arrays only keep books.
+    for (const VtkArray &array : grid.cell_data) // VTK's own arrays never hold groups.
       if (array.integral && array.is_colour == colours && !starts_with(name_key(array), "vtk"))
         found.push_back(&array);
     if (!found.empty())

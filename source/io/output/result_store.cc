@@ -99,12 +99,13 @@ void ResultStore::add(RunResult result) {
   const std::size_t run = study_.runs.size();
   const std::string parameter_file =
       directory_ ? directory_->available_name(run_stem("resolved", run), ".prm") : "";
-  study_.runs.push_back({input_.runs.at(run).varied, std::move(result), parameter_file});
-  study_.runs.back().image_files = std::exchange(image_files_, {});
-  if (directory_ && !study_.runs.back().result.line.empty())
-    study_.runs.back().line_file = directory_->available_name(run_stem("line", run), ".csv");
+  RunRecord &record =
+      study_.runs.emplace_back(RunRecord{input_.runs.at(run).varied, std::move(result), parameter_file});
+  record.image_files = std::exchange(image_files_, {});
+  if (directory_ && !record.result.line.empty())
+    record.line_file = directory_->available_name(run_stem("line", run), ".csv");
   if (const Problem &problem = input_.runs[run].input.problem; problem.image)
-    study_.runs.back().image = image_record(problem, study_.runs.back().result.materials);
+    record.image = image_record(problem, record.result.materials);
 }
 
 void ResultStore::publish() {
@@ -118,6 +119,7 @@ void ResultStore::publish() {
     stage(study_.runs[run].parameter_file, input_.runs[run].resolved);
     if (const RunRecord &record = study_.runs[run]; !record.line_file.empty())
       stage(record.line_file, line_csv(record.result));
+    // A single result needs no collection, but a study has one from its first run on.
     if (collection_.size() > (input_.runs.size() > 1 ? 0 : 1))
       stage(collection_name, pvd_text(collection_));
     stage(study_.log_file, log_);

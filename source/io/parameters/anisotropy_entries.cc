@@ -62,12 +62,9 @@ std::vector<std::vector<double>> read_matrix(const Values &values, int dim) {
                                  std::to_string(parts.size()) + " entries, but needs " +
                                  std::to_string(lines.size()) + ", separated by commas");
     std::vector<double> &row = rows.emplace_back();
-    for (const std::string &part : parts) {
-      const ScalarField entry = values.field(stiffness, part);
-      if (!entry.is_constant())
-        values.fail(stiffness, "the entries must not depend on the position; only the Orientation may");
-      row.push_back(entry({}));
-    }
+    for (const std::string &part : parts)
+      row.push_back(values.constant(stiffness, part,
+                                    "the entries must not depend on the position; only the Orientation may"));
   }
   return rows;
 }
@@ -141,8 +138,7 @@ std::function<Point(const Site &)> read_orientation(const Values &values, Draft 
 
   std::function<Point(const Site &)> angles;
   if (&entry == &orientation) {
-    const std::string text = values.text(orientation);
-    const std::vector<std::string> parts = split(text, text.find(';') != std::string::npos ? ';' : ',');
+    const std::vector<std::string> parts = split_list(values.text(orientation));
     if (parts.size() != 1 && parts.size() != 3)
       values.fail(orientation,
                   "expected three angles, or one about z, but found " + std::to_string(parts.size()));

@@ -156,10 +156,7 @@ std::array<std::string, 3> component_texts(const Values &values, const Entry &en
 }
 
 double constant_in(const Values &values, const Entry &entry, const std::string &text) {
-  const ScalarField field = values.field(entry, text);
-  if (!field.is_constant())
-    values.fail(entry, quote(text) + " must be a number here, and cannot depend on x, y or z");
-  return field({});
+  return values.constant(entry, text, quote(text) + " must be a number here, and cannot depend on x, y or z");
 }
 
 std::optional<Point> read_total(const Values &values, const Entry &entry, int dim) {
@@ -225,9 +222,8 @@ void doubt_centre(const Values &values, const BoundaryCondition &condition, Draf
   if (condition.rigid && condition.force.value_or(Point{}) != Point{} && !values.given(moment_centre) &&
       std::any_of(components.begin(), components.end(),
                   [&](int k) { return k >= 3 && !(*condition.rigid)[k]; }))
-    draft.warnings.push_back(
-        describe(values.origin(force_total),
-                 "this acts at the origin, since Moment centre is not set, and the faces are free to tilt"));
+    draft.warn(values.origin(force_total),
+               "this acts at the origin, since Moment centre is not set, and the faces are free to tilt");
 }
 
 BoundaryCondition read_condition(const Values &values, Draft &draft) {

@@ -104,20 +104,18 @@ Point read_widths(const Values &image, const VoxelImage &whole, ImageFacts &fact
     if (!doubt.empty())
       image.fail(file, image.path(file) + ": " + doubt + advice);
   if (!facts.spacing_hint.empty())
-    draft.warnings.push_back(describe(image.origin(file), image.path(file) + ": " + facts.spacing_hint +
-                                                              "; the voxel is taken as " +
-                                                              describe(widths, dim) + advice));
+    draft.warn(image.origin(file), image.path(file) + ": " + facts.spacing_hint + "; the voxel is taken as " +
+                                       describe(widths, dim) + advice);
   return widths;
 }
 
 void pass_on_warnings(const Values &image, const ImageOptions &options, const ImageFacts &facts,
                       Draft &draft) {
   if (options.values == ImageValues::calibrated && !facts.is_calibrated)
-    draft.warnings.push_back(
-        describe(image.origin(voxel_values),
-                 image.path(file) + " has no calibration that changes its values, so this has no effect"));
+    draft.warn(image.origin(voxel_values),
+               image.path(file) + " has no calibration that changes its values, so this has no effect");
   for (const std::string &warning : facts.warnings)
-    draft.warnings.push_back(describe(image.origin(file), warning));
+    draft.warn(image.origin(file), warning);
 }
 
 /// Files round their widths and places differently, but not by this share of a voxel.
@@ -177,9 +175,8 @@ FurtherImage read_further_image(const Values &image, const VoxelImage &first, co
 
   const auto cropped = std::make_shared<const images::CroppedImage>(whole, box, widths, facts);
   const auto warn = [&](const std::string &doubt) {
-    draft.warnings.push_back(describe(
-        image.origin(file),
-        image.path(file) + doubt + "; the voxels are matched by their numbers, and nothing is resampled"));
+    draft.warn(image.origin(file), image.path(file) + doubt +
+                                       "; the voxels are matched by their numbers, and nothing is resampled");
   };
   if (!image.given(spacing) && !facts.spacing_source.empty() &&
       !have_same_widths(whole->spacing(), widths, problem.dim) &&

@@ -125,6 +125,24 @@ std::vector<std::string> Values::components(const Entry &entry) const {
   return per_direction(entry, text(entry), ';');
 }
 
+TensorTexts Values::tensor_components(const Entry &entry) const {
+  const int dim = scope_.dim;
+  const std::vector<std::string> parts = split(text(entry), ';');
+  const auto count = static_cast<int>(parts.size());
+  const int voigt_count = dim * (dim + 1) / 2;
+  if (count != 1 && count != voigt_count && count != dim * dim)
+    fail(entry, "give " + std::to_string(dim * dim) + " components by rows or " +
+                    std::to_string(voigt_count) + " in Voigt order, not " + std::to_string(count));
+  TensorTexts texts;
+  for (int i = 0; i < dim; ++i)
+    for (int j = 0; j < dim; ++j) {
+      const int voigt = i == j ? i : 3 * (dim - 1) - i - j;
+      const int position = count == voigt_count ? voigt : dim * i + j;
+      texts[i][j] = parts[count == 1 ? 0 : position];
+    }
+  return texts;
+}
+
 VectorField Values::vector_field(const Entry &entry) const {
   const std::vector<std::string> parts = components(entry);
   VectorField result;

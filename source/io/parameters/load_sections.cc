@@ -34,18 +34,16 @@ Point read_gravity(const Values &values, int dim) {
   // Beside Body force it is natural to separate these components by semicolons too.
   if (!contains(values.text(gravity), ';'))
     return values.point(gravity);
-  const VectorField components = values.vector_field(gravity);
+  const std::vector<std::string> parts = values.components(gravity);
   Point acceleration{};
-  for (int j = 0; j < dim; ++j) {
-    if (!components[j].is_constant())
-      values.fail(gravity, "gravity is uniform; use Body force for a load that varies");
-    acceleration[j] = components[j](Point{});
-  }
+  for (int j = 0; j < dim; ++j)
+    acceleration[j] =
+        values.constant(gravity, parts[j], "gravity is uniform; use Body force for a load that varies");
   return acceleration;
 }
 
 std::array<VectorField, 3> read_stress(const Values &values, int dim) {
-  const TensorTexts parts = tensor_components(values, exact_stress, dim);
+  const TensorTexts parts = values.tensor_components(exact_stress);
   std::array<VectorField, 3> stress;
   for (int i = 0; i < dim; ++i)
     for (int j = 0; j < dim; ++j)
@@ -62,10 +60,9 @@ void read_temperature(const Values &values, Draft &draft) {
                    [](const Material &material) { return material.expansion.has_value(); }))
     values.fail(temperature_change, "no material has a Thermal expansion for it to act on");
   if (draft.result.has_unit_strains())
-    draft.warnings.push_back(
-        describe(values.origin(temperature_change),
-                 "this has no effect without Homogenization/Strain or Stress; the effective expansion is "
-                 "that for one degree"));
+    draft.warn(values.origin(temperature_change),
+               "this has no effect without Homogenization/Strain or Stress; the effective expansion is "
+               "that for one degree");
 }
 
 double density_at(const std::vector<Material> &materials, const Point &x) {
@@ -92,23 +89,6 @@ VectorField total_force(const Values &values, const Problem &problem) {
 }
 
 } // namespace
-
-TensorTexts tensor_components(const Values &values, const Entry &entry, int dim) {
-  const std::vector<std::string> parts = split(values.text(entry), ';');
-  const auto count = static_cast<int>(parts.size());
-  const int voigt_count = dim * (dim + 1) / 2;
-  if (count != 1 && count != voigt_count && count != dim * dim)
-    values.fail(entry, "give " + std::to_string(dim * dim) + " components by rows or " +
-                           std::to_string(voigt_count) + " in Voigt order, not " + std::to_string(count));
-  TensorTexts texts;
-  for (int i = 0; i < dim; ++i)
-    for (int j = 0; j < dim; ++j) {
-      const int voigt = i == j ? i : 3 * (dim - 1) - i - j;
-      const int position = count == voigt_count ? voigt : dim * i + j;
-      texts[i][j] = parts[count == 1 ? 0 : position];
-    }
-  return texts;
-}
 
 const Section &load_section() {
   static const Section section{"Loads",

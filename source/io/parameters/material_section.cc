@@ -62,7 +62,7 @@ VoxelField read_field(const Values &values, const Entry &entry, Draft &draft) {
   return material_field(values, entry, values.text(entry), draft);
 }
 
-/// The same for what a load depends on.
+/// A field on which a load depends. The problem notes whether that needs the values of the voxels.
 VoxelField read_load(const Values &values, const Entry &entry, std::string_view part, Draft &draft) {
   VoxelField field = material_field(values, entry, part, draft);
   draft.result.problem.loads_use_voxels |= field.uses_value();
@@ -130,7 +130,7 @@ void read_eigenstrains(const Values &values, Draft &draft, Material &material) {
     draft.result.problem.loads_use_voxels |= material.orientation && draft.result.problem.image;
   }
   if (values.given(eigenstrain)) {
-    const TensorTexts parts = tensor_components(values, eigenstrain, draft.scope.dim);
+    const TensorTexts parts = values.tensor_components(eigenstrain);
     if (split(values.text(eigenstrain), ';').size() == 1 && !read_field(values, eigenstrain, draft).is_zero())
       values.fail(eigenstrain, "a single value would be a shear too; give each component, as in `e; e; " +
                                    std::string(draft.scope.dim == 2 ? "0`" : "e; 0; 0; 0`"));
@@ -141,7 +141,7 @@ void read_eigenstrains(const Values &values, Draft &draft, Material &material) {
   }
 }
 
-/// Those that describe a solid.
+/// The entries that describe a solid.
 std::vector<const Entry *> solid_entries() {
   std::vector<const Entry *> entries{&young_modulus, &poisson_ratio, &lambda, &shear_modulus, &bulk_modulus};
   entries.insert(entries.end(), anisotropy_entries().begin(), anisotropy_entries().end());
@@ -157,7 +157,7 @@ Material read_material(const Values &values, Draft &draft) {
   if (values.boolean(is_void)) {
     for (const Entry *entry : solid_entries())
       if (values.given(*entry))
-        draft.warnings.push_back(describe(values.origin(*entry), "this has no effect, since Void is true"));
+        draft.warn(values.origin(*entry), "this has no effect, since Void is true");
     if (values.given(pore_pressure))
       material.pressure = read_load(values, pore_pressure, values.text(pore_pressure), draft);
   } else {
@@ -220,8 +220,7 @@ void read_materials(Draft &draft) {
     throw InputError(blocks.front()->origin, "every material is void");
   for (const Block *block : draft.document.blocks(further_image_section()))
     if (draft.used_images.count(block->name) == 0)
-      draft.warnings.push_back(describe(
-          block->origin, "this has no effect, since no material uses the name " + quote(block->name)));
+      draft.warn(block->origin, "this has no effect, since no material uses the name " + quote(block->name));
 }
 
 } // namespace isochor::parameters

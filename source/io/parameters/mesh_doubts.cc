@@ -36,9 +36,8 @@ void check_mesh_file(Draft &draft) {
   draft.warnings.insert(draft.warnings.end(), file.warnings.begin(), file.warnings.end());
   if (file.plane_stress == !problem.plane_stress && !problem.axisymmetric) {
     const std::string state = *file.plane_stress ? "stress" : "strain";
-    draft.warnings.push_back(
-        describe(problem.mesh_origin, "the elements of the file are in plane " + state +
-                                          ", and this run is not; to follow the file, set Plane = " + state));
+    draft.warn(problem.mesh_origin, "the elements of the file are in plane " + state +
+                                        ", and this run is not; to follow the file, set Plane = " + state);
   }
   for (const Material &material : problem.materials)
     if (material.parts)

@@ -1,5 +1,6 @@
 // The section Mesh, which gives the engine, and the cells unless an image does.
 
+#include "isochor/io/mesh_file.h"
 #include "isochor/io/parameters/grid_nodes.h"
 #include "isochor/io/parameters/text.h"
 
@@ -151,17 +152,6 @@ std::string generator_arguments(const Values &mesh, const Constants &constants) 
         return join(parts, std::string(separators[0] == ':' ? " " : "") + separators[0] + " ");
       };
   return resolve(text, ":;,");
-}
-
-std::array<Point, 2> bounds_of(const ElementMesh &file) {
-  std::array<Point, 2> bounds{Point{HUGE_VAL, HUGE_VAL, HUGE_VAL}, Point{-HUGE_VAL, -HUGE_VAL, -HUGE_VAL}};
-  for (const Element &element : file.elements)
-    for (const int node : element.nodes)
-      for (int j = 0; j < 3; ++j) {
-        bounds[0][j] = std::min(bounds[0][j], file.nodes[node][j]);
-        bounds[1][j] = std::max(bounds[1][j], file.nodes[node][j]);
-      }
-  return bounds;
 }
 
 void read_mesh_source(const Values &mesh, Draft &draft) {

@@ -56,8 +56,8 @@ constexpr Entry damping{
     "The weight of their patch corrections. By default 0.24 in a box of three dimensions, and "
     "else 1."};
 
-/// The order, and why. The entries that exist only at order 1 keep it, so that the parameters that a run at
-/// that order has saved repeat it.
+/// The order, and the reason for it. An entry that exists only at order 1 selects that order, so that the
+/// parameters that such a run has saved repeat it.
 std::pair<int, std::string> choose_order(const Values &values, Draft &draft) {
   if (const int chosen = values.choice<int>(order, {{"automatic", 0}, {"1", 1}, {"2", 2}}); chosen != 0)
     return {chosen, "as Discretization/Order asks"};
@@ -133,16 +133,16 @@ void read_discretization(Draft &draft) {
   if (problem.order == 2) {
     for (const Entry *entry : {&rotation, &load_quadrature})
       if (values.given(*entry) && values.text(*entry) != entry->default_value)
-        draft.warnings.push_back(describe(values.origin(*entry), "this has no effect at order 2"));
+        draft.warn(values.origin(*entry), "this has no effect at order 2");
     return;
   }
   problem.rotation = values.choice<RotationSpace>(rotation, {{"vertex", RotationSpace::vertex},
                                                              {"weighted", RotationSpace::weighted},
                                                              {"per material", RotationSpace::per_material}});
   if (problem.rotation == RotationSpace::weighted && problem.benchmark != Benchmark::inclusion_2d)
-    draft.warnings.push_back(describe(
+    draft.warn(
         values.origin(rotation),
-        R"("weighted" does not reproduce rigid rotations across material jumps; prefer "vertex" or "per material")"));
+        R"("weighted" does not reproduce rigid rotations across material jumps; prefer "vertex" or "per material")");
   if (problem.benchmark != Benchmark::none && !values.given(load_quadrature)) {
     problem.load_quadrature = 1;
     values.note(load_quadrature, "1");
@@ -153,7 +153,6 @@ void read_discretization(Draft &draft) {
 
 void read_solver(Draft &draft) {
   SolverSettings &solver = draft.result.solver;
-  require_engine_for_homogenization(draft);
   const Values values = draft.values(solver_section());
   solver.preconditioner = values.choice<PreconditionerKind>(
       preconditioner, {{"automatic", PreconditionerKind::automatic},
@@ -181,15 +180,14 @@ void read_solver(Draft &draft) {
     solver.damping = values.number(damping);
   if (draft.result.problem.order == 2 && (solver.preconditioner == PreconditionerKind::two_grid ||
                                           solver.preconditioner == PreconditionerKind::displacement_only))
-    draft.warnings.push_back(describe(values.origin(preconditioner),
-                                      R"(only order 1 has this method, so "automatic" takes its place)"));
+    draft.warn(values.origin(preconditioner),
+               R"(only order 1 has this method, so "automatic" takes its place)");
   if (draft.result.engine == Engine::triangulation &&
       (solver.preconditioner == PreconditionerKind::multilevel ||
        solver.preconditioner == PreconditionerKind::pieces ||
        solver.preconditioner == PreconditionerKind::fft))
-    draft.warnings.push_back(
-        describe(values.origin(preconditioner),
-                 R"(only the grid engine has this method, so "automatic" takes its place)"));
+    draft.warn(values.origin(preconditioner),
+               R"(only the grid engine has this method, so "automatic" takes its place)");
   solver.preconditioner_origin = values.origin(preconditioner);
   solver.operator_origin = values.origin(operator_kind);
   solver.coarsening_origin = values.origin(coarsening_ratio);

@@ -96,10 +96,10 @@ void read_formats(const Values &values, Draft &draft) {
   if (!image)
     values.fail(formats, "`nrrd` needs an Image/File, on whose voxels it lies");
   if (const std::string fault = image->facts().placement_fault; !fault.empty())
-    draft.warnings.push_back(describe(
+    draft.warn(
         values.origin(formats),
         "the images get the origin and the axes of the box, since they cannot be placed on the scan: " +
-            fault));
+            fault);
 }
 
 /// A probe that misses a side only by rounding moves onto it. On another mesh than a box the engine finds its
@@ -164,7 +164,7 @@ void read_output(Draft &draft) {
   if (draft.result.problem.order == 1)
     output.subcells = values.boolean(subcells);
   else if (values.given(subcells) && values.boolean(subcells))
-    draft.warnings.push_back(describe(values.origin(subcells), "this has no effect at order 2"));
+    draft.warn(values.origin(subcells), "this has no effect at order 2");
   read_formats(values, draft);
   output.on_scan_axes = read_coordinates(values, draft.result.problem);
   output.probes_origin = values.origin(probes);

@@ -17,9 +17,10 @@ StudyRun read_run(const std::string &file, const Document &document, const Sourc
                   std::vector<std::string> &warnings) {
   Draft draft{document, sources, document};
   draft.result.problem.file = file;
-  for (const auto read : {read_constants, read_dimension, read_homogenization, read_grid, read_revolution,
-                          read_materials, read_boundary_conditions, check_mesh_file, read_loads,
-                          read_exact_solution, read_benchmark, read_discretization, read_solver, read_output})
+  for (const auto read :
+       {read_constants, read_dimension, read_homogenization, read_grid, read_revolution, read_materials,
+        read_boundary_conditions, check_mesh_file, read_loads, read_exact_solution, read_benchmark,
+        read_discretization, require_engine_for_homogenization, read_solver, read_output})
     read(draft);
   draft.result.set_up_key = set_up_key(draft.resolved, draft.result);
   for (const std::string &warning : draft.warnings)
@@ -54,14 +55,6 @@ auto opening_once(const std::function<std::shared_ptr<const File>(const Key &...
   };
 }
 
-std::string describe_run(const std::vector<std::pair<std::string, std::string>> &varied) {
-  std::vector<std::string> parts;
-  parts.reserve(varied.size());
-  for (const auto &[entry, value] : varied)
-    parts.push_back(join({entry, value}, " = "));
-  return parts.empty() ? "" : " (in the run with " + join(parts, " and ") + ")";
-}
-
 std::size_t bytes_of(const StudyRun &run) {
   std::size_t bytes = run.resolved.size() + run.input.set_up_key.size();
   for (const std::vector<double> &nodes : run.input.problem.nodes)
@@ -86,7 +79,8 @@ Input read_input(const std::string &file, const std::vector<std::string> &overri
     try {
       input.runs.push_back(read_run(file, document, shared, input.warnings));
     } catch (const InputError &error) {
-      throw InputError({}, error.what() + describe_run(varied));
+      throw InputError(
+          {}, error.what() + (varied.empty() ? "" : " (in the run with " + describe(varied, " and ") + ")"));
     }
     input.runs.back().varied = std::move(varied);
     bytes += bytes_of(input.runs.back());

@@ -80,8 +80,8 @@ Study::Study(const Document &document, const std::set<std::string> &pinned) {
   }
 }
 
-std::vector<std::pair<std::string, std::string>> Study::apply(std::size_t run, Document &document) const {
-  std::vector<std::pair<std::string, std::string>> varied;
+VariedEntries Study::apply(std::size_t run, Document &document) const {
+  VariedEntries varied;
   std::size_t stride = size_;
   for (const Axis &axis : axes_) {
     stride /= axis.values.size();
@@ -96,3 +96,8 @@ std::vector<std::pair<std::string, std::string>> Study::apply(std::size_t run, D
 }
 
 } // namespace isochor::parameters
+
+std::string isochor::describe(const VariedEntries &varied, const std::string &separator) {
+  return join(texts_of(varied, [](const auto &entry) { return entry.first + " = " + entry.second; }),
+              separator);
+}

@@ -63,6 +63,10 @@ std::vector<std::string> split(std::string_view text, char separator) {
   return parts;
 }
 
+std::vector<std::string> split_list(std::string_view text) {
+  return split(text, contains(text, ';') ? ';' : ',');
+}
+
 std::string plain_symbols(std::string_view text) {
   constexpr std::array<std::pair<std::u32string_view, std::string_view>, 7> forms{{{U"‐‑‒–—−", "-"},
                                                                                    {U"×·⋅", "*"},

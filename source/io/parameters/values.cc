@@ -98,6 +98,13 @@ ScalarField Values::field(const Entry &entry, std::string_view part) const {
   return parse_expression(part, scope_.dim, scope_.constants, origin(entry));
 }
 
+double Values::constant(const Entry &entry, std::string_view part, const std::string &cause) const {
+  const ScalarField value = field(entry, part);
+  if (!value.is_constant())
+    fail(entry, cause);
+  return value({});
+}
+
 std::string Values::path(const Entry &entry) const {
   assert(given(entry));
   const Setting &setting = *block_.find(entry.name);

@@ -57,11 +57,6 @@ bool is_finite(const Point &point);
 /// Sorts `positions` and drops those that repeat.
 void sort_distinct(std::vector<int> &positions);
 
-/// Keeps the cells of the largest dimension as elements, and those of the next that are in a group as faces.
-/// `join` is that of settle_contacts(). Throws InputError if there are no elements, or if those of two
-/// dimensions are not in a plane of constant z.
-ElementMesh assemble(RawMesh raw, const std::string &path, std::optional<bool> join);
-
 /// The doubt about a group that Gmsh has numbered by its entity, in a file that may have lost its groups.
 constexpr std::string_view entity_doubt =
     "is taken for the number of an elementary entity, since no element is in a physical group. If the model "

@@ -1,17 +1,14 @@
 #pragma once
 
+#include "isochor/io/input.h"
 #include "isochor/io/output/image_record.h"
 #include "isochor/io/output/nrrd_files.h"
 #include "isochor/postprocess/results.h"
 
 #include <string>
-#include <utility>
 #include <vector>
 
 namespace isochor {
-
-/// The entries that a study sets for one run, with their values.
-using VariedEntries = std::vector<std::pair<std::string, std::string>>;
 
 /// A finished run.
 struct RunRecord {
@@ -32,13 +29,5 @@ struct StudyRecord {
   std::string log_file;   ///< likewise
   std::vector<RunRecord> runs;
 };
-
-/// "Mesh/Cells = 8; Benchmark/Lame ratio = 100".
-inline std::string describe(const VariedEntries &varied) {
-  std::string text;
-  for (const auto &[entry, value] : varied)
-    text.append(text.empty() ? "" : "; ").append(entry).append(" = ").append(value);
-  return text;
-}
 
 } // namespace isochor

@@ -17,6 +17,8 @@ struct Draft {
   std::vector<Origin> needs_second_order{}; ///< the entries that order 1 cannot serve
   std::set<std::string> used_images{};      ///< the names in the expressions of the materials
 
+  void warn(const Origin &where, const std::string &cause) { warnings.push_back(describe(where, cause)); }
+
   /// Whether the user has set an entry that another file declares.
   bool has(const Section &section, std::string_view entry) {
     return values(section).given(*find_entry(section, entry));
@@ -53,25 +55,22 @@ const Section &study_section();
 /// Each fills its part of the draft, may use what those above it filled, and throws InputError.
 /// @{
 void read_constants(Draft &draft);
-void read_dimension(Draft &draft); ///< and the name of the benchmark, which implies one
+void read_dimension(Draft &draft); ///< It also reads the benchmark's name, which implies one.
 void read_homogenization(Draft &draft);
-void require_engine_for_homogenization(Draft &draft);
-void read_grid(Draft &draft);       ///< from Mesh, Image and Images
-void read_revolution(Draft &draft); ///< which the top level or a mesh file may ask for
+
+void read_grid(Draft &draft);       ///< It reads Mesh, Image and Images.
+void read_revolution(Draft &draft); ///< The top level or a mesh file may ask for it.
 void read_materials(Draft &draft);
 void read_boundary_conditions(Draft &draft);
-void check_mesh_file(Draft &draft); ///< against the entries that use it
+void check_mesh_file(Draft &draft); ///< It checks the file against the entries that use it.
 void read_loads(Draft &draft);
 void read_exact_solution(Draft &draft);
 void read_benchmark(Draft &draft);
 void read_discretization(Draft &draft);
+void require_engine_for_homogenization(Draft &draft);
 void read_solver(Draft &draft);
 void read_output(Draft &draft);
 /// @}
-
-/// The text of each component of a tensor, from all of them by rows, those of Voigt's order, or one for all.
-using TensorTexts = std::array<std::array<std::string, 3>, 3>;
-TensorTexts tensor_components(const Values &values, const Entry &entry, int dim);
 
 /// Throws InputError at `where` if a benchmark or homogenization leaves no room for the user's `what`.
 void require_own_loading(const Draft &draft, const Origin &where, const std::string &what);

@@ -1,9 +1,9 @@
 #pragma once
 
+#include "isochor/io/input.h"
 #include "isochor/io/parameters/document.h"
 
 #include <set>
-#include <utility>
 
 namespace isochor::parameters {
 
@@ -17,7 +17,7 @@ public:
   std::size_t size() const { return size_; }
 
   /// Gives `document` the values of `run`, and returns them with the paths of their entries.
-  std::vector<std::pair<std::string, std::string>> apply(std::size_t run, Document &document) const;
+  VariedEntries apply(std::size_t run, Document &document) const;
 
 private:
   struct Axis {

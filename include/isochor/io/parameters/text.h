@@ -6,6 +6,7 @@
 /// settings into a part of a Case.
 namespace isochor::parameters {
 
+// The simulation calls it by this name.
 using isochor::join;
 
 /// `text` without outer spaces and one pair of enclosing quotes.
@@ -16,6 +17,9 @@ std::string quote(std::string_view text);
 
 /// The trimmed parts of `text` between the separators that stand outside parentheses.
 std::vector<std::string> split(std::string_view text, char separator);
+
+/// The parts of a list that semicolons separate, or commas if it has no semicolon.
+std::vector<std::string> split_list(std::string_view text);
 
 /// `text` with typographic dashes, signs and quotes in their ASCII form.
 std::string plain_symbols(std::string_view text);

@@ -12,6 +12,8 @@ struct Scope {
   int dim = 2;
 };
 
+using TensorTexts = std::array<std::array<std::string, 3>, 3>;
+
 /// Reads the settings of a block as typed values, and checks them against their declarations. Every fault is
 /// an InputError that names the file, line and entry.
 class Values {
@@ -62,8 +64,14 @@ public:
   /// The field that `part` of the entry's value gives.
   ScalarField field(const Entry &entry, std::string_view part) const;
 
+  /// The number that `part` gives. It fails with `cause` if that depends on the position.
+  double constant(const Entry &entry, std::string_view part, const std::string &cause) const;
+
   /// One text per component, from one for each or one for all.
   std::vector<std::string> components(const Entry &entry) const;
+
+  /// One text per component of a tensor, from all of them by rows, those of Voigt's order, or one for all.
+  TensorTexts tensor_components(const Entry &entry) const;
 
   VectorField vector_field(const Entry &entry) const;
 

@@ -1,0 +1,119 @@
+// The steps from the cells of any format to an ElementMesh.
+
+#include "isochor/io/file_bytes.h"
+#include "isochor/io/mesh_file.h"
+#include "isochor/io/meshes/contacts.h"
+#include "isochor/io/meshes/formats.h"
+
+#include <cassert>
+
+namespace isochor::meshes {
+namespace {
+
+/// A mesh is plane if z varies by less than this fraction of its width, which admits single precision.
+constexpr double plane_tolerance = 1e-6;
+
+void flatten(ElementMesh &mesh) {
+  const auto [lower, upper] = bounds_of(mesh);
+  if (upper[2] - lower[2] > plane_tolerance * std::max(upper[0] - lower[0], upper[1] - lower[1]))
+    refuse(mesh.file,
+           "the mesh has only surface elements, and they do not lie in a plane of constant z: z runs "
+           "from " +
+               describe(lower[2]) + " to " + describe(upper[2]) +
+               "; turn a plane mesh into the xy plane, or mesh and save the volume of a solid (Gmsh "
+               "saves it only if it is in a physical group)");
+  for (Point &node : mesh.nodes)
+    node[2] = 0;
+}
+
+/// "2 faces `what`, such as that at (x, y)".
+std::string describe_cells(const RawMesh &raw, const std::vector<int> &cells, const std::string &noun,
+                           const std::string &what, int dim) {
+  return counted(cells.size(), noun) + " " + what + (cells.size() > 1 ? ", such as that at " : ", at ") +
+         describe(raw.centre(raw.cells[cells[0]].corners()), dim);
+}
+
+/// Lines and surfaces that stand off from the body are structure of their own, or a volume that was not
+/// saved.
+void note_loose_cells(RawMesh &raw, const std::string &path) {
+  const std::vector<bool> in_body = raw.body_nodes();
+  const int dim = raw.dim();
+  std::vector<int> loose;
+  for (int c = 0; c < static_cast<int>(raw.cells.size()); ++c)
+    if (const Cell &cell = raw.cells[c]; cell.dim > 0 && cell.dim < dim)
+      if (const std::vector<int> corners = cell.corners();
+          !std::all_of(corners.begin(), corners.end(), [&](int node) { return in_body[node]; }))
+        loose.push_back(c);
+  if (!loose.empty())
+    raw.warnings.push_back(describe(
+        {path, 0, {}},
+        "the file has " + describe_cells(raw, loose, "element", "of lower dimension off the body", dim) +
+            "; shells, beams and the outlines of parts that were not meshed or saved are left out"));
+}
+
+/// Adds the doubts about the members of `group` on which no boundary condition can act.
+void note_idle_members(const RawMesh &raw, const Boundary &boundary, int dim, MeshGroup &group) {
+  std::vector<int> inner;
+  std::vector<int> slight;
+  for (const int c : group.members)
+    if (raw.cells[c].dim < dim - 1)
+      slight.push_back(c);
+    else if (raw.cells[c].dim < dim && !boundary.has(raw.cells[c]))
+      inner.push_back(c);
+  if (!inner.empty())
+    group.doubts.push_back("has " + describe_cells(raw, inner, "face", "inside the body or off it", dim) +
+                           "; a condition acts only on faces of the boundary");
+  if (!slight.empty())
+    group.doubts.push_back(
+        "has " +
+        describe_cells(raw, slight, raw.cells[slight[0]].dim == 0 ? "point" : "line", "without area", dim) +
+        "; a condition acts only on faces of the boundary");
+}
+
+} // namespace
+
+ElementMesh assemble(RawMesh raw, const std::string &path, std::optional<bool> join) {
+  ElementMesh mesh;
+  mesh.file = path;
+  mesh.dim = raw.dim();
+  if (mesh.dim < 2)
+    refuse(path, "the file holds no surface or volume elements; mesh the body and save it "
+                 "(Gmsh saves it only if it is in a physical group)");
+  const Boundary boundary = settle_contacts(raw, path, join);
+  note_loose_cells(raw, path);
+  std::vector<int> positions(raw.cells.size(), -1);
+  for (std::size_t c = 0; c < raw.cells.size(); ++c)
+    if (raw.cells[c].dim == mesh.dim) {
+      positions[c] = static_cast<int>(mesh.elements.size());
+      mesh.elements.push_back(std::move(raw.cells[c].element));
+    }
+
+  for (MeshGroup &group : raw.groups) {
+    sort_distinct(group.members);
+    note_idle_members(raw, boundary, mesh.dim, group);
+    const int dim = group.members.empty() ? 0 : raw.cells[group.members[0]].dim;
+    if (dim < mesh.dim - 1)
+      group.members.clear();
+    for (int &member : group.members) {
+      assert(raw.cells[member].dim == dim);
+      if (positions[member] < 0) {
+        positions[member] = static_cast<int>(mesh.faces.size());
+        mesh.faces.push_back(raw.cells[member].corners());
+      }
+      member = positions[member];
+    }
+    (group.members.empty() ? mesh.empty_groups
+     : dim == mesh.dim     ? mesh.element_groups
+                           : mesh.face_groups)
+        .push_back(std::move(group));
+  }
+  mesh.nodes = std::move(raw.nodes);
+  mesh.axisymmetric = raw.axisymmetric;
+  mesh.plane_stress = raw.plane_stress;
+  mesh.warnings = std::move(raw.warnings);
+  if (mesh.dim == 2)
+    flatten(mesh);
+  return mesh;
+}
+
+} // namespace isochor::meshes
