@@ -14,8 +14,8 @@ constexpr std::size_t block_bytes = std::size_t{1} << 18;
 /// The fastest level. Computed reals hardly shrink at any level, so a higher one only costs time.
 constexpr int compression_level = 1;
 
-/// A block that keeps more than this share of its size was not worth the time. So many blocks after it are
-/// only stored.
+/// A block that keeps more than this share of its size was not worth the time. The next
+/// `blocks_without_trial` blocks are then only stored.
 constexpr double least_worthwhile_ratio = 0.7;
 constexpr int blocks_without_trial = 15;
 

@@ -106,8 +106,10 @@ private:
   const Communicator &comm_;
   std::size_t size_;
   Box cells_;
-  std::vector<double> values_; ///< for each component the sums, or one more than the highest label; then the
-                               ///< counts of solid cells
+
+  /// For each component the sums, or one more than the highest label, and after those the counts of solid
+  /// cells.
+  std::vector<double> values_;
 };
 
 /// What follows the name of a field in the names of its components; nothing if it has one.

@@ -10,7 +10,7 @@ namespace isochor {
 namespace {
 
 std::string axis(int direction) {
-  return std::string("xyz").substr(static_cast<std::size_t>(direction), 1);
+  return {"xyz"[direction]};
 }
 
 TableRow vector_heading(const std::string &title, int dim) {
@@ -27,11 +27,15 @@ TableRow tensor_heading(const std::string &title, int dim) {
   return row;
 }
 
-TableRow vector_row(const std::string &label, const Point &vector, int dim) {
+TableRow number_row(const std::string &label, const std::vector<double> &values) {
   TableRow row{label};
-  for (int j = 0; j < dim; ++j)
-    row.push_back(describe(vector[j]));
+  for (const double value : values)
+    row.push_back(describe(value));
   return row;
+}
+
+TableRow vector_row(const std::string &label, const Point &vector, int dim) {
+  return number_row(label, {vector.begin(), vector.begin() + dim});
 }
 
 TableRow tensor_row(const std::string &label, const Tensor &tensor, int dim) {
@@ -46,6 +50,12 @@ TableRow axial_row(const std::string &label, const Point &vector, int dim) {
   if (dim == 2)
     row[1] = row[2] = "";
   return row;
+}
+
+/// Prints the table unless it has only its heading.
+void print_if_filled(const std::vector<TableRow> &rows, const Log &log) {
+  if (rows.size() > 1)
+    print_table(rows, log);
 }
 
 void print_solve(const RunResult &result, const Log &log) {
@@ -75,8 +85,7 @@ void print_solve(const RunResult &result, const Log &log) {
 }
 
 void print_boundaries(const RunResult &result, const Log &log) {
-  if (result.boundaries.empty())
-    return;
+
   const int dim = result.dim;
   std::vector<TableRow> rows{vector_heading("Boundaries", 3)};
   for (const BoundaryResult &boundary : result.boundaries) {
@@ -88,28 +97,25 @@ void print_boundaries(const RunResult &result, const Log &log) {
       rows.push_back(axial_row(boundary.name + ": rigid rotation", boundary.motion->rotation, dim));
     }
   }
-  print_table(rows, log);
+  print_if_filled(rows, log);
 }
 
 void print_stiffness(const BoundaryResult &boundary, int dim, const Log &log) {
-  if (boundary.stiffness.empty())
-    return;
+
   std::vector<TableRow> rows{{"Stiffness of " + boundary.name}};
   for (std::size_t i = 0; i < boundary.stiffness.size(); ++i) {
     const int component = dim == 2 && i == 2 ? 5 : static_cast<int>(i);
     rows.front().push_back(motion_name(component));
-    TableRow &row =
-        rows.emplace_back(TableRow{(component < 3 ? "force " : "moment ") + motion_name(component)});
-    for (const double value : boundary.stiffness[i])
-      row.push_back(describe(value));
+    rows.push_back(
+        number_row((component < 3 ? "force " : "moment ") + motion_name(component), boundary.stiffness[i]));
   }
-  print_table(rows, log);
+  print_if_filled(rows, log);
 }
 
 /// Many grains would fill the log, and the summary has them all.
 void print_interfaces(const RunResult &result, const Log &log) {
   constexpr std::size_t most_printed = 20;
-  if (result.interfaces.empty() || result.interfaces.size() > most_printed)
+  if (result.interfaces.size() > most_printed)
     return;
   std::vector<TableRow> rows{vector_heading("Interfaces", 3)};
   for (const auto &[materials, sum] : result.interfaces) {
@@ -117,20 +123,18 @@ void print_interfaces(const RunResult &result, const Log &log) {
     rows.push_back(vector_row(name + ": force", sum.force, result.dim));
     rows.push_back(axial_row(name + ": moment", sum.moment, result.dim));
   }
-  print_table(rows, log);
+  print_if_filled(rows, log);
 }
 
 void print_pores(const RunResult &result, const Log &log) {
   std::vector<TableRow> rows{vector_heading("Force of the pressure on the walls", result.dim)};
   for (const auto &[name, pore] : result.pores)
     rows.push_back(vector_row(name, pore.force, result.dim));
-  if (!result.pores.empty())
-    print_table(rows, log);
+  print_if_filled(rows, log);
 }
 
 void print_probes(const RunResult &result, const Log &log) {
-  if (result.probes.empty())
-    return;
+
   const int dim = result.dim;
   std::vector<TableRow> displacements{vector_heading("Displacement at", dim)};
   std::vector<TableRow> stresses{tensor_heading("Stress at", result.tensor_rows())};
@@ -138,8 +142,8 @@ void print_probes(const RunResult &result, const Log &log) {
     displacements.push_back(vector_row(describe(probe.position, dim), probe.displacement, dim));
     stresses.push_back(tensor_row(describe(probe.position, dim), probe.stress, result.tensor_rows()));
   }
-  print_table(displacements, log);
-  print_table(stresses, log);
+  print_if_filled(displacements, log);
+  print_if_filled(stresses, log);
 }
 
 void print_means(const RunResult &result, const Log &log) {
@@ -167,25 +171,18 @@ void print_means(const RunResult &result, const Log &log) {
 }
 
 void print_matrix(const std::string &title, const VoigtMatrix &matrix, int dim, const Log &log) {
-  if (matrix.empty())
-    return;
+
   std::vector<TableRow> rows{tensor_heading(title, dim)};
-  for (const std::vector<double> &values : matrix) {
-    TableRow row{rows.front().at(rows.size())};
-    for (const double value : values)
-      row.push_back(describe(value));
-    rows.push_back(row);
-  }
-  print_table(rows, log);
+  for (const std::vector<double> &values : matrix)
+    rows.push_back(number_row(rows.front().at(rows.size()), values));
+  print_if_filled(rows, log);
 }
 
 void print_homogenization(const RunResult &result, const Log &log) {
-  if (!result.applied_strain.empty()) {
-    TableRow row{"with engineering shear"};
-    for (const double value : result.applied_strain)
-      row.push_back(describe(value));
-    print_table({tensor_heading("Applied strain", result.dim), row}, log);
-  }
+  if (!result.applied_strain.empty())
+    print_table({tensor_heading("Applied strain", result.dim),
+                 number_row("with engineering shear", result.applied_strain)},
+                log);
   if (result.effective_stiffness.empty())
     return;
   print_matrix("Voigt's upper bound", result.voigt_bound, result.dim, log);
@@ -198,8 +195,7 @@ void print_homogenization(const RunResult &result, const Log &log) {
   std::vector<TableRow> constants{{"Engineering constants"}};
   for (const auto &[name, value] : result.engineering_constants)
     constants.push_back({name, describe(value)});
-  if (constants.size() > 1)
-    print_table(constants, log);
+  print_if_filled(constants, log);
 
   std::vector<TableRow> moduli{{"Moduli over all orientations", "Voigt", "Reuss", "Hill"}};
   for (const auto &[name, modulus] : result.moduli)
@@ -213,8 +209,7 @@ void print_homogenization(const RunResult &result, const Log &log) {
                                      std::pair{"Biot's tensor", result.biot_tensor}})
     if (tensor)
       tensors.push_back(tensor_row(name, *tensor, result.dim));
-  if (tensors.size() > 1)
-    print_table(tensors, log);
+  print_if_filled(tensors, log);
 }
 
 } // namespace

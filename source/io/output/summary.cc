@@ -13,6 +13,19 @@ namespace {
 
 using Json = nlohmann::ordered_json;
 
+/// Gives `object` the entry `key`, unless `value` is absent or empty.
+template <typename Value>
+void add_if_any(Json &object, const char *key, const std::optional<Value> &value) {
+  if (value)
+    object[key] = *value;
+}
+
+template <typename Container>
+void add_if_any(Json &object, const char *key, const Container &value) {
+  if (!value.empty())
+    object[key] = value;
+}
+
 Json vector_json(const Point &vector, int dim) {
   return std::vector<double>(vector.begin(), vector.begin() + dim);
 }
@@ -24,7 +37,7 @@ Json tensor_json(const Tensor &tensor, int dim) {
   return rows;
 }
 
-/// In two dimensions it is a number.
+/// A moment or a rotation, which in two dimensions is a single number.
 Json axial_json(const Point &vector, int dim) {
   return dim == 3 ? vector_json(vector, dim) : Json(vector[2]);
 }
@@ -34,12 +47,9 @@ Json solver_json(const SolverReport &report) {
               {"iterations", report.iterations},
               {"relative_residual", report.relative_residual},
               {"condition_estimate", report.condition_estimate}};
-  if (report.displacement_error)
-    solver["displacement_error"] = *report.displacement_error;
-  if (report.stress_error)
-    solver["stress_error"] = *report.stress_error;
-  if (!report.failure.empty())
-    solver["failure"] = report.failure;
+  add_if_any(solver, "displacement_error", report.displacement_error);
+  add_if_any(solver, "stress_error", report.stress_error);
+  add_if_any(solver, "failure", report.failure);
   return solver;
 }
 
@@ -56,8 +66,7 @@ void add_named_parts(const RunResult &result, Json &run) {
       entry["rigid_displacement"] = vector_json(boundary.motion->translation, dim);
       entry["rigid_rotation"] = axial_json(boundary.motion->rotation, dim);
     }
-    if (!boundary.stiffness.empty())
-      entry["stiffness"] = boundary.stiffness;
+    add_if_any(entry, "stiffness", boundary.stiffness);
   }
   run["materials"] = Json::object();
   for (const MaterialResult &material : result.materials)
@@ -83,25 +92,18 @@ void add_named_parts(const RunResult &result, Json &run) {
 void add_homogenization(const RunResult &result, Json &run) {
   for (const LoadCaseResult &load_case : result.load_cases)
     run["load_cases"].push_back({{"name", load_case.name}, {"solver", solver_json(load_case.solver)}});
-  if (!result.applied_strain.empty())
-    run["applied_strain"] = result.applied_strain;
-  if (!result.effective_stiffness.empty()) {
-    run["effective_stiffness"] = result.effective_stiffness;
-  }
-  if (!result.voigt_bound.empty())
-    run["voigt_bound"] = result.voigt_bound;
-  if (!result.reuss_bound.empty())
-    run["reuss_bound"] = result.reuss_bound;
+  add_if_any(run, "applied_strain", result.applied_strain);
+  add_if_any(run, "effective_stiffness", result.effective_stiffness);
+  add_if_any(run, "voigt_bound", result.voigt_bound);
+  add_if_any(run, "reuss_bound", result.reuss_bound);
   if (result.effective_expansion)
     run["effective_expansion"] = tensor_json(*result.effective_expansion, result.dim);
   if (result.effective_eigenstrain)
     run["effective_eigenstrain"] = tensor_json(*result.effective_eigenstrain, result.dim);
   if (result.biot_tensor)
     run["biot_tensor"] = tensor_json(*result.biot_tensor, result.dim);
-  if (result.stiffness_error)
-    run["effective_stiffness_error"] = *result.stiffness_error;
-  if (!result.engineering_constants.empty())
-    run["engineering_constants"] = result.engineering_constants;
+  add_if_any(run, "effective_stiffness_error", result.stiffness_error);
+  add_if_any(run, "engineering_constants", result.engineering_constants);
   for (const auto &[name, modulus] : result.moduli) {
     Json &averages = run[name + "_modulus"] = {{"voigt", modulus.voigt}};
     if (modulus.reuss)
@@ -141,8 +143,7 @@ Json figures_json(const RunRecord &record) {
     for (const auto &[name, is_calibrated] : record.image->further)
       run["images"][name]["values"] = is_calibrated ? "calibrated" : "stored";
   }
-  if (result.distortion)
-    run["distortion"] = *result.distortion;
+  add_if_any(run, "distortion", result.distortion);
   run["unknowns"] = result.unknowns;
   run["solver"] = solver_json(result.solver);
   run["time"] = {{"mesh", result.time.mesh},
@@ -151,10 +152,8 @@ Json figures_json(const RunRecord &record) {
                  {"output", result.time.output},
                  {"total", result.time.total}};
   run["peak_memory_mb"] = result.peak_memory_mb;
-  if (!result.errors.empty())
-    run["errors"] = result.errors;
-  if (result.estimated_error)
-    run["estimated_error"] = *result.estimated_error;
+  add_if_any(run, "errors", result.errors);
+  add_if_any(run, "estimated_error", result.estimated_error);
   run["strain_energy"] = result.strain_energy;
   run["mean_stress"] = tensor_json(result.mean_stress, result.tensor_rows());
   run["mean_strain"] = tensor_json(result.mean_strain, result.tensor_rows());
@@ -171,23 +170,15 @@ std::string csv_value(const Json &value) {
   return value.is_number_float() && !std::isfinite(value.get<double>()) ? "" : value.dump();
 }
 
-/// The values in `root` as CSV fields, in order, each with its dotted path.
-std::vector<std::pair<std::string, std::string>> csv_leaves(const Json &root) {
-  std::vector<std::pair<std::string, std::string>> leaves;
-  std::vector<std::pair<std::string, const Json *>> pending{{"", &root}};
-  while (!pending.empty()) {
-    const auto [path, node] = pending.back();
-    pending.pop_back();
-    if (node->is_primitive()) {
-      leaves.emplace_back(path.substr(1), csv_value(*node));
-      continue;
-    }
-    std::vector<std::pair<std::string, const Json *>> children;
-    for (const auto &item : node->items())
-      children.emplace_back(path + "." + item.key(), &item.value());
-    pending.insert(pending.end(), children.rbegin(), children.rend());
-  }
-  return leaves;
+using CsvLeaves = std::vector<std::pair<std::string, std::string>>;
+
+/// Appends the values within `node` as CSV fields, in order, each with its dotted path after `prefix`.
+void add_csv_leaves(const Json &node, const std::string &prefix, CsvLeaves &leaves) {
+  for (const auto &item : node.items())
+    if (item.value().is_primitive())
+      leaves.emplace_back(prefix + item.key(), csv_value(item.value()));
+    else
+      add_csv_leaves(item.value(), prefix + item.key() + ".", leaves);
 }
 
 } // namespace
@@ -214,12 +205,10 @@ std::string summary_json(const StudyRecord &study) {
                                    {"area", sum.area},
                                    {"force", vector_json(sum.force, record.result.dim)},
                                    {"moment", axial_json(sum.moment, record.result.dim)}});
-    if (!record.line_file.empty())
-      run["line_file"] = record.line_file;
+    add_if_any(run, "line_file", record.line_file);
     run["parameter_file"] = record.parameter_file;
     run["field_files"] = record.result.field_files;
-    if (!record.image_files.empty())
-      run["image_files"] = record.image_files;
+    add_if_any(run, "image_files", record.image_files);
     run["warnings"] = record.result.warnings;
     summary["runs"].push_back(std::move(run));
   }
@@ -232,7 +221,9 @@ std::string summary_csv(const StudyRecord &study) {
   std::vector<std::vector<std::string>> rows;
   for (const RunRecord &record : study.runs) {
     std::vector<std::string> &row = rows.emplace_back();
-    for (const auto &[path, value] : csv_leaves(figures_json(record))) {
+    CsvLeaves leaves;
+    add_csv_leaves(figures_json(record), "", leaves);
+    for (const auto &[path, value] : leaves) {
       const auto [column, is_new] = columns.emplace(path, columns.size());
       if (is_new)
         text += "," + csv_field(path);

@@ -41,10 +41,6 @@ std::string field_attributes(const FieldArray &array) {
   return text;
 }
 
-std::string point_attributes(PointPrecision precision) {
-  return array_attributes("Points", precision == PointPrecision::float64 ? "Float64" : "Float32", 3);
-}
-
 /// Makes the displacement the default of Warp By Vector.
 std::string active_vectors(const FieldTile &tile) {
   const bool present =
@@ -52,6 +48,23 @@ std::string active_vectors(const FieldTile &tile) {
         return array.name == "displacement" && array.components == 3;
       });
   return present ? xml_attribute("Vectors", "displacement") : "";
+}
+
+/// The sections for the fields and the points. Their tags begin with `prefix`, which is "P" in a .pvtu file.
+/// `declare(attributes)` gives the element of an array, and is called for the arrays in order.
+template <typename Declare>
+std::string fields_and_points(const FieldTile &tile, PointPrecision precision, const std::string &prefix,
+                              const Declare &declare) {
+  std::string text = "<" + prefix + "PointData" + active_vectors(tile) + ">\n";
+  for (const FieldArray &array : tile.vertex_arrays)
+    text += declare(field_attributes(array));
+  text += "</" + prefix + "PointData>\n<" + prefix + "CellData>\n";
+  for (const FieldArray &array : tile.cell_arrays)
+    text += declare(field_attributes(array));
+  text += "</" + prefix + "CellData>\n<" + prefix + "Points>\n";
+  text +=
+      declare(array_attributes("Points", precision == PointPrecision::float64 ? "Float64" : "Float32", 3));
+  return text + "</" + prefix + "Points>\n";
 }
 
 } // namespace
@@ -65,23 +78,15 @@ std::string vtu_header(const FieldTile &tile, const VtuLayout &layout) {
   const auto declare = [&](const std::string &attributes) {
     constexpr std::size_t most_digits = std::numeric_limits<std::uint64_t>::digits10 + 1;
     const std::string offset = std::to_string(start == layout.starts.end() ? 0 : *start++);
-    text += "  <DataArray" + attributes + xml_attribute("format", "appended") +
-            xml_attribute("offset", offset) + std::string(most_digits - offset.size(), ' ') + "/>\n";
+    return "  <DataArray" + attributes + xml_attribute("format", "appended") +
+           xml_attribute("offset", offset) + std::string(most_digits - offset.size(), ' ') + "/>\n";
   };
 
-  text += "<PointData" + active_vectors(tile) + ">\n";
-  for (const FieldArray &array : tile.vertex_arrays)
-    declare(field_attributes(array));
-  text += "</PointData>\n<CellData>\n";
-  for (const FieldArray &array : tile.cell_arrays)
-    declare(field_attributes(array));
-  text += "</CellData>\n<Points>\n";
-  declare(point_attributes(layout.precision));
-  text += "</Points>\n<Cells>\n";
+  text += fields_and_points(tile, layout.precision, "", declare) + "<Cells>\n";
   const std::string index_type = layout.wide_indices ? "Int64" : "Int32";
-  declare(array_attributes("connectivity", index_type, 1));
-  declare(array_attributes("offsets", index_type, 1));
-  declare(array_attributes("types", "UInt8", 1));
+  text += declare(array_attributes("connectivity", index_type, 1));
+  text += declare(array_attributes("offsets", index_type, 1));
+  text += declare(array_attributes("types", "UInt8", 1));
   return text + "</Cells>\n</Piece>\n</UnstructuredGrid>\n<AppendedData encoding=\"raw\">\n_";
 }
 
@@ -92,17 +97,8 @@ std::string vtu_footer() {
 std::string pvtu_text(const FieldTile &tile, PointPrecision precision,
                       const std::vector<std::string> &files) {
   std::string text = file_start("PUnstructuredGrid") + "<PUnstructuredGrid GhostLevel=\"0\">\n";
-  const auto declare = [&](const std::string &attributes) { text += "  <PDataArray" + attributes + "/>\n"; };
-
-  text += "<PPointData" + active_vectors(tile) + ">\n";
-  for (const FieldArray &array : tile.vertex_arrays)
-    declare(field_attributes(array));
-  text += "</PPointData>\n<PCellData>\n";
-  for (const FieldArray &array : tile.cell_arrays)
-    declare(field_attributes(array));
-  text += "</PCellData>\n<PPoints>\n";
-  declare(point_attributes(precision));
-  text += "</PPoints>\n";
+  const auto declare = [&](const std::string &attributes) { return "  <PDataArray" + attributes + "/>\n"; };
+  text += fields_and_points(tile, precision, "P", declare);
   for (const std::string &file : files)
     text += "<Piece" + xml_attribute("Source", file) + "/>\n";
   return text + "</PUnstructuredGrid>\n</VTKFile>\n";

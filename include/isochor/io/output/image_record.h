@@ -12,8 +12,10 @@ struct ImageRecord {
   std::string unit;   ///< empty if it is not known
   std::string source; ///< of the voxel size; empty if that is the default of 1
   bool is_calibrated = false;
-  std::vector<std::pair<std::string, bool>>
-      further; ///< the name of each further image, and whether it is calibrated
+
+  /// The name of each further image, and whether it is calibrated.
+  std::vector<std::pair<std::string, bool>> further;
+
   std::vector<double> lower_corner;
   std::vector<double> upper_corner;
 
