@@ -161,6 +161,17 @@ TEST_F(VtiImage, WarnsOfHiddenVoxels) {
   EXPECT_TRUE(says(open_image(path)->facts().warnings.at(0), "vtkGhostType"));
 }
 
+TEST_F(VtiImage, WarnsOfAMaskInTextOnlyIfAVoxelIsInvalid) {
+  const auto warnings = [&](const std::string &flags) {
+    const std::string arrays = R"(<PointData><DataArray type="Int8" format="ascii" Name="a">7 8</DataArray>)"
+                               R"(<DataArray type="Int8" format="ascii" Name="vtkValidPointMask">)" +
+                               flags + "</DataArray></PointData>";
+    return open_image(write("a.vti", vti("0 1 0 0 0 0", arrays)))->facts().warnings;
+  };
+  EXPECT_TRUE(warnings("1 1").empty());
+  EXPECT_TRUE(says(warnings("1 0").at(0), "vtkValidPointMask"));
+}
+
 TEST_F(VtiImage, RefusesWhatIsNotOneArrayOfTheRightSize) {
   const std::string both =
       write("a.vti", vti("0 5 0 4 0 3", array("CellData", "phase") + array("PointData", "grey")));

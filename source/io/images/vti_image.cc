@@ -54,9 +54,12 @@ ImageHeader image_header(const VtkXmlFile &file, const XmlElement &data_set, boo
 /// Whether one of ParaView's masks marks a voxel as hidden or as having no valid value.
 bool hides_voxels(const VtkXmlFile &file, const XmlElement &mask) {
   const std::string name = mask.attribute("Name");
-  const std::string flags = file.read(mask, file.origin_of(name)).first;
-  return name == "vtkGhostType" ? flags.find_first_not_of('\0') != std::string::npos
-                                : flags.find('\0') != std::string::npos;
+  const bool marks_by_zero = name == "vtkValidPointMask";
+  const auto [bytes, type] = file.read(mask, file.origin_of(name));
+  for (std::size_t at = 0; at < bytes.size(); at += type.bytes)
+    if ((type.decode(bytes, at) == 0) == marks_by_zero)
+      return true;
+  return false;
 }
 
 } // namespace
