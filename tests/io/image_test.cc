@@ -32,7 +32,7 @@ protected:
     Header header = *static_cast<Header *>(made.get());
     header.vox_offset = sizeof header + 20;
     edit(header);
-    if (big_endian != (__BYTE_ORDER__ == __ORDER_BIG_ENDIAN__))
+    if (big_endian != host_is_big_endian)
       swap_nifti_header(&header, is_first ? 1 : 2);
     return std::string(reinterpret_cast<const char *>(&header), sizeof header) + std::string(20, '\0');
   }

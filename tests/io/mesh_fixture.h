@@ -1,17 +1,12 @@
 #pragma once
 
-#include "isochor/base/error.h"
+#include "file_fixture.h"
+
 #include "isochor/base/vectors.h"
 #include "isochor/io/mesh_file.h"
 #include "isochor/triangulation/coarse_mesh.h"
 
-#include <gtest/gtest.h>
-
 #include <cmath>
-#include <cstdlib>
-#include <cstring>
-#include <filesystem>
-#include <fstream>
 #include <map>
 
 namespace isochor::test {
@@ -79,54 +74,26 @@ inline std::string measures(const ElementMesh &mesh) {
 inline void expect_messages(const std::vector<std::string> &messages, const std::vector<std::string> &parts) {
   ASSERT_EQ(messages.size(), parts.size()) << testing::PrintToString(messages);
   for (std::size_t k = 0; k < parts.size(); ++k)
-    EXPECT_NE(messages[k].find(parts[k]), std::string::npos) << messages[k] << "\nlacks: " << parts[k];
+    EXPECT_TRUE(says(messages[k], parts[k]));
 }
 
-/// The message of the InputError that `action` throws.
-template <typename Action>
-std::string refusal_of(const Action &action) {
-  try {
-    action();
-  } catch (const InputError &error) {
-    return error.what();
-  }
-  return "no refusal";
-}
-
-/// Writes mesh files into a folder of its own.
-class MeshFixture : public testing::Test {
+/// Writes mesh files and checks how they are read.
+class MeshFixture : public FileFixture {
 protected:
-  MeshFixture() : folder_(testing::TempDir() + "isochor maillé XXXXXX") {
-    if (mkdtemp(folder_.data()) == nullptr)
-      throw std::runtime_error("cannot create " + folder_);
-  }
-
-  ~MeshFixture() override { std::filesystem::remove_all(folder_); }
-
-  std::string write(const std::string &name, const std::string &bytes) const {
-    std::string path = folder_ + "/" + name;
-    std::filesystem::remove(path);
-    std::ofstream(path, std::ios::binary) << bytes;
-    return path;
-  }
-
   ElementMesh read(const std::string &name, const std::string &bytes) const {
     return read_mesh(write(name, bytes));
   }
 
   void expect_refusal(const std::string &name, const std::string &bytes, const std::string &part) const {
     const std::string message = refusal_of([&] { read(name, bytes); });
-    EXPECT_NE(message.find(part), std::string::npos) << message << "\nlacks: " << part;
-    EXPECT_EQ(message.find(folder_), 0) << message;
+    EXPECT_TRUE(says(message, part));
+    EXPECT_EQ(message.find(path_of("")), 0) << message;
   }
 
   /// `text` with its first `from` replaced.
   static std::string with(std::string text, const std::string &from, const std::string &to) {
     return text.replace(text.find(from), from.size(), to);
   }
-
-private:
-  std::string folder_;
 };
 
 } // namespace isochor::test

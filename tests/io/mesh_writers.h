@@ -78,14 +78,8 @@ struct NumberWriter {
   template <typename Number>
   std::string list(const std::vector<double> &values) const {
     std::string text;
-    for (const double value : values) {
-      const auto number = static_cast<Number>(value);
-      std::string bytes(sizeof number, '\0');
-      std::memcpy(bytes.data(), &number, sizeof number);
-      if (big_endian != (__BYTE_ORDER__ == __ORDER_BIG_ENDIAN__))
-        std::reverse(bytes.begin(), bytes.end());
-      text += binary ? bytes : describe(value, 17) + " ";
-    }
+    for (const double value : values)
+      text += binary ? bytes_of<Number>(value, big_endian) : describe(value, 17) + " ";
     return binary ? text : text + "\n";
   }
 };

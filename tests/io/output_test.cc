@@ -1,4 +1,5 @@
-#include "isochor/base/error.h"
+#include "file_fixture.h"
+
 #include "isochor/io/command_line.h"
 #include "isochor/io/encoding.h"
 #include "isochor/io/output/escape.h"
@@ -17,18 +18,11 @@
 
 #include <cmath>
 #include <cstring>
-#include <sstream>
 
 namespace isochor {
 namespace {
 
 namespace fs = std::filesystem;
-
-std::string contents(const fs::path &path) {
-  std::ostringstream text;
-  text << std::ifstream(path, std::ios::binary).rdbuf();
-  return text.str();
-}
 
 /// The array `name` of the VTU file whose bytes are `vtu`.
 template <typename T>

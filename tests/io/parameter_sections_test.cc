@@ -1,5 +1,6 @@
 // What each entry means, and which values and combinations are refused.
 
+#include "file_fixture.h"
 #include "parameter_fixture.h"
 
 #include <gtest/gtest.h>
@@ -18,14 +19,8 @@ Case read_case(const Settings &settings, const std::string &text = solid) {
 }
 
 void expect_refusals(const std::string &text, const std::vector<std::pair<Settings, std::string>> &cases) {
-  for (const auto &[settings, cause] : cases)
-    try {
-      read_text(text, settings);
-      ADD_FAILURE() << "accepted; expected " << cause;
-    } catch (const InputError &error) {
-      EXPECT_NE(std::string(error.what()).find(cause), std::string::npos)
-          << error.what() << "\nlacks " << cause;
-    }
+  for (const auto &faulty : cases)
+    EXPECT_TRUE(says(refusal_of([&] { read_text(text, faulty.first); }), faulty.second));
 }
 
 std::vector<double> exact_at(const Problem &problem, ExactField field) {

@@ -1,5 +1,6 @@
 // Files as people save them, includes, overrides, studies, and the generated texts.
 
+#include "file_fixture.h"
 #include "parameter_fixture.h"
 
 #include "isochor/io/encoding.h"
@@ -42,13 +43,7 @@ std::size_t cells_x(const Input &input, std::size_t run = 0) {
 
 testing::AssertionResult refused(const std::string &text, const std::string &message,
                                  const std::vector<std::string> &overrides = {}, const Files &files = {}) {
-  try {
-    read_text(text, overrides, files);
-  } catch (const InputError &error) {
-    return testing::AssertionResult(std::string(error.what()).find(message) != std::string::npos)
-           << error.what();
-  }
-  return testing::AssertionFailure() << "accepted";
+  return says(refusal_of([&] { read_text(text, overrides, files); }), message);
 }
 
 TEST(ParameterSyntax, EncodingsAndSpellingsChangeNothing) {

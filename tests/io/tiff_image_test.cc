@@ -37,7 +37,7 @@ protected:
 
   template <typename Sample>
   static std::string native(double value) {
-    return bytes_of<Sample>(value, __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__);
+    return bytes_of<Sample>(value, host_is_big_endian);
   }
 
   std::string write_tiff(const TiffStyle &style, const Pattern &value = pattern<std::uint8_t>,
