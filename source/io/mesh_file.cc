@@ -21,7 +21,6 @@ constexpr std::array<MeshFormat, 4> mesh_formats{{{".msh", meshes::read_gmsh},
                                                   {".vtu", meshes::read_vtu}}};
 
 std::string conversion_advice(const std::string &ending) {
-
   if (ending == ".geo")
     return "this is a script, from which gmsh makes the mesh";
   if (is_listed(ending, ".step .stp .iges .igs .brep"))
@@ -36,7 +35,6 @@ std::string conversion_advice(const std::string &ending) {
 } // namespace
 
 ElementMesh read_mesh(const std::string &path, std::optional<bool> join) {
-
   const std::string bytes = load_text_file(path);
   if (trimmed(bytes).empty())
     refuse(path, "the file is empty");

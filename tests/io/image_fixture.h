@@ -57,7 +57,6 @@ protected:
   /// Expects an InputError with the file and `cause` on reading the first voxel, and nothing printed.
   static void expect_refusal(const std::string &path, const std::string &cause,
                              const ImageOptions &options = {}) {
-
     testing::internal::CaptureStderr();
     const std::string message = refusal_of([&] { open_image(path, options)->read({{}, {1, 1, 1}}); });
     EXPECT_EQ(testing::internal::GetCapturedStderr(), "");

@@ -85,7 +85,6 @@ void print_solve(const RunResult &result, const Log &log) {
 }
 
 void print_boundaries(const RunResult &result, const Log &log) {
-
   const int dim = result.dim;
   std::vector<TableRow> rows{vector_heading("Boundaries", 3)};
   for (const BoundaryResult &boundary : result.boundaries) {
@@ -101,7 +100,6 @@ void print_boundaries(const RunResult &result, const Log &log) {
 }
 
 void print_stiffness(const BoundaryResult &boundary, int dim, const Log &log) {
-
   std::vector<TableRow> rows{{"Stiffness of " + boundary.name}};
   for (std::size_t i = 0; i < boundary.stiffness.size(); ++i) {
     const int component = dim == 2 && i == 2 ? 5 : static_cast<int>(i);
@@ -134,7 +132,6 @@ void print_pores(const RunResult &result, const Log &log) {
 }
 
 void print_probes(const RunResult &result, const Log &log) {
-
   const int dim = result.dim;
   std::vector<TableRow> displacements{vector_heading("Displacement at", dim)};
   std::vector<TableRow> stresses{tensor_heading("Stress at", result.tensor_rows())};
@@ -171,7 +168,6 @@ void print_means(const RunResult &result, const Log &log) {
 }
 
 void print_matrix(const std::string &title, const VoigtMatrix &matrix, int dim, const Log &log) {
-
   std::vector<TableRow> rows{tensor_heading(title, dim)};
   for (const std::vector<double> &values : matrix)
     rows.push_back(number_row(rows.front().at(rows.size()), values));

@@ -11,7 +11,6 @@ namespace isochor {
 namespace {
 
 std::string file_start(const std::string &type, const std::string &more_attributes = "") {
-
   return "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<VTKFile" + xml_attribute("type", type) +
          xml_attribute("version", "1.0") +
          xml_attribute("byte_order", host_is_big_endian ? "BigEndian" : "LittleEndian") +

@@ -57,7 +57,6 @@ const Section &study_section();
 void read_constants(Draft &draft);
 void read_dimension(Draft &draft); ///< It also reads the benchmark's name, which implies one.
 void read_homogenization(Draft &draft);
-
 void read_grid(Draft &draft);       ///< It reads Mesh, Image and Images.
 void read_revolution(Draft &draft); ///< The top level or a mesh file may ask for it.
 void read_materials(Draft &draft);
