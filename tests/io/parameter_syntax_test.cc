@@ -1,5 +1,6 @@
 // Files as people save them, includes, overrides, studies, and the generated texts.
 
+#include "file_fixture.h"
 #include "parameter_fixture.h"
 
 #include "isochor/io/encoding.h"
@@ -14,8 +15,6 @@
 
 namespace isochor::testing_parameters {
 namespace {
-
-using parameters::replace_all;
 
 /// Six lines.
 const std::string rubber = "subsection Materials\n subsection Gummi é\n  set Young modulus = 2.5\n  set "
@@ -44,13 +43,7 @@ std::size_t cells_x(const Input &input, std::size_t run = 0) {
 
 testing::AssertionResult refused(const std::string &text, const std::string &message,
                                  const std::vector<std::string> &overrides = {}, const Files &files = {}) {
-  try {
-    read_text(text, overrides, files);
-  } catch (const InputError &error) {
-    return testing::AssertionResult(std::string(error.what()).find(message) != std::string::npos)
-           << error.what();
-  }
-  return testing::AssertionFailure() << "accepted";
+  return says(refusal_of([&] { read_text(text, overrides, files); }), message);
 }
 
 TEST(ParameterSyntax, EncodingsAndSpellingsChangeNothing) {
@@ -212,9 +205,8 @@ TEST(ParameterStudy, RefusesWhatWouldVaryNothing) {
   EXPECT_TRUE(
       refused(rubber + study("a", "Dimension", "2|4"),
               "a.prm:10: Dimension: 4 is not an integer from 2 to 3 (in the run with Dimension = 4)"));
-  EXPECT_TRUE(
-      refused(rubber + study("a", "Dimension", parameters::join(std::vector<std::string>(1001, "2"), "|")),
-              "at most 1000 runs"));
+  EXPECT_TRUE(refused(rubber + study("a", "Dimension", join(std::vector<std::string>(1001, "2"), "|")),
+                      "at most 1000 runs"));
 }
 
 TEST(ParameterPrinting, AResolvedFileRepeatsItsRun) {

@@ -1,17 +1,13 @@
 #include "isochor/base/vectors.h"
 #include "isochor/io/images/formats.h"
-#include "isochor/io/images/header_text.h"
 #include "isochor/io/images/raw_image.h"
-#include "isochor/io/meshes/scanner.h"
-#include "isochor/io/meshes/vtk_xml_file.h"
+#include "isochor/io/vtk_xml_file.h"
 
 #include <cmath>
 
 namespace isochor::images {
 
 namespace {
-
-using meshes::VtkXmlFile;
 
 /// The numbers of an attribute, of which there must be `count`.
 std::vector<double> numbers(const VtkXmlFile &file, const XmlElement &element, const std::string &key,
@@ -58,15 +54,18 @@ ImageHeader image_header(const VtkXmlFile &file, const XmlElement &data_set, boo
 /// Whether one of ParaView's masks marks a voxel as hidden or as having no valid value.
 bool hides_voxels(const VtkXmlFile &file, const XmlElement &mask) {
   const std::string name = mask.attribute("Name");
-  const std::string flags = file.read(mask, file.origin_of(name)).first;
-  return name == "vtkGhostType" ? flags.find_first_not_of('\0') != std::string::npos
-                                : flags.find('\0') != std::string::npos;
+  const bool marks_by_zero = name == "vtkValidPointMask";
+  const auto [bytes, type] = file.read(mask, file.origin_of(name));
+  for (std::size_t at = 0; at < bytes.size(); at += type.bytes)
+    if ((type.decode(bytes, at) == 0) == marks_by_zero)
+      return true;
+  return false;
 }
 
 } // namespace
 
 ImagePointer open_vti_image(const std::string &path, const ImageOptions &options) {
-  const std::string bytes = meshes::load_file(path);
+  const std::string bytes = load_text_file(path);
   const VtkXmlFile file(path, bytes);
   if (const std::string type = file.root().attribute("type"); type != "ImageData")
     file.fail("the data set is " + excerpt(type) + ", not image data");
@@ -86,8 +85,7 @@ ImagePointer open_vti_image(const std::string &path, const ImageOptions &options
                                ", and they are solved like all others");
           continue;
         }
-        const bool is_taken = std::find(names.begin(), names.end(), name) != names.end();
-        names.push_back(is_taken ? name + " on points" : name);
+        names.push_back(contains(names, name) ? name + " on points" : name);
         arrays.emplace_back(array, on_cells);
       }
   const std::size_t chosen = choose_dataset(path, names, options.dataset, "arrays");

@@ -1,5 +1,4 @@
 #include "isochor/base/error.h"
-#include "isochor/io/images/header_text.h"
 #include "isochor/io/meshes/formats.h"
 #include "isochor/io/meshes/gmsh_numbers.h"
 
@@ -26,8 +25,7 @@ public:
                  "default; let it write a .vtu file instead");
       if (section[0] != '$' ||
           (numbers_.version() == 0 && section != "$MeshFormat" && section != "$Comments"))
-        in_.fail("expected a section of a Gmsh file of version 2.2 or 4.1, but found " +
-                 images::excerpt(section));
+        in_.fail("expected a section of a Gmsh file of version 2.2 or 4.1, but found " + excerpt(section));
       in_.line();
       const std::string end = "$End" + section.substr(1);
       if (read_section(section))
@@ -61,10 +59,7 @@ private:
   void read_names() {
     for (std::size_t n = numbers_.text_count(); n > 0; --n) {
       const Tag tag{in_.integer(), in_.integer()};
-      std::string_view name = in_.line();
-      if (name.size() >= 2 && name.front() == '"' && name.back() == '"')
-        name = name.substr(1, name.size() - 2);
-      names_[tag] = to_utf8(name);
+      names_[tag] = to_utf8(without_quotes(in_.line()));
     }
   }
 
@@ -149,7 +144,7 @@ private:
   void read_elements_2() {
     if (!mesh_.cells.empty())
       in_.fail("the file has a second section of elements");
-    std::vector<std::array<std::int64_t, 2>> labels; // the physical group and the entity
+    std::vector<std::array<std::int64_t, 2>> labels; // for each element, its physical group and its entity
     for (std::size_t left = numbers_.text_count(); left > 0;) {
       // A binary file gives the type and the number of tags once for a run of elements.
       const std::array<std::int64_t, 3> head{numbers_.integer(), numbers_.integer(), numbers_.integer()};
@@ -173,6 +168,7 @@ private:
 
   /// Version 2 repeats the elements of an entity for each of its physical groups.
   void merge_repeats(const std::vector<std::array<std::int64_t, 2>> &labels) {
+    // For an entity and a set of nodes, this has the position and the physical group of the first such cell.
     std::map<std::pair<Tag, std::vector<int>>, std::pair<int, std::int64_t>> firsts;
     std::vector<Cell> cells = std::exchange(mesh_.cells, {});
     for (std::size_t c = 0; c < cells.size(); ++c) {

@@ -24,7 +24,7 @@ std::vector<std::string> load_case_names(const Case &input) {
   return {"xx", "yy", "zz", "yz", "xz", "xy"};
 }
 
-std::string join(const std::string &first, const std::string &separator, const std::string &second) {
+std::string join_nonempty(const std::string &first, const std::string &separator, const std::string &second) {
   return first.empty() || second.empty() ? first + second : first + separator + second;
 }
 
@@ -82,7 +82,7 @@ void ResultStore::log(const std::string &line) {
 
 std::string ResultStore::stage_fields(const FieldSource &fields, const std::string &load_case) {
   const std::size_t run = study_.runs.size();
-  const std::string stem = join(run_stem("solution", run), "-", load_case);
+  const std::string stem = join_nonempty(run_stem("solution", run), "-", load_case);
   if (fields.images)
     for (const auto &[field, files] :
          image_files_.emplace_back(fields.images(OutputDirectory::staging(path_), stem)))
@@ -91,7 +91,7 @@ std::string ResultStore::stage_fields(const FieldSource &fields, const std::stri
     return "";
   const std::vector<std::string> files = write_fields(OutputDirectory::staging(path_), stem, fields, comm_);
   staged_.insert(staged_.end(), files.begin(), files.end());
-  collection_.push_back({files.back(), join(describe(input_.runs.at(run).varied), "; ", load_case)});
+  collection_.push_back({files.back(), join_nonempty(describe(input_.runs.at(run).varied), "; ", load_case)});
   return files.back();
 }
 
@@ -99,12 +99,13 @@ void ResultStore::add(RunResult result) {
   const std::size_t run = study_.runs.size();
   const std::string parameter_file =
       directory_ ? directory_->available_name(run_stem("resolved", run), ".prm") : "";
-  study_.runs.push_back({input_.runs.at(run).varied, std::move(result), parameter_file});
-  study_.runs.back().image_files = std::exchange(image_files_, {});
-  if (directory_ && !study_.runs.back().result.line.empty())
-    study_.runs.back().line_file = directory_->available_name(run_stem("line", run), ".csv");
+  RunRecord &record =
+      study_.runs.emplace_back(RunRecord{input_.runs.at(run).varied, std::move(result), parameter_file});
+  record.image_files = std::exchange(image_files_, {});
+  if (directory_ && !record.result.line.empty())
+    record.line_file = directory_->available_name(run_stem("line", run), ".csv");
   if (const Problem &problem = input_.runs[run].input.problem; problem.image)
-    study_.runs.back().image = image_record(problem, study_.runs.back().result.materials);
+    record.image = image_record(problem, record.result.materials);
 }
 
 void ResultStore::publish() {
@@ -118,6 +119,7 @@ void ResultStore::publish() {
     stage(study_.runs[run].parameter_file, input_.runs[run].resolved);
     if (const RunRecord &record = study_.runs[run]; !record.line_file.empty())
       stage(record.line_file, line_csv(record.result));
+    // A single result needs no collection, but a study has one from its first run on.
     if (collection_.size() > (input_.runs.size() > 1 ? 0 : 1))
       stage(collection_name, pvd_text(collection_));
     stage(study_.log_file, log_);
@@ -156,7 +158,7 @@ void ResultStore::require_field_names(std::size_t run) const {
   if (input.output.as_vtu && (input_.runs.size() > 1 || input.has_unit_strains()))
     directory_->require_available(collection_name);
   for (const std::string &load_case : load_case_names(input)) {
-    const std::string stem = join(run_stem("solution", run), "-", load_case);
+    const std::string stem = join_nonempty(run_stem("solution", run), "-", load_case);
     if (input.output.as_vtu)
       for (const std::string &name : field_file_names(stem, comm_.size()))
         directory_->require_available(name);

@@ -80,9 +80,7 @@ int read_walls(const Values &values, const Problem &problem) {
   if (values.given(sides) || values.given(boundary_ids))
     values.fail(walls_of, "give only one of this, Sides and Boundary ids");
   const std::string name = values.text(walls_of);
-  std::vector<std::string> names;
-  for (const Material &material : problem.materials)
-    names.push_back(material.name);
+  const std::vector<std::string> names = texts_of(problem.materials, &Material::name);
   const auto number = static_cast<std::size_t>(std::find(names.begin(), names.end(), name) - names.begin());
   if (number == names.size())
     values.fail(walls_of, "there is no material " + quote(name) + "; " + suggest(name, names));
@@ -158,10 +156,7 @@ std::array<std::string, 3> component_texts(const Values &values, const Entry &en
 }
 
 double constant_in(const Values &values, const Entry &entry, const std::string &text) {
-  const ScalarField field = values.field(entry, text);
-  if (!field.is_constant())
-    values.fail(entry, quote(text) + " must be a number here, and cannot depend on x, y or z");
-  return field({});
+  return values.constant(entry, text, quote(text) + " must be a number here, and cannot depend on x, y or z");
 }
 
 std::optional<Point> read_total(const Values &values, const Entry &entry, int dim) {
@@ -176,7 +171,7 @@ std::optional<Point> read_total(const Values &values, const Entry &entry, int di
 
 std::array<double, 2> read_spring(const Values &values) {
   const std::string text = values.text(spring);
-  const bool has_commas = text.find(';') == std::string::npos && text.find(", ") != std::string::npos;
+  const bool has_commas = !contains(text, ';') && text.find(", ") != std::string::npos;
   const std::vector<std::string> parts = split(text, has_commas ? ',' : ';');
   if (parts.size() > 2)
     values.fail(spring, "give the normal stiffness, and optionally the tangential one");
@@ -227,9 +222,8 @@ void doubt_centre(const Values &values, const BoundaryCondition &condition, Draf
   if (condition.rigid && condition.force.value_or(Point{}) != Point{} && !values.given(moment_centre) &&
       std::any_of(components.begin(), components.end(),
                   [&](int k) { return k >= 3 && !(*condition.rigid)[k]; }))
-    draft.warnings.push_back(
-        describe(values.origin(force_total),
-                 "this acts at the origin, since Moment centre is not set, and the faces are free to tilt"));
+    draft.warn(values.origin(force_total),
+               "this acts at the origin, since Moment centre is not set, and the faces are free to tilt");
 }
 
 BoundaryCondition read_condition(const Values &values, Draft &draft) {

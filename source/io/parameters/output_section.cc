@@ -88,18 +88,18 @@ bool read_coordinates(const Values &values, const Problem &problem) {
 void read_formats(const Values &values, Draft &draft) {
   const std::vector<std::string> words = values.choices(formats);
   OutputSettings &output = draft.result.output;
-  output.as_vtu = std::count(words.begin(), words.end(), "vtu") > 0;
-  output.as_images = std::count(words.begin(), words.end(), "nrrd") > 0;
+  output.as_vtu = contains(words, "vtu");
+  output.as_images = contains(words, "nrrd");
   if (!output.as_images)
     return;
   const std::shared_ptr<const VoxelImage> &image = draft.result.problem.image;
   if (!image)
     values.fail(formats, "`nrrd` needs an Image/File, on whose voxels it lies");
   if (const std::string fault = image->facts().placement_fault; !fault.empty())
-    draft.warnings.push_back(describe(
+    draft.warn(
         values.origin(formats),
         "the images get the origin and the axes of the box, since they cannot be placed on the scan: " +
-            fault));
+            fault);
 }
 
 /// A probe that misses a side only by rounding moves onto it. On another mesh than a box the engine finds its
@@ -164,7 +164,7 @@ void read_output(Draft &draft) {
   if (draft.result.problem.order == 1)
     output.subcells = values.boolean(subcells);
   else if (values.given(subcells) && values.boolean(subcells))
-    draft.warnings.push_back(describe(values.origin(subcells), "this has no effect at order 2"));
+    draft.warn(values.origin(subcells), "this has no effect at order 2");
   read_formats(values, draft);
   output.on_scan_axes = read_coordinates(values, draft.result.problem);
   output.probes_origin = values.origin(probes);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "isochor/io/text.h"
 #include "isochor/problem/element_mesh.h"
 
 #include <string_view>
@@ -53,13 +54,8 @@ void reorder_from_vtk(Cell &cell);
 /// Whether no coordinate is infinite or not a number.
 bool is_finite(const Point &point);
 
-/// "1 face" or "2 faces".
-std::string counted(std::size_t count, const std::string &noun);
-
-/// Keeps the cells of the largest dimension as elements, and those of the next that are in a group as faces.
-/// `join` is that of settle_contacts(). Throws InputError if there are no elements, or if those of two
-/// dimensions are not in a plane of constant z.
-ElementMesh assemble(RawMesh raw, const std::string &path, std::optional<bool> join);
+/// Sorts `positions` and drops those that repeat.
+void sort_distinct(std::vector<int> &positions);
 
 /// The doubt about a group that Gmsh has numbered by its entity, in a file that may have lost its groups.
 constexpr std::string_view entity_doubt =

@@ -1,17 +1,13 @@
 #pragma once
 
-#include "isochor/base/letter_case.h"
-
-#include <string>
-#include <string_view>
-#include <vector>
+#include "isochor/io/text.h"
 
 /// The reader of parameter files. Text becomes a Document of settings, and each section turns its own
 /// settings into a part of a Case.
 namespace isochor::parameters {
 
-/// `text` without outer spaces.
-std::string trim(std::string_view text);
+// The simulation calls it by this name.
+using isochor::join;
 
 /// `text` without outer spaces and one pair of enclosing quotes.
 std::string unquote(std::string_view text);
@@ -22,11 +18,8 @@ std::string quote(std::string_view text);
 /// The trimmed parts of `text` between the separators that stand outside parentheses.
 std::vector<std::string> split(std::string_view text, char separator);
 
-/// `parts` with `separator` between them.
-std::string join(const std::vector<std::string> &parts, std::string_view separator);
-
-/// `text` with each `from` replaced by `to`.
-std::string replace_all(std::string_view text, std::string_view from, std::string_view to);
+/// The parts of a list that semicolons separate, or commas if it has no semicolon.
+std::vector<std::string> split_list(std::string_view text);
 
 /// `text` with typographic dashes, signs and quotes in their ASCII form.
 std::string plain_symbols(std::string_view text);
