@@ -31,15 +31,15 @@ AnisotropicOperator::AnisotropicOperator(const RegionTable &regions, double rota
 /// Calls `use(vertex, forces)` with K_a x, which has `dim` values for each subcell.
 template <int dim, typename Use>
 void AnisotropicOperator::for_each_vertex(const Field &x, const Use &use) const {
-  constexpr int size = dim * ((1 << dim) - 1);
+  constexpr int size = differences(dim);
   const auto multiply = with_lanes([](auto lanes) { return multiply_packed<size, lanes>; });
   std::array<std::ptrdiff_t, size> steps{};
   for (int k = 0; k < size; ++k)
     steps[k] = x.step(corner_offset(1 + k / dim), k % dim);
   const std::ptrdiff_t component_step = x.step({}, 1);
 
-  std::array<double, 24> shifts{};
-  std::array<double, dim + 24> forces{};
+  std::array<double, packed_vector_size> shifts{};
+  std::array<double, dim + packed_vector_size> forces{};
   const Box vertices = regions_.mesh().vertices_of(regions_.mesh().owned());
   for_each_row(vertices, [&](Index v) {
     const Id *id = &regions_.ids()[v];
@@ -50,6 +50,7 @@ void AnisotropicOperator::for_each_vertex(const Field &x, const Use &use) const 
       for (int k = 0; k < size; ++k)
         shifts[k] = first[steps[k]] - first[k % dim * component_step];
       multiply(matrices_[*id], shifts.data(), &forces[dim]);
+      // The first cell bears what balances the others.
       std::fill_n(forces.begin(), dim, 0.0);
       for (int k = 0; k < size; ++k)
         forces[k % dim] -= forces[dim + k];

@@ -74,6 +74,7 @@ void AnisotropicRegion::solve(const SubfaceValues &jumps, const SubfaceValues *p
 Eigen::MatrixXd AnisotropicRegion::stiffness() const {
   const InteractionRegion::Algebra &algebra = equations_.algebra();
   const Eigen::Index dim = dim_;
+  // Multiplies by the matrix that takes the displacements of the cells to the jumps across the subfaces.
   const auto times_jumps = [&](const Eigen::MatrixXd &matrix) {
     Eigen::MatrixXd product = Eigen::MatrixXd::Zero(matrix.rows(), dim << dim);
     Eigen::Index first = 0;

@@ -38,8 +38,6 @@ Point BoundaryFace::centre(const Mesh &mesh) const {
 Body::Body(const Mesh &mesh, const Problem &problem, double least_penalty)
     : mesh_(mesh), ids_(mesh.owned().grown(mesh.layout().ghost)), distinct_kinds_(kind_key_length),
       kinds_(empty_kinds) {
-  for (const Material &material : problem.materials)
-    has_pressure_.push_back(material.pressure.has_value());
   for (const BoundaryCondition &condition : problem.boundary_conditions) {
     std::array<FaceSupport, 3> &supports = supports_.emplace_back();
     for (int j = 0; j < mesh.dim(); ++j)
@@ -53,7 +51,7 @@ Body::Body(const Mesh &mesh, const Problem &problem, double least_penalty)
   std::vector<double> selected;
   mesh.comm().agree_on_failure([&] { selected = assign_materials(problem); });
   require_selections(mesh.comm(), selected, problem.materials);
-  measure();
+  measure_materials();
   if (range_.solid_cells == 0)
     throw InputError({problem.file, 0, "Materials"}, "every cell is void");
 
@@ -70,7 +68,7 @@ Body::Body(const Mesh &mesh, const Problem &problem, double least_penalty)
   range_.choose_penalty(!has_void(), least_penalty);
   for (CellKind &kind : kinds_)
     kind.law.set_penalty(range_.penalty);
-  thin_cells_ = find_thin_cells(*this);
+  count_thin_cells();
   assign_places();
 }
 
@@ -175,7 +173,7 @@ void Body::remove_islands(const Problem &problem) {
   faces_.erase(std::remove_if(faces_.begin(), faces_.end(), detached), faces_.end());
 
   islands_.cells = range_.solid_cells;
-  measure();
+  measure_materials();
   islands_.cells -= range_.solid_cells;
 }
 
@@ -193,13 +191,7 @@ const BoundaryFace *Body::face_at(const Index &cell, int side) const {
   return found != face_numbers_.end() ? &faces_[found->second] : nullptr;
 }
 
-void Body::clear_holders(Field &field) const {
-  for (const Index &cell : holders_)
-    for (int i = 0; i < field.components() && mesh_.owned().contains(cell); ++i)
-      field(cell, i) = 0;
-}
-
-void Body::measure() {
+void Body::measure_materials() {
   std::vector<bool> used(kinds_.size());
   MaterialRange local;
   for_each_index(mesh_.owned(), [&](const Index &cell) {
@@ -213,8 +205,31 @@ void Body::measure() {
   range_ = local.over_ranks(mesh_.comm());
 }
 
+bool Body::may_have_thin_parts() const {
+  const Index &counts = mesh_.cells().upper;
+  return has_void() || *std::min_element(counts.begin(), counts.begin() + mesh_.dim()) == 1;
+}
+
+void Body::count_thin_cells() {
+  if (!may_have_thin_parts())
+    return;
+  double count = 0;
+  double first = HUGE_VAL; // It is an offset in the box, so the ranks can agree on the least.
+  for_each_index(mesh_.owned(), [&](const Index &cell) {
+    if (is_solid(cell) && is_thin(cell) && count++ == 0)
+      first = static_cast<double>(mesh_.cells().offset(cell));
+  });
+  thin_cells_.count = static_cast<std::int64_t>(mesh_.comm().sum(count));
+  if (thin_cells_.count == 0)
+    return;
+  const auto offset = static_cast<std::int64_t>(mesh_.comm().min(first));
+  const Index &n = mesh_.cells().upper;
+  thin_cells_.first = mesh_.centre({static_cast<int>(offset % n[0]), static_cast<int>(offset / n[0] % n[1]),
+                                    static_cast<int>(offset / n[0] / n[1])});
+}
+
 void Body::assign_places() {
-  places_ = LatticeArray<Id>(mesh_.owned().grown(uniform_index(mesh_.dim(), 2)));
+  places_ = LatticeArray<Id>(mesh_.owned().grown(uniform_index(mesh_.dim(), placed_layers)));
   for_each_index(places_.box(),
                  [&](const Index &cell) { places_[cell] = ids_[cell] != 0 ? place_count_++ : 0; });
 }

@@ -36,13 +36,14 @@ Matrix<subcells> rotation_basis(const RegionDescription &description) {
 /// others. Returns the subcells whose rotation stays determined.
 template <int subcells, int shears>
 unsigned drop_dependent_rotations(Matrix<subcells, shears> constraints, Matrix<subcells> &basis) {
+  constexpr double rounding = 1e-9; // No more than this share of a dependent row is left over.
   unsigned determined = 0;
   bool ambiguous = false;
   for (int k = 0; k < subcells; ++k) {
     const double size = constraints.row(k).norm();
     for (int earlier = 0; earlier < k && size > 0; ++earlier)
       constraints.row(k) -= constraints.row(k).dot(constraints.row(earlier)) * constraints.row(earlier);
-    if (constraints.row(k).norm() > 1e-9 * size) {
+    if (constraints.row(k).norm() > rounding * size) {
       constraints.row(k).normalize();
       for (int q = 0; q < subcells; ++q)
         determined |= basis(q, k) != 0 ? 1U << q : 0U;
@@ -234,13 +235,11 @@ std::unique_ptr<VertexEquations> make_equations(int dim, const RegionDescription
   return std::make_unique<BoxRegion<3>>(description);
 }
 
-std::vector<double> condensed_record(int dim, const RegionDescription &description) {
-  std::vector<double> record(record_size(dim));
+void condense_region(int dim, const RegionDescription &description, double *record) {
   if (dim == 2)
-    BoxRegion<2>(description).condense(record.data());
+    BoxRegion<2>(description).condense(record);
   else
-    BoxRegion<3>(description).condense(record.data());
-  return record;
+    BoxRegion<3>(description).condense(record);
 }
 
 } // namespace isochor::grid

@@ -52,8 +52,7 @@ Point widths_of(const Mesh &mesh, const BoundaryFace &face) {
 } // namespace
 
 Load::Load(const RegionTable &regions, const Problem &problem, const SubcellPressures &multipliers)
-    : InnerLoad(regions.body(), problem, multipliers), body_(regions.body()),
-      mean_strain_(problem.periodic_strain) {
+    : InnerLoad(regions.body(), problem, multipliers), mean_strain_(problem.periodic_strain) {
   const Mesh &mesh = regions.mesh();
   assert(mesh.is_periodic() == mean_strain_.has_value());
   if (mean_strain_) {
@@ -129,11 +128,10 @@ void Load::integrate_body_force(const Problem &problem) {
 
 void Load::average_face_data(const Problem &problem) {
   const Mesh &mesh = body_.mesh();
-  const Box nearby = mesh.owned().grown(uniform_index(mesh.dim(), 2));
   const GaussRule rule(face_points);
   for (const BoundaryFace &face : body_.faces()) {
     Point &values = faces_.emplace_back().value;
-    if (!nearby.contains(face.outside()))
+    if (!body_.placed_cells().contains(face.outside()))
       continue;
     const BoundaryCondition &condition = problem.boundary_conditions[face.condition];
     const auto average = [&](const ScalarField &field) {
@@ -221,7 +219,7 @@ void Load::clear_boundary_values(Field &u) const {
 double Load::rounding_of_start() const {
   if (!mean_strain_)
     return 0;
-  constexpr double terms_in_a_row = 32;
+  constexpr double terms_in_a_row = 32; // About so many entries of a row of A each add a rounding error.
   const Mesh &mesh = body_.mesh();
   const Tensor &strain = *mean_strain_;
   double stiffness = 0; // of a cell, for a modulus of 1
@@ -252,7 +250,7 @@ void Load::complete(CellVectors &u) const {
     });
   }
   mesh.layout()
-      .ghost_update(uniform_index(mesh.dim(), 2))
+      .ghost_update(uniform_index(mesh.dim(), Body::placed_layers))
       .copy(
           3, [&](const Index &cell, double *values) { std::copy_n(u[cell].begin(), 3, values); },
           [&](const Index &cell, const double *values) {

@@ -1,9 +1,9 @@
 #include "isochor/grid/discretization/matrix_free_operator.h"
 
 #include "isochor/base/simd_dispatch.h"
+#include "isochor/grid/discretization/compliances.h"
 #include "isochor/grid/discretization/parity_form.h"
-
-#include <cmath>
+#include "isochor/grid/discretization/subcell_stresses.h"
 
 namespace isochor::grid {
 namespace {
@@ -12,14 +12,12 @@ namespace {
 enum class Form { record, closed, anisotropic };
 
 Form form_of(const RegionTable &regions, Id id) {
-  const Mesh &mesh = regions.mesh();
-  const bool is_closed = regions.rotation() == RotationSpace::vertex && mesh.has_equal_cells() &&
-                         !regions.is_uniform(id) && !regions.is_held(id);
-  for (int q = 0; q < 1 << mesh.dim(); ++q)
+  for (int q = 0; q < 1 << regions.mesh().dim(); ++q)
     if (!regions.kind(id, q).law.is_isotropic())
       return Form::anisotropic;
   // The edges and sides of a uniform box are few, and come in long rows, for which a record is faster.
   constexpr std::size_t few_regions = 64;
+  const bool is_closed = allows_closed_form(regions) && !regions.is_uniform(id) && !regions.is_held(id);
   return is_closed && regions.size() > few_regions ? Form::closed : Form::record;
 }
 
@@ -29,6 +27,9 @@ MatrixFreeOperator::MatrixFreeOperator(const RegionTable &regions, bool with_spr
     : regions_(regions), rotation_spring_(with_springs ? regions.rotation_spring() : 0),
       pool_(record_size(regions.mesh().dim())), records_(regions.size() + 1), parity_forms_(records_.size()),
       ghosts_(regions.mesh().layout().ghost_update(uniform_index(regions.mesh().dim(), 1))) {
+  for (const Index &cell : regions.body().holders())
+    if (regions.mesh().owned().contains(cell))
+      holders_.push_back(cell);
   make_records();
   if (!anisotropic_)
     return;
@@ -49,21 +50,22 @@ double MatrixFreeOperator::bytes(const RegionTable &regions) {
            : form == Form::anisotropic ? AnisotropicOperator::bytes(mesh.dim())
                                        : 0;
   }
-  return sum + (has_closed_form ? static_cast<double>(2 * sizeof(double) * mesh.owned().size()) : 0);
+  return sum + (has_closed_form ? static_cast<double>(sizeof(Compliances<double>) * mesh.owned().size()) : 0);
 }
 
 void MatrixFreeOperator::make_records() {
-  records_.front() = records_.back() = pool_.append();
+  records_.front() = records_.back() = pool_.append();  // These zeros serve void and anisotropy.
   parity_forms_.front() = &parity_pool_.emplace_back(); // Void is uniform too, and has no stiffness.
   for (Id id = 1; id < regions_.size(); ++id) {
     const Form form = form_of(regions_, id);
     if (form == Form::record) {
       RegionDescription description = regions_.description(id);
       description.rotation_spring = rotation_spring_;
-      const std::vector<double> record = condensed_record(regions_.mesh().dim(), description);
-      records_[id] = std::copy(record.begin(), record.end(), pool_.append()) - record.size();
+      double *record = pool_.append();
+      condense_region(regions_.mesh().dim(), description, record);
+      records_[id] = record;
       if (regions_.is_uniform(id))
-        parity_forms_[id] = &parity_pool_.emplace_back(parity_form(regions_.mesh().dim(), record.data()));
+        parity_forms_[id] = &parity_pool_.emplace_back(parity_form(regions_.mesh().dim(), record));
     } else if (form == Form::anisotropic && !anisotropic_) {
       anisotropic_.emplace(regions_, rotation_spring_);
     } else if (form == Form::closed && compliances_.components() == 0) {
@@ -72,28 +74,30 @@ void MatrixFreeOperator::make_records() {
   }
 }
 
-/// The moduli are counted in a unit of the body's own, since the closed form multiplies them with each other.
 void MatrixFreeOperator::prepare_closed_form() {
   const Mesh &mesh = regions_.mesh();
   const int dim = mesh.dim();
-  const double unit = regions_.body().range().largest_mu;
   for (int j = 0; j < dim; ++j) {
     const double area = mesh.volume({}) / mesh.width(j, 0) / (1 << (dim - 1));
-    closed_form_.areas[j] = unit * area;
+    closed_form_.areas[j] = regions_.body().range().largest_mu * area;
     closed_form_.inverse_arms[j] = 2 / mesh.width(j, 0);
   }
   closed_form_.rotation_spring = rotation_spring_;
 
-  constexpr double smallest_lambda = 1e-60; // It stands for zero, whose inverse would not be finite.
   compliances_ = Field(mesh.owned(), uniform_index(dim, 1), 2);
   for_each_index(compliances_.stored(), [&](const Index &cell) {
-    const CellKind &kind = regions_.kind_at(cell);
-    const auto [lambda, mu] = kind.law.lame();
-    compliances_(cell, 0) = kind.is_solid() ? unit / (2 * mu) : 0;
-    compliances_(cell, 1) = !kind.is_solid()                            ? 1
-                            : std::abs(lambda) > smallest_lambda * unit ? unit / lambda
-                                                                        : 1 / smallest_lambda;
+    const auto [shear, mass] = compliances_of<double>(regions_.kind_at(cell), regions_.body());
+    compliances_(cell, 0) = shear;
+    compliances_(cell, 1) = mass;
   });
+}
+
+/// A holder is no unknown, so A has neither a column nor a row for it. But the kernel reads its displacement,
+/// in which a preconditioner may have left anything, and writes the reaction of the support to it.
+void MatrixFreeOperator::clear_holders(Field &field) const {
+  for (const Index &cell : holders_)
+    for (int i = 0; i < field.components(); ++i)
+      field(cell, i) = 0;
 }
 
 VertexRow MatrixFreeOperator::row_of(const Index &first, const Field &u) const {
@@ -122,8 +126,8 @@ void MatrixFreeOperator::multiply(const Load *load, const Field *start, double s
   const auto kernel = with_lanes(
       [&](auto lanes) { return mesh.dim() == 2 ? apply_vertex_row<2, lanes> : apply_vertex_row<3, lanes>; });
   const std::vector<double> zeros(x.step({0, 1, 0}) + Field::slack);
-  std::vector<double> discarded = zeros;
-  regions_.body().clear_holders(x);
+  std::vector<double> discarded = zeros; // It takes the rows of cells that this rank does not own.
+  clear_holders(x);
   update_ghosts(x);
   if (load != nullptr)
     load->add_boundary_values(x);
@@ -139,7 +143,7 @@ void MatrixFreeOperator::multiply(const Load *load, const Field *start, double s
   });
   if (anisotropic_)
     anisotropic_->add(sign, x, y);
-  regions_.body().clear_holders(y);
+  clear_holders(y);
   if (load != nullptr)
     load->clear_boundary_values(x);
 }
@@ -161,6 +165,7 @@ Magnitude MatrixFreeOperator::stress_magnitude(const Load *load, Field &u) const
   StressSums sums;
   for_each_row(mesh.vertices_of(mesh.owned()), [&](const Index &first) {
     VertexRow row = row_of(first, u);
+    // The last vertex of the row is counted by the next rank or period, if there is one.
     row.vertices -= mesh.is_periodic() || mesh.owned().upper[0] < mesh.cells().upper[0] ? 1 : 0;
     if (mesh.owns_vertex(first))
       kernel(row, sums);
@@ -169,7 +174,7 @@ Magnitude MatrixFreeOperator::stress_magnitude(const Load *load, Field &u) const
     anisotropic_->measure(u, sums);
   if (load != nullptr)
     load->clear_boundary_values(u);
-  return {mesh.comm().max(sums.largest), std::sqrt(mesh.comm().sum(sums.squares))};
+  return magnitude_of(mesh.comm(), sums);
 }
 
 } // namespace isochor::grid

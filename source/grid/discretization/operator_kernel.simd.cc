@@ -2,6 +2,7 @@
 
 #include "isochor/base/simd.h"
 #include "isochor/grid/discretization/closed_form.h"
+#include "isochor/grid/discretization/lane_sums.h"
 #include "isochor/grid/discretization/parity_forces.h"
 
 namespace isochor::grid {
@@ -148,7 +149,8 @@ struct Needs {
   return needs;
 }
 
-/// The forces of one vector of vertices with any regions.
+/// The forces of one vector of vertices with any regions. All lanes first get those of the closed form, or of
+/// the first lane's record. The lanes for which that is wrong are then overwritten, one region at a time.
 template <int dim>
 [[gnu::always_inline]] inline void mixed_forces(const VertexRow &row, int first, const Needs &needs,
                                                 const Subfaces<dim> &jumps, Subfaces<dim> &forces) {
@@ -199,7 +201,7 @@ template <int dim, bool at_end, typename Shares>
       simd::store(at_end ? (inside ? sum : simd::load(result)) : sum, result);
       carried[r][i] = above;
     }
-    // The rows that the next row of vertices is the first to touch in this plane.
+    // Fetch the rows of cells that the next row of vertices is the first to touch in this plane.
     const std::ptrdiff_t ahead = offset + dim * row.component_step;
     for (int r = 1; r < rows; r += 2) {
       __builtin_prefetch(row.displacement[r] + ahead);
@@ -250,10 +252,10 @@ void apply_vertex_row(const VertexRow &arguments) {
   constexpr int rows = RegionShape<dim>::subfaces;
   const VertexRow row = arguments; // a copy that the stores cannot alias
   Vector carried[rows][dim];
+  // Any finite value will do, since the first one that is carried falls on the cell before the row.
 #pragma GCC unroll 12
   for (int n = 0; n < rows * dim; ++n)
-    carried[n / dim][n % dim] =
-        simd::load(row.start); // any finite value: it falls on the lane before the row
+    carried[n / dim][n % dim] = simd::load(row.start);
   for (int first = 0; first < row.vertices; first += lanes) {
     // The common cases stand apart, so that their values stay in registers.
     const bool is_inside = first > 0 && first + lanes <= row.vertices;
@@ -296,16 +298,11 @@ void multiply_packed(const double *packed, const double *x, double *y) {
 template <int dim, int lanes>
 void measure_vertex_row(const VertexRow &row, StressSums &sums) {
   using Shape = RegionShape<dim>;
-  Vector largest = {};
-  Vector squares = {};
+  LaneSums<Vector> stresses;
   for (int first = 0; first < row.vertices; first += lanes) {
     Subfaces<dim> jumps;
     load_jumps(row, first, jumps);
-    const auto add = [&](const Mask &mask, const Vector &stress) {
-      const Vector square = mask ? stress * stress : Vector{};
-      largest = square > largest ? square : largest;
-      squares += square;
-    };
+    const auto add = [&](const Mask &mask, const Vector &stress) { stresses.add(mask ? stress : Vector{}); };
     Mask closed = {};
     for (int l = 0; l < lanes && first + l < row.vertices; ++l)
       closed[l] = row.records[row.ids[first + l]] == nullptr ? -1 : 0;
@@ -330,10 +327,7 @@ void measure_vertex_row(const VertexRow &row, StressSums &sums) {
       });
     });
   }
-  for (int l = 0; l < lanes; ++l)
-    if (largest[l] > sums.largest * sums.largest)
-      sums.largest = __builtin_sqrt(largest[l]);
-  sums.squares += simd::sum(squares);
+  stresses.add_to(sums);
 }
 
 template void apply_vertex_row<2, simd::lanes>(const VertexRow &);

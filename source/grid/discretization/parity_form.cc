@@ -39,7 +39,9 @@ ParityForm<double> parity_form(const Mesh &mesh, const Lame &material) {
   region.cells.fill({0, Law(mesh.dim(), material)});
   for (int j = 0; j < mesh.dim(); ++j)
     region.widths[j].fill(mesh.width(j, 0) / mesh.mean_width());
-  return parity_form(mesh.dim(), condensed_record(mesh.dim(), region).data());
+  std::vector<double> record(record_size(mesh.dim()));
+  condense_region(mesh.dim(), region, record.data());
+  return parity_form(mesh.dim(), record.data());
 }
 
 } // namespace isochor::grid

@@ -1,14 +1,23 @@
 #include "isochor/grid/discretization/recovery.h"
 
 namespace isochor::grid {
+namespace {
 
-/// Anisotropic regions are large, and hardly any repeats where each cell has an orientation of its own.
+/// The side of the cell of subcell `q` that is normal to `direction` and touches the vertex.
+int side_at_vertex(int q, int direction) {
+  return 2 * direction + 1 - (q >> direction & 1);
+}
+
+} // namespace
+
+/// Anisotropic regions are large, and hardly any repeats where each cell has an orientation of its own. A
+/// large cache would then only take memory.
 std::size_t Recovery::cache_size(const RegionTable &regions) {
+  constexpr std::size_t small_cache = 256;
+  constexpr std::size_t large_cache = 16384;
   const Body &body = regions.body();
-  return body.range().has_anisotropy &&
-                 2 * static_cast<std::int64_t>(regions.size()) > body.owned_solid_cells()
-             ? 256
-             : 16384;
+  const bool rarely_repeat = 2 * static_cast<std::int64_t>(regions.size()) > body.owned_solid_cells();
+  return body.range().has_anisotropy && rarely_repeat ? small_cache : large_cache;
 }
 
 Recovery::Recovery(const RegionTable &regions, const Load &load, const CellVectors *displacement)
@@ -52,7 +61,7 @@ void Recovery::evaluate(const Index &v, const VertexEquations &equations, Region
         if (regions_.body().is_solid(regions_.cell_at(v, q ^ 1 << j)))
           continue;
         if (const BoundaryFace *face =
-                regions_.body().face_at(regions_.cell_at(v, q), 2 * j + 1 - (q >> j & 1))) {
+                regions_.body().face_at(regions_.cell_at(v, q), side_at_vertex(q, j))) {
           const Load::FaceData &data = load_.face_data(*face);
           (*prescribed)[j][subface_of(q, j)] = data.value;
           jumps[j][subface_of(q, j)] =
@@ -61,6 +70,7 @@ void Recovery::evaluate(const Index &v, const VertexEquations &equations, Region
       }
   }
 
+  // An eigenstrain takes up a part of the jumps, and the pressure on a wall is a prescribed traction.
   for (int q = 0; q < Shape::subcells && load_.acts_within(); ++q) {
     const Index cell = regions_.cell_at(v, q);
     if (!regions_.body().is_solid(cell))
@@ -68,7 +78,7 @@ void Recovery::evaluate(const Index &v, const VertexEquations &equations, Region
     const Tensor eigenstrain = load_.subcell_eigenstrain(cell, Shape::subcells - 1 - q);
     for (int j = 0; j < dim; ++j) {
       jumps[j][subface_of(q, j)] += -regions_.mesh().width(j, cell[j]) / 2 * eigenstrain[j];
-      if (const double pressure = load_.wall_pressure(cell, 2 * j + 1 - (q >> j & 1)); pressure != 0)
+      if (const double pressure = load_.wall_pressure(cell, side_at_vertex(q, j)); pressure != 0)
         (prescribed ? *prescribed : prescribed.emplace())[j][subface_of(q, j)][j] = -pressure;
     }
   }

@@ -5,16 +5,9 @@
 namespace isochor::grid {
 namespace {
 
-using SurfaceKey = std::array<Id, 12>;
-
-template <int dim>
-Pool<double> condense_all(const RegionTable &table) {
-  Pool<double> records(RegionShape<dim>::record_size);
-  records.append();
-  for (Id id = 1; id < table.size(); ++id)
-    BoxRegion<dim>(table.description(id)).condense(records.append());
-  return records;
-}
+/// A key of `surfaces_`, which has room for three dimensions also in two.
+using SurfaceKey = std::array<Id, RegionShape<3>::normals>;
+constexpr int entries_per_direction = RegionShape<3>::subfaces;
 
 } // namespace
 
@@ -36,7 +29,8 @@ void RegionTable::list_kinds(const MaterialChange &change) {
   }
 }
 
-/// Leaves the number of its surface at each vertex.
+/// Fills `surfaces_`, and leaves the number of its surface in `ids_` at each vertex. Until that is known,
+/// `ids_` has one more than the position of the vertex in a list of those with a condition.
 void RegionTable::mark_surfaces() {
   const int subfaces = 1 << (mesh().dim() - 1);
   std::vector<std::pair<Index, SurfaceKey>> vertices;
@@ -50,7 +44,7 @@ void RegionTable::mark_surfaces() {
         vertices.emplace_back(v, SurfaceKey{});
         ids_[v] = static_cast<Id>(vertices.size());
       }
-      vertices[ids_[v] - 1].second[4 * j + subfaces - 1 - f] = face.condition + 1;
+      vertices[ids_[v] - 1].second[entries_per_direction * j + subfaces - 1 - f] = face.condition + 1;
     }
 
   surfaces_.insert(SurfaceKey{}.data());
@@ -59,32 +53,33 @@ void RegionTable::mark_surfaces() {
     ids_[v] = surfaces_.insert(key.data()).id;
     is_held_.resize(surfaces_.size());
     for (int e = 0; e < static_cast<int>(key.size()); ++e)
-      if (key[e] != 0 && body_.support(static_cast<int>(key[e]) - 1, e / 4).fixed != 0)
+      if (key[e] != 0 && body_.support(static_cast<int>(key[e]) - 1, e / entries_per_direction).fixed != 0)
         is_held_[ids_[v]] = true;
   }
 }
 
 RegionTable::RegionTable(const Body &body, RotationSpace rotation, const MaterialChange &change)
-    : body_(body), rotation_(rotation), keys_((1 << mesh().dim()) + 2 * mesh().dim() + 1),
-      surfaces_(SurfaceKey().size()),
+    : body_(body), rotation_(rotation), keys_(surface_entry() + 1), surfaces_(SurfaceKey().size()),
       ids_(mesh().vertices_of(mesh().owned().grown(uniform_index(mesh().dim(), Mesh::ghost_layers - 1)))) {
   const int dim = mesh().dim();
-  const Index &counts = mesh().cells().upper;
   // No force acts in a periodic cell, so there is nothing that the springs would have to hold.
-  if (!mesh().is_periodic() &&
-      (body.has_void() || *std::min_element(counts.begin(), counts.begin() + dim) == 1))
+  if (!mesh().is_periodic() && body.may_have_thin_parts())
     rotation_spring_ = thin_part_spring;
 
   const int subcells = 1 << dim;
   list_kinds(change);
   mark_surfaces();
-  std::array<Id, 15> key{};
+  std::vector<Id> key(surface_entry() + 1);
   keys_.insert(key.data());
+  const auto set_widths = [&](int direction, int vertex) {
+    key[width_entry(direction, 0)] = mesh().width_class(direction, vertex - 1);
+    key[width_entry(direction, 1)] = mesh().width_class(direction, vertex);
+  };
   const Box vertices =
       mesh().is_periodic() ? ids_.box() : ids_.box().intersection(mesh().vertices_of(mesh().cells()));
   for_each_row(vertices, [&](const Index &first) {
-    for (int e = 2; e < 2 * dim; ++e)
-      key[subcells + e] = mesh().width_class(e / 2, first[e / 2] - 1 + e % 2);
+    for (int j = 1; j < dim; ++j)
+      set_widths(j, first[j]);
     std::array<const Id *, 4> rows{};
     for (int r = 0; r < subcells / 2; ++r)
       rows[r] = &body.kind_id(cell_at(first, 2 * r));
@@ -95,17 +90,20 @@ RegionTable::RegionTable(const Body &body, RotationSpace rotation, const Materia
         largest = std::max(largest, key[q] = positions_[rows[q / 2][i + q % 2]]);
       if (!kinds_[largest].is_solid()) // Solid kinds come after the others.
         continue;
-      key[subcells] = mesh().width_class(0, first[0] + i - 1);
-      key[subcells + 1] = mesh().width_class(0, first[0] + i);
-      key[subcells + 2 * dim] = ids[i];
+      set_widths(0, first[0] + i);
+      key.back() = ids[i];
       ids[i] = keys_.insert(key.data()).id;
     }
   });
 }
 
 const Pool<double> &RegionTable::records() const {
-  if (records_.size() == 0)
-    records_ = mesh().dim() == 2 ? condense_all<2>(*this) : condense_all<3>(*this);
+  if (records_.size() == 0) {
+    records_ = Pool<double>(record_size(mesh().dim()));
+    records_.append(); // The region without material has zeros.
+    for (Id id = 1; id < size(); ++id)
+      condense_region(mesh().dim(), description(id), records_.append());
+  }
   return records_;
 }
 
@@ -114,7 +112,7 @@ bool RegionTable::is_uniform(Id id) const {
   const Id *key = keys_.key(id);
   bool uniform = std::equal(key + 1, key + subcells, key);
   for (int j = 0; j < mesh().dim(); ++j)
-    uniform &= key[subcells + 2 * j] == key[subcells + 2 * j + 1];
+    uniform &= key[width_entry(j, 0)] == key[width_entry(j, 1)];
   return uniform;
 }
 
@@ -127,10 +125,11 @@ RegionDescription RegionTable::description(Id id) const {
     description.cells[q] = kinds_[key[q]];
   for (int j = 0; j < mesh().dim(); ++j)
     for (int side = 0; side < 2; ++side)
-      description.widths[j][side] = mesh().width_of_class(j, key[subcells + 2 * j + side]);
-  for (int e = 0; e < 4 * mesh().dim(); ++e)
-    if (const Id entry = surfaces_.key(surface(id))[e]; entry != 0)
-      description.supports[e / 4][e % 4] = body_.support(static_cast<int>(entry) - 1, e / 4);
+      description.widths[j][side] = mesh().width_of_class(j, key[width_entry(j, side)]);
+  for (int j = 0; j < mesh().dim(); ++j)
+    for (int f = 0; f < subcells / 2; ++f)
+      if (const Id entry = surfaces_.key(surface(id))[entries_per_direction * j + f]; entry != 0)
+        description.supports[j][f] = body_.support(static_cast<int>(entry) - 1, j);
   description.rotation = rotation_;
   description.rotation_spring = rotation_spring_;
   return description;

@@ -5,25 +5,35 @@
 #include <utility>
 
 namespace isochor::grid {
+namespace {
+
+double largest_entry(const Point &vector) {
+  return std::max({std::abs(vector[0]), std::abs(vector[1]), std::abs(vector[2])});
+}
+
+} // namespace
+
+Magnitude magnitude_of(const Communicator &comm, const StressSums &sums) {
+  return {comm.max(sums.largest), std::sqrt(comm.sum(sums.squares))};
+}
 
 Magnitude recovered_stress_magnitude(const RegionTable &regions, const Load &load,
                                      const CellVectors &displacement) {
   const Mesh &mesh = regions.mesh();
   Recovery recovery(regions, load, &displacement);
   RegionState state;
-  double largest = 0;
-  double squares = 0;
+  StressSums sums;
   for_each_index(mesh.vertices_of(mesh.owned()), [&](const Index &v) {
     if (regions.ids()[v] == 0 || !mesh.owns_vertex(v))
       return;
     recovery.evaluate(v, state);
     for (const auto &subfaces : state.traction)
       for (const Point &traction : subfaces) {
-        largest = std::max({largest, std::abs(traction[0]), std::abs(traction[1]), std::abs(traction[2])});
-        squares += dot(traction, traction);
+        sums.largest = std::max(sums.largest, largest_entry(traction));
+        sums.squares += dot(traction, traction);
       }
   });
-  return {mesh.comm().max(largest), std::sqrt(mesh.comm().sum(squares))};
+  return magnitude_of(mesh.comm(), sums);
 }
 
 SubcellPressures subcell_pressures(const RegionTable &regions, const Load &load,
@@ -53,7 +63,7 @@ SubcellPressures subcell_pressures(const RegionTable &regions, const Load &load,
         continue;
       const Tensor stress = state.stress(q);
       for (const Point &row : stress)
-        largest_stress = std::max({largest_stress, std::abs(row[0]), std::abs(row[1]), std::abs(row[2])});
+        largest_stress = std::max(largest_stress, largest_entry(row));
       if (body.at(cell).law.is_incompressible())
         pressures[firsts[cell] + corners - 1 - q] = trace(stress) / dim;
     }

@@ -6,13 +6,6 @@
 namespace isochor::grid {
 namespace {
 
-Point first_cell_centre(const Mesh &mesh, double label) {
-  const auto position = static_cast<std::int64_t>(label);
-  const Index &n = mesh.cells().upper;
-  return mesh.centre({static_cast<int>(position % n[0]), static_cast<int>(position / n[0] % n[1]),
-                      static_cast<int>(position / n[0] / n[1])});
-}
-
 void add_face(const Mesh &mesh, const Problem &problem, const BoundaryFace &face, double fragment,
               Supports &supports) {
   SupportFace whole{face.condition, face.centre(mesh), face.outward() * unit_vector(face.direction()), {}};
@@ -36,7 +29,7 @@ void add_face(const Mesh &mesh, const Problem &problem, const BoundaryFace &face
 
 Islands find_islands(const Body &body, const Problem &problem) {
   const Mesh &mesh = body.mesh();
-  std::shared_ptr<const Fragments> fragments;
+  std::shared_ptr<const Fragments> fragments; // Without void the body is one fragment, with the label 0.
   if (body.has_void())
     fragments = std::make_shared<Fragments>(mesh, [&](const Index &cell) { return body.is_solid(cell); });
   Supports supports(problem);
@@ -62,22 +55,6 @@ Islands find_islands(const Body &body, const Problem &problem) {
   return {static_cast<std::int64_t>(mesh.comm().sum(count)), supports.keeps_loose_fragments(),
           supports.free_body_motions(),
           [fragments, floats](const Index &cell) -> bool { return floats[fragments->part(cell)]; }};
-}
-
-ThinCells find_thin_cells(const Body &body) {
-  const Mesh &mesh = body.mesh();
-  const Index &counts = mesh.cells().upper;
-  if (!body.has_void() && *std::min_element(counts.begin(), counts.begin() + mesh.dim()) > 1)
-    return {};
-  double count = 0;
-  double first = HUGE_VAL;
-  for_each_index(mesh.owned(), [&](const Index &cell) {
-    if (body.is_solid(cell) && body.is_thin(cell) && count++ == 0)
-      first = static_cast<double>(mesh.cells().offset(cell));
-  });
-  count = mesh.comm().sum(count);
-  first = mesh.comm().min(first);
-  return {static_cast<std::int64_t>(count), count > 0 ? first_cell_centre(mesh, first) : Point{}};
 }
 
 } // namespace isochor::grid

@@ -1,5 +1,7 @@
 #include "isochor/grid/discretization/voxel_values.h"
 
+#include "isochor/grid/discretization/blocks.h"
+
 namespace isochor::grid {
 namespace {
 
@@ -11,15 +13,6 @@ constexpr std::size_t least_slab_cells = std::size_t{1} << 22U;
 int slab_thickness(const Box &cells) {
   const int slabs = static_cast<int>(std::min<std::size_t>(most_slabs, 1 + cells.size() / least_slab_cells));
   return (cells.extent(2) + slabs - 1) / slabs;
-}
-
-Index voxel_of(const Problem &problem, const Index &cell) {
-  const int parts = problem.subdivision;
-  return {cell[0] / parts, cell[1] / parts, problem.dim == 3 ? cell[2] / parts : cell[2]};
-}
-
-Box voxels_of(const Problem &problem, const Box &cells) {
-  return {voxel_of(problem, cells.lower), voxel_of(problem, cells.upper - Index{1, 1, 1}) + Index{1, 1, 1}};
 }
 
 } // namespace
@@ -42,13 +35,13 @@ void for_each_voxel_row(const Problem &problem, const Box &cells,
   const int thickness = slab_thickness(cells);
   for (Box slab = cells; slab.lower[2] < cells.upper[2]; slab.lower[2] += thickness) {
     slab.upper[2] = std::min(slab.lower[2] + thickness, cells.upper[2]);
-    const Box voxels = voxels_of(problem, slab);
+    const Box voxels = blocks_of(slab, problem.subdivision);
     const std::vector<double> values = problem.image->read(voxels);
     std::vector<std::vector<double>> others(count);
     for (std::size_t n = 0; n < count; ++n)
       others[n] = problem.further_images[n].image->read(voxels);
     for_each_row(slab, [&](const Index &first) {
-      const std::size_t start = voxels.offset(voxel_of(problem, first));
+      const std::size_t start = voxels.offset(block_of(first, problem.subdivision));
       for (std::size_t i = 0; i < row.size(); ++i)
         row[i].value = values[start + columns[i]];
       for (std::size_t n = 0; n < count; ++n)
@@ -65,7 +58,7 @@ double voxel_reading_bytes(const Problem &problem, const Box &cells) {
   Box slab = cells;
   slab.upper[2] = slab.lower[2] + slab_thickness(cells);
   return static_cast<double>(sizeof(double) * (1 + problem.further_images.size()) *
-                             voxels_of(problem, slab).size());
+                             blocks_of(slab, problem.subdivision).size());
 }
 
 } // namespace isochor::grid

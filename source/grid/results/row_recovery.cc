@@ -1,64 +1,60 @@
 #include "isochor/grid/results/row_recovery.h"
 
 #include "isochor/base/simd_dispatch.h"
+#include "isochor/grid/discretization/compliances.h"
 
 namespace isochor::grid {
 
 bool RowRecovery::suits(const RegionTable &regions, const Load &load) {
   const MaterialRange &range = regions.body().range();
-  return regions.mesh().dim() == 3 && regions.mesh().has_equal_cells() &&
-         regions.rotation() == RotationSpace::vertex && !range.has_anisotropy &&
+  return regions.mesh().dim() == 3 && allows_closed_form(regions) && !range.has_anisotropy &&
          !range.has_incompressible() && !load.acts_within();
 }
 
 RowRecovery::RowRecovery(const RegionTable &regions, const CellVectors &displacement, const Box &vertices,
                          SolidArray<CellSums> &sums, SolidArray<TurnCounts> &turns)
     : regions_(regions), displacement_(displacement), vertices_(vertices), sums_(sums), turns_(turns),
-      pitch_(vertices.extent(0) + 8), subcell_volume_(regions.mesh().volume({}) / 8), selected_(pitch_),
-      found_(RecoveryRow::found_count * pitch_) {
+      pitch_(vertices.extent(0) + RecoveryRow::padding), subcell_volume_(regions.mesh().volume({}) / 8),
+      selected_(pitch_), found_(RecoveryRow::found_count * pitch_) {
   const Body &body = regions.body();
-  // The moduli are counted in a unit of the body's own, since the closed form multiplies them with each
-  // other.
-  const double unit = body.range().largest_mu;
   for (int j = 0; j < 3; ++j) {
-    form_.areas[j] = unit;
+    form_.areas[j] = body.range().largest_mu; // With areas of 1, the forces are tractions.
     form_.inverse_arms[j] = 2 / regions.mesh().width(j, 0);
   }
   form_.rotation_spring = regions.rotation_spring();
 
-  constexpr double smallest_lambda = 1e-60; // It stands for zero, whose inverse would not be finite.
-  compliances_.assign(body.kinds(), {0, 1, 0});
-  for (Id id = 0; id < body.kinds(); ++id)
-    if (const CellKind &kind = body.kind(id); kind.is_solid()) {
-      const auto [lambda, mu] = kind.law.lame();
-      compliances_[id] = {unit / (2 * mu),
-                          std::abs(lambda) > smallest_lambda * unit ? unit / lambda : 1 / smallest_lambda,
-                          kind.law.swelling_compliance()};
-    }
+  for (Id id = 0; id < body.kinds(); ++id) {
+    const CellKind &kind = body.kind(id);
+    const auto [shear, mass] = compliances_of<double>(kind, body);
+    compliances_.push_back({shear, mass, kind.is_solid() ? kind.law.swelling_compliance() : 0});
+  }
 
   for (CellRow &row : rows_) {
     row.given.resize(RecoveryRow::given_count * pitch_);
-    std::fill_n(&row.given[RecoveryRow::mass * pitch_], pitch_, 1.0);
+    std::fill_n(&row.given[RecoveryRow::mass * pitch_], pitch_, Compliances<double>().mass);
     row.sums.resize(RecoveryRow::sum_count * pitch_);
   }
 }
 
+/// Copies the quantities of a row of cells into the order of the kernel.
 void RowRecovery::open(CellRow &row, const Index &first) const {
   row.first = first;
   const Id *ids = &regions_.body().kind_id(first);
   double *given = row.given.data();
   for (Index cell = first; cell[0] < vertices_.upper[0]; ++cell[0], ++ids, ++given) {
     const Point &compliances = compliances_[*ids];
-    if (compliances[0] == 0 && *given == 0) // It is void, as the cell before it in this place was.
+    const bool is_void = compliances[RecoveryRow::shear_compliance] == 0;
+    if (is_void && *given == 0) // The buffer still has void in this place.
       continue;
     const Point &u = displacement_[cell];
     for (int i = 0; i < 3; ++i) {
       given[i * pitch_] = compliances[i];
-      given[(RecoveryRow::displacement + i) * pitch_] = compliances[0] == 0 ? 0 : u[i];
+      given[(RecoveryRow::displacement + i) * pitch_] = is_void ? 0 : u[i];
     }
   }
 }
 
+/// Hands the sums of a row to its solid cells.
 void RowRecovery::close(CellRow &row) {
   const double *given = row.given.data();
   const double *sums = row.sums.data();

@@ -20,11 +20,11 @@ public:
   /// Adds the stresses that `x` causes, judged by the net force on each subcell.
   void measure(const Field &x, StressSums &sums) const;
 
-  /// For a region.
+  /// What it stores for one region.
   static double bytes(int dim) { return static_cast<double>(sizeof(double) * packed_size(dim)); }
 
 private:
-  static int differences(int dim) { return dim * ((1 << dim) - 1); }
+  static constexpr int differences(int dim) { return dim * ((1 << dim) - 1); }
   static std::size_t packed_size(int dim) {
     return std::size_t{1} * differences(dim) * (differences(dim) + 1) / 2;
   }

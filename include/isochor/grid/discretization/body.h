@@ -50,6 +50,9 @@ struct BoundaryFace {
 /// The materials and supports of this rank's cells and their ghost layers.
 class Body {
 public:
+  /// The ghost layers in which cells have a place(). The stress in the first of them depends on the second.
+  static constexpr int placed_layers = 2;
+
   /// Throws InputError on all ranks for a cell without a material, a selection of nothing, or a body that
   /// is free to move. Floating islands become void, except in a periodic cell, which has no supports.
   Body(const Mesh &mesh, const Problem &problem, double least_penalty = 0);
@@ -61,10 +64,11 @@ public:
   const CellKind &at(const Index &cell) const { return kinds_[ids_[cell]]; }
   bool is_solid(const Index &cell) const { return ids_[cell] >= empty_kinds; }
 
-  /// The place of `cell` in a SolidArray, for the owned cells and two ghost layers. Solid cells have one, and
-  /// so have the holders. All others share the place 0.
+  /// The place of `cell` in a SolidArray, for one of placed_cells(). Solid cells have one, and so have the
+  /// holders. All others share the place 0.
   Id place(const Index &cell) const { return places_[cell]; }
   Id places() const { return place_count_; }
+  const Box &placed_cells() const { return places_.box(); }
 
   /// The centre of a cell, or of the one that it repeats, with its voxel if a load needs that.
   Site site(const Index &cell) const {
@@ -73,11 +77,9 @@ public:
             images_ == 0 ? Voxel() : Voxel(*values, values + 1)};
   }
 
-  /// The material of a void cell if that has a pressure, and else -1.
-  int pore(const Index &cell) const {
-    const int material = void_material(cell);
-    return material >= 0 && has_pressure_[material] ? material : -1;
-  }
+  /// The material of a void cell, and -1 for any other. Unless the problem has pores or a condition on walls,
+  /// it is -1 throughout.
+  int void_material(const Index &cell) const { return voids_.box().empty() ? -1 : voids_[cell] - 1; }
 
   /// Whether a solid cell has free faces on two opposite sides.
   bool is_thin(const Index &cell) const {
@@ -87,6 +89,9 @@ public:
         return true;
     return false;
   }
+
+  /// Whether it has void, or the box is one cell thick.
+  bool may_have_thin_parts() const;
 
   /// The cells of the whole box that touch a side.
   Box layer_at(int side) const;
@@ -106,9 +111,6 @@ public:
   /// prescribed displacement.
   const std::vector<Index> &holders() const { return holders_; }
 
-  /// Sets the owned values of the holders to zero.
-  void clear_holders(Field &field) const;
-
   const MaterialRange &range() const { return range_; }
   bool has_void() const { return range_.solid_cells < static_cast<std::int64_t>(mesh_.cells().size()); }
   const ThinCells &thin_cells() const { return thin_cells_; }
@@ -122,11 +124,10 @@ public:
   void clear_void(Field &field) const;
 
 private:
-  /// The kind 0 is void, and this one has no material either.
+  /// The kind 0 is void and the kind 1 a holder. Neither has a material, and all later kinds are solid.
   static constexpr Id holder_kind = 1;
   static constexpr Id empty_kinds = 2;
 
-  int void_material(const Index &cell) const { return voids_.box().empty() ? -1 : voids_[cell] - 1; }
   std::size_t face_key(const Index &cell, int side) const { return 6 * ids_.box().offset(cell) + side; }
 
   Id find_kind(const Problem &problem, int material, const Moduli &moduli);
@@ -135,7 +136,8 @@ private:
   std::vector<double> assign_conditions(const Problem &problem);
   void remove_islands(const Problem &problem);
   void index_faces();
-  void measure();
+  void measure_materials();
+  void count_thin_cells();
   void assign_places();
 
   const Mesh &mesh_;
@@ -144,8 +146,7 @@ private:
   std::vector<CellKind> kinds_;
   std::size_t images_ = 0; ///< how many values each cell has in `voxels_`; none unless a load needs them
   std::vector<double> voxels_;
-  LatticeArray<int> voids_;        ///< one more than void_material(); empty if no wall is loaded or held
-  std::vector<bool> has_pressure_; ///< per material
+  LatticeArray<int> voids_; ///< one more than void_material(); empty if no wall is loaded or held
   LatticeArray<Id> places_;
   Id place_count_ = 1;
   ThinCells thin_cells_;

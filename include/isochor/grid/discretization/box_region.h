@@ -116,7 +116,7 @@ constexpr std::size_t record_size(int dim) {
   return dim == 2 ? RegionShape<2>::record_size : RegionShape<3>::record_size;
 }
 
-/// The record of a region in the form of RegionShape.
-std::vector<double> condensed_record(int dim, const RegionDescription &description);
+/// Writes the stiffness of an isotropic region, in the form of RegionShape, to record_size() zeros.
+void condense_region(int dim, const RegionDescription &description, double *record);
 
 } // namespace isochor::grid

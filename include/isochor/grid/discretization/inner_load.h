@@ -6,7 +6,7 @@
 namespace isochor::grid {
 
 /// The loads that act within the material: eigenstrains, and pressures on the walls of pores. They are known
-/// on the owned solid cells and two ghost layers, and take no memory if there are none.
+/// on Body::placed_cells(), and take no memory if there are none.
 class InnerLoad {
 public:
   /// `multipliers` are the pressures that incompressible cells bear without a change of volume; they may be
@@ -31,11 +31,13 @@ public:
   double largest_eigenstrain() const { return largest_eigenstrain_; }
   const std::vector<PoreLoad> &pores() const { return pores_; }
 
+protected:
+  const Body &body_;
+
 private:
   void press_walls(const Problem &problem, const Index &cell);
   void spread_multipliers(const SubcellPressures &multipliers);
 
-  const Body &solid_;
   SolidArray<Tensor> eigenstrains_;
   SolidArray<std::array<double, 8>> swellings_; ///< per corner, along each axis
   SolidArray<std::array<double, 6>> walls_;

@@ -12,9 +12,9 @@ namespace isochor::grid {
 /// period, and that difference plays the part of the prescribed displacements.
 class Load : public InnerLoad {
 public:
-  /// A holder, or a cell of the first layer beyond a periodic cell, and what the solution has there beyond
-  /// the value that other vectors have. That value is zero, or in a periodic cell that of the cell which it
-  /// repeats.
+  /// What the solution, unlike other vectors, has in addition in a cell that is no unknown. In a holder that
+  /// is the prescribed displacement, and in the first layer beyond a periodic cell it is the mean strain
+  /// times the period.
   struct BoundaryValue {
     Index cell;
     Point displacement;
@@ -56,7 +56,7 @@ public:
   /// Sets the cells that have boundary values to zero.
   void clear_boundary_values(Field &u) const;
 
-  /// That of the mean strain of a periodic cell, from which its iteration starts.
+  /// The displacement under the mean strain of a periodic cell, from which its iteration starts.
   Point affine_displacement(const Index &cell) const {
     return *mean_strain_ * (body_.mesh().centre(cell) - corner_);
   }
@@ -80,7 +80,6 @@ private:
   FreeMotions::Cells forces();
   void require_balance(const Problem &problem);
 
-  const Body &body_;
   std::optional<Tensor> mean_strain_;
   Point corner_{};
   CellVectors force_;

@@ -17,9 +17,10 @@ namespace isochor::grid {
 /// explains, unless it is uniform. Other isotropic regions have a record, and anisotropic ones a matrix.
 class MatrixFreeOperator : public Operator {
 public:
+  /// The springs are those of RegionDescription::rotation_spring.
   explicit MatrixFreeOperator(const RegionTable &regions, bool with_springs = true);
 
-  /// Those that it stores on this rank.
+  /// What such an operator would store on this rank.
   static double bytes(const RegionTable &regions);
 
   const RegionTable &regions() const { return regions_; }
@@ -41,6 +42,7 @@ private:
   /// y = `start` + `sign` A x, where x has the boundary values of `load`. Either pointer may be null.
   void multiply(const Load *load, const Field *start, double sign, Field &x, Field &y) const;
 
+  void clear_holders(Field &field) const;
   VertexRow row_of(const Index &first, const Field &u) const;
   void make_records();
   void prepare_closed_form();
@@ -48,14 +50,17 @@ private:
   const RegionTable &regions_;
   double rotation_spring_;
   std::optional<AnisotropicOperator> anisotropic_;
-  LatticeArray<Id>
-      ids_; ///< if there is anisotropy, those of the regions, with a record of zeros in its place
+
+  /// Empty without anisotropy. Else it has the ids of the regions, but for the anisotropic ones that of a
+  /// further record of zeros, so that the kernel leaves them to `anisotropic_`.
+  LatticeArray<Id> ids_;
   Pool<double> pool_;
   std::vector<const double *> records_; ///< by id; null for the closed form
   std::deque<ParityForm<double>> parity_pool_;
   std::vector<const ParityForm<double> *> parity_forms_; ///< by id; null unless the region is uniform
   ClosedForm<double> closed_form_{};
-  Field compliances_;
+  Field compliances_;          ///< the two Compliances of each cell; empty if no region has the closed form
+  std::vector<Index> holders_; ///< those of the body that this rank owns, which lie in void
   Exchange ghosts_;
 };
 

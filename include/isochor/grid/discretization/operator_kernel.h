@@ -38,8 +38,8 @@ struct VertexRow {
 
   ClosedForm<double> closed_form;
   double modulus_unit;
-  const double *compliances[4]; ///< of the cells, as closed_form.h has them
-  std::ptrdiff_t compliance_step;
+  const double *compliances[4];   ///< the shear compliances of the cells
+  std::ptrdiff_t compliance_step; ///< from those to their masses
 
   /// The cells between the first and last vertex get `sign` times their share of A u added. The last row,
   /// which no earlier row of vertices touches, starts from `start` instead of its own values.
@@ -48,7 +48,7 @@ struct VertexRow {
   double sign;
 };
 
-/// The size of the stresses on subfaces.
+/// The largest of some stresses, and the sum of their squares.
 struct StressSums {
   double largest = 0;
   double squares = 0;
@@ -57,12 +57,16 @@ struct StressSums {
 template <int dim, int lanes>
 void apply_vertex_row(const VertexRow &arguments);
 
-/// y = K x for a symmetric matrix of `size` rows, of which `packed` has the lower triangle row by row. Both
-/// vectors have room for 24 values, and `x` has zeros beyond its end.
-template <int size, int lanes>
-void multiply_packed(const double *packed, const double *x, double *y);
-
+/// Adds the stresses on the subfaces of the row to `sums`. It reads neither `result` nor `start`.
 template <int dim, int lanes>
 void measure_vertex_row(const VertexRow &row, StressSums &sums);
+
+/// The values that the vectors of multiply_packed() have room for, which fill whole vectors of any width.
+constexpr int packed_vector_size = 24;
+
+/// y = K x for a symmetric matrix of `size` rows, of which `packed` has the lower triangle row by row. `x`
+/// has zeros beyond its end.
+template <int size, int lanes>
+void multiply_packed(const double *packed, const double *x, double *y);
 
 } // namespace isochor::grid

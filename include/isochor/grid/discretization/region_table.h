@@ -42,14 +42,19 @@ public:
 private:
   void list_kinds(const MaterialChange &change);
   void mark_surfaces();
-  Id surface(Id id) const { return keys_.key(id)[(1 << mesh().dim()) + 2 * mesh().dim()]; }
+  Id surface(Id id) const { return keys_.key(id)[surface_entry()]; }
+
+  // The key of a region has the kinds of its subcells, then the width classes of the cells below and above
+  // in each direction, and last one of `surfaces_`.
+  int width_entry(int direction, int side) const { return (1 << mesh().dim()) + 2 * direction + side; }
+  int surface_entry() const { return width_entry(mesh().dim(), 0); }
 
   const Body &body_;
   RotationSpace rotation_;
   std::vector<CellKind> kinds_;
   std::vector<Id> positions_; ///< in `kinds_`, of each kind of the body
   double rotation_spring_ = 0;
-  Interner keys_;             ///< the kinds of the subcells, then the width classes, then one of `surfaces_`
+  Interner keys_;
   Interner surfaces_;         ///< per direction and subface, one more than its boundary condition
   std::vector<bool> is_held_; ///< for each of those
   LatticeArray<Id> ids_;

@@ -16,7 +16,4 @@ struct Islands {
 /// fragment, or not the largest that they touch, or not one that is loaded. Collective.
 Islands find_islands(const Body &body, const Problem &problem);
 
-/// Collective.
-ThinCells find_thin_cells(const Body &body);
-
 } // namespace isochor::grid

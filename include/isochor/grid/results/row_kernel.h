@@ -1,14 +1,17 @@
 #pragma once
 
 #include "isochor/grid/discretization/operator_kernel.h"
+#include "isochor/grid/discretization/region_shape.h"
 
 namespace isochor::grid {
 
 /// A row of vertices along x among equal isotropic cells in space, and the four rows of cells around it. Each
-/// quantity has `pitch` entries, and entry i of a row of cells lies below vertex i. The rows are padded to
-/// whole vectors.
+/// quantity has `pitch` entries, and entry i of a row of cells lies below vertex i.
 struct RecoveryRow {
-  /// The quantities of a cell. The first two are c and the mass of closed_form.h, and the third is
+  /// The entries that a row has beyond its vertices, so that the kernel can load the widest vectors.
+  static constexpr int padding = 8;
+
+  /// The quantities of a cell. The first two are its Compliances, and the third is
   /// Law::swelling_compliance().
   enum Given { shear_compliance, mass, swelling_compliance, displacement, given_count = displacement + 3 };
 
@@ -17,7 +20,7 @@ struct RecoveryRow {
 
   /// The quantities of a vertex, with the tractions in the order of SubfaceValues. The energy is for a
   /// subcell of unit volume.
-  enum Found { tractions, spring_energy = 36, found_count };
+  enum Found { tractions, spring_energy = 3 * RegionShape<3>::normals, found_count };
 
   int vertices;
   std::ptrdiff_t pitch;

@@ -39,6 +39,7 @@ public:
   void get_tractions(const Index &v, SubfaceValues &tractions) const;
 
 private:
+  /// The quantities and the sums of RecoveryRow for the row of cells that begins at `first`.
   struct CellRow {
     Index first{};
     std::vector<double> given;
@@ -59,7 +60,7 @@ private:
   std::ptrdiff_t pitch_;
   double subcell_volume_;
   ClosedForm<double> form_{};
-  std::vector<Point> compliances_; ///< the first three quantities of each kind of cell
+  std::vector<Point> compliances_; ///< by kind of cell, the quantities before RecoveryRow::displacement
   std::array<CellRow, 4> rows_;
   std::vector<double> selected_;
   std::vector<double> found_;

@@ -16,7 +16,8 @@ RegionMatrix::RegionMatrix(int dim, RegionDescription description) {
       subcells[members++] = static_cast<std::uint8_t>(q);
 
   description.rotation_spring = 0;
-  const std::vector<double> record = condensed_record(dim, description);
+  std::vector<double> record(record_size(dim));
+  condense_region(dim, description, record.data());
   const Eigen::Index size = Eigen::Index{3} * members;
   Entries unsymmetric(size, size);
   for (Eigen::Index p = 0; p < size; p += 3) {
