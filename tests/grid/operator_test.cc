@@ -128,6 +128,22 @@ TEST_P(ParallelVectorWidth, TheProductOnTheSolidAgreesWithThatOnFields) {
   }
 }
 
+/// The closed form takes a tiny λ for zero, which must be tiny beside the softest μ too.
+TEST_P(ParallelVectorWidth, TheProductOnTheSolidIsExactForAVerySoftMaterialWithoutLambda) {
+  Case input = sample({12, 7, 6}, false);
+  const double length = input.problem.nodes[0].back();
+  input.problem.materials = {solid(1, 1), solid(0, 1e-14, [=](const Point &x) { return x[0] > length / 4; })};
+  const GridSystem system(input.problem);
+  Field x = system.random_field(1);
+  for_each_index(system.mesh.owned(), [&](const Index &cell) {
+    for (int i = 0; i < 3 && cell[0] < 6; ++i) // The stiff material would hide the forces of the soft one.
+      x(cell, i) = 0;
+  });
+  Field expected = system.zeros();
+  AssembledOperator(system.regions).apply(x, expected);
+  EXPECT_LT(system.distance(solid_product<double>(system, x), expected), 1e-13);
+}
+
 TEST_P(ParallelVectorWidth, SolvesLikeTheAssembledDirectSolver) {
   for (const Index &cells : {Index{45, 38, 0}, Index{13, 10, 9}})
     for (const bool irregular : {false, true}) {

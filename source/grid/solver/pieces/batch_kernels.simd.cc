@@ -5,6 +5,7 @@
 #include "isochor/grid/solver/pieces/batch_kernels.h"
 
 #include "isochor/grid/discretization/closed_form.h"
+#include "isochor/grid/discretization/lane_sums.h"
 #include "isochor/grid/discretization/parity_forces.h"
 
 #include <utility>
@@ -12,6 +13,7 @@
 namespace isochor::grid {
 namespace {
 
+/// The values in a register, but at least those of one cell.
 template <typename Real>
 constexpr int width_of = 8 * simd::lanes / sizeof(Real) < 4 ? 4 : 8 * simd::lanes / sizeof(Real);
 
@@ -95,8 +97,8 @@ template <typename Real>
   }
 #else
 #if ISOCHOR_LANES == 4
-  if constexpr (width_of<Real> ==
-                8) { // Three bits choose within a half of the table, and the fourth the half.
+  if constexpr (width_of<Real> == 8) {
+    // Three bits choose within a half of the table, and the fourth the half.
     const auto all = simd::load<__m256i>(kinds);
     const __m256i indices = _mm256_srli_epi32(all, shift);
     values = _mm256_blendv_ps(_mm256_permutevar8x32_ps(_mm256_loadu_ps(table), indices),
@@ -190,7 +192,7 @@ template <typename Real, int dim, typename Use>
 [[gnu::always_inline]] inline void for_each_subcell(const VertexBatch *batches, std::size_t count,
                                                     const BatchTables<Real> &tables, const Real *x,
                                                     const Use &use) {
-  constexpr std::ptrdiff_t lead = 3;
+  constexpr std::ptrdiff_t lead = 3; // So many batches ahead are fetched.
   constexpr std::size_t cache_line = 64;
   for (const VertexBatch *batch = batches; batch < batches + count; ++batch) {
     // A batch takes so many instructions that the processor does not reach the next one's loads in time.
@@ -221,22 +223,15 @@ void add_batches(const VertexBatch *batches, std::size_t count, const BatchTable
 
 template <int dim, int lanes>
 void measure_batches(const VertexBatch *batches, std::size_t count, const BatchTables<double> &tables,
-                     const double *x, ForceSums &sums) {
-  Wide<double> largest = {};
-  Wide<double> squares = {};
+                     const double *x, StressSums &sums) {
+  LaneSums<Wide<double>> entries;
   const auto add = [&](const std::uint32_t * /*cells*/, Wide<double>(&rows)[4])
       __attribute__((always_inline)) {
-    for (int i = 0; i < dim; ++i) {
-      const Wide<double> square = rows[i] * rows[i];
-      largest = square > largest ? square : largest;
-      squares += square;
-    }
+    for (int i = 0; i < dim; ++i)
+      entries.add(rows[i]);
   };
   for_each_subcell<double, dim>(batches, count, tables, x, add);
-  for (int l = 0; l < width_of<double>; ++l) {
-    sums.largest_square = largest[l] > sums.largest_square ? largest[l] : sums.largest_square;
-    sums.squares += squares[l];
-  }
+  entries.add_to(sums);
 }
 
 template void add_batches<float, 2, simd::lanes>(const VertexBatch *, std::size_t, const BatchTables<float> &,
@@ -250,8 +245,8 @@ template void add_batches<double, 3, simd::lanes>(const VertexBatch *, std::size
                                                   const BatchTables<double> &, double, const double *,
                                                   double *);
 template void measure_batches<2, simd::lanes>(const VertexBatch *, std::size_t, const BatchTables<double> &,
-                                              const double *, ForceSums &);
+                                              const double *, StressSums &);
 template void measure_batches<3, simd::lanes>(const VertexBatch *, std::size_t, const BatchTables<double> &,
-                                              const double *, ForceSums &);
+                                              const double *, StressSums &);
 
 } // namespace isochor::grid

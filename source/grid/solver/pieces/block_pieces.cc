@@ -8,12 +8,6 @@ namespace {
 /// Cells are of about one stiffness if their shear moduli differ by no more than this factor.
 constexpr double largest_contrast = 4;
 
-constexpr int frame_pitch = cells_per_block + 2;
-
-constexpr int step_to_corner(int q) {
-  return (q & 1) + frame_pitch * ((q >> 1 & 1) + frame_pitch * (q >> 2));
-}
-
 int count_of(unsigned corners) {
   return static_cast<int>(std::bitset<8>(corners).count());
 }
@@ -50,15 +44,16 @@ void for_each_cluster(unsigned present, unsigned wanted, const Visitor &visit) {
 
 BlockPieces::BlockPieces(const Body &body, const Index &origin) : dim_(body.mesh().dim()) {
   pieces_.fill(none);
-  const Box cells = Box{origin, origin + Index{size, size, size}}.intersection(body.mesh().owned());
+  const Box cells = cells_in_block(body.mesh().owned(), block_of(origin));
   const Box frame{origin - Index{1, 1, 1}, origin + Index{size + 1, size + 1, size + 1}};
   const Id first_kind = body.kind_id(cells.lower);
-  bool is_uniform = cells.size() == std::size_t{1} << 2 * dim_;
+  bool is_uniform = cells.size() == size * size * (dim_ == 2 ? 1U : size);
   for_each_index(cells, [&](const Index &cell) {
     is_uniform = is_uniform && body.kind_id(cell) == first_kind;
-    left_ += (is_waiting_[frame.offset(cell)] = body.is_solid(cell)) ? 1 : 0;
+    is_waiting_[frame.offset(cell)] = body.is_solid(cell);
+    left_ += body.is_solid(cell) ? 1 : 0;
   });
-  if (is_uniform || left_ == 0) {
+  if (is_uniform || left_ == 0) { // A whole block of one kind is one piece, or none.
     count_ = left_ > 0 ? 1 : 0;
     for (int cell = 0; cell < padded_places; ++cell)
       pieces_[cell] = is_waiting_[cell] ? 0 : none;
@@ -71,6 +66,7 @@ BlockPieces::BlockPieces(const Body &body, const Index &origin) : dim_(body.mesh
     cut_stiffest();
 }
 
+/// For each vertex of the block, those of its cells for which `has` is true.
 template <typename Predicate>
 BlockPieces::Corners BlockPieces::corners(const Predicate &has) const {
   std::array<std::uint8_t, padded_places> flags{};
@@ -101,10 +97,12 @@ void BlockPieces::cut_stiffest() {
       });
 }
 
-/// Makes a piece of the waiting cells in the rigid body of this cluster.
+/// Makes a piece of the waiting cells in the rigid body of `cluster`, which lies at the vertex `seed`. The
+/// body takes in each cluster of the `firm` cells with which it shares a whole layer.
 void BlockPieces::grow(int seed, unsigned cluster, const Corners &firm, Corners &waiting) {
   Corners body{};
-  std::array<std::uint8_t, std::size_t{8} * padded_places> stack;
+  std::array<std::uint8_t, std::size_t{8} * padded_places>
+      stack; // It has the vertices at which the body has grown.
   int depth = 0;
   const auto join = [&](int vertex, unsigned joined) {
     for (unsigned fresh = joined & ~body[vertex]; fresh != 0; fresh &= fresh - 1) {

@@ -1,3 +1,4 @@
+#include "isochor/grid/solver/pieces/joints.h"
 #include "isochor/grid/solver/pieces/piece_rows.h"
 
 #include <map>
@@ -6,60 +7,74 @@
 namespace isochor::grid {
 namespace {
 
-Index parent_block(const Index &block) {
-  return {block[0] / 2, block[1] / 2, block[2] / 2};
+/// The block of the next level in which a piece lies.
+Index parent_block(const PieceMatrix &fine, unsigned int piece) {
+  return block_of(fine.blocks[piece], 2);
 }
 
-/// The new piece of each owned one. It fills in the blocks and the masses of `coarse`.
-std::vector<unsigned int> join_pieces(const PieceMatrix &fine, const Arms &arms, PieceMatrix &coarse) {
-  const unsigned int owned = fine.pieces.owned;
+/// The result of join_firmly() for the `group` of the owned pieces in one block of the next level. Each owned
+/// piece has one of `positions` in its group.
+std::vector<int> join_group(const PieceMatrix &fine, const Arms &arms, const std::vector<unsigned int> &group,
+                            const std::vector<int> &positions) {
+  std::vector<PieceBlock> holds(group.size(), PieceBlock::Zero());
+  std::vector<InnerJoint> inner;
+  for (const unsigned int p : group) {
+    const Point arm = arms.to_child(fine.blocks[p], fine.block_size);
+    for (std::size_t b = fine.starts[p]; b < fine.starts[p + 1]; ++b) {
+      const unsigned int q = fine.columns[b];
+      if (q == p)
+        continue;
+      const PieceBlock joint = moved(fine.joints[b], arm, arm);
+      holds[positions[p]] += joint;
+      const bool is_in_group = q < fine.pieces.owned && parent_block(fine, q) == parent_block(fine, p);
+      if (is_in_group && q > p && translation_stiffness(joint) > 0)
+        inner.push_back({positions[p], positions[q], joint});
+    }
+  }
+  return join_firmly(std::move(holds), std::move(inner), fine.block_size);
+}
+
+/// For each owned piece, the one that stands for all with which it is joined.
+std::vector<unsigned int> find_leaders(const PieceMatrix &fine, const Arms &arms) {
   std::map<Index, std::vector<unsigned int>> groups;
-  std::vector<int> positions(owned);
-  for (unsigned int p = 0; p < owned; ++p) {
-    std::vector<unsigned int> &group = groups[parent_block(fine.blocks[p])];
+  std::vector<int> positions(fine.pieces.owned);
+  for (unsigned int p = 0; p < fine.pieces.owned; ++p) {
+    std::vector<unsigned int> &group = groups[parent_block(fine, p)];
     positions[p] = static_cast<int>(group.size());
     group.push_back(p);
   }
-  std::vector<unsigned int> leaders(owned);
+  std::vector<unsigned int> leaders(fine.pieces.owned);
   std::optional<unsigned int> first_loose;
   for (const auto &[block, group] : groups) {
-    std::vector<PieceBlock> holds(group.size(), PieceBlock::Zero());
-    std::vector<InnerJoint> inner;
-    std::vector<bool> is_loose;
+    const std::vector<int> joined = join_group(fine, arms, group, positions);
     for (const unsigned int p : group) {
-      const Point arm = arms.to_child(fine.blocks[p], fine.block_size);
-      for (std::size_t b = fine.starts[p]; b < fine.starts[p + 1]; ++b) {
-        if (b == fine.diagonals[p])
-          continue;
-        const PieceBlock joint = moved(fine.joints[b].cast<double>(), arm, arm);
-        holds[positions[p]] += joint;
-        if (const unsigned int q = fine.columns[b]; q > p && q < owned &&
-                                                    parent_block(fine.blocks[q]) == block &&
-                                                    joint.topLeftCorner<3, 3>().trace() > 0)
-          inner.push_back({positions[p], positions[q], joint});
-      }
-      is_loose.push_back(fine.starts[p] + 1 == fine.starts[p + 1]);
+      // Nothing would ever join a piece that touches no other, and a noisy scan has thousands. They need no
+      // coarse correction, so they all go into one piece.
+      const bool is_loose = fine.starts[p] + 1 == fine.starts[p + 1];
+      if (is_loose && !first_loose)
+        first_loose = p;
+      leaders[p] = is_loose ? first_loose.value_or(p) : group[joined[positions[p]]];
     }
-    const std::vector<int> joined = join_firmly(std::move(holds), std::move(inner), fine.block_size);
-    // Nothing would ever join a loose piece, and a noisy scan has thousands. They need no coarse correction,
-    // so they all go into one piece.
-    for (const unsigned int p : group)
-      leaders[p] = !is_loose[positions[p]] ? group[joined[positions[p]]]
-                   : first_loose           ? *first_loose
-                                           : first_loose.emplace(p);
   }
+  return leaders;
+}
 
-  std::vector<unsigned int> numbers(owned, owned);
-  std::vector<unsigned int> parents(owned);
-  for (unsigned int p = 0; p < owned; ++p) {
+/// The new piece of each owned one. It fills in the blocks, the masses and the volumes of `coarse`.
+std::vector<unsigned int> join_pieces(const PieceMatrix &fine, const Arms &arms, PieceMatrix &coarse) {
+  const std::vector<unsigned int> leaders = find_leaders(fine, arms);
+  const unsigned int unnumbered = fine.pieces.owned;
+  std::vector<unsigned int> numbers(leaders.size(), unnumbered);
+  std::vector<unsigned int> parents(leaders.size());
+  for (unsigned int p = 0; p < fine.pieces.owned; ++p) {
     unsigned int &number = numbers[leaders[p]];
-    if (number == owned) {
+    if (number == unnumbered) {
       number = static_cast<unsigned int>(coarse.blocks.size());
-      coarse.blocks.push_back(parent_block(fine.blocks[p]));
+      coarse.blocks.push_back(parent_block(fine, p));
       coarse.masses.push_back(0);
       coarse.volumes.push_back(0);
     }
-    coarse.masses[parents[p] = number] += fine.masses[p];
+    parents[p] = number;
+    coarse.masses[number] += fine.masses[p];
     coarse.volumes[number] += fine.volumes[p];
   }
   return parents;
@@ -83,11 +98,9 @@ PieceMatrix coarsen(const Communicator &comm, const PieceMatrix &fine, const Arm
     row.start(parent);
     for (const unsigned int p : children[parent])
       for (std::size_t b = fine.starts[p]; b < fine.starts[p + 1]; ++b)
-        row[parents[fine.columns[b]]].add({fine.block(b), fine.joints[b].cast<double>()}, arm(p),
-                                          arm(fine.columns[b]));
+        row[parents[fine.columns[b]]].add({fine.values[b], fine.joints[b]}, arm(p), arm(fine.columns[b]));
     row.append_to(coarse);
   }
-  coarse.values.resize(coarse.values.size() + piece_width);
   parents.resize(fine.pieces.owned);
   return coarse;
 }

@@ -1,3 +1,5 @@
+#include "isochor/base/vectors.h"
+#include "isochor/grid/solver/pieces/joints.h"
 #include "isochor/grid/solver/pieces/piece_rows.h"
 #include "isochor/grid/solver/pieces/region_matrix.h"
 
@@ -8,14 +10,15 @@
 namespace isochor::grid {
 namespace {
 
-/// The margin on the diagonal ties a mechanism to the ground. Springs with this share of the stiffness of
-/// each joint make it follow its neighbours instead.
+/// The margin that RowSum adds to the diagonal ties a mechanism to the ground. Springs with this share of the
+/// stiffness of each joint make it follow its neighbours instead.
 constexpr double tie_share = 1e-3;
 
-/// What every piece has in addition to its mass, relative to that of a cell of the softest material.
+/// A lone cell has no stiffness at all, and still needs an inertia. So every piece has this in addition to
+/// its mass, relative to that of a cell of the softest material.
 constexpr double least_relative_mass = 0.01;
 
-/// The blocks that are kept for vertices with the same region and the same division into pieces.
+/// VertexBlocks starts afresh beyond so many blocks, or 35 MB, since few vertices of a grey scan repeat.
 constexpr std::size_t most_cached_blocks = 60000;
 
 /// The solid cells at a vertex, in groups that move as one. On the side of a periodic cell, one piece can
@@ -33,18 +36,39 @@ struct VertexPieces {
   std::array<int, 8> memberships{}; ///< per solid cell, its position in `groups`
   std::array<Group, 8> groups;
 
+  /// Adds the next solid cell.
   void add(const Group &group) {
-    const int position = memberships[solids++] =
-        static_cast<int>(std::find(&groups[0], &groups[0] + count, group) - &groups[0]);
+    const auto position =
+        static_cast<int>(std::find(groups.data(), groups.data() + count, group) - groups.data());
+    memberships[solids++] = position;
     if (position == count)
       groups[count++] = group;
   }
 
+  /// Equal for vertices with the same region and the same division into groups.
   std::uint64_t key(Id region) const {
     return std::accumulate(memberships.begin(), memberships.end(), std::uint64_t{region},
                            [](std::uint64_t sum, int group) { return 8 * sum + group; });
   }
 };
+
+/// `piece_of` has the piece of each member of SolidCells::set().
+VertexPieces pieces_at(const RegionTable &regions, const SolidCells &cells,
+                       const std::vector<unsigned int> &piece_of, const Index &v) {
+  const Mesh &mesh = regions.mesh();
+  VertexPieces at;
+  for (int q = 0; q < 1 << mesh.dim(); ++q) {
+    const Index cell = regions.cell_at(v, q);
+    if (!regions.body().is_solid(cell))
+      continue;
+    Index touched = v;
+    if (mesh.is_periodic() && !mesh.cells().contains(cell))
+      for (int j = 0; j < mesh.dim(); ++j)
+        touched[j] -= mesh.cells().upper[j] * floor_quotient(cell[j], mesh.cells().upper[j]);
+    at.add({piece_of[cells.original(cell)], touched});
+  }
+  return at;
+}
 
 /// For each pair of the groups at a vertex, the block for rigid motions about the vertex. Equal vertices
 /// share them.
@@ -77,34 +101,33 @@ private:
     const RegionMatrix &matrix = *matrices_[region];
     assert(matrix.solids == at.solids);
 
-    std::array<Point, 8> arms{};
+    std::array<Point, 8> arms{};        // by subcell
+    std::array<unsigned, 8> subcells{}; // by group, as a set of bits
     const double width = mesh.mean_width();
-    for (int p = 0; p < at.solids; ++p)
+    for (int p = 0; p < at.solids; ++p) {
+      const int q = matrix.subcells[p];
+      subcells[at.memberships[p]] |= 1U << q;
       for (int j = 0; j < mesh.dim(); ++j) {
-        const int side = matrix.subcells[p] >> j & 1;
-        arms[p][j] = (side - 0.5) * description.widths[j][side] / width;
+        const int side = q >> j & 1;
+        arms[q][j] = (side - 0.5) * description.widths[j][side] / width;
       }
+    }
+
     std::vector<Coupling> result(static_cast<std::size_t>(at.count) * at.count);
     for (int p = 0; p < at.solids; ++p)
       for (int q = 0; q < at.solids; ++q) {
         PieceBlock block = PieceBlock::Zero();
         block.topLeftCorner<3, 3>() =
             matrix.entries.block<3, 3>(Eigen::Index{3} * p, Eigen::Index{3} * q) / unit_;
-        result[at.count * at.memberships[p] + at.memberships[q]].block += moved(block, arms[p], arms[q]);
+        result[at.count * at.memberships[p] + at.memberships[q]].block +=
+            moved(block, arms[matrix.subcells[p]], arms[matrix.subcells[q]]);
       }
 
-    std::array<Point, 8> subcell_arms{};
-    std::array<unsigned, 8> subcells{};
-    for (int p = 0; p < at.solids; ++p) {
-      subcell_arms[matrix.subcells[p]] = arms[p];
-      subcells[at.memberships[p]] |= 1U << matrix.subcells[p];
-    }
     for (int g = 0; g < at.count; ++g)
       for (int h = 0; h < g; ++h) {
-        const PieceBlock joint =
-            vertex_joint(mesh.dim(), description, subcell_arms, subcells[g], subcells[h]) /
-            regions_.body().range().largest_mu;
-        const double spring = tie_share * joint.topLeftCorner<3, 3>().trace() / 3;
+        const PieceBlock joint = vertex_joint(mesh.dim(), description, arms, subcells[g], subcells[h]) /
+                                 regions_.body().range().largest_mu;
+        const double spring = tie_share * translation_stiffness(joint) / 3;
         for (const auto &[row, column] : {std::pair(g, h), std::pair(h, g)}) {
           result[at.count * row + column].joint = joint;
           result[at.count * row + column].block.diagonal().array() -= spring;
@@ -121,51 +144,51 @@ private:
   std::size_t cached_blocks_ = 0;
 };
 
+/// Fills in all of `matrix` but its rows, and returns the piece of each member of SolidCells::set().
+/// Collective.
+std::vector<unsigned int> list_pieces(const SolidCells &cells, const AlignedVector<float> &diagonal,
+                                      PieceMatrix &matrix) {
+  const MaterialRange &range = cells.body().range();
+  const auto least_mass = static_cast<float>(least_relative_mass * range.smallest_mu / range.largest_mu);
+  std::vector<unsigned int> piece_of;
+  for (unsigned int piece = 0; piece < cells.pieces(); ++piece) {
+    const std::size_t first = cells.first_cell(piece);
+    const std::size_t end = cells.first_cell(piece + 1);
+    piece_of.resize(end, piece);
+    matrix.blocks.push_back(cells.block(piece));
+    matrix.volumes.push_back(static_cast<float>(end - first));
+    const float trace =
+        std::accumulate(diagonal.data() + cell_width * first, diagonal.data() + cell_width * end, least_mass);
+    matrix.masses.push_back(trace / 3);
+  }
+  find_ghost_pieces(cells.mesh().comm(), cells.set(), piece_of, matrix);
+  return piece_of;
+}
+
 } // namespace
 
+/// It goes block by block, and sums the rows of a block's pieces over the vertices of its cells.
 PieceMatrix first_piece_matrix(const RegionTable &regions, const SolidCells &cells, double unit,
                                const AlignedVector<float> &diagonal) {
   const Mesh &mesh = regions.mesh();
+  const Arms &arms = cells.arms();
   PieceMatrix matrix;
-  std::vector<unsigned int> piece_of;
-  // A lone cell has no stiffness at all, and still needs an inertia.
-  const auto least_mass = static_cast<float>(least_relative_mass * regions.body().range().smallest_mu /
-                                             regions.body().range().largest_mu);
-  for (unsigned int piece = 0; piece < cells.pieces(); ++piece) {
-    matrix.blocks.push_back(cells.block(piece));
-    piece_of.resize(cells.first_cell(piece + 1), piece);
-    matrix.volumes.push_back(static_cast<float>(piece_of.size() - cells.first_cell(piece)));
-    matrix.masses.push_back(
-        std::accumulate(diagonal.data() + std::size_t{SolidCells::width} * cells.first_cell(piece),
-                        diagonal.data() + SolidCells::width * piece_of.size(), least_mass) /
-        3);
-  }
-  find_ghost_pieces(mesh.comm(), cells.set(), piece_of, matrix);
-  const Arms arms(mesh);
+  const std::vector<unsigned int> piece_of = list_pieces(cells, diagonal, matrix);
   std::vector<Point> middles;
   middles.reserve(matrix.blocks.size());
   for (const Index &block : matrix.blocks)
-    middles.push_back(arms.middle(block, SolidCells::block_size));
+    middles.push_back(arms.middle(block, cells_per_block));
 
   VertexBlocks vertex_blocks(regions, unit);
   std::vector<RowSum> rows; // of the pieces of one block, from `first` on
   unsigned int first = 0;
   unsigned int end = 0;
-  const Box inner_vertices = mesh.cells().grown(uniform_index(mesh.dim(), -1), {});
   const auto add_vertex = [&](const Index &v) {
     const Id region = regions.ids()[v];
     if (region == 0)
       return;
-    const bool is_inner = inner_vertices.contains(v);
-    VertexPieces at;
-    for (int q = 0; q < 1 << mesh.dim(); ++q)
-      if (const Index cell = regions.cell_at(v, q); regions.body().is_solid(cell)) {
-        Index touched = v;
-        for (int j = 0; j < mesh.dim() && !is_inner; ++j)
-          touched[j] -= mesh.cells().upper[j] * floor_quotient(cell[j], mesh.cells().upper[j]);
-        at.add({piece_of[cells.original(cell)], touched});
-      }
-    if (at.count == 1 && is_inner && !regions.is_held(region)) // A rigid motion has no energy there.
+    const VertexPieces at = pieces_at(regions, cells, piece_of, v);
+    if (at.count == 1 && !regions.is_held(region)) // A rigid motion has no energy there.
       return;
     const std::vector<Coupling> &blocks = vertex_blocks(region, at);
     const auto arm = [&](int g) { return arms.vertex(at.groups[g].vertex) - middles[at.groups[g].piece]; };
@@ -175,8 +198,9 @@ PieceMatrix first_piece_matrix(const RegionTable &regions, const SolidCells &cel
           rows[piece - first][at.groups[h].piece].add(blocks[at.count * g + h], arm(g), arm(h));
   };
 
-  constexpr std::size_t usual_row_length = 27; // Pages that stay unused cost nothing.
-  matrix.values.reserve(usual_row_length * piece_block_size * cells.pieces());
+  // A piece in a solid body has so many neighbours, itself included. Pages that stay unused cost nothing.
+  constexpr std::size_t usual_row_length = 27;
+  matrix.values.reserve(usual_row_length * cells.pieces());
   matrix.joints.reserve(usual_row_length * cells.pieces());
   for (; first < cells.pieces(); first = end) {
     const Index &block = cells.block(first);
@@ -185,12 +209,10 @@ PieceMatrix first_piece_matrix(const RegionTable &regions, const SolidCells &cel
     rows.resize(std::max<std::size_t>(rows.size(), end - first));
     for (unsigned int piece = first; piece < end; ++piece)
       rows[piece - first].start(piece);
-    const Box whole{block_origin(block), block_origin(block + Index{1, 1, 1})};
-    for_each_index(mesh.vertices_of(whole.intersection(mesh.owned())), add_vertex);
+    for_each_index(mesh.vertices_of(cells_in_block(mesh.owned(), block)), add_vertex);
     for (unsigned int piece = first; piece < end; ++piece)
       rows[piece - first].append_to(matrix);
   }
-  matrix.values.resize(matrix.values.size() + piece_width);
   return matrix;
 }
 

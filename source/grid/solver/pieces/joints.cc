@@ -11,21 +11,20 @@
 namespace isochor::grid {
 namespace {
 
-using Motion = Eigen::Matrix<double, 6, 1>;
-
-/// Two parts are joined while their weakness() is below this.
+/// Two parts are joined while their weakness() is below this. More would let pieces hide hinges, and less
+/// would leave more pieces on each level.
 constexpr double largest_weakness = 40;
 
 /// The trace of the inverse of `joint` times the two holds in series.
 double weakness(PieceBlock joint, PieceBlock hold, PieceBlock other_hold, double size) {
-  constexpr double least_share = 1e-5; // A motion that nothing resists then counts as about 1.
-  Motion slack;
-  slack << 1, 1, 1, Eigen::Vector3d::Constant(size * size / 4);
-  const double weaker =
-      std::min(hold.topLeftCorner<3, 3>().trace(), other_hold.topLeftCorner<3, 3>().trace());
-  joint.diagonal() += least_share * weaker * slack;
-  hold.diagonal() += least_share * hold.topLeftCorner<3, 3>().trace() * slack;
-  other_hold.diagonal() += least_share * other_hold.topLeftCorner<3, 3>().trace() * slack;
+  // All three may be singular. With this share on their diagonals, a motion that nothing resists counts as
+  // about 1.
+  constexpr double least_share = 1e-5;
+  const double stiffness = translation_stiffness(hold);
+  const double other_stiffness = translation_stiffness(other_hold);
+  joint.diagonal() += least_share * std::min(stiffness, other_stiffness) * squared_reach(size);
+  hold.diagonal() += least_share * stiffness * squared_reach(size);
+  other_hold.diagonal() += least_share * other_stiffness * squared_reach(size);
   return joint.llt().solve(hold * (hold + other_hold).llt().solve(other_hold)).trace();
 }
 
@@ -33,27 +32,29 @@ double weakness(PieceBlock joint, PieceBlock hold, PieceBlock other_hold, double
 
 PieceBlock vertex_joint(int dim, const RegionDescription &region, const std::array<Point, 8> &arms,
                         unsigned first, unsigned second) {
+  // How each of the six motions of `second` displaces subcell q along i. That is the load of a unit force.
   const auto displacement = [&](int q, int i) {
-    Motion row = Motion::Zero();
+    PieceVector row = PieceVector::Zero();
     if ((second >> q & 1U) != 0) {
       row[i] = 1;
-      row[3 + (i + 1) % 3] = arms[q][(i + 2) % 3];
-      row[3 + (i + 2) % 3] = -arms[q][(i + 1) % 3];
+      move_load(arms[q], row);
     }
     return row;
   };
+  const auto takes_part = [&](int q) { return ((first | second) >> q & 1U) != 0; };
+  // This is the energy of closed_form.h: that of the strains, less what the rotation of each plane relieves.
   PieceBlock joint = PieceBlock::Zero();
-  Eigen::Matrix<double, 6, 3> slips = Eigen::Matrix<double, 6, 3>::Zero(); // per plane, as in closed_form.h
+  Eigen::Matrix<double, 6, 3> slips = Eigen::Matrix<double, 6, 3>::Zero();
   Point resistances{};
   for (int j = 0; j < dim; ++j)
     for (int f = 0; f < 1 << (dim - 1); ++f) {
       const int q = subcell_below(f, j);
       const int p = q | 1 << j;
-      if (((first | second) >> q & (first | second) >> p & 1U) == 0)
+      if (!takes_part(q) || !takes_part(p))
         continue;
       const double weight = 1 / (1 / region.cells[q].law.lame().mu + 1 / region.cells[p].law.lame().mu);
       for (int i = 0; i < dim; ++i) {
-        const Motion strain = (displacement(p, i) - displacement(q, i)) / (arms[p][j] - arms[q][j]);
+        const PieceVector strain = (displacement(p, i) - displacement(q, i)) / (arms[p][j] - arms[q][j]);
         joint.noalias() += weight * strain * strain.transpose();
         if (i != j) {
           slips.col(3 - i - j) += (i < j ? weight : -weight) * strain;
@@ -71,7 +72,7 @@ PieceBlock vertex_joint(int dim, const RegionDescription &region, const std::arr
 std::vector<int> join_firmly(std::vector<PieceBlock> holds, std::vector<InnerJoint> joints, double size) {
   std::vector<std::map<int, std::size_t>> neighbours(holds.size()); // each with the number of their joint
   std::vector<double> weaknesses(joints.size());
-  std::set<std::pair<double, std::size_t>> firm;
+  std::set<std::pair<double, std::size_t>> firm; // The joints that may close wait here, by their weakness.
   const auto judge = [&](std::size_t k) {
     weaknesses[k] = weakness(joints[k].stiffness, holds[joints[k].first], holds[joints[k].second], size);
     if (weaknesses[k] < largest_weakness)

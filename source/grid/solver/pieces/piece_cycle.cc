@@ -1,5 +1,6 @@
 #include "isochor/grid/solver/pieces/piece_cycle.h"
 
+#include "isochor/base/simd_dispatch.h"
 #include "isochor/grid/solver/pieces/coarsest_solver.h"
 
 #include <Eigen/Cholesky>
@@ -7,10 +8,45 @@
 #include <utility>
 
 namespace isochor::grid {
+
+/// The cycle's condition number grows like λ/μ, and Chebyshev's iteration takes off the square of its degree.
+/// What is slow then gains little from a thorough cycle, so the cycles are many and cheap. The degree is odd,
+/// so that the iteration is positive whatever the largest eigenvalue.
+PieceCycleParameters::PieceCycleParameters(double lame_ratio) {
+  constexpr double lame_ratio_per_cycle = 12; // The degree is about the root of λ/μ over this.
+  constexpr double most_cycles = 61;
+  constexpr double reach =
+      0.7; // A polynomial damps the eigenvalues down to about this over its squared degree.
+  const double wanted = std::sqrt(std::max(0.0, lame_ratio) / lame_ratio_per_cycle);
+  const int degree = 1 + 2 * static_cast<int>(std::min(wanted, most_cycles) / 2);
+  if (degree > 1) {
+    cell_solve = {degree, reach / (degree * degree)};
+    cell_smoother.degree = first_solve.degree = 1;
+  }
+}
+
+/// An approximate inverse of the matrix of one level. It owns the levels below.
+class PieceCycle::Level {
+public:
+  explicit Level(std::size_t size) : load(size), answer(size) {}
+  virtual ~Level() = default;
+
+  /// Finds `answer` for `load`, which it uses up.
+  virtual void solve() = 0;
+
+  /// The largest factor by which an answer is too large: a bound on the eigenvalues of solve() times the
+  /// matrix.
+  virtual double overshoot() const = 0;
+
+  AlignedVector<float> load;
+  AlignedVector<float> answer;
+};
+
 namespace {
 
+using Level = PieceCycle::Level;
 using Polynomial = PieceCycleParameters::Polynomial;
-using Values = PieceCycle::Values;
+using Values = AlignedVector<float>;
 
 /// Calls `step(number, keep, factor)` for each step of Chebyshev's iteration, for eigenvalues up to `upper`.
 /// A step changes the solution by `keep` times the last change plus `factor` times the preconditioned
@@ -28,138 +64,100 @@ void chebyshev(const Polynomial &polynomial, double upper, const Step &step) {
   }
 }
 
-using Arm = std::array<float, 3>;
-
-Arm narrowed(const Point &arm) {
-  return {static_cast<float>(arm[0]), static_cast<float>(arm[1]), static_cast<float>(arm[2])};
+/// d = keep d + factor `scales` r and x += d, with ones for null `scales`. The `first` step takes x to be
+/// zero.
+void take_step(bool first, float keep, float factor, const Values *scales, const Values &r, Values &d,
+               Values &x) {
+  with_lanes([](auto lanes) { return step_scaled<lanes>; })(
+      scales != nullptr ? scales->size() : r.size(), first, keep, factor,
+      scales != nullptr ? scales->data() : nullptr, r.data(), d.data(), x.data());
 }
 
-/// Adds a force at `arm` to the force and the moment of a piece.
-void add_force(const float *force, const Arm &arm, float *piece) {
-  for (int a = 0; a < 3; ++a) {
-    piece[a] += force[a];
-    piece[3 + a] += arm[(a + 1) % 3] * force[(a + 2) % 3] - arm[(a + 2) % 3] * force[(a + 1) % 3];
-  }
+/// The translation and rotation, or the force and moment, of a piece in the vector of its level.
+Eigen::Map<Eigen::Matrix<float, 6, 1>> values_of(Values &values, std::size_t piece) {
+  return Eigen::Map<Eigen::Matrix<float, 6, 1>>(&values[piece_width * piece]);
 }
 
-/// Adds the displacement at `arm` under the rigid motion of a piece.
-void add_motion(const float *piece, const Arm &arm, float *displacement) {
-  for (int a = 0; a < 3; ++a)
-    displacement[a] +=
-        piece[a] + piece[3 + (a + 1) % 3] * arm[(a + 2) % 3] - piece[3 + (a + 2) % 3] * arm[(a + 1) % 3];
-}
-
-} // namespace
-
-/// The cycle's condition number grows like λ/μ, and Chebyshev's iteration takes off the square of its degree.
-/// What is slow then gains little from a thorough cycle, so the cycles are many and cheap. The degree is odd,
-/// so that the iteration is positive whatever the largest eigenvalue.
-PieceCycleParameters::PieceCycleParameters(double lame_ratio) {
-  constexpr double lame_ratio_per_cycle = 12;
-  constexpr double most_cycles = 61;
-  constexpr double reach = 0.7;
-  const double wanted = std::sqrt(std::max(0.0, lame_ratio) / lame_ratio_per_cycle);
-  const int degree = 1 + 2 * static_cast<int>(std::min(wanted, most_cycles) / 2);
-  if (degree > 1) {
-    cell_solve = {degree, reach / (degree * degree)};
-    cell_smoother.degree = first_solve.degree = 1;
-  }
-}
-
-/// A matrix with a smoother and a coarser level.
-class PieceCycle::Level {
+class CoarsestLevel final : public Level {
 public:
-  Level(std::size_t size, const Polynomial &iteration) : load(size), answer(size), iteration_(iteration) {
+  CoarsestLevel(const CellSet &pieces, CoarsestSolver solver)
+      : Level(std::size_t{piece_width} * pieces.size()), solver_(std::move(solver)) {}
+
+  void solve() override { solver_.solve(load, answer); }
+  double overshoot() const override { return 1; }
+
+private:
+  CoarsestSolver solver_;
+};
+
+/// A level with a smoother and a coarser level. It solves by one cycle, or by Chebyshev's iteration with the
+/// cycle as its preconditioner.
+class SmoothedLevel : public Level {
+public:
+  SmoothedLevel(std::size_t size, const Polynomial &iteration, std::unique_ptr<Level> next)
+      : Level(size), next_(std::move(next)), change_(size), iteration_(iteration) {
     if (iteration.degree > 1)
       residual_ = solution_ = step_ = load;
   }
-  virtual ~Level() = default;
 
-  /// Solves approximately for `load`, which it uses up: by one cycle, or by Chebyshev's iteration with the
-  /// cycle as its preconditioner.
-  virtual void solve() {
+  void solve() final {
     if (iteration_.degree == 1) {
       cycle(load, answer);
       return;
     }
-    chebyshev(iteration_, cycle_bound_, [&](int number, float keep, float factor) {
+    // The smoother does not overshoot, so the cycle does so no more than the next level, but for rounding.
+    constexpr double margin = 1.03;
+    chebyshev(iteration_, margin * next_->overshoot(), [&](int number, float keep, float factor) {
       if (number > 0)
         subtract(step_, load);
       residual_ = load;
       cycle(residual_, solution_);
-      step(number == 0, keep, factor, nullptr, solution_, step_, answer);
+      take_step(number == 0, keep, factor, nullptr, solution_, step_, answer);
     });
   }
 
-  /// Takes the largest factor by which the next level overshoots, and returns that of solve().
-  double set_overshoot(double of_next) {
-    constexpr double margin = 1.03; // for rounding
-    cycle_bound_ = margin * of_next;
+  double overshoot() const final {
+    if (iteration_.degree == 1)
+      return next_->overshoot();
     const double edge = (1 + iteration_.lower) / (1 - iteration_.lower);
-    return iteration_.degree == 1 ? of_next : 1 + 1 / std::cosh(iteration_.degree * std::acosh(edge));
+    return 1 + 1 / std::cosh(iteration_.degree * std::acosh(edge));
   }
 
-  Values load;
-  Values answer;
-
 protected:
+  std::unique_ptr<Level> next_;
+  Values change_; ///< the last change of the solution within a cycle
+
+private:
   /// y -= A x
   virtual void subtract(Values &x, Values &y) const = 0;
 
   /// Smooths, corrects from the next level and smooths again, from a zero start. It uses up the residual.
   virtual void cycle(Values &residual, Values &solution) = 0;
 
-  /// d = keep d + factor `scales` r and x += d, with ones for null `scales`. The `first` step takes x to be
-  /// zero.
-  static void step(bool first, float keep, float factor, const Values *scales, const Values &r, Values &d,
-                   Values &x) {
-    with_lanes([](auto lanes) { return step_scaled<lanes>; })(
-        scales != nullptr ? scales->size() : r.size(), first, keep, factor,
-        scales != nullptr ? scales->data() : nullptr, r.data(), d.data(), x.data());
-  }
-
-private:
+  Polynomial iteration_;
   Values residual_;
   Values solution_;
   Values step_;
-  Polynomial iteration_;
-  double cycle_bound_ = 1; ///< on the eigenvalues of the cycle times the matrix
 };
 
-class PieceCycle::PieceLevel : public Level {
+/// Its smoother is a sweep of Gauss and Seidel.
+class PieceLevel final : public SmoothedLevel {
 public:
-  PieceLevel(const Communicator &comm, PieceMatrix matrix, const Polynomial &iteration)
-      : Level(std::size_t{piece_width} * matrix.pieces.size(), iteration), matrix_(std::move(matrix)),
-        halo_(comm, matrix_.pieces, piece_width), change_(load) {}
-
-  const PieceMatrix &matrix() const { return matrix_; }
-
-  /// Makes `next` the level below, in which each owned piece has one of `parents`.
-  void attach(PieceLevel &next, std::vector<unsigned int> parents, const Arms &arms, double inertia) {
-    next_ = &next;
-    parents_ = std::move(parents);
-    inverses_ = room_for_blocks(matrix_.pieces.owned);
+  /// Each owned piece has one of `parents` in `next`. The smoother adds the fraction `inertia` of the pieces'
+  /// inertia to the diagonal.
+  PieceLevel(const SolidCells &cells, PieceMatrix matrix, const Polynomial &iteration, double inertia,
+             std::vector<unsigned int> parents, std::unique_ptr<Level> next)
+      : SmoothedLevel(std::size_t{piece_width} * matrix.pieces.size(), iteration, std::move(next)),
+        matrix_(std::move(matrix)), halo_(cells.mesh().comm(), matrix_.pieces, piece_width),
+        inverses_(matrix_.pieces.owned), parents_(std::move(parents)) {
     for (unsigned int p = 0; p < matrix_.pieces.owned; ++p) {
-      arms_.push_back(narrowed(arms.to_child(matrix_.blocks[p], matrix_.block_size)));
-      PieceBlock block = (1 + remote_share(p)) * matrix_.block(matrix_.diagonals[p]);
+      const Point arm = cells.arms().to_child(matrix_.blocks[p], matrix_.block_size);
+      arms_.emplace_back(Eigen::Vector3d(arm.data()).cast<float>());
+      PieceBlock block = (1 + remote_share(p)) * matrix_.values[matrix_.diagonals[p]];
       block.diagonal() += matrix_.inertia(p, inertia);
       const PieceBlock inverse = block.llt().solve(PieceBlock::Identity());
-      store_block((inverse + inverse.transpose()) / 2, inverses_, p);
+      inverses_.set(p, (inverse + inverse.transpose()) / 2);
     }
-    matrix_.joints = decltype(matrix_.joints)();
-  }
-
-  /// Makes this the coarsest level, unless that costs too much.
-  bool factor(const Communicator &comm, double most_products) {
-    direct_ = CoarsestSolver::make(comm, matrix_, most_products);
-    return direct_.has_value();
-  }
-
-  void solve() override {
-    if (direct_)
-      direct_->solve(load, answer);
-    else
-      Level::solve();
   }
 
 private:
@@ -169,7 +167,7 @@ private:
     double all = std::numeric_limits<double>::min();
     double remote = 0;
     for (std::size_t b = matrix_.starts[piece]; b < matrix_.starts[piece + 1]; ++b) {
-      const double size = matrix_.columns[b] == piece ? 0 : matrix_.block(b).topLeftCorner<3, 3>().norm();
+      const double size = matrix_.columns[b] == piece ? 0 : matrix_.values[b].topLeftCorner<3, 3>().norm();
       all += size;
       remote += matrix_.columns[b] < matrix_.pieces.owned ? 0 : size;
     }
@@ -202,39 +200,35 @@ private:
   }
 
   /// d = P B Pᵀ r
-  void correct(const Values &r, Values &d) {
+  void correct(Values &r, Values &d) {
     std::fill(next_->load.begin(), next_->load.end(), 0.0F);
     for (std::size_t p = 0; p < parents_.size(); ++p) {
-      float *parent = &next_->load[std::size_t{piece_width} * parents_[p]];
-      add_force(&r[piece_width * p], arms_[p], parent);
-      for (int a = 3; a < 6; ++a)
-        parent[a] += r[piece_width * p + a];
+      Eigen::Matrix<float, 6, 1> resultant = values_of(r, p);
+      move_load(arms_[p], resultant);
+      values_of(next_->load, parents_[p]) += resultant;
     }
     next_->solve();
     std::fill(d.begin(), d.end(), 0.0F);
     for (std::size_t p = 0; p < parents_.size(); ++p) {
-      const float *parent = &next_->answer[std::size_t{piece_width} * parents_[p]];
-      add_motion(parent, arms_[p], &d[piece_width * p]);
-      std::copy_n(parent + 3, 3, &d[piece_width * p + 3]);
+      values_of(d, p) = values_of(next_->answer, parents_[p]);
+      move_motion(arms_[p], values_of(d, p));
     }
   }
 
   PieceMatrix matrix_;
   Halo halo_;
-  Values change_;
-  Values inverses_;
-  PieceLevel *next_ = nullptr;
+  BlockArray inverses_;
   std::vector<unsigned int> parents_;
-  std::vector<Arm> arms_;
-  std::optional<CoarsestSolver> direct_;
+  std::vector<Eigen::Vector3f> arms_; ///< to each owned piece from its parent
 };
 
-class PieceCycle::CellLevel : public Level {
+/// Its smoother is Chebyshev's iteration with a `diagonal` that bounds the matrix.
+class CellLevel final : public SmoothedLevel {
 public:
   CellLevel(const SolidCells &cells, const SolidOperator &op, Values diagonal,
-            const PieceCycleParameters &parameters, PieceLevel &next)
-      : Level(cells.values(), parameters.cell_solve), smoother_(parameters.cell_smoother), cells_(cells),
-        op_(op), next_(next), scales_(std::move(diagonal)), change_(load), arms_(cells.mesh()) {
+            const PieceCycleParameters &parameters, std::unique_ptr<Level> next)
+      : SmoothedLevel(cells.values(), parameters.cell_solve, std::move(next)),
+        smoother_(parameters.cell_smoother), cells_(cells), op_(op), scales_(std::move(diagonal)) {
     for (float &scale : scales_)
       scale = scale > std::numeric_limits<float>::min() ? 1 / scale : 0;
   }
@@ -258,60 +252,60 @@ private:
     chebyshev(smoother_, 1, [&](int number, float keep, float factor) {
       if (number > 0)
         subtract(change_, residual);
-      step(from_zero && number == 0, keep, factor, &scales_, residual, change_, solution);
+      take_step(from_zero && number == 0, keep, factor, &scales_, residual, change_, solution);
     });
   }
 
   /// d = P B Pᵀ r and x += d
   void correct(const Values &r, Values &d, Values &x) {
-    const PieceCells pieces{cells_.pieces(),
-                            cells_.piece_starts(),
-                            cells_.block_indices(),
-                            cells_.places(),
-                            {arms_.to_cells(0), arms_.to_cells(1), arms_.to_cells(2)}};
-    with_lanes([](auto lanes) { return sum_on_pieces<lanes>; })(pieces, r.data(), next_.load.data());
-    next_.solve();
-    with_lanes([](auto lanes) { return move_with_pieces<lanes>; })(pieces, next_.answer.data(), d.data(),
-                                                                   x.data());
+    with_lanes([&](auto lanes) {
+      sum_on_pieces<lanes>(cells_.piece_cells(), r.data(), next_->load.data());
+      next_->solve();
+      move_with_pieces<lanes>(cells_.piece_cells(), next_->answer.data(), d.data(), x.data());
+    });
   }
 
   Polynomial smoother_;
   const SolidCells &cells_;
   const SolidOperator &op_;
-  PieceLevel &next_;
   Values scales_;
-  Values change_;
-  Arms arms_;
 };
+
+/// The level of `matrix` with all those below it. It appends their numbers of pieces to `sizes`. Collective.
+std::unique_ptr<Level> make_levels(const SolidCells &cells, PieceMatrix matrix, const Polynomial &iteration,
+                                   const PieceCycleParameters &parameters, std::vector<CellNumber> &sizes) {
+  const Communicator &comm = cells.mesh().comm();
+  sizes.push_back(matrix.pieces.total);
+
+  // Once a block holds the whole box, the level is the coarsest whatever its factors cost.
+  const Index &counts = cells.mesh().cells().upper;
+  const bool is_last = matrix.block_size >= *std::max_element(counts.begin(), counts.end());
+  const double affordable = std::max(parameters.least_factor_products,
+                                     parameters.factor_products_per_cell * cells.set().total / comm.size());
+  if (std::optional<CoarsestSolver> solver =
+          CoarsestSolver::make(comm, matrix, is_last ? HUGE_VAL : affordable))
+    return std::make_unique<CoarsestLevel>(matrix.pieces, std::move(*solver));
+
+  std::vector<unsigned int> parents;
+  PieceMatrix coarse = coarsen(comm, matrix, cells.arms(), parents);
+  matrix.joints = BlockArray();
+  const bool shrinks = parameters.least_shrinkage * coarse.pieces.total <= matrix.pieces.total;
+  const Polynomial one_cycle{1, 0};
+  std::unique_ptr<Level> next =
+      make_levels(cells, std::move(coarse), shrinks ? parameters.deeper_solve : one_cycle, parameters, sizes);
+  return std::make_unique<PieceLevel>(cells, std::move(matrix), iteration, parameters.smoother_inertia,
+                                      std::move(parents), std::move(next));
+}
+
+} // namespace
 
 PieceCycle::PieceCycle(const RegionTable &regions, const SolidCells &cells, const SolidOperator &op,
                        const PieceCycleParameters &parameters)
     : cells_(cells) {
-  const Mesh &mesh = cells.mesh();
-  const Arms arms(mesh);
-  const int longest = *std::max_element(mesh.cells().upper.begin(), mesh.cells().upper.end());
   Values diagonal = op.diagonal_bound();
-  const Communicator &comm = mesh.comm();
-  piece_levels_.push_back(std::make_unique<PieceLevel>(
-      comm, first_piece_matrix(regions, cells, op.unit(), diagonal), parameters.first_solve));
-  const double affordable = std::max(parameters.least_factor_products,
-                                     parameters.factor_products_per_cell * cells.set().total / comm.size());
-  for (PieceLevel *level = piece_levels_.back().get();
-       !level->factor(comm, level->matrix().block_size < longest ? affordable : HUGE_VAL);
-       level = piece_levels_.back().get()) {
-    std::vector<unsigned int> parents;
-    PieceMatrix coarse = coarsen(comm, level->matrix(), arms, parents);
-    const bool shrinks = parameters.least_shrinkage * coarse.pieces.total <= level->matrix().pieces.total;
-    piece_levels_.push_back(std::make_unique<PieceLevel>(
-        comm, std::move(coarse), shrinks ? parameters.deeper_solve : Polynomial{1, 0}));
-    level->attach(*piece_levels_.back(), std::move(parents), arms, parameters.smoother_inertia);
-  }
-  cell_level_ =
-      std::make_unique<CellLevel>(cells, op, std::move(diagonal), parameters, *piece_levels_.front());
-  double overshoot = 1;
-  for (auto level = piece_levels_.rbegin() + 1; level != piece_levels_.rend(); ++level)
-    overshoot = (*level)->set_overshoot(overshoot);
-  cell_level_->set_overshoot(overshoot);
+  std::unique_ptr<Level> first = make_levels(cells, first_piece_matrix(regions, cells, op.unit(), diagonal),
+                                             parameters.first_solve, parameters, level_sizes_);
+  top_ = std::make_unique<CellLevel>(cells, op, std::move(diagonal), parameters, std::move(first));
 }
 
 PieceCycle::~PieceCycle() = default;
@@ -322,18 +316,10 @@ void PieceCycle::apply(const AlignedVector<double> &r, AlignedVector<double> &z)
   const Eigen::Map<const Eigen::VectorXd> given(r.data(), size);
   const double largest =
       std::max(cells_.mesh().comm().max(given.lpNorm<Eigen::Infinity>()), std::numeric_limits<double>::min());
-  Eigen::Map<Eigen::VectorXf>(cell_level_->load.data(), size) = (1 / largest * given).cast<float>();
-  cell_level_->solve();
+  Eigen::Map<Eigen::VectorXf>(top_->load.data(), size) = (1 / largest * given).cast<float>();
+  top_->solve();
   Eigen::Map<Eigen::VectorXd>(z.data(), size) =
-      largest * Eigen::Map<const Eigen::VectorXf>(cell_level_->answer.data(), size).cast<double>();
-}
-
-std::vector<CellNumber> PieceCycle::level_sizes() const {
-  std::vector<CellNumber> sizes;
-  sizes.reserve(piece_levels_.size());
-  for (const auto &level : piece_levels_)
-    sizes.push_back(level->matrix().pieces.total);
-  return sizes;
+      largest * Eigen::Map<const Eigen::VectorXf>(top_->answer.data(), size).cast<double>();
 }
 
 } // namespace isochor::grid

@@ -5,123 +5,23 @@
 namespace isochor::grid {
 namespace {
 
-template <typename Real>
-using Wide = simd::Packed<Real, 8 * simd::lanes / sizeof(Real)>;
-
-/// Calls `use(cells, members, forces)` with K_a x for each of `group` vertices. It does them at once, so that
-/// each column of the matrix is loaded once for all of them.
-template <typename Real, int rows, int group, int fixed_members, typename Use>
-[[gnu::always_inline]] inline void multiply_group(int any_members, const std::uint32_t *cells,
-                                                  const Real *matrix, const Real *x, const Use &use) {
-  constexpr int length = sizeof(Wide<Real>) / sizeof(Real);
-  constexpr int parts = rows / length;
-  const int members = fixed_members > 0 ? fixed_members : any_members;
-  Wide<Real> sums[group][parts] = {};
-  for (int q = 0; q < members; ++q)
-#pragma GCC unroll 3
-    for (int i = 0; i < 3; ++i, matrix += rows)
-#pragma GCC unroll 4
-      for (int v = 0; v < group; ++v) {
-        const Real value = x[std::size_t{4} * cells[v * members + q] + i];
-#pragma GCC unroll 16
-        for (int p = 0; p < parts; ++p)
-          sums[v][p] += value * simd::load<Wide<Real>>(matrix + std::ptrdiff_t{p} * length);
-      }
-
-  Real forces[group][rows];
-#pragma GCC unroll 4
-  for (int v = 0; v < group; ++v)
-#pragma GCC unroll 16
-    for (int p = 0; p < parts; ++p)
-      simd::store(sums[v][p], forces[v] + p * length);
-#pragma GCC unroll 4
-  for (int v = 0; v < group; ++v)
-    use(cells + std::ptrdiff_t{v} * members, members, forces[v]);
-}
-
-/// `fixed_members` is the number of members if that is known at compile time, and else zero.
-template <typename Real, int rows, int fixed_members, typename Use>
-void multiply_run(const VertexRun &run, const std::uint32_t *cells, const Real *matrix, const Real *x,
-                  const Use &use) {
-  // The sums of a group take at most half of the vector registers.
-  constexpr int registers = simd::lanes == 8 ? 16 : 8;
-  constexpr int fitting = registers * 8 * simd::lanes / (rows * static_cast<int>(sizeof(Real)));
-  constexpr int group = fitting >= 4 ? 4 : fitting >= 2 ? 2 : 1;
-  const int members = run.members;
-  int left = run.vertices;
-  for (; left >= group; left -= group, cells += std::ptrdiff_t{group} * members)
-    multiply_group<Real, rows, group, fixed_members>(members, cells, matrix, x, use);
-  for (; left > 0; --left, cells += members)
-    multiply_group<Real, rows, 1, fixed_members>(members, cells, matrix, x, use);
-}
-
-template <typename Real, typename Use>
-void multiply_all(const VertexList &vertices, const Real *const *matrices, const Real *x, const Use &use) {
-  const std::uint32_t *cells = vertices.cells;
-  for (const VertexRun *run = vertices.runs; run < vertices.runs + vertices.count;
-       cells += std::size_t{run->vertices} * run->members, ++run)
-    if (run->members == 8)
-      multiply_run<Real, 32, 8>(*run, cells, matrices[run->region], x, use);
-    else if (region_rows(run->members) == 16)
-      multiply_run<Real, 16, 0>(*run, cells, matrices[run->region], x, use);
-    else
-      multiply_run<Real, 32, 0>(*run, cells, matrices[run->region], x, use);
-}
-
-using CellFloats = simd::Packed<float, 4>;
+using CellFloats = simd::Packed<float, cell_width>;
 
 /// Calls `visit(position of its first value, x, y, z)` with the arm of each cell of `piece`.
 template <typename Visitor>
 [[gnu::always_inline]] inline void for_each_cell(const PieceCells &cells, std::size_t piece,
                                                  const Visitor &visit) {
-  constexpr std::ptrdiff_t size = cells_per_block;
+  constexpr std::ptrdiff_t size = PieceCells::block_size;
   const float *x = cells.arms[0] + size * cells.blocks[3 * piece];
   const float *y = cells.arms[1] + size * cells.blocks[3 * piece + 1];
   const float *z = cells.arms[2] + size * cells.blocks[3 * piece + 2];
   for (std::size_t cell = cells.starts[piece], end = cells.starts[piece + 1]; cell < end; ++cell) {
     const unsigned int place = cells.places[cell];
-    visit(4 * cell, x[place % size], y[place / size % size], z[place / (size * size)]);
+    visit(cell_width * cell, x[place % size], y[place / size % size], z[place / (size * size)]);
   }
 }
 
 } // namespace
-
-template <typename Real, int lanes>
-void add_regions(const VertexList &vertices, const Real *const *matrices, Real factor, const Real *x,
-                 Real *y) {
-  multiply_all(vertices, matrices, x,
-               [factor, y](const std::uint32_t *cells, int members, const Real *forces) {
-                 using Cell = simd::Packed<Real, 4>;
-#pragma GCC unroll 8
-                 for (int q = 0; q < members; ++q) {
-                   Real *target = y + std::size_t{4} * cells[q];
-                   Cell sum;
-                   Cell force;
-                   std::memcpy(&sum, target, sizeof sum);
-                   std::memcpy(&force, forces + std::ptrdiff_t{4} * q, sizeof force);
-                   sum += factor * force;
-                   std::memcpy(target, &sum, sizeof sum);
-                 }
-               });
-}
-
-template <int lanes>
-ForceSums measure_regions(const VertexList &vertices, const double *const *matrices, const double *x) {
-  simd::Vector largest = {};
-  simd::Vector squares = {};
-  multiply_all(vertices, matrices, x,
-               [&](const std::uint32_t * /*cells*/, int members, const double *forces) {
-                 for (int first = 0; first < 4 * members; first += lanes) {
-                   const simd::Vector square = simd::load(forces + first) * simd::load(forces + first);
-                   largest = square > largest ? square : largest;
-                   squares += square;
-                 }
-               });
-  ForceSums sums{0, simd::sum(squares)};
-  for (int l = 0; l < lanes; ++l)
-    sums.largest_square = largest[l] > sums.largest_square ? largest[l] : sums.largest_square;
-  return sums;
-}
 
 template <int lanes>
 void sweep_blocks(const BlockRows &rows, Sweep sweep, const float *inverses, float *r, float *x) {
@@ -132,8 +32,9 @@ void sweep_blocks(const BlockRows &rows, Sweep sweep, const float *inverses, flo
   const auto row_at = [&](std::size_t step) {
     return sweep == Sweep::forward ? step : rows.count - 1 - step;
   };
-  constexpr std::size_t lead = 3;
+  constexpr std::size_t lead = 3; // So many rows ahead are fetched.
   constexpr std::size_t floats_per_line = 16;
+  // A column is loaded with the two values that follow it, and this clears what comes of them.
   const Piece used = {1, 1, 1, 1, 1, 1, 0, 0};
   for (std::size_t step = 0; step < rows.count; ++step) {
     const std::size_t row = row_at(step);
@@ -223,11 +124,6 @@ void move_with_pieces(const PieceCells &cells, const float *motions, float *chan
   }
 }
 
-template void add_regions<float, simd::lanes>(const VertexList &, const float *const *, float, const float *,
-                                              float *);
-template void add_regions<double, simd::lanes>(const VertexList &, const double *const *, double,
-                                               const double *, double *);
-template ForceSums measure_regions<simd::lanes>(const VertexList &, const double *const *, const double *);
 template void sweep_blocks<simd::lanes>(const BlockRows &, Sweep, const float *, float *, float *);
 template void step_scaled<simd::lanes>(std::size_t, bool, float, float, const float *, const float *, float *,
                                        float *);

@@ -7,22 +7,24 @@ namespace isochor::grid {
 /// Mechanisms make the matrix singular, and single precision would make it indefinite. So its diagonal grows
 /// by a fraction of itself, and by one of the inertia, which counts where a motion moves no cell.
 void RowSum::append_to(PieceMatrix &matrix) const {
-  constexpr double rounding_margin = 3e-7;
+  constexpr double rounding_margin = 3e-7; // It is a few times the rounding error of a float.
   constexpr double least_inertia = 1e-7;
   std::vector<std::size_t> order(columns_.size());
   std::iota(order.begin(), order.end(), 0);
   std::sort(order.begin(), order.end(),
             [&](std::size_t a, std::size_t b) { return columns_[a] < columns_[b]; });
-  for (const std::size_t k : order)
-    if (PieceBlock block = couplings_[k].block; k == 0 || !block.isZero(0)) {
-      if (k == 0) {
-        block.diagonal() += rounding_margin * block.diagonal() + matrix.inertia(columns_[0], least_inertia);
-        matrix.diagonals.push_back(matrix.columns.size());
-      }
-      matrix.columns.push_back(columns_[k]);
-      matrix.values.insert(matrix.values.end(), block.data(), block.data() + piece_block_size);
-      matrix.joints.emplace_back(couplings_[k].joint.cast<float>());
+  for (const std::size_t k : order) {
+    PieceBlock block = couplings_[k].block;
+    if (k == 0) {
+      block.diagonal() += rounding_margin * block.diagonal() + matrix.inertia(columns_[0], least_inertia);
+      matrix.diagonals.push_back(matrix.columns.size());
+    } else if (block.isZero(0)) {
+      continue;
     }
+    matrix.columns.push_back(columns_[k]);
+    matrix.values.push_back(block);
+    matrix.joints.push_back(couplings_[k].joint);
+  }
   matrix.starts.push_back(matrix.columns.size());
 }
 
@@ -39,7 +41,7 @@ void find_ghost_pieces(const Communicator &comm, const CellSet &members, std::ve
   for (unsigned int m = members.owned; m < members.size(); ++m)
     parents.push_back(pieces.local(static_cast<CellNumber>(numbers[m])));
 
-  std::vector<double> blocks;
+  std::vector<double> blocks; // The ghosts get theirs from their owners.
   for (const Index &block : matrix.blocks)
     blocks.insert(blocks.end(), block.begin(), block.end());
   blocks.resize(std::size_t{3} * pieces.size());

@@ -1,7 +1,6 @@
 #include "isochor/grid/solver/pieces/piece_solver.h"
 
 #include "isochor/grid/solver/grid_system.h"
-#include "isochor/solver/stopping.h"
 
 namespace isochor::grid {
 
@@ -72,7 +71,7 @@ private:
     if (slot == Slot::solution)
       for (const auto &[cell, displacement] : load().boundary_values())
         for (int i = 0; i < 3; ++i)
-          values[std::size_t{SolidCells::width} * cells_.number(cell) + i] += displacement[i];
+          values[std::size_t{cell_width} * cells_.number(cell) + i] += displacement[i];
     return values;
   }
 
@@ -83,7 +82,7 @@ private:
 std::string PieceSolver::objection(const RegionTable &regions) {
   if (regions.rotation() == RotationSpace::weighted)
     return "under Rotation = weighted, rigid motions are not free of stress";
-  if (regions.body().range().solid_cells > std::numeric_limits<CellNumber>::max() / SolidCells::width)
+  if (regions.body().range().solid_cells > std::numeric_limits<CellNumber>::max() / cell_width)
     return "the solid cells do not fit its 32-bit index";
   return "";
 }

@@ -2,6 +2,8 @@
 
 #include "isochor/grid/discretization/cell_stencils.h"
 
+#include <Eigen/Eigenvalues>
+
 namespace isochor::grid {
 
 RegionMatrix::RegionMatrix(int dim, RegionDescription description) {
@@ -27,6 +29,35 @@ RegionMatrix::RegionMatrix(int dim, RegionDescription description) {
         unsymmetric(p + i, q) = rows[subcells[q / 3]][i][q % 3];
   }
   entries = (unsymmetric + unsymmetric.transpose()) / 2;
+}
+
+RegionBound bounding_blocks(RegionMatrix::Entries matrix) {
+  // In a part one cell thick some components have no stiffness. Each block gets this fraction of its largest
+  // diagonal entry in addition, so the smoother leaves them alone.
+  constexpr double least_diagonal = 0.05;
+  RegionBound bound{};
+  for (Eigen::Index p = 0; p < matrix.rows(); p += 3) {
+    Eigen::Matrix3d block = matrix.block<3, 3>(p, p);
+    block.diagonal().array() += least_diagonal * block.diagonal().maxCoeff();
+    for (int i = 0; i < 3; ++i) {
+      bound[p / 3][i] = static_cast<float>(block(i, i));
+      bound[p / 3][3 + i] = static_cast<float>(block((i + 1) % 3, (i + 2) % 3));
+    }
+    Eigen::Matrix3d scale = Eigen::Matrix3d::Zero();
+    if (const Eigen::LLT<Eigen::Matrix3d> factor(block); factor.info() == Eigen::Success)
+      scale = Eigen::Matrix3d(factor.matrixL()).inverse();
+    matrix.middleRows<3>(p) = scale.lazyProduct(matrix.middleRows<3>(p)).eval();
+    matrix.middleCols<3>(p) = matrix.middleCols<3>(p).lazyProduct(scale.transpose()).eval();
+  }
+  // The matrix is now scaled by the blocks on both sides, so its largest eigenvalue is the multiple.
+  const auto factor =
+      static_cast<float>(Eigen::SelfAdjointEigenSolver<RegionMatrix::Entries>(matrix, Eigen::EigenvaluesOnly)
+                             .eigenvalues()
+                             .maxCoeff());
+  for (auto &block : bound)
+    for (float &entry : block)
+      entry *= factor;
+  return bound;
 }
 
 } // namespace isochor::grid

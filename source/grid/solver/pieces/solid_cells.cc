@@ -7,33 +7,42 @@
 namespace isochor::grid {
 
 SolidCells::SolidCells(const Body &body)
-    : body_(body), numbers_(body), set_(number_cells()), halo_(mesh().comm(), set_, width) {}
+    : body_(body), arms_(body.mesh()), numbers_(body), set_(number_cells()),
+      halo_(mesh().comm(), set_, cell_width) {}
+
+PieceCells SolidCells::piece_cells() const {
+  static_assert(PieceCells::block_size == cells_per_block);
+  return {pieces(),
+          starts_.data(),
+          blocks_.empty() ? nullptr : blocks_.front().data(),
+          places_.data(),
+          {arms_.to_cells(0), arms_.to_cells(1), arms_.to_cells(2)}};
+}
 
 void SolidCells::number_block(const Index &block) {
+  const Box whole{{}, uniform_index(3, cells_per_block)};
   const BlockPieces found(body_, block_origin(block));
   for (int piece = 0; piece < found.count(); ++piece) {
-    for (int code = 0; code < BlockPieces::places; ++code)
-      if (found.piece(code) == piece) {
-        places_.push_back(static_cast<std::uint8_t>(code));
-        numbers_[block_origin(block) + place(places_.size() - 1)] = static_cast<Id>(places_.size() - 1);
+    for_each_index(whole, [&](const Index &place) {
+      if (found.piece(place) == piece) {
+        numbers_[block_origin(block) + place] = static_cast<Id>(places_.size());
+        places_.push_back(static_cast<std::uint8_t>(whole.offset(place)));
       }
+    });
     blocks_.push_back(block);
     starts_.push_back(static_cast<unsigned int>(places_.size()));
   }
 }
 
 CellSet SolidCells::number_cells() {
-  const Box &owned = mesh().owned();
-  const Index one{1, 1, 1};
   places_.reserve(body_.owned_solid_cells());
-  if (!owned.empty())
-    for_each_index(Box{block_of(owned.lower), block_of(owned.upper - one) + one},
-                   [&](const Index &block) { number_block(block); });
+  for_each_index(blocks_of(mesh().owned()), [&](const Index &block) { number_block(block); });
   CellSet set = CellSet::of_owned(mesh().comm(), static_cast<unsigned int>(places_.size()));
   number_ghosts(set);
   return set;
 }
 
+/// Numbers all that follows the owned cells, and lists the cells of other ranks in `set`.
 void SolidCells::number_ghosts(CellSet &set) {
   std::vector<std::pair<Index, CellNumber>> ghosts;
   mesh()
@@ -69,9 +78,9 @@ template <typename Real>
 void SolidCells::update_ghosts(AlignedVector<Real> &values) const {
   assert(values.size() == this->values());
   halo_.update(values.data());
-  Real *next = values.data() + std::size_t{width} * set_.size();
+  Real *next = values.data() + std::size_t{cell_width} * set_.size();
   for (const Id original : originals_)
-    next = std::copy_n(&values[std::size_t{width} * original], width, next);
+    next = std::copy_n(&values[std::size_t{cell_width} * original], cell_width, next);
   std::fill(next, values.data() + values.size(), Real{0});
 }
 

@@ -1,9 +1,9 @@
 #include "isochor/grid/solver/pieces/solid_operator.h"
 
+#include "isochor/base/simd_dispatch.h"
+#include "isochor/grid/discretization/compliances.h"
 #include "isochor/grid/discretization/parity_form.h"
-#include "isochor/grid/solver/pieces/region_matrix.h"
-
-#include <Eigen/Eigenvalues>
+#include "isochor/grid/discretization/subcell_stresses.h"
 
 #include <utility>
 
@@ -13,38 +13,6 @@ namespace {
 /// Vertices are sorted by their regions within tiles this wide, whose cells stay in the cache.
 int tile_size(int dim) {
   return dim == 2 ? 128 : 24;
-}
-
-/// In a part one cell thick some components have no stiffness. The bound gets this fraction of the largest
-/// diagonal entry of the cell in addition, so the smoother leaves them alone.
-constexpr double least_diagonal = 0.05;
-
-/// The least multiple of the 3 x 3 blocks on the diagonal of `matrix` that bounds it. Unlike in a bound by
-/// the diagonal alone, the couplings between the components cancel once the regions are summed. That makes
-/// the sum sharp for a change of volume, where the other is three times too large.
-SolidOperator::RegionBound bounding_blocks(RegionMatrix::Entries matrix) {
-  SolidOperator::RegionBound bound{};
-  for (Eigen::Index p = 0; p < matrix.rows(); p += 3) {
-    Eigen::Matrix3d block = matrix.block<3, 3>(p, p);
-    block.diagonal().array() += least_diagonal * block.diagonal().maxCoeff();
-    for (int i = 0; i < 3; ++i) {
-      bound[p / 3][i] = static_cast<float>(block(i, i));
-      bound[p / 3][3 + i] = static_cast<float>(block((i + 1) % 3, (i + 2) % 3));
-    }
-    Eigen::Matrix3d scale = Eigen::Matrix3d::Zero();
-    if (const Eigen::LLT<Eigen::Matrix3d> factor(block); factor.info() == Eigen::Success)
-      scale = Eigen::Matrix3d(factor.matrixL()).inverse();
-    matrix.middleRows<3>(p) = scale.lazyProduct(matrix.middleRows<3>(p)).eval();
-    matrix.middleCols<3>(p) = matrix.middleCols<3>(p).lazyProduct(scale.transpose()).eval();
-  }
-  const auto factor =
-      static_cast<float>(Eigen::SelfAdjointEigenSolver<RegionMatrix::Entries>(matrix, Eigen::EigenvaluesOnly)
-                             .eigenvalues()
-                             .maxCoeff());
-  for (auto &block : bound)
-    for (float &entry : block)
-      entry *= factor;
-  return bound;
 }
 
 template <typename Real>
@@ -69,6 +37,67 @@ std::uint32_t only_kind(std::uint32_t kinds, int dim) {
   return first;
 }
 
+/// The VertexBatch::kinds of a region, or zero if the closed form does not suit it. `known` has the kinds so
+/// far, the first of which is void.
+std::uint32_t find_kinds(const RegionTable &regions, Id id, std::vector<CellKind> &known) {
+  constexpr double widest_range = 1e15; // The closed form squares it, in single precision.
+  if (!allows_closed_form(regions) || regions.is_held(id))
+    return 0;
+  std::uint32_t kinds = 0;
+  for (int q = 0; q < 1 << regions.mesh().dim(); ++q) {
+    const CellKind &cell = regions.kind(id, q);
+    if (!cell.is_solid())
+      continue;
+    const Lame &lame = cell.law.lame();
+    if (widest_range * lame.mu < regions.body().range().largest_mu)
+      return 0;
+    const auto is_same = [&](const CellKind &other) {
+      return other.law.lame().lambda == lame.lambda && other.law.lame().mu == lame.mu;
+    };
+    const auto number =
+        static_cast<std::uint32_t>(std::find_if(known.begin() + 1, known.end(), is_same) - known.begin());
+    if (number == VertexBatch::most_kinds)
+      return 0;
+    if (number == known.size())
+      known.push_back(cell);
+    kinds |= number << VertexBatch::kind_bits * q;
+  }
+  return kinds;
+}
+
+/// Lengths are counted in mean widths and moduli in the largest μ, which divides the matrix by
+/// SolidOperator::unit().
+template <typename Real>
+BatchTables<Real> make_tables(const Body &body, const std::vector<CellKind> &kinds) {
+  const Mesh &mesh = body.mesh();
+  BatchTables<Real> tables{};
+  for (int j = 0; j < mesh.dim(); ++j) {
+    const double width = mesh.width(j, 0) / mesh.mean_width();
+    tables.form.areas[j] = static_cast<Real>(1 / width / (1 << (mesh.dim() - 1)));
+    tables.form.inverse_arms[j] = static_cast<Real>(2 / width);
+  }
+  const double modulus = body.range().largest_mu;
+  for (std::size_t k = 0; k < kinds.size(); ++k) {
+    const auto [shear, mass] = compliances_of<Real>(kinds[k], body);
+    tables.compliances[k] = shear;
+    tables.masses[k] = mass;
+    if (const Lame &lame = kinds[k].law.lame(); kinds[k].is_solid())
+      tables.uniform[k] = rounded<Real>(parity_form(mesh, {lame.lambda / modulus, lame.mu / modulus}));
+  }
+  return tables;
+}
+
+/// Stores the `rows` of the solid members of a region in the form that add_regions() reads.
+template <typename Real>
+const Real *store_dense(const RegionMatrix::Entries &rows, int members, Arena<Real> &arena) {
+  const Eigen::Index pitch = region_rows(members);
+  Real *stored = arena.allocate(pitch * rows.cols());
+  for (Eigen::Index row = 0; row < rows.rows(); ++row)
+    for (Eigen::Index column = 0; column < rows.cols(); ++column)
+      stored[pitch * column + cell_width * (row / 3) + row % 3] = static_cast<Real>(rows(row, column));
+  return stored;
+}
+
 } // namespace
 
 SolidOperator::SolidOperator(const RegionTable &regions, const SolidCells &cells)
@@ -80,92 +109,33 @@ SolidOperator::SolidOperator(const RegionTable &regions, const SolidCells &cells
   list_dense_vertices();
 }
 
-/// Returns zero if the closed form does not suit the region. `known` has the kinds so far, after void.
-std::uint32_t SolidOperator::find_kinds(Id id, std::vector<Lame> &known) const {
-  constexpr double largest_contrast = 1e15; // The closed form squares it, in single precision.
-  const Mesh &mesh = cells_.mesh();
-  if (regions_.rotation() != RotationSpace::vertex || !mesh.has_equal_cells() || regions_.is_held(id))
-    return 0;
-  std::uint32_t kinds = 0;
-  for (int q = 0; q < 1 << mesh.dim(); ++q) {
-    const CellKind &cell = regions_.kind(id, q);
-    const Lame &lame = cell.law.lame();
-    if (cell.is_solid() && largest_contrast * lame.mu < regions_.body().range().largest_mu)
-      return 0;
-    if (!cell.is_solid())
-      continue;
-    const auto is_same = [&](const Lame &other) {
-      return other.lambda == lame.lambda && other.mu == lame.mu;
-    };
-    const auto number =
-        static_cast<std::uint32_t>(std::find_if(known.begin(), known.end(), is_same) - known.begin());
-    if (number + 1 == VertexBatch::most_kinds)
-      return 0;
-    if (number == known.size())
-      known.push_back(lame);
-    kinds |= (number + 1) << VertexBatch::kind_bits * q;
-  }
-  return kinds;
-}
-
-/// Lengths are counted in mean widths and moduli in the largest μ, which divides the matrix by unit().
-template <typename Real>
-BatchTables<Real> SolidOperator::make_tables(const std::vector<Lame> &kinds) const {
-  constexpr double smallest_lambda = 1e-18; // It stands for zero, whose inverse would not be finite.
-  const Mesh &mesh = cells_.mesh();
-  BatchTables<Real> tables{};
-  for (int j = 0; j < mesh.dim(); ++j) {
-    const double width = mesh.width(j, 0) / mesh.mean_width();
-    tables.form.areas[j] = static_cast<Real>(1 / width / (1 << (mesh.dim() - 1)));
-    tables.form.inverse_arms[j] = static_cast<Real>(2 / width);
-  }
-  const double modulus = cells_.body().range().largest_mu;
-  tables.masses[0] = 1;
-  for (std::size_t k = 0; k < kinds.size(); ++k) {
-    const double lambda = kinds[k].lambda / modulus;
-    tables.compliances[k + 1] = static_cast<Real>(modulus / (2 * kinds[k].mu));
-    tables.masses[k + 1] =
-        static_cast<Real>(1 / (std::abs(lambda) > smallest_lambda ? lambda : smallest_lambda));
-    tables.uniform[k + 1] = rounded<Real>(parity_form(mesh, {lambda, kinds[k].mu / modulus}));
-  }
-  return tables;
-}
-
+/// Decides how each region is applied, and stores what that needs.
 void SolidOperator::make_matrices() {
+  auto &[doubles, floats] = precisions_;
   members_.resize(regions_.size());
   bounds_.resize(regions_.size());
-  doubles_.resize(regions_.size());
-  floats_.resize(regions_.size());
-  std::vector<Lame> kinds;
+  doubles.matrices.resize(regions_.size());
+  floats.matrices.resize(regions_.size());
+  std::vector<CellKind> kinds(1);
   for (Id id = 1; id < regions_.size(); ++id) {
     const RegionMatrix region(regions_.mesh().dim(), regions_.description(id));
     if (region.entries.isZero(0))
       continue;
-    members_[id] = {region.subcells, region.members, find_kinds(id, kinds)};
-    const RegionMatrix::Entries matrix = region.entries / unit_;
-    const Eigen::Index unknowns = Eigen::Index{3} * region.solids;
-    bounds_[id] = bounding_blocks(matrix.topLeftCorner(unknowns, unknowns));
-
-    if (members_[id].kinds != 0)
-      continue;
-    const Eigen::Index rows = region_rows(region.members);
-    double *doubles = double_arena_.allocate(rows * matrix.cols());
-    float *floats = float_arena_.allocate(rows * matrix.cols());
-    for (Eigen::Index row = 0; row < unknowns; ++row) {
-      const Eigen::Index position = row + row / 3;
-      for (Eigen::Index column = 0; column < matrix.cols(); ++column)
-        floats[rows * column + position] =
-            static_cast<float>(doubles[rows * column + position] = matrix(row, column));
+    members_[id] = {region.subcells, region.members, find_kinds(regions_, id, kinds)};
+    const RegionMatrix::Entries rows = region.entries.topRows(Eigen::Index{3} * region.solids) / unit_;
+    bounds_[id] = bounding_blocks(rows.leftCols(rows.rows()));
+    if (members_[id].kinds == 0) {
+      doubles.matrices[id] = store_dense(rows, region.members, doubles.arena);
+      floats.matrices[id] = store_dense(rows, region.members, floats.arena);
     }
-    doubles_[id] = doubles;
-    floats_[id] = floats;
   }
-  double_tables_ = make_tables<double>(kinds);
-  float_tables_ = make_tables<float>(kinds);
+  doubles.tables = make_tables<double>(regions_.body(), kinds);
+  floats.tables = make_tables<float>(regions_.body(), kinds);
 }
 
 /// The vertices follow the blocks in which the cells are numbered. Those amid one kind have batches of their
-/// own. The last batch of each sort is filled up with void.
+/// own, so one batch is open for each only_kind(). The last ones are filled up with void, and so count as
+/// mixed.
 void SolidOperator::list_batches() {
   const Mesh &mesh = regions_.mesh();
   const Box vertices = mesh.vertices_of(mesh.owned());
@@ -184,25 +154,19 @@ void SolidOperator::list_batches() {
     VertexBatch &batch = open[sort];
     const int lane = filled[sort]++;
     batch.kinds[lane] = members.kinds;
-    const auto position = [&](int m) {
-      return SolidCells::width * cells_.number(regions_.cell_at(v, members.subcells[m]));
-    };
-    const Id first = position(0);
+    const Id first = cell_width * member_at(v, members, 0);
     for (int q = 0; q < 1 << mesh.dim(); ++q)
       batch.cells[q][lane] = first;
     for (int m = 1; m < members.count; ++m)
-      batch.cells[members.subcells[m]][lane] = position(m);
+      batch.cells[members.subcells[m]][lane] = cell_width * member_at(v, members, m);
     if (filled[sort] == VertexBatch::size) {
       batch.only_kind = sort;
       batches_.push_back(std::exchange(batch, {}));
       filled[sort] = 0;
     }
   };
-  const Index one = uniform_index(3, 1);
-  for_each_index(
-      Box{block_of(vertices.lower), block_of(vertices.upper - one) + one}, [&](const Index &block) {
-        for_each_index(Box{block_origin(block), block_origin(block + one)}.intersection(vertices), add);
-      });
+  for_each_index(blocks_of(vertices),
+                 [&](const Index &block) { for_each_index(cells_in_block(vertices, block), add); });
   for (int sort = 0; sort < VertexBatch::most_kinds; ++sort)
     if (filled[sort] > 0)
       batches_.push_back(open[sort]);
@@ -211,15 +175,11 @@ void SolidOperator::list_batches() {
 void SolidOperator::list_dense_vertices() {
   const Box vertices = regions_.mesh().vertices_of(regions_.mesh().owned());
   const int size = tile_size(regions_.mesh().dim());
-  Box tiles;
-  for (int j = 0; j < 3; ++j)
-    tiles.upper[j] = (vertices.extent(j) + size - 1) / size;
   std::vector<std::vector<Index>> by_region(regions_.size());
   std::vector<Id> present;
-  for_each_index(tiles, [&](const Index &tile) {
-    const Index lower = vertices.lower + Index{size * tile[0], size * tile[1], size * tile[2]};
-    for_each_index(Box{lower, lower + uniform_index(3, size)}.intersection(vertices), [&](const Index &v) {
-      if (const Id id = regions_.ids()[v]; doubles_[id] != nullptr) {
+  for_each_index(blocks_of(vertices, size), [&](const Index &tile) {
+    for_each_index(cells_in_block(vertices, tile, size), [&](const Index &v) {
+      if (const Id id = regions_.ids()[v]; members_[id].count > 0 && members_[id].kinds == 0) {
         if (by_region[id].empty())
           present.push_back(id);
         by_region[id].push_back(v);
@@ -232,7 +192,7 @@ void SolidOperator::list_dense_vertices() {
       run.members = members_[id].count;
       for (const Index &v : by_region[id])
         for (int m = 0; m < members_[id].count; ++m)
-          vertex_cells_.push_back(cells_.number(regions_.cell_at(v, members_[id].subcells[m])));
+          vertex_cells_.push_back(member_at(v, members_[id], m));
       by_region[id].clear();
     }
     present.clear();
@@ -241,55 +201,48 @@ void SolidOperator::list_dense_vertices() {
 
 /// The blocks of the regions are summed for each cell, and then bounded by the sums of their rows.
 AlignedVector<float> SolidOperator::diagonal_bound() const {
-  AlignedVector<RegionBound::value_type> blocks(cells_.values() / SolidCells::width);
+  AlignedVector<RegionBound::value_type> blocks(cells_.values() / cell_width);
   for_each_index(cells_.mesh().vertices_of(cells_.mesh().owned()), [&](const Index &v) {
     const Id id = regions_.ids()[v];
     for (int m = 0; m < members_[id].count; ++m) {
-      auto &block = blocks[cells_.number(regions_.cell_at(v, members_[id].subcells[m]))];
+      auto &block = blocks[member_at(v, members_[id], m)];
       std::transform(block.begin(), block.end(), bounds_[id][m].begin(), block.begin(), std::plus());
     }
   });
   AlignedVector<float> bound(cells_.owned_values());
   for (std::size_t c = 0; c < cells_.set().owned; ++c)
     for (std::size_t i = 0; i < 3; ++i)
-      bound[SolidCells::width * c + i] =
+      bound[cell_width * c + i] =
           blocks[c][i] + std::abs(blocks[c][3 + (i + 1) % 3]) + std::abs(blocks[c][3 + (i + 2) % 3]);
   return bound;
 }
 
 template <typename Real>
-void SolidOperator::add(Real factor, const BatchTables<Real> &tables,
-                        const std::vector<const Real *> &matrices, const AlignedVector<Real> &x,
-                        AlignedVector<Real> &y) const {
+void SolidOperator::add(Real factor, const AlignedVector<Real> &x, AlignedVector<Real> &y) const {
   assert(x.size() == cells_.values() && y.size() == x.size());
+  const auto &own = std::get<Precision<Real>>(precisions_);
   with_lanes([&](auto lanes) {
-    (cells_.mesh().dim() == 2
-         ? add_batches<Real, 2, lanes>
-         : add_batches<Real, 3, lanes>)(batches_.data(), batches_.size(), tables, factor, x.data(), y.data());
-    add_regions<Real, lanes>(vertices(), matrices.data(), factor, x.data(), y.data());
+    const auto kernel = cells_.mesh().dim() == 2 ? add_batches<Real, 2, lanes> : add_batches<Real, 3, lanes>;
+    kernel(batches_.data(), batches_.size(), own.tables, factor, x.data(), y.data());
+    add_regions<Real, lanes>(dense_vertices(), own.matrices.data(), factor, x.data(), y.data());
   });
 }
 
-void SolidOperator::add(double factor, const AlignedVector<double> &x, AlignedVector<double> &y) const {
-  add(factor, double_tables_, doubles_, x, y);
-}
-
-void SolidOperator::add(float factor, const AlignedVector<float> &x, AlignedVector<float> &y) const {
-  add(factor, float_tables_, floats_, x, y);
-}
+template void SolidOperator::add(float, const AlignedVector<float> &, AlignedVector<float> &) const;
+template void SolidOperator::add(double, const AlignedVector<double> &, AlignedVector<double> &) const;
 
 Magnitude SolidOperator::stress_magnitude(const AlignedVector<double> &x) const {
   const Mesh &mesh = cells_.mesh();
-  const ForceSums sums = with_lanes([&](auto lanes) {
-    ForceSums all = measure_regions<lanes>(vertices(), doubles_.data(), x.data());
-    (mesh.dim() == 2 ? measure_batches<2, lanes> : measure_batches<3, lanes>)(batches_.data(),
-                                                                              batches_.size(), double_tables_,
-                                                                              x.data(), all);
-    return all;
+  const auto &own = std::get<Precision<double>>(precisions_);
+  StressSums sums;
+  with_lanes([&](auto lanes) {
+    const auto kernel = mesh.dim() == 2 ? measure_batches<2, lanes> : measure_batches<3, lanes>;
+    kernel(batches_.data(), batches_.size(), own.tables, x.data(), sums);
+    measure_regions<lanes>(dense_vertices(), own.matrices.data(), x.data(), sums);
   });
+  const Magnitude forces = magnitude_of(mesh.comm(), sums);
   const double scale = unit_ / std::pow(mesh.mean_width() / 2, mesh.dim() - 1);
-  return {scale * std::sqrt(mesh.comm().max(sums.largest_square)),
-          scale * std::sqrt(mesh.comm().sum(sums.squares))};
+  return {scale * forces.largest, scale * forces.norm};
 }
 
 } // namespace isochor::grid

@@ -1,7 +1,6 @@
 #pragma once
 
 #include "isochor/grid/discretization/operator_kernel.h"
-#include "isochor/grid/solver/pieces/piece_kernels.h"
 
 namespace isochor::grid {
 
@@ -29,7 +28,7 @@ struct BatchTables {
   ParityForm<Real> uniform[VertexBatch::most_kinds];
 };
 
-/// y += factor K_a x for the vertices of `count` batches. Vectors have four values for each cell.
+/// y += factor K_a x for the vertices of `count` batches. The vectors are those of SolidCells.
 template <typename Real, int dim, int lanes>
 void add_batches(const VertexBatch *batches, std::size_t count, const BatchTables<Real> &tables, Real factor,
                  const Real *x, Real *y);
@@ -37,6 +36,6 @@ void add_batches(const VertexBatch *batches, std::size_t count, const BatchTable
 /// Adds the entries of K_a x to `sums`.
 template <int dim, int lanes>
 void measure_batches(const VertexBatch *batches, std::size_t count, const BatchTables<double> &tables,
-                     const double *x, ForceSums &sums);
+                     const double *x, StressSums &sums);
 
 } // namespace isochor::grid

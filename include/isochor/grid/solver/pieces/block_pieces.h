@@ -1,7 +1,7 @@
 #pragma once
 
+#include "isochor/grid/discretization/blocks.h"
 #include "isochor/grid/discretization/body.h"
-#include "isochor/grid/solver/pieces/piece_kernels.h"
 
 namespace isochor::grid {
 
@@ -13,8 +13,6 @@ namespace isochor::grid {
 /// its first one hold nothing, and count as void.
 class BlockPieces {
 public:
-  static constexpr int size = cells_per_block;
-  static constexpr int places = size * size * size;
   static constexpr std::uint8_t none = 255;
 
   /// `origin` is the first cell of the block.
@@ -22,20 +20,20 @@ public:
 
   int count() const { return count_; }
 
-  /// For the cell at this lexicographic place in the block; `none` if it is void or not owned.
-  std::uint8_t piece(int place) const { return pieces_[padded(place)]; }
+  /// For the cell that lies `place` from the origin; `none` if it is void or not owned.
+  std::uint8_t piece(const Index &place) const { return pieces_[offset(place + Index{1, 1, 1})]; }
 
 private:
   // The arrays have a layer of cells around the block. A vertex has the number of the first of its cells.
+  static constexpr int size = cells_per_block;
   static constexpr int pitch = size + 2;
   static constexpr int padded_places = pitch * pitch * pitch;
 
   /// For each vertex, a bit for each of its cells.
   using Corners = std::array<std::uint8_t, padded_places>;
 
-  static int padded(int place) {
-    return 1 + place % size + pitch * (1 + place / size % size + pitch * (1 + place / (size * size)));
-  }
+  static int offset(const Index &step) { return step[0] + pitch * (step[1] + pitch * step[2]); }
+  static int step_to_corner(int q) { return offset(corner_offset(q)); }
 
   template <typename Predicate>
   Corners corners(const Predicate &has) const;
@@ -43,8 +41,8 @@ private:
   void grow(int seed, unsigned cluster, const Corners &firm, Corners &waiting);
 
   int dim_;
-  std::array<double, padded_places> moduli_{}; ///< μ, and zero for void
-  std::array<bool, padded_places> is_waiting_{};
+  std::array<double, padded_places> moduli_{};   ///< μ, and zero for void
+  std::array<bool, padded_places> is_waiting_{}; ///< the owned solid cells that have no piece yet
   std::array<std::uint8_t, padded_places> pieces_{};
   int left_ = 0; ///< the cells that wait
   int count_ = 0;

@@ -25,23 +25,31 @@ private:
   struct Triangle {
     std::vector<std::size_t> starts{0};
     std::vector<std::uint32_t> columns;
-    AlignedVector<float> blocks;
-    AlignedVector<float> inverses;
+    BlockArray blocks;
+    BlockArray inverses;
 
     void solve(Sweep sweep, AlignedVector<float> &load, AlignedVector<float> &answer) const;
   };
 
+  /// The whole matrix in the pattern of `upper_`, in double precision.
+  struct Factors {
+    std::vector<PieceBlock> pivots;
+    std::vector<PieceBlock> blocks;
+  };
+
   CoarsestSolver(const Communicator &comm, const CellSet &pieces) : comm_(comm), pieces_(pieces) {}
   bool analyse(const PieceMatrix &matrix, double most_products);
-  void factor(const PieceMatrix &matrix);
+  Factors gather(const PieceMatrix &matrix) const;
+  void eliminate(Factors &factors) const;
+  void store(const Factors &factors);
 
   Communicator comm_;
   CellSet pieces_;
   std::vector<std::uint32_t> positions_; ///< of all pieces in the order of elimination
   Triangle lower_;
   Triangle upper_;
-  AlignedVector<float> whole_;
-  AlignedVector<float> halfway_;
+  AlignedVector<float> whole_;   ///< the load of all ranks, and then their answer
+  AlignedVector<float> halfway_; ///< L⁻¹ times the load
 };
 
 } // namespace isochor::grid

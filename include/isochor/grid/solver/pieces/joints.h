@@ -1,11 +1,9 @@
 #pragma once
 
 #include "isochor/grid/discretization/box_region.h"
+#include "isochor/grid/solver/pieces/rigid_motions.h"
 
 namespace isochor::grid {
-
-/// A stiffness against rigid motions: a translation, and then a rotation.
-using PieceBlock = Eigen::Matrix<double, 6, 6>;
 
 /// How a vertex resists a motion of the subcells `second` against the subcells `first`, if all others are
 /// void and λ is zero. Both are sets of bits. The rotation is about the vertex, and `arms` lead from there to

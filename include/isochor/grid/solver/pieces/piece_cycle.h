@@ -1,10 +1,10 @@
 #pragma once
 
-#include "isochor/grid/solver/pieces/piece_matrix.h"
+#include "isochor/grid/solver/pieces/solid_operator.h"
 
 namespace isochor::grid {
 
-/// The tuned numbers of the cycle; doc/scans.md says what was measured.
+/// The tuned numbers of the cycle; doc/scans.md explains the method.
 struct PieceCycleParameters {
   /// A Chebyshev iteration for the eigenvalues from `lower` times the largest to the largest.
   struct Polynomial {
@@ -15,6 +15,7 @@ struct PieceCycleParameters {
   /// Those for a body whose largest λ/μ is this.
   explicit PieceCycleParameters(double lame_ratio);
 
+  /// The smoother damps the upper part of the spectrum, and leaves the rest to the pieces.
   Polynomial cell_smoother{2, 0.1};
 
   /// Where CG would need hundreds of steps, it gets this iteration as its preconditioner in place of one
@@ -44,7 +45,7 @@ struct PieceCycleParameters {
 /// single precision, and its smoother on the cells stores only a diagonal. See doc/scans.md.
 class PieceCycle {
 public:
-  using Values = AlignedVector<float>;
+  class Level;
 
   /// `cells` and `op` must outlive it. Collective.
   PieceCycle(const RegionTable &regions, const SolidCells &cells, const SolidOperator &op,
@@ -55,16 +56,12 @@ public:
   void apply(const AlignedVector<double> &r, AlignedVector<double> &z) const;
 
   /// The number of pieces on each level.
-  std::vector<CellNumber> level_sizes() const;
+  const std::vector<CellNumber> &level_sizes() const { return level_sizes_; }
 
 private:
-  class Level;
-  class CellLevel;
-  class PieceLevel;
-
   const SolidCells &cells_;
-  std::vector<std::unique_ptr<PieceLevel>> piece_levels_;
-  std::unique_ptr<CellLevel> cell_level_;
+  std::vector<CellNumber> level_sizes_;
+  std::unique_ptr<Level> top_; ///< that of the cells
 };
 
 } // namespace isochor::grid

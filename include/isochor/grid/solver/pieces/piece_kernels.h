@@ -5,47 +5,13 @@
 
 namespace isochor::grid {
 
-/// Per direction, in a block of the first coarse level.
-constexpr int cells_per_block = 4;
-
-/// Vertices that have the same region.
-struct VertexRun {
-  std::uint32_t region;
-  std::uint32_t vertices : 28;
-  std::uint32_t members : 4; ///< the number of cells that the region's matrix has at each of them
-};
-
-/// `cells` lists the members of one vertex after the other, in the order of the runs.
-struct VertexList {
-  const VertexRun *runs;
-  std::size_t count;
-  const std::uint32_t *cells;
-};
-
-/// The rows of a region's matrix: four for each member, and room for either four or eight members.
-static constexpr int region_rows(int members) {
-  return members <= 4 ? 16 : 32;
-}
-
-/// y += factor K_a x for all `vertices`. The matrix of a region has three columns for each member, and
-/// vectors have four values for each cell.
-template <typename Real, int lanes>
-void add_regions(const VertexList &vertices, const Real *const *matrices, Real factor, const Real *x,
-                 Real *y);
-
-/// The size of the entries of K_a x over all vertices.
-struct ForceSums {
-  double largest_square = 0;
-  double squares = 0;
-};
-
-template <int lanes>
-ForceSums measure_regions(const VertexList &vertices, const double *const *matrices, const double *x);
+/// Values per cell in a vector: the three components, and a zero that aligns them.
+constexpr int cell_width = 4;
 
 /// Values per piece in a vector: a translation, a rotation and two zeros.
 constexpr int piece_width = 8;
 
-/// A block between two pieces is stored by its six columns. A product reads two values beyond it.
+/// A 6 x 6 block between two pieces is stored by its columns.
 constexpr int piece_block_size = 36;
 
 /// The blocks from `begins` to `ends` in each row of a matrix.
@@ -72,11 +38,13 @@ void step_scaled(std::size_t size, bool first, float keep, float factor, const f
 
 /// The cells of each piece, as SolidCells has them, and the steps to them from the middles of their blocks.
 struct PieceCells {
+  static constexpr int block_size = 4; ///< SolidCells checks that this is `cells_per_block`
+
   std::size_t pieces;
   const unsigned int *starts;
-  const int *blocks; ///< three indices for each piece
-  const std::uint8_t *places;
-  const float *arms[3]; ///< per direction, by the index of the cell
+  const int *blocks;          ///< three indices for each piece
+  const std::uint8_t *places; ///< of each cell in its block, in lexicographic order
+  const float *arms[3];       ///< per direction, by the index of the cell
 };
 
 /// The resultant force and moment on each piece.

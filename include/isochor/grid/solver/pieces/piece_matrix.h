@@ -1,68 +1,64 @@
 #pragma once
 
-#include "isochor/base/vectors.h"
-#include "isochor/grid/solver/pieces/joints.h"
-#include "isochor/grid/solver/pieces/solid_operator.h"
+#include "isochor/grid/discretization/region_table.h"
+#include "isochor/grid/solver/pieces/solid_cells.h"
 
 namespace isochor::grid {
 
-/// Zeros for `count` blocks, as the kernels read them.
-inline AlignedVector<float> room_for_blocks(std::size_t count) {
-  return AlignedVector<float>(piece_block_size * count + piece_width);
-}
-
-inline void store_block(const PieceBlock &block, AlignedVector<float> &blocks, std::size_t number) {
-  Eigen::Map<Eigen::Matrix<float, 6, 6>>(blocks.data() + piece_block_size * number) = block.cast<float>();
-}
-
-/// The Galerkin matrix of the rigid motions of pieces. A piece moves by a translation and by a rotation about
-/// the middle of its block, with lengths counted in mean widths of a cell.
-struct PieceMatrix {
-  CellSet pieces;
-  int block_size = SolidCells::block_size; ///< in cells
-  std::vector<Index> blocks;               ///< per piece, ghosts included
-  std::vector<float> masses;               ///< per owned piece, the sum of the fine diagonal over its cells
-  std::vector<float> volumes;              ///< per owned piece, the number of its cells
-
-  std::vector<std::size_t> starts{0}; ///< of each owned row, whose columns ascend
-  std::vector<std::size_t> diagonals; ///< the block of each on the diagonal
-  std::vector<std::uint32_t> columns;
-  AlignedVector<float> values;
-
-  /// Until the next level is made, the joint that belongs to each block, about the middle of its row's piece.
-  std::vector<Eigen::Matrix<float, 6, 6>> joints;
-
-  PieceBlock block(std::size_t number) const {
-    return Eigen::Map<const Eigen::Matrix<float, 6, 6>>(&values[piece_block_size * number]).cast<double>();
-  }
-
-  /// `fraction` of a diagonal of the size that the block of a piece has if it is held all round. The block
-  /// itself is singular if the piece is a mechanism, or if a rotation moves none of its cells.
-  Eigen::Matrix<double, 6, 1> inertia(unsigned int piece, double fraction) const;
-};
-
-/// The positions on a grid that rigid motions need, in mean widths of a cell.
-class Arms {
+/// A list of PieceBlock in single precision, as sweep_blocks() reads it.
+class BlockArray {
 public:
-  explicit Arms(const Mesh &mesh);
+  /// The blocks are zero.
+  explicit BlockArray(std::size_t count = 0) : values_(piece_block_size * count + slack) {}
 
-  /// The middle of a block that is `size` cells wide.
-  Point middle(const Index &block, int size) const;
+  const float *data() const { return values_.data(); }
+  void reserve(std::size_t count) { values_.reserve(piece_block_size * count + slack); }
 
-  /// The step from the middle of a block of SolidCells to the centre of the cell that is number `i` along
-  /// `direction`.
-  const float *to_cells(int direction) const { return cell_arms_[direction].data(); }
-
-  /// The step from the middle of the block that is twice as wide to that of a block within it.
-  Point to_child(const Index &block, int size) const {
-    return middle(block, size) - middle({block[0] / 2, block[1] / 2, block[2] / 2}, 2 * size);
+  PieceBlock operator[](std::size_t number) const {
+    return Eigen::Map<const Stored>(&values_[piece_block_size * number]).cast<double>();
   }
-
-  Point vertex(const Index &v) const { return {nodes_[0][v[0]], nodes_[1][v[1]], nodes_[2][v[2]]}; }
+  void set(std::size_t number, const PieceBlock &block) {
+    Eigen::Map<Stored>(values_.data() + piece_block_size * number) = block.cast<float>();
+  }
+  void push_back(const PieceBlock &block) {
+    const std::size_t number = values_.size() / piece_block_size;
+    values_.resize(values_.size() + piece_block_size);
+    set(number, block);
+  }
 
 private:
-  std::array<std::vector<double>, 3> nodes_; ///< all zero along z in two dimensions
-  std::array<std::vector<float>, 3> cell_arms_;
+  using Stored = Eigen::Matrix<float, 6, 6>;
+
+  /// The kernel loads each column as `piece_width` values, also the last one.
+  static constexpr int slack = piece_width - 6;
+
+  AlignedVector<float> values_;
+};
+
+/// The Galerkin matrix of the rigid motions of pieces. Each piece lies in a block of the lattice, and the
+/// matrix has a PieceBlock for each pair of pieces that touch.
+struct PieceMatrix {
+  CellSet pieces;
+  int block_size = cells_per_block; ///< the width of the lattice's blocks, in cells
+  std::vector<Index> blocks;        ///< that of each piece, ghosts included
+  std::vector<float> masses;        ///< per owned piece, the sum of the fine diagonal over its cells
+  std::vector<float> volumes;       ///< per owned piece, the number of its cells
+
+  std::vector<std::size_t> starts{0}; ///< of each owned row, whose columns ascend
+  std::vector<std::size_t> diagonals; ///< the entry of each row that lies on the diagonal
+  std::vector<std::uint32_t> columns;
+  BlockArray values;
+
+  /// Until the next level is made, the joint that belongs to each entry, about the middle of its row's piece.
+  BlockArray joints;
+
+  /// `fraction` of a diagonal of the size that the entry of a piece has if it is held all round. The entry
+  /// itself is singular if the piece is a mechanism, or if a rotation moves none of its cells.
+  PieceVector inertia(unsigned int piece, double fraction) const {
+    // What holds a piece grows like its surface, and so like its mass over its width.
+    const float width = std::max(1.0F, std::cbrt(volumes[piece]) / cells_per_block);
+    return fraction * masses[piece] / width * squared_reach(block_size);
+  }
 };
 
 /// The matrix of the pieces of `cells`, divided by `unit`. `diagonal` has the size of that of the fine

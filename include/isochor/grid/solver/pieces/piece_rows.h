@@ -1,33 +1,20 @@
 #pragma once
 
+// What first_piece_matrix() and coarsen() both need to build a PieceMatrix.
+
 #include "isochor/grid/solver/pieces/piece_matrix.h"
 
 namespace isochor::grid {
 
-/// Tᵀ `block` T', where T and T' take a rigid motion about one point to that about the point `row_arm` or
-/// `column_arm` further on.
-inline PieceBlock moved(PieceBlock block, const Point &row_arm, const Point &column_arm) {
-  for (int a = 0; a < 3; ++a) {
-    const int b = (a + 1) % 3;
-    const int c = (a + 2) % 3;
-    block.col(3 + a) += column_arm[b] * block.col(c) - column_arm[c] * block.col(b);
-  }
-  for (int a = 0; a < 3; ++a) {
-    const int b = (a + 1) % 3;
-    const int c = (a + 2) % 3;
-    block.row(3 + a) += row_arm[b] * block.row(c) - row_arm[c] * block.row(b);
-  }
-  return block;
-}
-
-/// A block of the matrix, and its joint.
+/// An entry of a PieceMatrix, and its joint.
 struct Coupling {
   PieceBlock block = PieceBlock::Zero();
   PieceBlock joint = PieceBlock::Zero();
 
+  /// `other` lies between the ends of the two arms.
   void add(const Coupling &other, const Point &row_arm, const Point &column_arm) {
     block += moved(other.block, row_arm, column_arm);
-    if (other.joint.trace() > 0)
+    if (other.joint.trace() > 0) // Most are zero, and moving them would only take time.
       joint += moved(other.joint, row_arm, row_arm);
   }
 };
@@ -35,6 +22,7 @@ struct Coupling {
 /// One row of blocks while it is summed in double precision.
 class RowSum {
 public:
+  /// Begins the row of `piece`, whose first entry is that on the diagonal.
   void start(unsigned int piece) {
     columns_.assign(1, piece);
     couplings_.assign(1, {});

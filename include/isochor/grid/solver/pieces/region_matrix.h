@@ -18,4 +18,12 @@ struct RegionMatrix {
   Entries entries;
 };
 
+/// For each member of a region a symmetric block, in the order xx, yy, zz, yz, xz, xy.
+using RegionBound = std::array<std::array<float, 6>, 8>;
+
+/// The least multiple of the 3 x 3 blocks on the diagonal of `matrix` that bounds it. Unlike in a bound by
+/// the diagonal alone, the couplings between the components cancel once the regions are summed. That makes
+/// the sum sharp for a change of volume, where the other is three times too large.
+RegionBound bounding_blocks(RegionMatrix::Entries matrix);
+
 } // namespace isochor::grid

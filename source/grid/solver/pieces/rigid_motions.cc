@@ -1,13 +1,9 @@
-#include "isochor/grid/solver/pieces/piece_matrix.h"
+#include "isochor/grid/solver/pieces/rigid_motions.h"
+
+#include "isochor/base/vectors.h"
+#include "isochor/grid/discretization/blocks.h"
 
 namespace isochor::grid {
-
-Eigen::Matrix<double, 6, 1> PieceMatrix::inertia(unsigned int piece, double fraction) const {
-  Eigen::Matrix<double, 6, 1> diagonal;
-  diagonal << 1, 1, 1, Eigen::Vector3d::Constant(block_size * block_size / 4.0);
-  return fraction * masses[piece] / std::max(1.0F, std::cbrt(volumes[piece]) / SolidCells::block_size) *
-         diagonal;
-}
 
 Arms::Arms(const Mesh &mesh) {
   const double width = mesh.mean_width();
@@ -17,7 +13,7 @@ Arms::Arms(const Mesh &mesh) {
   for (int j = 0; j < 3; ++j)
     for (Index cell{}; cell[j] < mesh.cells().upper[j]; ++cell[j])
       cell_arms_[j].push_back(
-          static_cast<float>(middle(cell, 1)[j] - middle(block_of(cell), SolidCells::block_size)[j]));
+          static_cast<float>(middle(cell, 1)[j] - middle(block_of(cell), cells_per_block)[j]));
 }
 
 Point Arms::middle(const Index &block, int size) const {
@@ -27,6 +23,10 @@ Point Arms::middle(const Index &block, int size) const {
     x[j] = (nodes_[j][first] + nodes_[j][std::min(first + size, nodes_[j].size() - 1)]) / 2;
   }
   return x;
+}
+
+Point Arms::to_child(const Index &block, int size) const {
+  return middle(block, size) - middle(block_of(block, 2), 2 * size);
 }
 
 } // namespace isochor::grid
