@@ -18,20 +18,18 @@ struct SofteningParameters {
   double layered_share = 0.85;
 
   /// The stiff cells are a frame with pores, and not inclusions, if they fill this share of the body and this
-  /// share of them is one piece.
+  /// share of them is one fragment.
   double frame_share = 0.5;
   double joined_share = 0.98;
 
-  /// Each pore brings one slow mode, and CG takes so many in its stride. In 3D each slice of a pore brings a
-  /// checkerboard mode too, so from the given λ/μ on a single pore is too many.
+  /// Each pore brings one slow mode, and CG takes so many in its stride. In 3D each slice of a hole brings a
+  /// checkerboard mode too, so from the given λ/μ on a single one is too many.
   int harmless_pores = 3;
   double single_pore_lame_ratio = 5e4;
 
   /// The softened material keeps a mild contrast, which costs the coarse correction little and saves rounds.
-  /// Its μ is at most the first of these times the softest, and the second times the geometric mean of the
-  /// extremes.
+  /// Its μ is at most this times the softest.
   double kept_contrast = 10;
-  double kept_share_of_mean = 0.5;
   /// Its λ is at most the larger of the first of these times μ, and the second times the modulus of the
   /// pores.
   double kept_lame_ratio = 30;
@@ -40,8 +38,6 @@ struct SofteningParameters {
   /// The softened correction is too large by some factor, its excess, and one round of smoothing takes off
   /// this much.
   double excess_per_round = 32.5;
-  /// Beyond this excess, in 2D and in 3D, the bending of the inclusions needs one more round.
-  std::array<double, 2> bending_excess{300, 3e3};
   /// Beyond this excess in 3D, the checkerboard pressures that only the pores relieve need so many more.
   double checkerboard_excess = 1e6;
   int checkerboard_rounds = 2;
@@ -106,7 +102,8 @@ bool is_frame(const Body &body, double mu) {
          fragments.largest() > tuned.joined_share * fragments.cells();
 }
 
-/// A network of pores may be one piece, so it is known by its surface, which is larger than that of the box.
+/// The pores of a network may all be joined, so it is known by its surface, which is larger than that of the
+/// box.
 bool has_harmful_pores(const Body &body, const Jumps &jumps) {
   const Mesh &mesh = body.mesh();
   if (mesh.dim() == 3 && jumps.largest_lame_ratio > tuned.single_pore_lame_ratio)
@@ -156,10 +153,8 @@ Softening choose_softening(const Body &body) {
 
   double mu_cap = HUGE_VAL;
   if (std::isfinite(jumps.softest_mu) && *most < all_faces) {
-    mu_cap = std::min(tuned.kept_contrast * jumps.softest_mu,
-                      tuned.kept_share_of_mean * std::sqrt(jumps.softest_mu * body.range().largest_mu));
-    const double excess = body.range().largest_mu / mu_cap;
-    result.rounds = rounds_for(excess) + (excess > tuned.bending_excess[body.mesh().dim() - 2] ? 1 : 0);
+    mu_cap = tuned.kept_contrast * jumps.softest_mu;
+    result.rounds = rounds_for(body.range().largest_mu / mu_cap);
     result.description += ", shear modulus capped";
   }
   double lambda_cap = HUGE_VAL;
