@@ -37,7 +37,7 @@ isochor_compile_by_folder(isochor_core ${sources})
 set_source_files_properties(source/simulation/system.cc source/simulation/triangulation_discretization.cc
   source/simulation/second_order_discretization.cc source/simulation/on_triangulation.cc
   source/simulation/second_order_system.cc source/simulation/model.cc source/simulation/on_own_mesh.cc
-  PROPERTIES UNITY_GROUP source_simulation_triangulation)
+  source/simulation/system_load.cc PROPERTIES UNITY_GROUP source_simulation_triangulation)
 
 file(GLOB app_sources CONFIGURE_DEPENDS app/*.cc)
 add_executable(isochor ${app_sources})

@@ -2,7 +2,6 @@
 
 #include "isochor/postprocess/integrals.h"
 #include "isochor/problem/anisotropy.h"
-#include "isochor/simulation/rigid_plates.h"
 #include "isochor/triangulation/mesh.h"
 #include "isochor/triangulation/solver/linear_solver.h"
 
@@ -132,11 +131,6 @@ SolidSurface surface_of(const triangulation::Body<dim> &body) {
   return {body.comm(), [&body](int condition) { return body.surface(condition); }};
 }
 
-void require_known_plates(bool are_known, const std::string &member) {
-  if (!are_known)
-    throw misuse(member, "the motion of a rigid plate is not known until a system's solve() has found it");
-}
-
 template <int dim>
 std::vector<std::string> body_warnings(const triangulation::Body<dim> &body) {
   std::vector<std::string> warnings;
@@ -179,11 +173,6 @@ TrilinosVector CondensedOperator<dim>::right_hand_side(const Model<dim> &model) 
       prepare_load(as_load_on(state_->body(), state_->problem, model), surface_of(state_->body()));
   require_known_plates(count_free_components(problem) == 0, "CondensedOperator::right_hand_side");
   return triangulation::load_vector(*this, triangulation::Load<dim>(*state_->regions, problem));
-}
-
-Problem prepare_load(Problem problem, const SolidSurface &surface) {
-  check_plates(problem, surface);
-  return with_plates_clamped(with_totals_spread(std::move(problem), surface));
 }
 
 template const dealii::DoFHandler<2> &checked(const dealii::DoFHandler<2> &);

@@ -193,14 +193,14 @@ private:
       const LoadCase unit{problem_.boundary_conditions[condition].name + ", " + motion_name(component),
                           with_motion(idle, VectorXd::Unit(count, n)), true};
       solver_.solve(unit);
-      columns.col(n) = reactions(solver_.boundaries(unit.problem));
+      columns.col(n) = reactions(solver_.last.boundaries(unit.problem));
     }
     stiffness_ = (columns + columns.transpose()) / 2;
   }
 
   /// What the free components lack in the last solve, and the size of all loads on the plates.
   std::pair<VectorXd, double> missing_loads(const Problem &moved, const MatrixXd &loose) {
-    const std::vector<BoundaryResult> boundaries = solver_.boundaries(moved);
+    const std::vector<BoundaryResult> boundaries = solver_.last.boundaries(moved);
     std::vector<BoundaryResult> wanted(boundaries.size());
     for (std::size_t c = 0; c < wanted.size(); ++c) {
       wanted[c].force = problem_.boundary_conditions[c].force.value_or(Point{});
@@ -214,7 +214,7 @@ private:
     constexpr double share_of_first = 1e-2;
     first_size_ = first_size_.value_or(size);
     const VectorXd excess = loose * (loose.transpose() * missing);
-    const bool has_loads = solver_.has_force() || reactions(wanted).norm() > 0;
+    const bool has_loads = solver_.last.has_force() || reactions(wanted).norm() > 0;
     if (has_loads && excess.norm() > allowed_imbalance * *first_size_)
       throw InputError(problem_.free_body_origin,
                        "the loads do not balance: the rigid boundaries are left with " +
@@ -293,8 +293,8 @@ void solve_with_plates(Run &run, Problem problem) {
                              run.solve(load_case);
                              return run.result().solver.converged;
                            },
-                           [&](const Problem &solved) { return run.boundaries(solved); },
-                           [&] { return run.discretization().has_force(); }};
+                           {[&](const Problem &solved) { return run.boundaries(solved); },
+                            [&] { return run.discretization().has_force(); }}};
   const std::optional<int> &shown = run.input().output.stiffness;
   Plates plates(std::move(problem), surface_of(run), solver, shown);
   const Problem moved = plates.solve(run.log());
@@ -308,12 +308,8 @@ void solve_with_plates(Run &run, Problem problem) {
   }
 }
 
-void move_plates(Problem problem, const SolidSurface &surface, const PlateSolver &solver,
-                 std::vector<std::string> &warnings) {
-  Log log;
+void move_plates(Problem problem, const SolidSurface &surface, const PlateSolver &solver, Log &log) {
   Plates(std::move(problem), surface, solver).solve(log);
-  for (std::string &warning : log.take_warnings())
-    warnings.push_back(std::move(warning));
 }
 
 } // namespace isochor

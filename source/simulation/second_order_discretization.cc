@@ -78,7 +78,7 @@ public:
     forget_solution();
     unknowns_ = transfer_ ? transfer_->start(*load_) : checked_->space.zeros();
     transfer_.reset();
-    return solver_->solve(*load_, unknowns_, log, &stresses_);
+    return solver_->solve(*load_, unknowns_, log, stresses_);
   }
 
   void release_solver() override { solver_.reset(); }

@@ -2,7 +2,6 @@
 
 #include "isochor/postprocess/integrals.h"
 #include "isochor/postprocess/triangulation_fields.h"
-#include "isochor/simulation/rigid_plates.h"
 #include "isochor/triangulation/mesh.h"
 #include "isochor/triangulation/second_order/solution.h"
 #include "isochor/triangulation/second_order/solver.h"
@@ -65,25 +64,16 @@ struct SecondOrderSystem<dim>::State {
       : data(std::move(settings)), mapping(map.clone()),
         body(dof_handler, triangulation::numbered_labels(dof_handler.get_triangulation()), problem,
              {0, &map}),
-        form(body, map, problem), warnings(body_warnings(body)) {
+        form(body, map, problem),
+        given({body.comm(), [this](int condition) { return form.geometry.surface(condition); }},
+              [this](const Problem &clamped) { apply(clamped); }),
+        warnings(body_warnings(body)) {
     if (data.maximum_iterations == 0 || data.maximum_iterations > std::numeric_limits<int>::max())
       throw misuse("SecondOrderSystem", "maximum_iterations must be a positive int");
     if (data.approximate_inverse && problem.axisymmetric)
       throw misuse("SecondOrderSystem",
                    "a body of revolution is solved directly, without approximate_inverse");
-    set_load(problem);
-  }
-
-  SolidSurface surface() const {
-    return {body.comm(), [this](int condition) { return form.geometry.surface(condition); }};
-  }
-
-  /// It keeps the last load if this one is refused.
-  void set_load(Problem loaded) {
-    loaded = prepare_load(std::move(loaded), surface());
-    apply(loaded);
-    given = std::move(loaded);
-    are_plates_known = count_free_components(given) == 0;
+    given.set(problem);
   }
 
   void apply(const Problem &clamped) {
@@ -92,19 +82,13 @@ struct SecondOrderSystem<dim>::State {
     applied = std::move(next);
   }
 
-  /// About how many solves the plates take.
-  int loads() const {
-    const int free = count_free_components(given);
-    return free == 0 ? 1 : free + 2;
-  }
-
   /// The first call sets it up.
   second_order::Solver<dim> &solver() {
     if (ready_solver)
       return *ready_solver;
     SolverSettings settings;
     settings.maximum_iterations = static_cast<int>(data.maximum_iterations);
-    settings.loads = loads();
+    settings.loads = given.count_solves();
     typename second_order::Solver<dim>::Inverter invert;
     if (data.approximate_inverse) {
       settings.preconditioner = PreconditionerKind::amg;
@@ -117,14 +101,15 @@ struct SecondOrderSystem<dim>::State {
 
   unsigned int solve() {
     if (const double swelling = applied->load.forced_swelling(); swelling > 0)
-      throw confined_swelling(given, swelling);
+      throw confined_swelling(given.problem(), swelling);
     solution.reset();
     unknowns = form.space.zeros();
     Log silent;
-    const SolverReport report = solver().solve(applied->load, unknowns, silent);
+    second_order::KnownStress<dim> stresses;
+    const SolverReport report = solver().solve(applied->load, unknowns, silent, stresses);
     if (!report.converged)
       throw CollectiveError("isochor::SecondOrderSystem::solve: " + report.failure);
-    solution.emplace(applied->load, unknowns, form.geometry.volume());
+    solution.emplace(applied->load, unknowns, form.geometry.volume(), std::move(stresses));
     return report.iterations;
   }
 
@@ -134,7 +119,7 @@ struct SecondOrderSystem<dim>::State {
   }
 
   const second_order::Solution<dim> &solved() const {
-    if (!solution || !are_plates_known)
+    if (!solution || !given.are_plates_known())
       throw misuse("SecondOrderSystem", "call solve() first");
     return *solution;
   }
@@ -144,8 +129,7 @@ struct SecondOrderSystem<dim>::State {
   triangulation::Body<dim> body;
   second_order::MixedForm<dim> form;
   std::optional<second_order::Solver<dim>> ready_solver;
-  Problem given;
-  bool are_plates_known = false;
+  SystemLoad given;
   std::unique_ptr<const Applied> applied;
   BlockVector unknowns;
   std::optional<second_order::Solution<dim>> solution;
@@ -161,7 +145,7 @@ SecondOrderSystem<dim>::SecondOrderSystem(const dealii::Mapping<dim> &mapping,
 
 template <int dim>
 void SecondOrderSystem<dim>::set_load(const Model<dim> &model) {
-  state_->set_load(as_load_on(state_->body, state_->given, model, state_->mapping.get()));
+  state_->given.set(as_load_on(state_->body, state_->given.problem(), model, state_->mapping.get()));
 }
 
 template <int dim>
@@ -169,23 +153,10 @@ unsigned int SecondOrderSystem<dim>::solve(Vector &displacement, std::optional<d
   State &state = *state_;
   if (tolerance)
     check_tolerance(*tolerance);
-  state.solver().set_accuracy(tolerance, state.loads());
-  unsigned int iterations = 0;
-  if (count_free_components(state.given) == 0) {
-    iterations = state.solve();
-  } else {
-    const PlateSolver solver{
-        [&](const LoadCase &load_case) {
-          state.apply(load_case.problem);
-          iterations += state.solve();
-          return true;
-        },
-        [&](const Problem &problem) { return integrate_boundaries(*state.solution, problem); },
-        [&] { return state.applied->load.has_force(); }};
-    state.are_plates_known = false;
-    move_plates(state.given, state.surface(), solver, state.warnings);
-    state.are_plates_known = true;
-  }
+  state.solver().set_accuracy(tolerance, state.given.count_solves());
+  const LastSolve last{[&](const Problem &problem) { return integrate_boundaries(*state.solution, problem); },
+                       [&] { return state.applied->load.has_force(); }};
+  const unsigned int iterations = state.given.solve([&] { return state.solve(); }, last, state.warnings);
   state.give_displacement(displacement);
   return iterations;
 }
@@ -209,7 +180,7 @@ SecondOrderSystem<dim>::preconditioner() const {
 
 template <int dim>
 const typename SecondOrderSystem<dim>::BlockVector &SecondOrderSystem<dim>::right_hand_side() const {
-  require_known_plates(state_->are_plates_known, "SecondOrderSystem::right_hand_side");
+  require_known_plates(state_->given.are_plates_known(), "SecondOrderSystem::right_hand_side");
   return state_->applied->load.right_hand_side();
 }
 

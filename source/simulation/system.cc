@@ -2,7 +2,6 @@
 
 #include "isochor/postprocess/integrals.h"
 #include "isochor/postprocess/triangulation_fields.h"
-#include "isochor/simulation/rigid_plates.h"
 #include "isochor/triangulation/distortion.h"
 #include "isochor/triangulation/results/solution.h"
 #include "isochor/triangulation/solver/linear_solver.h"
@@ -18,20 +17,13 @@ struct System<dim>::State {
                    ? triangulation::LinearSolver<dim>(a, *preconditioner)
                    : triangulation::LinearSolver<dim>(
                          a, triangulation::make_plan(triangulation::mesh_facts(body, loaded), {}), {})),
+        given(surface_of(body), [this](const Problem &clamped) { apply(clamped); }),
         warnings(body_warnings(body)) {
-    set_load(std::move(loaded));
+    given.set(std::move(loaded));
     if (const auto warning = triangulation::distortion_warning(body.distortion(), body.count_refinements()))
       warnings.insert(warnings.begin(), *warning);
   }
 
-  /// It keeps the last load if this one is refused.
-  void set_load(Problem loaded) {
-    loaded = prepare_load(std::move(loaded), surface_of(body));
-    apply(loaded);
-    given = std::move(loaded);
-  }
-
-  /// For a problem whose plates are clamped.
   void apply(const Problem &clamped) {
     load = std::make_shared<const triangulation::Load<dim>>(*regions, clamped);
     right_hand_side = triangulation::load_vector(solver.system_operator(), *load);
@@ -51,16 +43,15 @@ struct System<dim>::State {
   }
 
   const State &known(const std::string &member) const {
-    require_known_plates(has_found_plates || count_free_components(given) == 0, "System::" + member);
+    require_known_plates(given.are_plates_known(), "System::" + member);
     return *this;
   }
 
   std::shared_ptr<const triangulation::Regions<dim>> regions;
   const triangulation::Body<dim> &body;
   triangulation::LinearSolver<dim> solver;
-  Problem given;
+  SystemLoad given;
   Problem applied; ///< the same with the motion of the plates that `load` has
-  bool has_found_plates = false;
   std::shared_ptr<const triangulation::Load<dim>> load;
   Vector right_hand_side;
   std::vector<std::string> warnings;
@@ -80,8 +71,7 @@ System<dim>::System(const CondensedOperator<dim> &a, const TrilinosOperator &pre
 
 template <int dim>
 void System<dim>::set_load(const Model<dim> &model) {
-  state_->set_load(as_load_on(state_->body, state_->given, model));
-  state_->has_found_plates = false;
+  state_->given.set(as_load_on(state_->body, state_->given.problem(), model));
 }
 
 template <int dim>
@@ -112,22 +102,10 @@ unsigned int System<dim>::solve(Vector &displacement, double tolerance) const {
   State &state = *state_;
   check_tolerance(tolerance);
   state.solver.set_tolerance(tolerance);
-  if (count_free_components(state.given) == 0)
-    return state.solve(displacement);
-
-  unsigned int iterations = 0;
-  const PlateSolver solver{
-      [&](const LoadCase &load_case) {
-        state.apply(load_case.problem);
-        iterations += state.solve(displacement);
-        return true;
-      },
+  const LastSolve last{
       [&](const Problem &problem) { return integrate_boundaries(state.recover(displacement), problem); },
       [&] { return state.load->has_force(); }};
-  state.has_found_plates = false;
-  move_plates(state.given, surface_of(state.body), solver, state.warnings);
-  state.has_found_plates = true;
-  return iterations;
+  return state.given.solve([&] { return state.solve(displacement); }, last, state.warnings);
 }
 
 template <int dim>

@@ -26,7 +26,7 @@ struct RefinedAtRandom {
     for (int round = 0; round < rounds; ++round) {
       for (const auto &cell : mesh.triangulation().active_cell_iterators())
         if (cell->is_locally_owned() &&
-            noise(triangulation::CellGeometry::of(cell).centre(), seed) > (dim == 2 ? 0.7 : 0.98))
+            noise(CellGeometry::of(cell).centre(), seed) > (dim == 2 ? 0.7 : 0.98))
           cell->set_refine_flag();
       mesh.refine();
     }
@@ -37,9 +37,10 @@ struct RefinedAtRandom {
     SolverSettings settings;
     settings.tolerance = 1e-10;
     form::BlockVector unknowns = mixed.space.zeros();
+    form::KnownStress<dim> stresses;
     Log log;
     const SolverReport report =
-        form::Solver<dim>(mixed.matrix, {method, 0, false}, settings).solve(load, unknowns, log);
+        form::Solver<dim>(mixed.matrix, {method, 0, false}, settings).solve(load, unknowns, log, stresses);
     EXPECT_TRUE(report.converged) << report.failure;
     return unknowns;
   }

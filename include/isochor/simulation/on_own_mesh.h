@@ -2,7 +2,7 @@
 
 #include "isochor/scheme/discrete_solution.h"
 #include "isochor/simulation/model.h"
-#include "isochor/simulation/total_loads.h"
+#include "isochor/simulation/system_load.h"
 #include "isochor/system.h"
 #include "isochor/triangulation/body.h"
 
@@ -26,12 +26,6 @@ Problem as_load_on(const triangulation::Body<dim> &body, const Problem &built, c
 /// `body` must outlive it.
 template <int dim>
 SolidSurface surface_of(const triangulation::Body<dim> &body);
-
-/// Checks the plates of a problem and clamps their faces, and spreads its total loads. Collective.
-Problem prepare_load(Problem problem, const SolidSurface &surface);
-
-/// Throws InputError, in the name of this `member`, unless the motion of all plates is known.
-void require_known_plates(bool are_known, const std::string &member);
 
 /// Of parts one cell thick and of floating islands. Collective.
 template <int dim>

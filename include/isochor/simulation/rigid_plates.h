@@ -8,14 +8,17 @@
 
 namespace isochor {
 
-/// What the plates ask of a run or of a system of the library. All of it is collective.
-struct PlateSolver {
-  /// Returns whether all solves so far have converged.
-  std::function<bool(const LoadCase &)> solve;
-
-  // These concern the last solve.
+/// What the plates ask about the last solve. Both are collective.
+struct LastSolve {
   std::function<std::vector<BoundaryResult>(const Problem &)> boundaries;
   std::function<bool()> has_force;
+};
+
+/// A run or a system of the library, as the plates see it.
+struct PlateSolver {
+  /// Returns whether all solves so far have converged. Collective.
+  std::function<bool(const LoadCase &)> solve;
+  LastSolve last;
 };
 
 /// Solves `problem`, which has the supports of the body, and finishes the run. It throws InputError if the
@@ -23,8 +26,7 @@ struct PlateSolver {
 void solve_with_plates(Run &run, Problem problem);
 
 /// The same without a run. The last solve is that with the motion found.
-void move_plates(Problem problem, const SolidSurface &surface, const PlateSolver &solver,
-                 std::vector<std::string> &warnings);
+void move_plates(Problem problem, const SolidSurface &surface, const PlateSolver &solver, Log &log);
 
 /// Makes the checks of those functions that need no solve.
 void check_plates(const Problem &problem, const SolidSurface &surface);

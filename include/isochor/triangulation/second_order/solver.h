@@ -28,8 +28,7 @@ public:
 
   /// Starts from `solution`. If the plan allows it, an iteration that is slow or fails gives way to a more
   /// robust method. If it has found the `stresses` of the solution on the way, it leaves them there.
-  SolverReport solve(const Load<dim> &load, BlockVector &solution, Log &log,
-                     KnownStress<dim> *stresses = nullptr);
+  SolverReport solve(const Load<dim> &load, BlockVector &solution, Log &log, KnownStress<dim> &stresses);
 
 private:
   void set_up();
