@@ -42,7 +42,7 @@ private:
   Exchange ghosts_;
 };
 
-/// Lets CG run Lanczos's method on the product of `inverse` and `matrix`. It has no load and no stress.
+/// Lets CG run Lanczos's method on the product of `inverse` and `matrix`. It has no load.
 class Pencil : public SystemOn<Field> {
 public:
   Pencil(const Layout &layout, const Operator &matrix, const Preconditioner &inverse)
@@ -52,10 +52,7 @@ public:
   void precondition(Slot r, Slot z) override { inverse_.apply((*this)[r], (*this)[z]); }
   double dot(Slot x, Slot y) override { return layout_.dot((*this)[x], (*this)[y]); }
   double max_norm(Slot x) override { return layout_.comm.max((*this)[x].local_max_norm()); }
-  bool has_force() const override { return false; }
   void recompute_residual() override { throw std::logic_error("a pencil has no load"); }
-  Magnitude stress_magnitude(Slot /*x*/) override { throw std::logic_error("a pencil has no stress"); }
-  StressScale stress_scale() const override { throw std::logic_error("a pencil has no stress"); }
 
 private:
   Field zeros() const override { return layout_.make_field(); }

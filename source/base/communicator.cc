@@ -29,6 +29,10 @@ void Communicator::sum(std::vector<double> &values) const {
   MPI_Allreduce(MPI_IN_PLACE, values.data(), static_cast<int>(values.size()), MPI_DOUBLE, MPI_SUM, handle_);
 }
 
+void Communicator::sum(float *values, std::size_t count) const {
+  MPI_Allreduce(MPI_IN_PLACE, values, static_cast<int>(count), MPI_FLOAT, MPI_SUM, handle_);
+}
+
 void Communicator::sum(const std::vector<Point *> &vectors) const {
   std::vector<double> values;
   for (const Point *vector : vectors)

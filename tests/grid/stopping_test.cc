@@ -139,6 +139,21 @@ TEST(ParallelAutomaticCriterion, GetsThereOrSaysSoBeyondItsRange) {
   }
 }
 
+/// Rounding leaves a stress of the size of λ times its error, which is far above the soft disc's scale.
+TEST(ParallelAutomaticCriterion, AcceptsARigidMotionAtTheRoundingFloor) {
+  Case input = box_case({32, 32, 0}, 1e10);
+  input.problem.materials.push_back(solid(1e-4, 1e-4, [](const Point &x) {
+    return norm(x - Point{0.5, 0.5, 0}) < 0.2;
+  }));
+  clamp_all_sides(input.problem).displacement = {ScalarField([](const Point &x) { return 1 - 0.1 * x[1]; }),
+                                                 ScalarField([](const Point &x) { return 0.1 * x[0]; }),
+                                                 ScalarField()};
+  input.output.probes = {{0.5, 0.5, 0}};
+  const ProbeResult centre = solve(input).probes.at(0);
+  EXPECT_NEAR(centre.displacement[0], 0.95, 1e-5);
+  EXPECT_NEAR(centre.displacement[1], 0.05, 1e-5);
+}
+
 /// Both moduli jump by up to twelve decades from cell to cell, which no coarse space follows.
 TEST(ParallelAutomaticCriterion, ADirectSolveTakesOverFromASlowIteration) {
   Case input = loaded_case({48, 48, 0}, 1, Loading::rough_force);

@@ -1,6 +1,6 @@
 // Every preconditioner is checked for its iterations, and for its answer against a direct solve.
 
-#include "isochor/solver/stopping.h"
+#include "isochor/solver/fallback.h"
 #include "isochor/triangulation/mesh.h"
 #include "isochor/triangulation/solver/linear_solver.h"
 #include "support/meshes.h"

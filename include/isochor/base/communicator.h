@@ -27,6 +27,7 @@ public:
 
   /// Replaces each entry by its sum over the ranks.
   void sum(std::vector<double> &values) const;
+  void sum(float *values, std::size_t count) const;
   void sum(const std::vector<Point *> &vectors) const;
 
   /// The values of all ranks, one rank after the other.

@@ -10,13 +10,6 @@ struct Magnitude {
   double norm = 0;
 };
 
-/// The extreme shear moduli over the diameter of the body: the stress of a deformation of size 1.
-struct StressScale {
-  double softest = 0;
-  double stiffest = 0;
-  double rounding = 0; ///< the error in stress that rounding such a deformation may cause
-};
-
 /// The vectors of a solve.
 enum class Slot { solution, residual, preconditioned, direction, correction };
 
@@ -44,30 +37,6 @@ public:
   virtual void assign(Slot y, Slot x) = 0;
   virtual double dot(Slot x, Slot y) = 0;
   virtual double max_norm(Slot x) = 0;
-
-  /// Of the subface stresses that `x` causes. The solution has the prescribed boundary displacements, and
-  /// the other vectors have zeros there.
-  virtual Magnitude stress_magnitude(Slot x) = 0;
-
-  /// Whether there is a force, as opposed to prescribed displacements only.
-  virtual bool has_force() const = 0;
-
-  virtual StressScale stress_scale() const = 0;
-
-  /// The force that a residual of 1 stands for.
-  virtual double force_unit() const { return 1; }
-
-  /// The start is the solution if it leaves no larger force unbalanced.
-  virtual double negligible_force() const { return 0; }
-
-  /// The displacement that the eigenstrains would cause in a free body.
-  virtual double free_displacement() const { return 0; }
-
-  /// Whether the softest material is so far from all others that it may stand for empty space.
-  virtual bool may_have_air() const { return false; }
-
-  /// Whether A is singular, with parts that move freely or almost so.
-  virtual bool has_mechanisms() const { return false; }
 };
 
 /// Keeps the vectors of a LinearSystem, for a `Vector` that has deal.II's add() and sadd().

@@ -16,9 +16,7 @@ public:
   }
   double dot(Slot x, Slot y) override { return body_.mesh().layout().dot(at(x), at(y)); }
   double max_norm(Slot x) override { return body_.mesh().comm().max(at(x).local_max_norm()); }
-  bool has_mechanisms() const override {
-    return !method_.exact_.has_springs() && body_.has_void() && body_.thin_cells().count > 0;
-  }
+  bool has_springs() const override { return method_.exact_.has_springs(); }
 
 private:
   Field zeros() const final {

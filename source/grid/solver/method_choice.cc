@@ -5,8 +5,8 @@
 #include "isochor/grid/solver/softening.h"
 #include "isochor/grid/solver/texture.h"
 #include "isochor/grid/solver/two_grid.h"
+#include "isochor/solver/fallback.h"
 #include "isochor/solver/size_limits.h"
-#include "isochor/solver/stopping.h"
 
 // doc/solvers.md has the two tables of this file, row by row, and what each row gains.
 
@@ -14,6 +14,29 @@ namespace isochor::grid {
 namespace {
 
 using Kind = PreconditionerKind;
+
+/// The bounds of the words in those tables.
+struct Bounds {
+  double even_contrast = 200;
+  double even_solid_share = 0.75;
+
+  double flatness = 20;
+  double rubber_per_contrast = 50;
+  double least_rubber_limit = 2e4;
+  double largest_rubber_limit = 2e6;
+
+  double compressible_lame_ratio = 20;
+  std::size_t large_cells = 20000;
+  double mostly_void_work = 0.25;
+  std::size_t curved_corner_kinds = 40;
+  double ragged_share = 0.1; ///< also for speckled cells
+
+  int fft_patience_per_cycle = 150;
+  int longest_fft_patience = 750;
+  double direct_bytes = 10e9;
+};
+
+constexpr Bounds bounds;
 
 /// Why the method `kind` cannot solve on this body; empty if it can.
 std::string objection(const RegionTable &regions, Kind kind) {
@@ -30,17 +53,17 @@ std::string objection(const RegionTable &regions, Kind kind) {
 
 /// In a smaller body `multilevel` costs little, whatever it holds.
 bool is_large(const Mesh &mesh) {
-  return mesh.cells().size() >= 20000;
+  return mesh.cells().size() >= bounds.large_cells;
 }
 
 /// Whether the shape of the materials makes `multilevel` slower than `pieces`. Collective.
 bool defeats_splines(const RegionTable &regions) {
   const Body &body = regions.body();
   const Texture texture = measure_texture(regions);
-  const bool is_curved = texture.corner_kinds >= 40;
-  const bool is_ragged = is_large(body.mesh()) && texture.interface_share >= 0.1;
-  const bool is_speckled = is_large(body.mesh()) && texture.speckled_share >= 0.1;
-  if (body.range().largest_lame_ratio > 20)
+  const bool is_curved = texture.corner_kinds >= bounds.curved_corner_kinds;
+  const bool is_ragged = is_large(body.mesh()) && texture.interface_share >= bounds.ragged_share;
+  const bool is_speckled = is_large(body.mesh()) && texture.speckled_share >= bounds.ragged_share;
+  if (body.range().largest_lame_ratio > bounds.compressible_lame_ratio)
     return is_ragged && is_curved && choose_softening(body).rounds > 0;
   return body.has_loose_fragments() ||
          (body.mesh().dim() == 3 ? is_curved || is_speckled : is_ragged && body.has_void());
@@ -54,14 +77,15 @@ Kind choose_automatically(const RegionTable &regions, const SolverSettings &sett
   const double contrast = range.largest_mu / range.smallest_mu;
   const auto [narrowest, widest] =
       std::minmax({mesh.width(0, 0), mesh.width(1, 0), mesh.width(mesh.dim() - 1, 0)});
+  const double rubber_limit = std::clamp(bounds.rubber_per_contrast * contrast, bounds.least_rubber_limit,
+                                         bounds.largest_rubber_limit);
 
-  const bool is_even =
-      std::max(contrast, range.largest_bulk / range.smallest_bulk) <= 200 && solid_share >= 0.75;
+  const bool is_even = std::max(contrast, range.largest_bulk / range.smallest_bulk) <= bounds.even_contrast &&
+                       solid_share >= bounds.even_solid_share;
   const bool needs_patches = settings.operator_kind == OperatorKind::assembled || !mesh.has_equal_cells() ||
-                             widest > 20 * narrowest ||
-                             range.largest_lame_ratio > std::clamp(50 * contrast, 2e4, 2e6);
-  const bool is_mostly_void =
-      mesh.dim() == 3 && is_large(mesh) && solid_share * PieceSolver::cycles_per_step(range) <= 0.25;
+                             widest > bounds.flatness * narrowest || range.largest_lame_ratio > rubber_limit;
+  const bool is_mostly_void = mesh.dim() == 3 && is_large(mesh) &&
+                              solid_share * PieceSolver::cycles_per_step(range) <= bounds.mostly_void_work;
 
   const std::initializer_list<std::pair<bool, Kind>> rules{
       {mesh.is_periodic() && is_even, Kind::fft},
@@ -106,13 +130,15 @@ std::vector<Fallback> list_fallbacks(const RegionTable &regions, SolverSettings 
 
   // By then `fft` has cost as much as a whole solve by `pieces`.
   if (first == Kind::fft && is_automatic && objection(regions, Kind::pieces).empty())
-    list.push_back({Kind::pieces, "`pieces`",
-                    std::min(750, 150 * PieceSolver::cycles_per_step(regions.body().range()))});
+    list.push_back(
+        {Kind::pieces, "`pieces`",
+         std::min(bounds.longest_fft_patience,
+                  bounds.fft_patience_per_cycle * PieceSolver::cycles_per_step(regions.body().range()))});
 
   // Larger factors would take more than a few minutes.
   settings.preconditioner = Kind::direct;
   if (const double bytes = uniform_memory(mesh.dim(), mesh.cells().upper, mesh.comm().size(), settings);
-      (first == Kind::multilevel || first == Kind::pieces || !list.empty()) && bytes < 10e9 &&
+      (first == Kind::multilevel || first == Kind::pieces || !list.empty()) && bytes < bounds.direct_bytes &&
       has_room_for(bytes, mesh.comm()))
     list.push_back({Kind::direct, "a direct solve", usual_patience});
 

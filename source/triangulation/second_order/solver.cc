@@ -1,5 +1,6 @@
 #include "isochor/triangulation/second_order/solver.h"
 
+#include "isochor/solver/fallback.h"
 #include "isochor/solver/stopping.h"
 #include "isochor/triangulation/solver/preconditioner.h"
 
@@ -115,7 +116,7 @@ IndefiniteSystem Solver<dim>::system(const Load<dim> &load, KnownStress<dim> &st
 
 template <int dim>
 SolverReport Solver<dim>::solve(const Load<dim> &load, BlockVector &solution, Log &log,
-                                KnownStress<dim> *stresses) {
+                                KnownStress<dim> &stresses) {
   for (int spent = 0;;) {
     KnownStress<dim> last;
     const int left = settings_.maximum_iterations - spent;
@@ -125,8 +126,8 @@ SolverReport Solver<dim>::solve(const Load<dim> &load, BlockVector &solution, Lo
                                              may_hand_over ? std::min(left, usual_patience) : left, log);
     report.iterations = spent += report.iterations;
     // An iteration renews its tolerances for the very solution that it accepts.
-    if (report.converged && last && stresses != nullptr)
-      stresses->emplace(std::move(*last));
+    if (report.converged && last)
+      stresses.emplace(std::move(*last));
     last.reset();
     if (report.converged || !may_hand_over || spent >= settings_.maximum_iterations)
       return report;

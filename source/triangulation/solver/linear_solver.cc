@@ -1,5 +1,6 @@
 #include "isochor/triangulation/solver/linear_solver.h"
 
+#include "isochor/solver/fallback.h"
 #include "isochor/solver/size_limits.h"
 #include "isochor/solver/stopping.h"
 
@@ -47,12 +48,15 @@ public:
   }
   double dot(Slot x, Slot y) override { return at(x) * at(y); }
   double max_norm(Slot x) override { return at(x).linfty_norm(); }
-  bool has_force() const override { return load_.has_force(); }
 
-  double free_displacement() const override { return load_.largest_eigenstrain() * body_.diameter(); }
-  StressScale stress_scale() const override { return stress_scale_of(body_.range(), dim, body_.diameter()); }
+  Mechanics mechanics() {
+    return {[this](Slot x) { return stress_magnitude(x); },
+            stress_scale_of(body_.range(), dim, body_.diameter()), load_.has_force(),
+            load_.largest_eigenstrain() * body_.diameter()};
+  }
 
-  Magnitude stress_magnitude(Slot x) override {
+private:
+  Magnitude stress_magnitude(Slot x) {
     const bool loaded = x == Slot::solution;
     const Vector changes = volume_changes(solver_.a_, loaded ? &load_ : nullptr, at(x));
     const Magnitude own = solver_.a_.state().gauge.measure(
@@ -60,7 +64,6 @@ public:
     return {body_.comm().max(own.largest), std::sqrt(body_.comm().sum(own.norm * own.norm))};
   }
 
-private:
   Vector zeros() const override { return body_.unknowns().zeros(); }
   Vector &at(Slot slot) { return (*this)[slot]; }
 
@@ -86,7 +89,7 @@ SolverReport LinearSolver<dim>::solve(const Load<dim> &load, Vector &u, Log &log
     System system(*this, load);
     if (settings.resumed)
       system[Slot::solution] = u;
-    SolverReport report = iterate(system, settings, log);
+    SolverReport report = iterate(system, system.mechanics(), settings, log);
     u = system[Slot::solution];
     return report;
   };

@@ -2,7 +2,6 @@
 
 #include "isochor/grid/discretization/subcell_stresses.h"
 #include "isochor/grid/solver/method.h"
-#include "isochor/solver/linear_system.h"
 #include "isochor/solver/stopping.h"
 
 namespace isochor::grid {
@@ -22,7 +21,7 @@ public:
         value = settings.resumed ? result.displacement[cell] : load_.affine_displacement(cell);
       });
     result = {};
-    SolverReport report = iterate(*this, settings, log);
+    SolverReport report = iterate(*this, mechanics(), settings, log);
     for (const Slot slot : {Slot::preconditioned, Slot::direction, Slot::correction})
       this->release(slot);
     result.displacement = on_cells(Slot::solution, 1);
@@ -52,7 +51,41 @@ public:
     for_each_value(Slot::residual, [&](const Index &, Point &force) { force += share; });
   }
 
-  Magnitude stress_magnitude(Slot x) final {
+protected:
+  using ValueVisitor = std::function<void(const Index &cell, Point &value)>;
+
+  double force_unit() const { return force_unit_; }
+  const Load &load() const { return load_; }
+  Vector &at(Slot slot) { return (*this)[slot]; }
+
+private:
+  /// Whether the operator has the springs that hold parts one cell thick.
+  virtual bool has_springs() const = 0;
+
+  virtual void compute_residual() = 0;
+  virtual void apply_preconditioner(Slot r, Slot z) = 0;
+
+  /// stress_magnitude() without the part of the inner load.
+  virtual Magnitude operator_stress(Slot x) = 0;
+
+  /// Lets `visit` read and change the value of each owned solid cell.
+  virtual void for_each_value(Slot slot, const ValueVisitor &visit) = 0;
+
+  Mechanics mechanics() {
+    const Mesh &mesh = body_.mesh();
+    Mechanics facts;
+    facts.stress_magnitude = [this](Slot x) { return stress_magnitude(x); };
+    facts.stress_scale = stress_scale_of(body_.range(), mesh.dim(), mesh.diameter());
+    facts.has_force = load_.has_force();
+    facts.free_displacement = load_.largest_eigenstrain() * mesh.diameter();
+    facts.force_unit = force_unit_;
+    facts.negligible_force = load_.rounding_of_start();
+    facts.may_have_air = may_have_air();
+    facts.has_mechanisms = !has_springs() && body_.has_void() && body_.thin_cells().count > 0;
+    return facts;
+  }
+
+  Magnitude stress_magnitude(Slot x) {
     if (x != Slot::solution || !load_.has_strain_in_force())
       return operator_stress(x);
     CellVectors displacement = on_cells(x, 1);
@@ -60,11 +93,8 @@ public:
     return recovered_stress_magnitude(regions_, load_, displacement);
   }
 
-  bool has_force() const override { return load_.has_force(); }
-  double force_unit() const override { return force_unit_; }
-  double negligible_force() const override { return load_.rounding_of_start(); }
-  double free_displacement() const override { return load_.largest_eigenstrain() * body_.mesh().diameter(); }
-  bool may_have_air() const override {
+  /// Whether a wide gap parts the softest material from all others. Collective.
+  bool may_have_air() const {
     constexpr double air_spread = 10; // of the moduli that count as one material
     constexpr double least_gap = 1e4;
     const double softest = body_.range().smallest_mu;
@@ -75,25 +105,6 @@ public:
     }
     return !body_.mesh().comm().any(fills_gap);
   }
-  StressScale stress_scale() const override {
-    return stress_scale_of(body_.range(), body_.mesh().dim(), body_.mesh().diameter());
-  }
-
-protected:
-  using ValueVisitor = std::function<void(const Index &cell, Point &value)>;
-
-  const Load &load() const { return load_; }
-  Vector &at(Slot slot) { return (*this)[slot]; }
-
-private:
-  virtual void compute_residual() = 0;
-  virtual void apply_preconditioner(Slot r, Slot z) = 0;
-
-  /// stress_magnitude() without the part of the inner load.
-  virtual Magnitude operator_stress(Slot x) = 0;
-
-  /// Lets `visit` read and change the value of each owned solid cell.
-  virtual void for_each_value(Slot slot, const ValueVisitor &visit) = 0;
 
   CellVectors on_cells(Slot slot, double factor) {
     CellVectors values(body_);

@@ -3,7 +3,7 @@
 #include "isochor/grid/discretization/matrix_free_operator.h"
 #include "isochor/grid/solver/method.h"
 #include "isochor/grid/solver/method_choice.h"
-#include "isochor/solver/stopping.h"
+#include "isochor/solver/fallback.h"
 
 namespace isochor::grid {
 

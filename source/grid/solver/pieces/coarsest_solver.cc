@@ -165,8 +165,7 @@ void CoarsestSolver::solve(const AlignedVector<float> &load, AlignedVector<float
   std::fill(whole_.begin(), whole_.end(), 0.0F);
   for (std::size_t p = 0; p < pieces_.owned; ++p)
     std::copy_n(&load[piece_width * p], piece_width, place(p));
-  MPI_Allreduce(MPI_IN_PLACE, whole_.data(), static_cast<int>(whole_.size()), MPI_FLOAT, MPI_SUM,
-                comm_.handle());
+  comm_.sum(whole_.data(), whole_.size());
   lower_.solve(Sweep::forward, whole_, halfway_);
   upper_.solve(Sweep::backward, halfway_, whole_);
   for (std::size_t p = 0; p < pieces_.owned; ++p)

@@ -43,9 +43,7 @@ public:
   double max_norm(Slot x) override {
     return cells_.mesh().comm().max(at(x).view().lpNorm<Eigen::Infinity>());
   }
-  bool has_mechanisms() const override {
-    return cells_.body().has_void() && cells_.body().thin_cells().count > 0;
-  }
+  bool has_springs() const override { return false; }
 
 private:
   SolidVector zeros() const final {

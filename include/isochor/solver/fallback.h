@@ -1,0 +1,26 @@
+#pragma once
+
+#include "isochor/base/log.h"
+#include "isochor/solver/solver_report.h"
+
+#include <functional>
+
+namespace isochor {
+
+/// The iterations after which a multilevel method counts as very slow.
+inline constexpr int usual_patience = 300;
+
+/// A method that can take over from the present one.
+struct Successor {
+  std::string name;
+  int patience = usual_patience; ///< the iterations that the present method gets
+  std::function<void()> set_up;
+};
+
+/// Solves by `attempt`. If that fails or is very slow under the automatic criterion, and there is a
+/// `successor`, it sets that up and starts again with a warning. The report counts the iterations of all.
+SolverReport iterate_in_turn(SolverSettings settings, Log &log,
+                             const std::function<SolverReport(const SolverSettings &)> &attempt,
+                             const std::function<std::optional<Successor>()> &successor);
+
+} // namespace isochor

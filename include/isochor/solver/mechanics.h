@@ -1,0 +1,36 @@
+#pragma once
+
+#include "isochor/scheme/material_range.h"
+#include "isochor/solver/linear_system.h"
+
+#include <functional>
+
+namespace isochor {
+
+/// The extreme shear moduli over the diameter of the body: the stress of a deformation of size 1.
+struct StressScale {
+  double softest = 0;
+  double stiffest = 0;
+  double rounding = 0; ///< the error in stress that rounding such a deformation may cause
+};
+
+StressScale stress_scale_of(const MaterialRange &range, int dim, double diameter);
+
+/// What the stopping rules know of the body and the load behind a LinearSystem. CG needs none of it.
+struct Mechanics {
+  /// Of the subface stresses that a vector causes. The solution has the prescribed boundary displacements,
+  /// and the other vectors have zeros there. Collective.
+  std::function<Magnitude(Slot)> stress_magnitude;
+  StressScale stress_scale;
+
+  bool has_force = false;       ///< as opposed to prescribed displacements only
+  double free_displacement = 0; ///< what the eigenstrains would cause in a free body
+  double force_unit = 1;        ///< the force that a residual of 1 stands for
+  double negligible_force = 0;  ///< the start is the solution if it leaves no larger force unbalanced
+
+  // doc/solvers.md explains these two caveats.
+  bool may_have_air = false;   ///< whether the softest material may stand for empty space
+  bool has_mechanisms = false; ///< whether A is singular, with parts that move freely or almost so
+};
+
+} // namespace isochor
