@@ -100,14 +100,8 @@ private:
     Index index = first - Index{1, 0, 0};
     for (Motion &motion : row.cells) {
       motion.is_solid = solution_.body().is_solid(index);
-      if (motion.is_solid) {
-        const Point &turn = solution_.rotation(index);
-        motion.centre = mesh_.centre(index);
-        motion.displacement = solution_.displacement(index);
-        motion.gradient = solution_.strain(index);
-        add_scaled(motion.gradient, 1,
-                   {{{0, -turn[2], turn[1]}, {turn[2], 0, -turn[0]}, {-turn[1], turn[0], 0}}});
-      }
+      if (motion.is_solid)
+        motion = {true, mesh_.centre(index), solution_.displacement(index), solution_.gradient(index)};
       ++index[0];
     }
     return row.cells.data();

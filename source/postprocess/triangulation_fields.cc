@@ -13,7 +13,6 @@ namespace isochor {
 namespace {
 
 using dealii::DataComponentInterpretation::DataComponentInterpretation;
-using triangulation::CellGeometry;
 
 DataComponentInterpretation interpretation_of(OutputField field) {
   const FieldShape shape = field_kind(field).shape;

@@ -148,10 +148,11 @@ void Supports::gather(const Communicator &comm) {
       std::all_of(contacts_.begin(), contacts_.end(), [&](const auto &entry) { return floats(entry.first); });
 }
 
-void Supports::free_largest_fragment(const Communicator &comm, const std::map<double, double> &own_cells) {
+/// Returns the motions that are left free.
+std::vector<RigidMotion> Supports::free_largest_fragment(const Communicator &comm, const Shares &shares) {
   std::vector<double> records;
-  for (const auto &[label, count] : own_cells)
-    records.insert(records.end(), {label, count});
+  for (const auto &[label, share] : shares)
+    records.insert(records.end(), {label, share.cells});
   records = comm.concatenate(records);
   std::map<double, double> cells;
   for (std::size_t r = 0; r < records.size(); r += 2)
@@ -159,10 +160,10 @@ void Supports::free_largest_fragment(const Communicator &comm, const std::map<do
   const auto by_count = [](const auto &a, const auto &b) { return a.second < b.second; };
   const double largest = std::max_element(cells.begin(), cells.end(), by_count)->first;
 
-  free_body_motions_ =
+  std::vector<RigidMotion> motions =
       (contacts_.count(largest) > 0 ? contacts_.at(largest) : Contact{}).free_motions(problem_);
-  if (free_body_motions_.empty())
-    return;
+  if (motions.empty())
+    return {};
   free_fragment_ = largest;
   keeps_all_ = false;
   for (const auto &[label, contact] : contacts_)
@@ -170,14 +171,31 @@ void Supports::free_largest_fragment(const Communicator &comm, const std::map<do
       throw InputError(problem_.free_body_origin, "a free body must be one piece, but the material at " +
                                                       describe(contact.place, problem_.dim) +
                                                       " is loaded or held, and is not joined to the rest");
+  return motions;
 }
 
-void Supports::require_support(const Communicator &comm, const std::map<double, double> &own_cells) {
+Footing Supports::settle(const Communicator &comm, const Shares &shares) {
   gather(comm);
+  Footing footing;
   if (problem_.free_body)
-    free_largest_fragment(comm, own_cells);
-  if (problem_.allows_loose_fragments || free_fragment_)
-    return;
+    footing.free_motions = free_largest_fragment(comm, shares);
+  if (!problem_.allows_loose_fragments && !free_fragment_)
+    require_support(comm, shares);
+  footing.has_loose_fragments = keeps_loose_fragments();
+
+  double islands = 0;
+  double cells = 0;
+  for (const auto &[label, share] : shares)
+    if (floats(label)) {
+      islands += share.leads ? 1 : 0;
+      cells += share.cells;
+    }
+  footing.islands = {static_cast<std::int64_t>(comm.sum(islands)),
+                     static_cast<std::int64_t>(comm.sum(cells))};
+  return footing;
+}
+
+void Supports::require_support(const Communicator &comm, const Shares &shares) const {
   const int dim = problem_.dim;
   Origin origin{problem_.file, 0, "Boundary conditions"};
   if (!problem_.boundary_conditions.empty())
@@ -195,7 +213,7 @@ void Supports::require_support(const Communicator &comm, const std::map<double, 
   std::vector<double> cells;
   cells.reserve(contacts_.size());
   for (const auto &entry : contacts_)
-    cells.push_back(own_cells.count(entry.first) > 0 ? own_cells.at(entry.first) : 0);
+    cells.push_back(shares.count(entry.first) > 0 ? shares.at(entry.first).cells : 0);
   comm.sum(cells);
 
   const auto largest =

@@ -9,7 +9,7 @@
 #include "isochor/grid/solver/linear_solver.h"
 #include "isochor/grid/solver/method_choice.h"
 #include "isochor/io/output/scan_axes.h"
-#include "isochor/io/parameters/text.h"
+#include "isochor/io/text.h"
 #include "isochor/postprocess/grid_fields.h"
 
 namespace isochor {
@@ -43,7 +43,7 @@ std::string empty_sides(const Body &body) {
     if (!mesh.comm().any(has_solid))
       names.push_back("xyz"[side / 2] + std::string(side % 2 == 0 ? " min" : " max"));
   }
-  return names.empty() ? "" : (names.size() == 1 ? "side " : "sides ") + parameters::join(names, ", ");
+  return names.empty() ? "" : (names.size() == 1 ? "side " : "sides ") + join(names, ", ");
 }
 
 class GridDiscretization : public Discretization {

@@ -275,28 +275,23 @@ void Body<dim>::remove_islands(const Problem &problem, const dealii::Mapping<dim
   fragments_ = label_fragments(comm(), unknowns_.cells(), links);
 
   Supports supports(problem);
-  std::map<double, double> sizes;
-  for (unsigned int c = 0; c < size(); ++c)
-    sizes[fragments_[c]] += c < owned() && cells_[c].is_solid() ? 1 : 0;
+  Supports::Shares shares;
+  for (unsigned int c = 0; c < owned(); ++c)
+    if (cells_[c].is_solid()) {
+      Supports::Share &share = shares[fragments_[c]];
+      ++share.cells;
+      share.leads |= fragments_[c] == unknowns_.cells().global(c);
+    }
   add_supports(problem, mapping, supports);
-  supports.require_support(comm(), sizes);
-  free_motions_ = supports.free_body_motions();
-
-  std::map<double, bool> floats;
-  for (const auto &entry : sizes)
-    floats[entry.first] = supports.floats(entry.first);
-  double count = 0;
+  footing_ = supports.settle(comm(), shares);
+  if (footing_.islands.count == 0)
+    return;
   for (unsigned int c = 0; c < size(); ++c)
-    if (cells_[c].is_solid() && floats[fragments_[c]]) {
-      count += c < owned() && fragments_[c] == unknowns_.cells().global(c) ? 1 : 0;
+    if (cells_[c].is_solid() && supports.floats(fragments_[c])) {
       cells_[c].material = -1;
       cells_[c].conditions.fill(-1);
     }
-  const std::int64_t before = range_.solid_cells;
-  islands_.count = static_cast<std::int64_t>(comm().sum(count));
-  if (islands_.count > 0)
-    measure_material();
-  islands_.cells = before - range_.solid_cells;
+  measure_material();
 }
 
 template <int dim>

@@ -1,6 +1,6 @@
 #include "isochor/triangulation/curved_cell.h"
 
-#include "isochor/triangulation/cell_geometry.h"
+#include "isochor/scheme/cell_geometry.h"
 
 #include <cassert>
 

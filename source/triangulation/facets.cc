@@ -1,7 +1,7 @@
 #include "isochor/triangulation/facets.h"
 
 #include "isochor/base/error.h"
-#include "isochor/triangulation/cell_geometry.h"
+#include "isochor/scheme/cell_geometry.h"
 
 #include <deal.II/grid/tria_accessor.h>
 

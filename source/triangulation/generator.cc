@@ -1,8 +1,8 @@
 #include "isochor/triangulation/generator.h"
 
 #include "isochor/base/memory.h"
+#include "isochor/scheme/cell_geometry.h"
 #include "isochor/solver/size_limits.h"
-#include "isochor/triangulation/cell_geometry.h"
 #include "isochor/triangulation/solver/plan.h"
 
 #include <deal.II/base/mpi.h>

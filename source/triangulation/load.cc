@@ -1,6 +1,7 @@
 #include "isochor/triangulation/load.h"
 
 #include "isochor/problem/anisotropy.h"
+#include "isochor/scheme/face_means.h"
 #include "isochor/triangulation/stress_gauge.h"
 
 #include <deal.II/grid/tria_accessor.h>
@@ -152,34 +153,21 @@ void Load<dim>::average_face_data(const Body<dim> &body, const Problem &problem)
         continue;
       const BoundaryCondition &condition = problem.boundary_conditions[body[c].conditions[f]];
       const CellGeometry shape = body.geometry(c);
-      const auto points = shape.face_quadrature(f);
-      Point moments{}; // of the last field, with the normal
-      const auto mean = [&](const ScalarField &field) {
-        double sum = 0;
-        moments = {};
-        for (const auto &[x, area, weight] : points) {
-          const double value = field(x);
-          sum += weight * value;
-          moments += value * area;
-        }
-        return field.is_constant() ? field({}) : sum;
-      };
+      const FaceMeans means = face_means(condition, shape.face_quadrature(f), dim);
       const Point centroid = shape.face_centroid(f);
       const Point step = step_to_foot(shape, f, body.fixed(c, f));
+      if (c < body.owned())
+        outflow_[c] += means.outflow;
 
       FaceData &data = faces_[key(c, f)];
-      data.pressure = mean(condition.pressure);
+      data.pressure = means.pressure;
+      data.traction = means.traction;
+      data.displacement = data.displacement_at_foot = means.displacement;
       for (int i = 0; i < dim; ++i)
-        if (const std::optional<ScalarField> &value = condition.displacement[i]) {
-          data.displacement[i] = data.displacement_at_foot[i] = mean(*value);
-          if (c < body.owned())
-            outflow_[c] += moments[i];
-          if (step != Point{})
-            data.displacement_at_foot[i] += (*value)(centroid + step) - (*value)(centroid);
-        } else {
-          data.traction[i] = mean(condition.traction[i]);
+        if (const std::optional<ScalarField> &value = condition.displacement[i]; !value)
           has_force_ |= data.traction[i] != 0 || data.pressure != 0;
-        }
+        else if (step != Point{})
+          data.displacement_at_foot[i] += (*value)(centroid + step) - (*value)(centroid);
     }
 }
 

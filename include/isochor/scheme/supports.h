@@ -39,10 +39,27 @@ struct SupportFace {
   std::array<Point, 2> tangents{}; ///< the second is zero in two dimensions
 };
 
+/// How the supports hold a body.
+struct Footing {
+  FloatingIslands islands;
+  std::vector<RigidMotion>
+      free_motions; ///< what the supports of a free body leave free; nothing in any other
+
+  /// Whether a fragment that does not float is still free to move, which makes the matrix singular.
+  bool has_loose_fragments = false;
+};
+
 /// Decides which fragments of a body its supports hold. A fragment is a largest set of solid cells that faces
 /// join. Each rank adds its own faces and cells; a fragment has the same label on all ranks.
 class Supports {
 public:
+  /// This rank's part of a fragment.
+  struct Share {
+    double cells = 0;
+    bool leads = false; ///< on exactly one rank
+  };
+  using Shares = std::map<double, Share>; ///< by label
+
   explicit Supports(const Problem &problem) : problem_(problem) {}
 
   void add_face(double fragment, const SupportFace &face);
@@ -51,20 +68,14 @@ public:
   /// add_face().
   void add_point(double fragment, const SurfacePoint &point);
 
-  /// Joins what the ranks have added, and takes the number of this rank's cells in each fragment. Throws
-  /// InputError, naming the free rigid motions, if the supports hold no fragment, or not the largest that
-  /// they touch, or not one that is loaded. The largest fragment of a free body needs no support. Collective.
-  void require_support(const Communicator &comm, const std::map<double, double> &own_cells);
-
-  /// What the supports of a free body leave free; nothing in any other.
-  const std::vector<RigidMotion> &free_body_motions() const { return free_body_motions_; }
+  /// Joins what the ranks have added. Throws InputError, naming the free rigid motions, if the supports hold
+  /// no fragment, or not the largest that they touch, or not one that is loaded. The largest fragment of a
+  /// free body needs no support. Collective.
+  Footing settle(const Communicator &comm, const Shares &shares);
 
   /// Whether the fragment can move freely and carries no load from the boundary. A fragment that is gripped
   /// on two sides does not float: it carries load, and its free motions do no work.
   bool floats(double fragment) const;
-
-  /// Whether a fragment that does not float is still free to move, which makes the matrix singular.
-  bool keeps_loose_fragments() const;
 
 private:
   /// The faces of a fragment on which one displacement component is prescribed.
@@ -90,11 +101,12 @@ private:
   };
 
   void gather(const Communicator &comm);
-  void free_largest_fragment(const Communicator &comm, const std::map<double, double> &own_cells);
+  void require_support(const Communicator &comm, const Shares &shares) const;
+  bool keeps_loose_fragments() const;
+  std::vector<RigidMotion> free_largest_fragment(const Communicator &comm, const Shares &shares);
 
   const Problem &problem_;
   std::optional<double> free_fragment_;
-  std::vector<RigidMotion> free_body_motions_;
   std::map<double, Contact> contacts_;
   bool keeps_all_ = false; ///< if every fragment is loose, none is left out, so that a body remains
 };

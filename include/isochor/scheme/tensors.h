@@ -9,10 +9,16 @@ namespace isochor {
 constexpr std::array<std::array<int, 2>, 6> symmetric_entries{
     {{0, 0}, {1, 1}, {2, 2}, {0, 1}, {1, 2}, {0, 2}}};
 
-/// The displacement at `arm` from a point that has this displacement, strain and rotation.
-inline Point extrapolate(const Point &displacement, const Tensor &strain, const Point &rotation,
-                         const Point &arm) {
-  return displacement + cross(rotation, arm) + strain * arm;
+/// The gradient of a displacement that has this strain and rotation.
+inline Tensor displacement_gradient(Tensor strain, const Point &rotation) {
+  const auto [x, y, z] = rotation;
+  add_scaled(strain, 1, {{{0, -z, y}, {z, 0, -x}, {-y, x, 0}}});
+  return strain;
+}
+
+/// The tensor that has these symmetric_entries.
+inline Tensor symmetric_tensor(const double *e) {
+  return {{{e[0], e[3], e[5]}, {e[3], e[1], e[4]}, {e[5], e[4], e[2]}}};
 }
 
 /// Positive in compression.

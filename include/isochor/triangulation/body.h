@@ -1,7 +1,7 @@
 #pragma once
 
+#include "isochor/scheme/cell_geometry.h"
 #include "isochor/scheme/supports.h"
-#include "isochor/triangulation/cell_geometry.h"
 #include "isochor/triangulation/labels.h"
 #include "isochor/triangulation/unknowns.h"
 
@@ -83,10 +83,8 @@ public:
 
   const MaterialRange &range() const { return range_; }
   bool has_void() const { return range_.solid_cells < unknowns_.cells().total; }
-  const FloatingIslands &islands() const { return islands_; }
-
-  /// See Supports::free_body_motions().
-  const std::vector<RigidMotion> &free_motions() const { return free_motions_; }
+  const FloatingIslands &islands() const { return footing_.islands; }
+  const std::vector<RigidMotion> &free_motions() const { return footing_.free_motions; }
 
   /// The least and the greatest coordinates of the mesh.
   const std::array<Point, 2> &bounds() const { return bounds_; }
@@ -128,8 +126,7 @@ private:
   std::vector<unsigned> fixed_; ///< per condition
   std::vector<double> fragments_;
   MaterialRange range_;
-  FloatingIslands islands_;
-  std::vector<RigidMotion> free_motions_;
+  Footing footing_;
   std::array<Point, 2> bounds_{};
   double volume_ = 0;
   double distortion_ = 0;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "isochor/triangulation/cell_geometry.h"
+#include "isochor/scheme/cell_geometry.h"
 #include "isochor/triangulation/coarse_mesh.h"
 
 #include <deal.II/fe/mapping_q.h>

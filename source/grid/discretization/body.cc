@@ -57,7 +57,7 @@ Body::Body(const Mesh &mesh, const Problem &problem, double least_penalty)
 
   update_ghosts(problem);
   if (mesh.is_periodic()) {
-    has_loose_fragments_ = true;
+    footing_.has_loose_fragments = true;
   } else {
     mesh.comm().agree_on_failure([&] { selected = assign_conditions(problem); });
     if (!problem.allows_loose_fragments)
@@ -159,10 +159,8 @@ std::vector<double> Body::assign_conditions(const Problem &problem) {
 
 void Body::remove_islands(const Problem &problem) {
   const Islands islands = find_islands(*this, problem);
-  islands_.count = islands.count;
-  has_loose_fragments_ = islands.keeps_loose_fragments;
-  free_motions_ = islands.free_motions;
-  if (islands_.count == 0)
+  footing_ = islands.footing;
+  if (footing_.islands.count == 0)
     return;
   for_each_index(mesh_.owned(), [&](const Index &cell) {
     if (is_solid(cell) && islands.floats(cell))
@@ -171,10 +169,7 @@ void Body::remove_islands(const Problem &problem) {
   update_ghosts(problem);
   const auto detached = [&](const BoundaryFace &face) { return !is_solid(face.cell); };
   faces_.erase(std::remove_if(faces_.begin(), faces_.end(), detached), faces_.end());
-
-  islands_.cells = range_.solid_cells;
   measure_materials();
-  islands_.cells -= range_.solid_cells;
 }
 
 void Body::index_faces() {

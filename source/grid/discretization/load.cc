@@ -2,15 +2,13 @@
 
 #include "isochor/base/quadrature.h"
 #include "isochor/grid/discretization/recovery.h"
+#include "isochor/scheme/face_means.h"
 
 #include <cassert>
 #include <limits>
 
 namespace isochor::grid {
 namespace {
-
-/// Gauss points per direction for the data on a face.
-constexpr int face_points = 4;
 
 /// Calls `visit(point, weight)` for a cell, or for a face if the cell's width across it is given as zero. The
 /// weights add up to 1.
@@ -43,10 +41,20 @@ Point widths_of(const Mesh &mesh, const Index &cell) {
   return {mesh.width(0, cell[0]), mesh.width(1, cell[1]), mesh.dim() == 3 ? mesh.width(2, cell[2]) : 0};
 }
 
-Point widths_of(const Mesh &mesh, const BoundaryFace &face) {
+/// For the data of a `condition` on a face.
+std::vector<FacePoint> face_quadrature(const Mesh &mesh, const BoundaryFace &face,
+                                       const BoundaryCondition &condition) {
+  static const GaussRule midpoint(1);
+  static const GaussRule gauss(face_quadrature_order);
   Point widths = widths_of(mesh, face.cell);
   widths[face.direction()] = 0;
-  return widths;
+  const Point area = face.outward() * face.area(mesh) * unit_vector(face.direction());
+  std::vector<FacePoint> points;
+  for_each_point(face.centre(mesh), widths, is_uniform(condition) ? midpoint : gauss,
+                 [&](const Point &x, double weight) {
+                   points.push_back({x, weight * area, weight});
+                 });
+  return points;
 }
 
 } // namespace
@@ -96,15 +104,12 @@ void Load::require_balance(const Problem &problem) {
   const Mesh &mesh = body_.mesh();
   Resultant loads;
   forces()([&](const Point &x, double /*volume*/, Point &force) { loads.add(x, force); });
-  const GaussRule rule(face_points);
   for (const BoundaryFace &face : body_.faces()) {
     if (!mesh.owned().contains(face.cell))
       continue;
     const BoundaryCondition &condition = problem.boundary_conditions[face.condition];
-    const Point area = face.outward() * face.area(mesh) * unit_vector(face.direction());
-    for_each_point(face.centre(mesh), widths_of(mesh, face), rule, [&](const Point &x, double weight) {
-      loads.add(x, condition.force_on(x, weight * area, body_.support(face).fixed, mesh.dim()));
-    });
+    for (const auto &[x, area, weight] : face_quadrature(mesh, face, condition))
+      loads.add(x, condition.force_on(x, area, body_.support(face).fixed, mesh.dim()));
   }
   free_motions_.emplace(mesh.comm(), body_.free_motions(), forces())
       .require_balance(loads, pores(), mesh.dim(), problem.free_body_origin);
@@ -128,24 +133,20 @@ void Load::integrate_body_force(const Problem &problem) {
 
 void Load::average_face_data(const Problem &problem) {
   const Mesh &mesh = body_.mesh();
-  const GaussRule rule(face_points);
   for (const BoundaryFace &face : body_.faces()) {
     Point &values = faces_.emplace_back().value;
     if (!body_.placed_cells().contains(face.outside()))
       continue;
     const BoundaryCondition &condition = problem.boundary_conditions[face.condition];
-    const auto average = [&](const ScalarField &field) {
-      return mean(field, face.centre(mesh), widths_of(mesh, face), rule);
-    };
+    const FaceMeans means = face_means(condition, face_quadrature(mesh, face, condition), mesh.dim());
     for (int i = 0; i < mesh.dim(); ++i) {
       const bool is_normal = i == face.direction();
-      if (const std::optional<ScalarField> &displacement = condition.displacement[i]) {
-        values[i] = average(*displacement);
+      if (condition.displacement[i]) {
+        values[i] = means.displacement[i];
       } else if (is_normal && condition.normal_displacement) {
-        values[i] = face.outward() * average(*condition.normal_displacement);
+        values[i] = face.outward() * means.normal_displacement;
       } else {
-        values[i] =
-            face.outward() * average(condition.traction[i]) - (is_normal ? average(condition.pressure) : 0);
+        values[i] = face.outward() * means.traction[i] - (is_normal ? means.pressure : 0);
         has_traction_ |= values[i] != 0;
         // A traction on an elastic bed acts as if the far side of the bed had moved.
         if (const FaceSupport &support = body_.support(face); support.holds(i))

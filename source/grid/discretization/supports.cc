@@ -37,24 +37,22 @@ Islands find_islands(const Body &body, const Problem &problem) {
     if (mesh.owned().contains(face.cell))
       add_face(mesh, problem, face, fragments ? fragments->labels()[fragments->part(face.cell)] : 0,
                supports);
-  std::map<double, double> sizes;
   if (!fragments)
-    sizes[0] = static_cast<double>(mesh.owned().size());
-  for (std::size_t part = 0; fragments && part < fragments->labels().size(); ++part)
-    sizes[fragments->labels()[part]] += fragments->sizes()[part];
-  supports.require_support(mesh.comm(), sizes);
-  if (!fragments)
-    return {0, false, supports.free_body_motions(), {}};
+    return {supports.settle(mesh.comm(),
+                            {{0, {static_cast<double>(mesh.owned().size()), mesh.comm().is_root()}}}),
+            {}};
 
-  std::vector<bool> floats;
-  double count = 0;
+  Supports::Shares shares;
   for (Id part = 0; part < fragments->labels().size(); ++part) {
-    floats.push_back(supports.floats(fragments->labels()[part]));
-    count += floats.back() && fragments->leads(part) ? 1 : 0;
+    Supports::Share &share = shares[fragments->labels()[part]];
+    share.cells += fragments->sizes()[part];
+    share.leads |= fragments->leads(part);
   }
-  return {static_cast<std::int64_t>(mesh.comm().sum(count)), supports.keeps_loose_fragments(),
-          supports.free_body_motions(),
-          [fragments, floats](const Index &cell) -> bool { return floats[fragments->part(cell)]; }};
+  const Footing footing = supports.settle(mesh.comm(), shares);
+  std::vector<bool> floats;
+  for (const double label : fragments->labels())
+    floats.push_back(supports.floats(label));
+  return {footing, [fragments, floats](const Index &cell) -> bool { return floats[fragments->part(cell)]; }};
 }
 
 } // namespace isochor::grid

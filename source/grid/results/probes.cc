@@ -1,5 +1,7 @@
 #include "isochor/grid/results/probes.h"
 
+#include "isochor/scheme/interpolation.h"
+
 namespace isochor::grid {
 namespace {
 
@@ -10,47 +12,35 @@ Index touching_cell(const Mesh &mesh, Point x, int corner) {
   return mesh.cell_at(x);
 }
 
-ProbeResult interpolate(const Solution &solution, const Index &cell, const Point &x) {
-  const Mesh &mesh = solution.mesh();
-  const auto is_alike = [&](const Index &other) {
-    return solution.body().at(other).material == solution.body().at(cell).material;
-  };
+/// What interpolate() asks about the cells.
+struct LatticeView {
+  const Body &body;
+  const Mesh &mesh = body.mesh();
 
-  // Per direction, the neighbour towards the point, or else the opposite one, and its weight.
-  std::array<Index, 3> steps{};
-  Point weights{};
-  bool complete = true;
-  for (int j = 0; j < mesh.dim(); ++j) {
-    const double distance = x[j] - mesh.centre(cell)[j];
-    steps[j][j] = distance < 0 ? -1 : 1;
-    steps[j][j] *= is_alike(cell + steps[j]) ? 1 : is_alike(cell - steps[j]) ? -1 : 0;
-    complete &= steps[j][j] != 0;
-    if (steps[j][j] != 0)
-      weights[j] = distance / (mesh.centre(cell + steps[j])[j] - mesh.centre(cell)[j]);
+  CellGeometry shape(const Index &cell) const {
+    std::array<Point, 8> corners{};
+    for (int q = 0; q < 1 << mesh.dim(); ++q)
+      for (int j = 0; j < mesh.dim(); ++j)
+        corners[q][j] = mesh.centre(cell)[j] + ((q >> j & 1) - 0.5) * mesh.width(j, cell[j]);
+    return {mesh.dim(), corners};
   }
 
-  ProbeResult result{x, {}, {}};
-  for (int corner = 0; corner < 1 << mesh.dim() && complete; ++corner) {
+  std::optional<Index> alike(const Index &cell, int face) const {
     Index other = cell;
-    double weight = 1;
-    for (int j = 0; j < mesh.dim(); ++j) {
-      other[j] += (corner >> j & 1) * steps[j][j];
-      weight *= (corner >> j & 1) != 0 ? weights[j] : 1 - weights[j];
-    }
-    complete = is_alike(other);
-    add_scaled(result.stress, weight, solution.stress(other));
-    for (int i = 0; i < 3; ++i)
-      result.displacement[i] += weight * solution.displacement(other)[i];
+    other[face / 2] += face % 2 == 0 ? -1 : 1;
+    return body.at(other).material == body.at(cell).material ? std::optional(other) : std::nullopt;
   }
-  if (complete)
-    return result;
 
-  result = {x, solution.extrapolate(cell, x), {}};
-  add_scaled(result.stress, 1 - weights[0] - weights[1] - weights[2], solution.stress(cell));
-  for (int j = 0; j < mesh.dim(); ++j)
-    add_scaled(result.stress, weights[j], solution.stress(cell + steps[j]));
-  return result;
-}
+  std::vector<Index> lattice(const Index &cell, int corner) const {
+    std::vector<Index> cells;
+    for (int q = 0; q < 1 << mesh.dim(); ++q) {
+      cells.push_back(cell + corner_offset(q & corner) - corner_offset(q & ~corner));
+      if (body.at(cells.back()).material != body.at(cell).material)
+        return {};
+    }
+    return cells;
+  }
+};
 
 } // namespace
 
@@ -77,9 +67,11 @@ Probes::Probes(const Body &body, const OutputSettings &output) : points_(output)
 }
 
 ProbeResults Probes::evaluate(const Solution &solution) const {
+  const LatticeView view{solution.body()};
   return points_.gather(solution.comm(), [&](std::size_t p) {
     const bool is_own = cells_[p] && solution.mesh().owned().contains(*cells_[p]);
-    return is_own ? std::optional(interpolate(solution, *cells_[p], points_[p])) : std::nullopt;
+    return is_own ? std::optional(interpolate(solution.mesh().dim(), solution, view, *cells_[p], points_[p]))
+                  : std::nullopt;
   });
 }
 

@@ -163,7 +163,7 @@ Point Solution::rotation(const RegionState &state, int q, const Index &cell) con
 }
 
 Point Solution::extrapolate(const Index &cell, const Point &x) const {
-  return isochor::extrapolate(displacement(cell), strain(cell), rotation(cell), x - mesh().centre(cell));
+  return displacement(cell) + gradient(cell) * (x - mesh().centre(cell));
 }
 
 void Solution::for_each_cell(const std::function<void(const CellValues &)> &visit) const {
@@ -188,7 +188,7 @@ void Solution::for_each_group(const std::function<void(const CellValues &)> &vis
         std::transform(sum.begin(), sum.end(), means_[cell].stress.begin(), sum.begin(), std::plus());
       const int count = cell[0] - first[0];
       Tensor mean{};
-      add_scaled(mean, 1.0 / count, symmetric_tensor(sum));
+      add_scaled(mean, 1.0 / count, symmetric_tensor(sum.data()));
       const CellKind &kind = body().at(first);
       visit({kind.material, kind.law, count * mesh().volume(first), mean,
              kind.law.strain(mean, load_.eigenstrain(first))});

@@ -1,5 +1,7 @@
 #include "isochor/triangulation/results/probes.h"
 
+#include "isochor/scheme/interpolation.h"
+
 #include <deal.II/grid/tria_accessor.h>
 
 namespace isochor::triangulation {
@@ -35,69 +37,33 @@ std::optional<double> distance_to(const Body<dim> &body, unsigned int cell, cons
   return (allowance > 0 ? distance <= allowance : is_inside) ? std::optional(distance) : std::nullopt;
 }
 
-/// The cells around a corner of `cell`, as the corners of a cell between their centres. It is empty unless
-/// they are 2^d cells of one material that lie as in a lattice.
+/// What interpolate() asks about the cells.
 template <int dim>
-std::vector<unsigned int> lattice_around(const Regions<dim> &regions, unsigned int cell, int corner) {
+struct MeshView {
+  const Regions<dim> &regions;
   const Body<dim> &body = regions.body();
-  const std::vector<CellPart> &around = regions.corners(regions.at(cell, corner));
-  std::vector<unsigned int> cells(Body<dim>::corners);
-  std::set<int> filled;
-  for (const CellPart &other : around)
-    if (body[other.cell].material == body[cell].material) {
-      const int position = directions_beyond(body[cell].iterator, corner, body[other.cell].iterator);
-      cells[position] = other.cell;
-      filled.insert(position);
-    }
-  return around.size() == cells.size() && filled.size() == cells.size() ? cells : std::vector<unsigned int>();
-}
 
-template <int dim>
-ProbeResult interpolate(const Solution<dim> &solution, unsigned int cell, const Point &x) {
-  const Body<dim> &body = solution.body();
-  const CellGeometry shape = body.geometry(cell);
-  const Point unit = shape.unit_point(x);
+  CellGeometry shape(unsigned int cell) const { return body.geometry(cell); }
 
-  // Per direction, the neighbour towards the point, or else the opposite one.
-  std::array<std::optional<unsigned int>, 3> neighbours;
-  Tensor steps = shape.tangents({0.5, 0.5, 0.5});
-  int corner = 0;
-  for (int j = 0; j < dim; ++j)
-    for (const int side : {unit[j] < 0.5 ? 0 : 1, unit[j] < 0.5 ? 1 : 0})
-      if (const auto other = body.neighbour(cell, 2 * j + side);
-          !neighbours[j] && other && body[*other].material == body[cell].material) {
-        neighbours[j] = other;
-        steps[j] = body.geometry(*other).centre() - shape.centre();
-        corner |= side << j;
-      }
-
-  ProbeResult result{x, {}, {}};
-  if (const std::vector<unsigned int> cells = lattice_around(solution.regions(), cell, corner);
-      !cells.empty()) {
-    std::array<Point, 8> centres{};
-    for (std::size_t q = 0; q < cells.size(); ++q)
-      centres[q] = body.geometry(cells[q]).centre();
-    const CellGeometry between(dim, centres);
-    const Point place = between.unit_point(x);
-    if (norm(between.at(place) - x) <= rounding * (norm(steps[0]) + norm(x))) {
-      for (std::size_t q = 0; q < cells.size(); ++q) {
-        const double weight = CellGeometry::corner_weight(dim, static_cast<int>(q), place);
-        result.displacement += weight * solution.displacement(cells[q]);
-        add_scaled(result.stress, weight, solution.stress(cells[q]));
-      }
-      return result;
-    }
+  std::optional<unsigned int> alike(unsigned int cell, int face) const {
+    const std::optional<unsigned int> other = body.neighbour(cell, face);
+    return other && body[*other].material == body[cell].material ? other : std::nullopt;
   }
 
-  result = {x, solution.extrapolate(cell, x), solution.stress(cell)};
-  const Point weights = dual_basis(steps) * (x - shape.centre());
-  for (int j = 0; j < dim; ++j)
-    if (neighbours[j]) {
-      add_scaled(result.stress, weights[j], solution.stress(*neighbours[j]));
-      add_scaled(result.stress, -weights[j], solution.stress(cell));
-    }
-  return result;
-}
+  std::vector<unsigned int> lattice(unsigned int cell, int corner) const {
+    const std::vector<CellPart> &around = regions.corners(regions.at(cell, corner));
+    std::vector<unsigned int> cells(Body<dim>::corners);
+    std::set<int> filled;
+    for (const CellPart &other : around)
+      if (body[other.cell].material == body[cell].material) {
+        const int position = directions_beyond(body[cell].iterator, corner, body[other.cell].iterator);
+        cells[position] = other.cell;
+        filled.insert(position);
+      }
+    return around.size() == cells.size() && filled.size() == cells.size() ? cells
+                                                                          : std::vector<unsigned int>();
+  }
+};
 
 } // namespace
 
@@ -158,8 +124,9 @@ Probes<dim>::evaluate(const Communicator &comm,
 
 template <int dim>
 ProbeResults Probes<dim>::evaluate(const Solution<dim> &solution) const {
-  return evaluate(solution.comm(),
-                  [&](unsigned int cell, const Point &x) { return interpolate(solution, cell, x); });
+  return evaluate(solution.comm(), [&](unsigned int cell, const Point &x) {
+    return interpolate(dim, solution, MeshView<dim>{solution.regions()}, cell, x);
+  });
 }
 
 template class Probes<2>;

@@ -137,8 +137,7 @@ Point Solution<dim>::displacement(unsigned int cell) const {
 template <int dim>
 Tensor Solution<dim>::stress(unsigned int cell) const {
   assert(cell < body().size());
-  const double *mean = &means_[mean_count * cell];
-  return {{{mean[0], mean[3], mean[5]}, {mean[3], mean[1], mean[4]}, {mean[5], mean[4], mean[2]}}};
+  return symmetric_tensor(&means_[mean_count * cell]);
 }
 
 template <int dim>
@@ -150,8 +149,8 @@ Point Solution<dim>::rotation(unsigned int cell) const {
 
 template <int dim>
 Point Solution<dim>::extrapolate(unsigned int cell, const Point &x) const {
-  return isochor::extrapolate(displacement(cell), strain(cell), rotation(cell),
-                              x - body().geometry(cell).centre());
+  return displacement(cell) +
+         displacement_gradient(strain(cell), rotation(cell)) * (x - body().geometry(cell).centre());
 }
 
 template <int dim>

@@ -1,6 +1,6 @@
 #include "isochor/triangulation/second_order/element.h"
 
-#include "isochor/triangulation/cell_geometry.h"
+#include "isochor/scheme/cell_geometry.h"
 
 #include <Eigen/Cholesky>
 

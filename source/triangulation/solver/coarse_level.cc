@@ -7,8 +7,6 @@
 namespace isochor {
 namespace {
 
-using triangulation::CellGeometry;
-
 using Edge = std::pair<unsigned int, unsigned int>;
 
 /// The vertices of the edge that leaves `corner` along direction `j`, the lesser first.

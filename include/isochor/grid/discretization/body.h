@@ -115,10 +115,9 @@ public:
   bool has_void() const { return range_.solid_cells < static_cast<std::int64_t>(mesh_.cells().size()); }
   const ThinCells &thin_cells() const { return thin_cells_; }
   std::int64_t owned_solid_cells() const { return owned_solid_cells_; }
-  /// See Supports::free_body_motions().
-  const std::vector<RigidMotion> &free_motions() const { return free_motions_; }
-  bool has_loose_fragments() const { return has_loose_fragments_; }
-  const FloatingIslands &islands() const { return islands_; }
+  const std::vector<RigidMotion> &free_motions() const { return footing_.free_motions; }
+  bool has_loose_fragments() const { return footing_.has_loose_fragments; }
+  const FloatingIslands &islands() const { return footing_.islands; }
 
   /// Sets the owned values of void cells to zero.
   void clear_void(Field &field) const;
@@ -156,9 +155,7 @@ private:
   std::vector<std::array<FaceSupport, 3>> supports_;          ///< per condition and direction
   std::vector<Index> holders_;
   MaterialRange range_;
-  std::vector<RigidMotion> free_motions_;
-  bool has_loose_fragments_ = false;
-  FloatingIslands islands_;
+  Footing footing_;
 };
 
 /// One value for each cell that has a place in a body, so that void takes no memory. Void reads as zero, and

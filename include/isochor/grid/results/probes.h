@@ -11,8 +11,7 @@ public:
   /// Throws InputError, on all ranks, for a probe that touches no material.
   Probes(const Body &body, const OutputSettings &output);
 
-  /// Interpolates multilinearly between cell centres, and next to another material or void from the probe's
-  /// side alone. Collective.
+  /// By interpolate(). Collective.
   ProbeResults evaluate(const Solution &solution) const;
 
 private:

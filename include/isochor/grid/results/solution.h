@@ -26,11 +26,12 @@ public:
   const Point &displacement(const Index &cell) const { return displacement_[cell]; }
 
   /// Symmetric, and in two dimensions with σ_zz.
-  Tensor stress(const Index &cell) const { return symmetric_tensor(means_[cell].stress); }
+  Tensor stress(const Index &cell) const { return symmetric_tensor(means_[cell].stress.data()); }
   Tensor strain(const Index &cell) const {
     return body().at(cell).law.strain(stress(cell), load_.eigenstrain(cell));
   }
   const Point &rotation(const Index &cell) const { return means_[cell].rotation; }
+  Tensor gradient(const Index &cell) const { return displacement_gradient(strain(cell), rotation(cell)); }
   double energy_density(const Index &cell) const { return means_[cell].energy_density; }
 
   /// That of subcell `q` of a region, which lies in `cell`; the cell's mean where the region has none.
@@ -51,10 +52,6 @@ public:
   void for_each_face(const std::function<void(const FaceValues &)> &visit) const override;
 
 private:
-  static Tensor symmetric_tensor(const std::array<double, 6> &e) {
-    return {{{e[0], e[3], e[5]}, {e[3], e[1], e[4]}, {e[5], e[4], e[2]}}};
-  }
-
   void sum_subcells(const Box &cells, const std::vector<bool> &has_bonds, SolidArray<TurnCounts> &turns,
                     VertexSpread *spread);
   void add_subcell(const Index &cell, int subcell, const RegionState &state, TurnCounts &turns);

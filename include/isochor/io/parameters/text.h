@@ -6,9 +6,6 @@
 /// settings into a part of a Case.
 namespace isochor::parameters {
 
-// The simulation calls it by this name.
-using isochor::join;
-
 /// `text` without outer spaces and one pair of enclosing quotes.
 std::string unquote(std::string_view text);
 

@@ -22,8 +22,7 @@ public:
   ProbeResults evaluate(const Communicator &comm,
                         const std::function<ProbeResult(unsigned int cell, const Point &x)> &value) const;
 
-  /// At order 1. Interpolates multilinearly between cell centres, and next to another material, void or an
-  /// irregular vertex linearly from the probe's side alone. Collective.
+  /// At order 1, by interpolate(). Collective.
   ProbeResults evaluate(const Solution<dim> &solution) const;
 
 private:

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "isochor/triangulation/cell_geometry.h"
+#include "isochor/scheme/cell_geometry.h"
 #include "isochor/triangulation/curved_cell.h"
 
 #include <Eigen/LU>

@@ -3,7 +3,17 @@
 #include "isochor/base/quadrature.h"
 #include "isochor/base/vectors.h"
 
-namespace isochor::triangulation {
+namespace isochor {
+
+/// The Gauss points in each direction of a face.
+inline constexpr int face_quadrature_order = 4;
+
+/// A point of a quadrature rule on a face.
+struct FacePoint {
+  Point position;
+  Point area;    ///< its share of the outward area vector
+  double weight; ///< for a mean over the face
+};
 
 /// A quadrilateral or hexahedron as the multilinear image of the unit cell. Corners and faces have deal.II's
 /// numbers: bit j of a corner is its coordinate j, and face 2j + s is where coordinate j equals s.
@@ -83,13 +93,6 @@ public:
     });
   }
 
-  struct FacePoint {
-    Point position;
-    Point area;    ///< its share of the outward area vector
-    double weight; ///< for a mean over the face
-  };
-
-  /// Four Gauss points in each direction of a face.
   std::vector<FacePoint> face_quadrature(int face) const;
 
 private:
@@ -115,4 +118,4 @@ Point invert_map(const Shape &shape, const Point &x) {
   return unit;
 }
 
-} // namespace isochor::triangulation
+} // namespace isochor

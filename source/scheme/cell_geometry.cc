@@ -1,8 +1,8 @@
-#include "isochor/triangulation/cell_geometry.h"
+#include "isochor/scheme/cell_geometry.h"
 
 #include <cassert>
 
-namespace isochor::triangulation {
+namespace isochor {
 namespace {
 
 constexpr Point middle{0.5, 0.5, 0.5};
@@ -133,8 +133,8 @@ double CellGeometry::distortion() const {
   return std::sqrt(squares / (1 << dim_));
 }
 
-std::vector<CellGeometry::FacePoint> CellGeometry::face_quadrature(int face) const {
-  constexpr int order = 4;
+std::vector<FacePoint> CellGeometry::face_quadrature(int face) const {
+  constexpr int order = face_quadrature_order;
   static const GaussRule rule(order);
   const Point area = face_area(face);
   std::vector<FacePoint> points;
@@ -151,4 +151,4 @@ std::vector<CellGeometry::FacePoint> CellGeometry::face_quadrature(int face) con
   return points;
 }
 
-} // namespace isochor::triangulation
+} // namespace isochor
