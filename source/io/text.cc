@@ -18,7 +18,10 @@ std::vector<std::string> words_of(std::string_view text, std::string_view separa
 }
 
 bool is_listed(std::string_view word, std::string_view list) {
-  return contains(words_of(list), word);
+  for (std::string_view listed; !(listed = take_word(list)).empty();)
+    if (listed == word)
+      return true;
+  return false;
 }
 
 std::string_view trimmed(std::string_view text) {
