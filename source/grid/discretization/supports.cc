@@ -37,12 +37,11 @@ Islands find_islands(const Body &body, const Problem &problem) {
     if (mesh.owned().contains(face.cell))
       add_face(mesh, problem, face, fragments ? fragments->labels()[fragments->part(face.cell)] : 0,
                supports);
-  if (!fragments)
-    return {supports.settle(mesh.comm(),
-                            {{0, {static_cast<double>(mesh.owned().size()), mesh.comm().is_root()}}}),
-            {}};
-
   Supports::Shares shares;
+  if (!fragments) {
+    shares[0] = {static_cast<double>(mesh.owned().size()), mesh.comm().is_root()};
+    return {supports.settle(mesh.comm(), shares), {}};
+  }
   for (Id part = 0; part < fragments->labels().size(); ++part) {
     Supports::Share &share = shares[fragments->labels()[part]];
     share.cells += fragments->sizes()[part];

@@ -101,8 +101,8 @@ void BlockPieces::cut_stiffest() {
 /// body takes in each cluster of the `firm` cells with which it shares a whole layer.
 void BlockPieces::grow(int seed, unsigned cluster, const Corners &firm, Corners &waiting) {
   Corners body{};
-  std::array<std::uint8_t, std::size_t{8} * padded_places>
-      stack; // It has the vertices at which the body has grown.
+  // The vertices at which the body has grown wait here.
+  std::array<std::uint8_t, std::size_t{8} * padded_places> stack;
   int depth = 0;
   const auto join = [&](int vertex, unsigned joined) {
     for (unsigned fresh = joined & ~body[vertex]; fresh != 0; fresh &= fresh - 1) {

@@ -15,8 +15,8 @@ namespace isochor::grid {
 PieceCycleParameters::PieceCycleParameters(double lame_ratio) {
   constexpr double lame_ratio_per_cycle = 12; // The degree is about the root of λ/μ over this.
   constexpr double most_cycles = 61;
-  constexpr double reach =
-      0.7; // A polynomial damps the eigenvalues down to about this over its squared degree.
+  // A polynomial damps the eigenvalues down to about this over its squared degree.
+  constexpr double reach = 0.7;
   const double wanted = std::sqrt(std::max(0.0, lame_ratio) / lame_ratio_per_cycle);
   const int degree = 1 + 2 * static_cast<int>(std::min(wanted, most_cycles) / 2);
   if (degree > 1) {
