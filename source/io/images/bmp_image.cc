@@ -125,8 +125,9 @@ private:
   double value(const std::string &row, std::size_t i) const {
     const auto *pixels = reinterpret_cast<const unsigned char *>(row.data());
     const std::size_t bits = bitmap_.bits;
+    const std::size_t first_byte = i * bits / 8;
     if (bits > 8) // Blue comes first.
-      return pixels[i * bits / 8 + 2 - channel()];
+      return pixels[first_byte + 2 - channel()];
     const std::size_t index = packed_value(pixels, i, bits);
     if (bitmap_.greys.empty())
       return static_cast<double>(index);
