@@ -31,28 +31,31 @@ set(environment
   OMPI_MCA_hwloc_base_binding_policy=none
   OMPI_MCA_mpi_yield_when_idle=1
   OPENBLAS_NUM_THREADS=1
-  OMP_NUM_THREADS=1)
-
-add_test(NAME unit COMMAND isochor-tests)
-set_tests_properties(unit PROPERTIES ENVIRONMENT "${environment}" TIMEOUT 900)
-
-foreach(ranks 2 3)
-  add_test(NAME parallel_${ranks}
-    COMMAND "${ISOCHOR_MPIEXEC}" -np ${ranks} $<TARGET_FILE:isochor-tests> --gtest_filter=Parallel*:*/Parallel*)
-  set_tests_properties(parallel_${ranks} PROPERTIES ENVIRONMENT "${environment}" PROCESSORS ${ranks} TIMEOUT 900)
-endforeach()
-
-list(APPEND environment
+  OMP_NUM_THREADS=1
   "ISOCHOR=${PROJECT_BINARY_DIR}/isochor"
   "ISOCHOR_BUILD_DIR=${PROJECT_BINARY_DIR}"
   "ISOCHOR_MPIEXEC=${ISOCHOR_MPIEXEC}"
   PYTHONDONTWRITEBYTECODE=1)
+
+# Each test gives Open MPI a temporary directory of its own, since a job that ends may delete a shared one
+# under a job that starts.
+function(isochor_add_test name ranks)
+  add_test(NAME ${name} COMMAND ${ARGN})
+  set_tests_properties(${name} PROPERTIES PROCESSORS ${ranks} TIMEOUT 900
+    ENVIRONMENT "${environment};OMPI_MCA_orte_tmpdir_base=${CMAKE_CURRENT_BINARY_DIR}/mpi/${name}")
+endfunction()
+
+isochor_add_test(unit 1 isochor-tests)
+foreach(ranks 2 3)
+  isochor_add_test(parallel_${ranks} ${ranks}
+    "${ISOCHOR_MPIEXEC}" -np ${ranks} $<TARGET_FILE:isochor-tests> --gtest_filter=Parallel*:*/Parallel*)
+endforeach()
+
 file(GLOB program_tests CONFIGURE_DEPENDS program/test_*.py)
 foreach(file IN LISTS program_tests)
   get_filename_component(name "${file}" NAME_WE)
   string(REGEX REPLACE "^test_" "program_" name "${name}")
-  add_test(NAME ${name} COMMAND "${ISOCHOR_PYTHON}" -m pytest -q -ra -p no:cacheprovider "${file}")
-  set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment}" TIMEOUT 900)
+  isochor_add_test(${name} 1 "${ISOCHOR_PYTHON}" -m pytest -q -ra -p no:cacheprovider "${file}")
 endforeach()
 
 # A line "# run grid 1 2" in a case gives the tests regression/CASE.grid.1 and regression/CASE.grid.2.
@@ -68,10 +71,8 @@ foreach(case IN LISTS cases)
     string(REGEX REPLACE "^# run ([a-z]+).*" "\\1" engine "${run}")
     string(REGEX MATCHALL "[0-9]+" rank_counts "${run}")
     foreach(ranks IN LISTS rank_counts)
-      set(name regression/${stem}.${engine}.${ranks})
-      add_test(NAME ${name}
-        COMMAND "${ISOCHOR_PYTHON}" "${CMAKE_CURRENT_SOURCE_DIR}/program/regression.py" "${case}" ${engine} ${ranks})
-      set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment}" PROCESSORS ${ranks} TIMEOUT 900)
+      isochor_add_test(regression/${stem}.${engine}.${ranks} ${ranks}
+        "${ISOCHOR_PYTHON}" "${CMAKE_CURRENT_SOURCE_DIR}/program/regression.py" "${case}" ${engine} ${ranks})
     endforeach()
   endforeach()
 endforeach()

@@ -96,3 +96,9 @@ def test_a_batch_solves_each_file_and_overwrites_none_of_its_results(isochor):
             for name in ("one", "two")] == [2, 3]
     done = isochor.execute("--batch", isochor.write("a/one.prm\nthree.prm\n", "list.txt"))
     assert done.returncode == 2 and "list.txt:2: there is no parameter" in done.stderr and not done.stdout
+
+
+def test_a_single_rank_needs_no_temporary_directory_of_mpi(isochor, monkeypatch):
+    """Runs that start side by side would share it, and one that ends would delete it."""
+    monkeypatch.setenv("OMPI_MCA_orte_tmpdir_base", str(isochor.write("", "not_a_directory")))
+    assert isochor(tension()).last["solver"]["converged"]
