@@ -229,7 +229,7 @@ private:
     if (!(factors.vectorD().minCoeff() > rounding * factors.vectorD().maxCoeff()))
       throw InputError(
           problem_.boundary_conditions[freedoms_[0].condition].origin,
-          "the rigid boundaries are free to move, with some piece of the body; prescribe more components "
+          "the rigid boundaries are free to move, with some part of the body; prescribe more components "
           "of their Displacement and Rotation");
     return factors.solve(loads);
   }
