@@ -11,17 +11,13 @@ namespace {
 
 /// The tuned numbers of the cycle; doc/multilevel.md explains the method.
 struct MultilevelParameters {
-  /// Below this λ/μ, in 2D and in 3D, the checkerboard spaces cost more than they save.
+  /// Below this λ/μ, in 2D and in 3D, the checkerboard spaces save no iterations.
   std::array<double, 2> checkerboard_lame_ratio{800, 1500};
 
   /// In 3D the three checkerboard spaces share the modes that alternate in all directions. With this weight
   /// their sum corrects those modes about once, and the others still no worse than the smoother corrects its
   /// own.
   double checkerboard_weight = 0.4;
-
-  /// In a round of smoothing after a softened correction, the true spaces are over-relaxed by these factors.
-  double spline_relaxation = 1.2;
-  double checkerboard_relaxation = 1.4;
 
   /// A relaxation converges if its factor times the largest eigenvalue is below 2. This keeps a margin.
   double largest_relaxed_eigenvalue = 1.9;
@@ -35,9 +31,10 @@ struct Spaces {
   Corrections checkerboards;
 };
 
-/// Over-relaxes a sum of corrections, whose eigenvalues are at most `bound`, as far as it still converges.
-double relaxation(double wanted, double bound) {
-  return std::min(wanted, cycle_tuning.largest_relaxed_eigenvalue / bound);
+/// The factor with which the sum of the corrections of a `plan` converges. Each of its chains adds at most 1
+/// to the eigenvalues.
+double relaxation(const LevelPlan &plan) {
+  return std::min(1.0, cycle_tuning.largest_relaxed_eigenvalue / plan.ends());
 }
 
 } // namespace
@@ -72,13 +69,10 @@ std::unique_ptr<Preconditioner> make_multilevel(const RegionTable &regions, cons
   std::unique_ptr<Smoother> smoother;
   if (softening.rounds > 0) {
     std::vector<StiffPhaseSmoother::Step> steps;
-    steps.push_back(
-        {std::move(galerkin.splines), relaxation(cycle_tuning.spline_relaxation, splines.ends())});
+    steps.push_back({std::move(galerkin.splines), relaxation(splines)});
     // One after the other, the checkerboard spaces can each correct in full.
     for (std::size_t c = 0; c < galerkin.checkerboards.size(); ++c) {
-      steps.push_back({{},
-                       relaxation(cycle_tuning.checkerboard_relaxation, checkerboards.below[c].ends()) /
-                           cycle_tuning.checkerboard_weight});
+      steps.push_back({{}, relaxation(checkerboards.below[c]) / cycle_tuning.checkerboard_weight});
       steps.back().corrections.push_back(std::move(galerkin.checkerboards[c]));
     }
     smoother = std::make_unique<StiffPhaseSmoother>(op, layout, std::move(sweeps), std::move(steps),

@@ -12,8 +12,6 @@ struct PlanParameters {
   /// Splines that are much longer than a plate or a beam is thick cannot bend without shear. So the level
   /// that has one interval across it is solved directly too, up to this size.
   std::size_t slender_unknowns = 60000;
-  /// Thin layers bend too, but what lies between them limits the harm, so a smaller level will do.
-  std::size_t layered_unknowns = 3000;
 
   /// The cells in an interval on the first level. The checkerboard modes that the fine patches leave vary
   /// slowly.
@@ -84,9 +82,7 @@ bool is_coarsest(const Mesh &mesh, const Chain &chain, const SplineSpace &space)
                (space.axes[j].is_spline() ? space.axes[j].intervals() == 1
                                           : mesh.cells().upper[j] < plan_tuning.least_spline_cells);
   return Box{{}, space.extents(mesh)}.size() * space.components.size() <=
-         (slender                 ? plan_tuning.slender_unknowns
-          : chain.layer_direction ? plan_tuning.layered_unknowns
-                                  : plan_tuning.coarsest_unknowns);
+         (slender ? plan_tuning.slender_unknowns : plan_tuning.coarsest_unknowns);
 }
 
 /// Chains that begin alike share their first levels.
