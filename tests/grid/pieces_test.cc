@@ -101,8 +101,11 @@ TEST(ParallelPieces, AreChosenForLargeRaggedRubberAndPlanesAndGreyValues) {
   Case rubber = ragged_case(1, {28, 28, 28});
   rubber.problem.materials = {solid(5e3, 1), solid(1e4, 1e4, sponge(1, 0.5, 0))};
   EXPECT_EQ(choice(rubber), PreconditionerKind::pieces);
-  rubber.problem.materials[1] = solid(10, 10, sponge(1, 0.5, 0)); // Splines need no softening for this.
-  EXPECT_EQ(choice(rubber), PreconditionerKind::multilevel);
+  rubber.problem.materials = {solid(50, 1), solid(10, 10, sponge(1, 0.5, 0))};
+  EXPECT_EQ(choice(rubber), PreconditionerKind::pieces);
+  rubber.problem.materials = {solid(5e3, 1),
+                              solid(1e4, 1e4, [](const Point &x) { return std::sin(x[2]) > 0; })};
+  EXPECT_EQ(choice(rubber), PreconditionerKind::multilevel); // Layers are ragged, but not curved.
   rubber.problem.materials = {solid(1e6, 1), solid(1e4, 1e4, sponge(1, 0.5, 0))};
   EXPECT_EQ(choice(rubber), PreconditionerKind::multilevel);
   for (const double lambda : {1e5, HUGE_VAL}) {
@@ -119,6 +122,8 @@ TEST(ParallelPieces, AreChosenForLargeRaggedRubberAndPlanesAndGreyValues) {
   clamp_all_sides(plane.problem);
   EXPECT_EQ(choice(plane), PreconditionerKind::multilevel);
   plane.problem.materials.push_back(hole(sponge(1, 0.7, 0)));
+  EXPECT_EQ(choice(plane), PreconditionerKind::pieces);
+  plane.problem.materials[0] = solid(5e3, 1);
   EXPECT_EQ(choice(plane), PreconditionerKind::pieces);
 }
 

@@ -2,7 +2,6 @@
 
 #include "isochor/grid/solver/memory_model.h"
 #include "isochor/grid/solver/pieces/piece_solver.h"
-#include "isochor/grid/solver/softening.h"
 #include "isochor/grid/solver/texture.h"
 #include "isochor/grid/solver/two_grid.h"
 #include "isochor/solver/fallback.h"
@@ -51,27 +50,11 @@ std::string objection(const RegionTable &regions, Kind kind) {
   return has_two_grids && mesh.is_periodic() ? "its coarse grid is not periodic" : "";
 }
 
-/// In a smaller body `multilevel` costs little, whatever it holds.
-bool is_large(const Mesh &mesh) {
-  return mesh.cells().size() >= bounds.large_cells;
-}
-
-/// Whether the shape of the materials makes `multilevel` slower than `pieces`. Collective.
-bool defeats_splines(const RegionTable &regions) {
-  const Body &body = regions.body();
-  const Texture texture = measure_texture(regions);
-  const bool is_curved = texture.corner_kinds >= bounds.curved_corner_kinds;
-  const bool is_ragged = is_large(body.mesh()) && texture.interface_share >= bounds.ragged_share;
-  const bool is_speckled = is_large(body.mesh()) && texture.speckled_share >= bounds.ragged_share;
-  if (body.range().largest_lame_ratio > bounds.compressible_lame_ratio)
-    return is_ragged && is_curved && choose_softening(body).rounds > 0;
-  return body.has_loose_fragments() ||
-         (body.mesh().dim() == 3 ? is_curved || is_speckled : is_ragged && body.has_void());
-}
-
 Kind choose_automatically(const RegionTable &regions, const SolverSettings &settings) {
   const Mesh &mesh = regions.mesh();
-  const MaterialRange &range = regions.body().range();
+  const Body &body = regions.body();
+  const MaterialRange &range = body.range();
+  const Texture texture = mesh.is_periodic() ? Texture() : measure_texture(regions);
   const double solid_share =
       static_cast<double>(range.solid_cells) / static_cast<double>(mesh.cells().size());
   const double contrast = range.largest_mu / range.smallest_mu;
@@ -84,8 +67,13 @@ Kind choose_automatically(const RegionTable &regions, const SolverSettings &sett
                        solid_share >= bounds.even_solid_share;
   const bool needs_patches = settings.operator_kind == OperatorKind::assembled || !mesh.has_equal_cells() ||
                              widest > bounds.flatness * narrowest || range.largest_lame_ratio > rubber_limit;
-  const bool is_mostly_void = mesh.dim() == 3 && is_large(mesh) &&
-                              solid_share * PieceSolver::cycles_per_step(range) <= bounds.mostly_void_work;
+  const bool is_3d = mesh.dim() == 3;
+  const bool is_large = mesh.cells().size() >= bounds.large_cells;
+  const bool is_compressible = range.largest_lame_ratio <= bounds.compressible_lame_ratio;
+  const bool is_mostly_void = solid_share * PieceSolver::cycles_per_step(range) <= bounds.mostly_void_work;
+  const bool is_curved = texture.corner_kinds >= bounds.curved_corner_kinds;
+  const bool is_ragged = texture.interface_share >= bounds.ragged_share;
+  const bool is_speckled = texture.speckled_share >= bounds.ragged_share;
 
   const std::initializer_list<std::pair<bool, Kind>> rules{
       {mesh.is_periodic() && is_even, Kind::fft},
@@ -93,7 +81,12 @@ Kind choose_automatically(const RegionTable &regions, const SolverSettings &sett
       {mesh.is_periodic(), Kind::fft},
       {mesh.is_periodic(), Kind::direct},
       {needs_patches, Kind::multilevel},
-      {is_mostly_void || (!mesh.is_periodic() && defeats_splines(regions)), Kind::pieces}};
+      {is_large && is_3d && is_mostly_void, Kind::pieces},
+      {is_large && is_3d && is_ragged && is_curved, Kind::pieces},
+      {is_large && is_3d && is_speckled, Kind::pieces},
+      {is_large && !is_3d && is_ragged && body.has_void(), Kind::pieces},
+      {is_compressible && is_curved, Kind::pieces},
+      {is_compressible && body.has_loose_fragments(), Kind::pieces}};
   for (const auto &[holds, kind] : rules)
     if (holds && objection(regions, kind).empty())
       return kind;
