@@ -94,7 +94,7 @@ def main() -> None:
         panels.append([error_panel, count_panel])
     sections["agreement"] = "\n".join([
         f"The rows for {' and '.join(sorted(work.too_large))} come from the grid engine, since they do"
-        "\nnot fit into the memory on the triangulation engine.\n" if work.too_large else "",
+        " not fit into the memory on the triangulation engine.\n" if work.too_large else "",
         f"{work.compared - len(work.misses)} of {work.compared} entries agree."
         + (" These do not:\n" if work.misses else ""), *work.misses])
     fill_in("verification.md", sections)
