@@ -286,8 +286,11 @@ void Body<dim>::remove_islands(const Problem &problem, const dealii::Mapping<dim
   footing_ = supports.settle(comm(), shares);
   if (footing_.islands.count == 0)
     return;
+  std::map<double, bool> floats;
+  for (const double label : std::set(fragments_.begin(), fragments_.end()))
+    floats[label] = supports.floats(label);
   for (unsigned int c = 0; c < size(); ++c)
-    if (cells_[c].is_solid() && supports.floats(fragments_[c])) {
+    if (cells_[c].is_solid() && floats[fragments_[c]]) {
       cells_[c].material = -1;
       cells_[c].conditions.fill(-1);
     }
