@@ -101,8 +101,10 @@ TEST(ParallelPieces, AreChosenForLargeRaggedRubberAndPlanesAndGreyValues) {
   Case rubber = ragged_case(1, {28, 28, 28});
   rubber.problem.materials = {solid(5e3, 1), solid(1e4, 1e4, sponge(1, 0.5, 0))};
   EXPECT_EQ(choice(rubber), PreconditionerKind::pieces);
-  rubber.problem.materials = {solid(50, 1), solid(10, 10, sponge(1, 0.5, 0))};
-  EXPECT_EQ(choice(rubber), PreconditionerKind::pieces);
+  for (const double lambda : {50.0, 5e3}) {
+    rubber.problem.materials = {solid(lambda, 1), solid(10, 10, sponge(1, 0.5, 0))};
+    EXPECT_EQ(choice(rubber), PreconditionerKind::pieces);
+  }
   rubber.problem.materials = {solid(5e3, 1),
                               solid(1e4, 1e4, [](const Point &x) { return std::sin(x[2]) > 0; })};
   EXPECT_EQ(choice(rubber), PreconditionerKind::multilevel); // Layers are ragged, but not curved.

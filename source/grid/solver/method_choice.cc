@@ -54,7 +54,6 @@ Kind choose_automatically(const RegionTable &regions, const SolverSettings &sett
   const Mesh &mesh = regions.mesh();
   const Body &body = regions.body();
   const MaterialRange &range = body.range();
-  const Texture texture = mesh.is_periodic() ? Texture() : measure_texture(regions);
   const double solid_share =
       static_cast<double>(range.solid_cells) / static_cast<double>(mesh.cells().size());
   const double contrast = range.largest_mu / range.smallest_mu;
@@ -70,7 +69,12 @@ Kind choose_automatically(const RegionTable &regions, const SolverSettings &sett
   const bool is_3d = mesh.dim() == 3;
   const bool is_large = mesh.cells().size() >= bounds.large_cells;
   const bool is_compressible = range.largest_lame_ratio <= bounds.compressible_lame_ratio;
-  const bool is_mostly_void = solid_share * PieceSolver::cycles_per_step(range) <= bounds.mostly_void_work;
+  const bool is_mostly_void =
+      is_large && is_3d && solid_share * PieceSolver::cycles_per_step(range) <= bounds.mostly_void_work;
+
+  // The texture costs a pass over all cells, and only the later rules read it.
+  const Texture texture =
+      mesh.is_periodic() || needs_patches || is_mostly_void ? Texture() : measure_texture(regions);
   const bool is_curved = texture.corner_kinds >= bounds.curved_corner_kinds;
   const bool is_ragged = texture.interface_share >= bounds.ragged_share;
   const bool is_speckled = texture.speckled_share >= bounds.ragged_share;
@@ -81,7 +85,7 @@ Kind choose_automatically(const RegionTable &regions, const SolverSettings &sett
       {mesh.is_periodic(), Kind::fft},
       {mesh.is_periodic(), Kind::direct},
       {needs_patches, Kind::multilevel},
-      {is_large && is_3d && is_mostly_void, Kind::pieces},
+      {is_mostly_void, Kind::pieces},
       {is_large && is_3d && is_ragged && is_curved, Kind::pieces},
       {is_large && is_3d && is_speckled, Kind::pieces},
       {is_large && !is_3d && is_ragged && body.has_void(), Kind::pieces},
