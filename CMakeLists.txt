@@ -6,8 +6,9 @@ project(isochor VERSION 1.1.0 LANGUAGES C CXX
   DESCRIPTION "Parallel solver for nearly incompressible elasticity")
 
 option(ISOCHOR_WERROR "Treat compiler warnings as errors" OFF)
-option(ISOCHOR_UNITY "Compile each folder as one unit, which is faster for a whole build" ON)
+set(ISOCHOR_UNITY ON CACHE STRING "ON compiles a few large units, `folders` one for each folder, and OFF each file")
 option(ISOCHOR_TESTS "Build the tests, if GoogleTest is found" ON)
+option(ISOCHOR_SANITIZE "Also build and run the unit tests with assertions and sanitizers" OFF)
 
 include(GNUInstallDirs)
 include(cmake/compiler.cmake)
@@ -19,25 +20,28 @@ file(GLOB_RECURSE sources CONFIGURE_DEPENDS source/*.cc)
 set(kernels ${sources})
 list(FILTER sources EXCLUDE REGEX "\\.simd\\.cc$")
 list(FILTER kernels INCLUDE REGEX "\\.simd\\.cc$")
+if(NOT "ISOCHOR_WITH_TIFF" IN_LIST isochor_format_definitions)
+  list(FILTER sources EXCLUDE REGEX "/tiff_(file|imagej|ome|stack|tifffile)\\.cc$")
+endif()
 
-add_library(isochor_core STATIC ${sources})
+function(isochor_add_library target)
+  add_library(${target} STATIC ${sources})
+  target_compile_features(${target} PUBLIC cxx_std_17)
+  target_include_directories(${target} PUBLIC
+    $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
+    $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+  target_compile_definitions(${target} PUBLIC ISOCHOR_VERSION="${PROJECT_VERSION}"
+    PRIVATE ${isochor_format_definitions})
+  target_link_libraries(${target}
+    PUBLIC isochor::deal_ii $<BUILD_INTERFACE:Eigen3::Eigen> $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>
+    PRIVATE isochor::libraries ${CMAKE_DL_LIBS})
+  isochor_add_kernels(${target} ${kernels})
+  isochor_compile_in_units(${target} ${sources})
+endfunction()
+
+isochor_add_library(isochor_core)
 add_library(isochor::isochor ALIAS isochor_core)
 set_target_properties(isochor_core PROPERTIES OUTPUT_NAME isochor EXPORT_NAME isochor)
-target_compile_features(isochor_core PUBLIC cxx_std_17)
-target_include_directories(isochor_core PUBLIC
-  $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
-  $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
-target_compile_definitions(isochor_core PUBLIC ISOCHOR_VERSION="${PROJECT_VERSION}")
-target_link_libraries(isochor_core
-  PUBLIC isochor::deal_ii $<BUILD_INTERFACE:Eigen3::Eigen> $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>
-  PRIVATE isochor::libraries ${CMAKE_DL_LIBS})
-isochor_add_kernels(isochor_core ${kernels})
-isochor_compile_by_folder(isochor_core ${sources})
-# These use the names of one engine, and their neighbours use those of the other.
-set_source_files_properties(source/simulation/system.cc source/simulation/triangulation_discretization.cc
-  source/simulation/second_order_discretization.cc source/simulation/on_triangulation.cc
-  source/simulation/second_order_system.cc source/simulation/model.cc source/simulation/on_own_mesh.cc
-  source/simulation/system_load.cc PROPERTIES UNITY_GROUP source_simulation_triangulation)
 
 file(GLOB app_sources CONFIGURE_DEPENDS app/*.cc)
 add_executable(isochor ${app_sources})
@@ -49,11 +53,14 @@ if(NOT DEAL_II_WITH_PETSC)
 elseif(benchmark_sources)
   add_executable(isochor-benchmark ${benchmark_sources})
   target_link_libraries(isochor-benchmark PRIVATE isochor_core)
-  isochor_compile_by_folder(isochor-benchmark ${benchmark_sources})
+  isochor_compile_in_units(isochor-benchmark ${benchmark_sources})
 endif()
 
 if(ISOCHOR_TESTS)
   enable_testing()
+  if(ISOCHOR_SANITIZE)
+    include(cmake/sanitizers.cmake)
+  endif()
   add_subdirectory(tests)
 endif()
 

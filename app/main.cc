@@ -1,8 +1,8 @@
+#include "isochor/analysis/simulation.h"
 #include "isochor/base/error.h"
 #include "isochor/base/mpi_session.h"
 #include "isochor/io/command_line.h"
 #include "isochor/io/input.h"
-#include "isochor/simulation/study.h"
 
 #include <csignal>
 #include <iostream>

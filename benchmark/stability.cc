@@ -48,10 +48,10 @@ public:
   Pencil(const Layout &layout, const Operator &matrix, const Preconditioner &inverse)
       : layout_(layout), matrix_(matrix), inverse_(inverse) {}
 
-  void apply(Slot x, Slot y) override { matrix_.apply((*this)[x], (*this)[y]); }
-  void precondition(Slot r, Slot z) override { inverse_.apply((*this)[r], (*this)[z]); }
-  double dot(Slot x, Slot y) override { return layout_.dot((*this)[x], (*this)[y]); }
-  double max_norm(Slot x) override { return layout_.comm.max((*this)[x].local_max_norm()); }
+  void apply(CgVector x, CgVector y) override { matrix_.apply((*this)[x], (*this)[y]); }
+  void precondition(CgVector r, CgVector z) override { inverse_.apply((*this)[r], (*this)[z]); }
+  double dot(CgVector x, CgVector y) override { return layout_.dot((*this)[x], (*this)[y]); }
+  double max_norm(CgVector x) override { return layout_.comm.max((*this)[x].local_max_norm()); }
   void recompute_residual() override { throw std::logic_error("a pencil has no load"); }
 
 private:
@@ -72,7 +72,7 @@ double shear_eigenvalue(const GridSystem &system) {
   std::mt19937 random(1);
   for_each_index(mesh.owned(), [&](const Index &cell) {
     for (int c = 0; c < 3; ++c)
-      pencil[Slot::residual](cell, c) = std::normal_distribution<double>()(random);
+      pencil[CgVector::residual](cell, c) = std::normal_distribution<double>()(random);
   });
   do
     lanczos.precondition();

@@ -14,13 +14,14 @@ function(isochor_add_kernels target)
   endif()
 
   foreach(lanes IN LISTS widths)
-    set(objects isochor_kernels_${lanes})
+    set(objects ${target}_kernels_${lanes})
     add_library(${objects} OBJECT ${ARGN})
     target_include_directories(${objects} PRIVATE "${PROJECT_SOURCE_DIR}/include")
     target_compile_definitions(${objects} PRIVATE ISOCHOR_LANES=${lanes})
-    target_compile_options(${objects} PRIVATE -ffp-contract=fast ${flags_${lanes}})
+    target_compile_options(${objects} PRIVATE -ffp-contract=fast ${flags_${lanes}}
+      $<TARGET_PROPERTY:${target},COMPILE_OPTIONS>)
     target_link_libraries(${objects} PRIVATE isochor::deal_ii)
-    if(NOT lanes EQUAL 2) # clang-tidy is to read each kernel once
+    if(NOT (lanes EQUAL 2 AND target STREQUAL isochor_core)) # clang-tidy is to read each kernel once
       set_target_properties(${objects} PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
     endif()
     target_sources(${target} PRIVATE $<TARGET_OBJECTS:${objects}>)

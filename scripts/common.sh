@@ -46,12 +46,14 @@ install_packages() {
   local install=(apt-get install -y --no-install-recommends "${missing[@]}")
   local advice="as root, run: apt-get update && ${install[*]}"
   local as_root=(env DEBIAN_FRONTEND=noninteractive)
-  if ((EUID != 0)); then
-    command -v sudo >/dev/null || fail "packages are missing and there is no sudo; $advice"
-    as_root=(sudo "${as_root[@]}")
-  fi
+  ((EUID == 0)) || as_root=(sudo "${as_root[@]}")
   say "installing with ${as_root[0]/env/root rights}: ${missing[*]}"
-  "${as_root[@]}" true || fail "sudo was refused; $advice"
+  if ! "${as_root[@]}" true 2>/dev/null; then
+    # Whoever brings their own deal.II may have brought the rest too, and CMake names what is really missing.
+    [[ -n ${DEAL_II_DIR:-} ]] || fail "packages are missing, and sudo is absent or was refused; $advice"
+    say "sudo is absent or was refused; going on without those packages"
+    return
+  fi
   "${as_root[@]}" apt-get update -qq >&2 || say "the package lists could not be updated; trying the old ones"
   "${as_root[@]}" "${install[@]}" >&2 </dev/null || fail "the installation failed; $advice"
 }

@@ -1,4 +1,4 @@
-#include "isochor/base/control_groups.h"
+#include "isochor/base/memory.h"
 
 #include "isochor/base/kernel_files.h"
 

@@ -1,6 +1,5 @@
 #include "isochor/base/memory.h"
 
-#include "isochor/base/control_groups.h"
 #include "isochor/base/kernel_files.h"
 
 #include <malloc.h>

@@ -1,4 +1,4 @@
-#include "isochor/io/vtu_data.h"
+#include "isochor/io/vtk_xml_file.h"
 
 #include "isochor/io/file_bytes.h"
 #include "isochor/io/sample_type.h"

@@ -1,5 +1,3 @@
-#include "isochor/postprocess/bounds.h"
-
 #include "isochor/base/vectors.h"
 #include "isochor/postprocess/homogenization.h"
 

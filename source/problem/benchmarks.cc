@@ -1,4 +1,4 @@
-#include "isochor/problem/benchmarks.h"
+#include "isochor/problem/problem.h"
 
 #include <cmath>
 
@@ -7,6 +7,8 @@ namespace {
 
 /// A combination of the products of sin(k x_j) and cos(k x_j); bit j of a term's number selects the cosine.
 using Wave = std::array<double, 8>;
+
+using isochor::operator*;
 
 Wave operator*(double factor, Wave wave) {
   for (double &coefficient : wave)

@@ -1,7 +1,6 @@
 #include "isochor/problem/expression.h"
 
 #include "isochor/base/letter_case.h"
-#include "isochor/problem/expression_scan.h"
 
 #include <muParser.h>
 

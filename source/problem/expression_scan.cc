@@ -1,4 +1,4 @@
-#include "isochor/problem/expression_scan.h"
+#include "isochor/problem/expression.h"
 
 #include <charconv>
 #include <vector>

@@ -90,8 +90,8 @@ void InteractionRegion::add_compliance(Algebra::System &system) const {
   }
 
   for (Eigen::Index e = 0; e < system.free.size(); ++e)
-    if (const Subface &subface = geometry_.subfaces[e / dim]; subface.give[e % dim] != 0) {
-      const double bed = subface.give[e % dim] / norm(subface.area);
+    if (const Subface &subface = geometry_.subfaces[e / dim]; subface.spring_compliance[e % dim] != 0) {
+      const double bed = subface.spring_compliance[e % dim] / norm(subface.area);
       system.compliance(e, e) += bed;
       system.spherical[e] += bed * subface.area[e % dim];
     }
@@ -233,9 +233,9 @@ MatrixXd InteractionRegion::times_jumps(const MatrixXd &matrix) const {
 
 MatrixXd InteractionRegion::shear_forces() const {
   MatrixXd forces = times_jumps(algebra_.stiffness());
-  const MatrixXd turns = times_jumps(algebra_.relief().transpose());
+  const MatrixXd turns = times_jumps(algebra_.rotation_stresses().transpose());
   for (Eigen::Index k = 0; k < turns.rows(); ++k)
-    forces.noalias() -= algebra_.relief().col(k) * turns.row(k);
+    forces.noalias() -= algebra_.rotation_stresses().col(k) * turns.row(k);
   return forces;
 }
 

@@ -174,14 +174,14 @@ std::vector<RigidMotion> Supports::free_largest_fragment(const Communicator &com
   return motions;
 }
 
-Footing Supports::settle(const Communicator &comm, const Shares &shares) {
+SupportState Supports::settle(const Communicator &comm, const Shares &shares) {
   gather(comm);
-  Footing footing;
+  SupportState support_state;
   if (problem_.free_body)
-    footing.free_motions = free_largest_fragment(comm, shares);
+    support_state.free_motions = free_largest_fragment(comm, shares);
   if (!problem_.allows_loose_fragments && !free_fragment_)
     require_support(comm, shares);
-  footing.has_loose_fragments = keeps_loose_fragments();
+  support_state.has_loose_fragments = keeps_loose_fragments();
 
   double islands = 0;
   double cells = 0;
@@ -190,9 +190,9 @@ Footing Supports::settle(const Communicator &comm, const Shares &shares) {
       islands += share.leads ? 1 : 0;
       cells += share.cells;
     }
-  footing.islands = {static_cast<std::int64_t>(comm.sum(islands)),
-                     static_cast<std::int64_t>(comm.sum(cells))};
-  return footing;
+  support_state.islands = {static_cast<std::int64_t>(comm.sum(islands)),
+                           static_cast<std::int64_t>(comm.sum(cells))};
+  return support_state;
 }
 
 void Supports::require_support(const Communicator &comm, const Shares &shares) const {

@@ -39,11 +39,11 @@ public:
     if (!run_pass())
       return report_;
     for (double previous = HUGE_VAL; !check_true_residual();) {
-      it_.system.assign(Slot::correction, Slot::solution);
+      it_.system.assign(CgVector::correction, CgVector::solution);
       if (!run_pass())
         return report_;
-      it_.system.add(Slot::correction, -1, Slot::solution);
-      const double excess = measure(Slot::correction, 1, 1, true);
+      it_.system.add(CgVector::correction, -1, CgVector::solution);
+      const double excess = measure(CgVector::correction, 1, 1, true);
       const bool stalls = !(excess < previous / 2);
       if (excess <= 1 || ((stalls || *report_.stress_error >= rough) && is_free_of_stress()))
         break;
@@ -64,10 +64,10 @@ private:
   static constexpr double softest_judged = 0.05; ///< eigenvalue of B A, in a body with mechanisms
 
   static constexpr double softest_beside_air = 1e-3; ///< likewise
-  static constexpr int patience_with_air = 40;       ///< steps
+  static constexpr int steps_before_air_rule = 40;   ///< steps
 
-  static constexpr double rough = 0.1; ///< the relative error up to which a field is roughly known
-  static constexpr int patience_without_stress = 4;    ///< steps in which the error does not halve
+  static constexpr double rough = 0.1;       ///< the relative error up to which a field is roughly known
+  static constexpr int stagnation_steps = 4; ///< steps in which the error does not halve
   static constexpr double settled_displacement = 1e-3; ///< the error below which its size is known
   static constexpr double runaway = 1e3; ///< the growth from that size which only rounding causes
 
@@ -88,7 +88,7 @@ private:
         return true;
       idle = *report_.displacement_error < best / 2 ? 0 : idle + 1;
       best = idle == 0 ? *report_.displacement_error : best;
-      if (idle > 0 && idle % patience_without_stress == 0 && ends_without_stress())
+      if (idle > 0 && idle % stagnation_steps == 0 && ends_without_stress())
         return false;
     }
   }
@@ -115,11 +115,11 @@ private:
   double estimate(const std::string &remark) {
     const double softest = it_.softest_mode();
     const double excess = body_.has_mechanisms
-                              ? measure(Slot::preconditioned, safety / std::max(softest, softest_judged),
+                              ? measure(CgVector::preconditioned, safety / std::max(softest, softest_judged),
                                         safety / std::sqrt(softest), false)
-                              : measure(Slot::preconditioned, safety / softest, safety / softest, false);
+                              : measure(CgVector::preconditioned, safety / softest, safety / softest, false);
     const double judged =
-        excess > 1 && body_.may_have_air && it_.cg.steps() >= patience_with_air
+        excess > 1 && body_.may_have_air && it_.cg.steps() >= steps_before_air_rule
             ? measure_beside_air(safety / std::sqrt(std::max(softest, softest_beside_air)), excess)
             : excess;
     it_.show(reached() + remark);
@@ -128,11 +128,11 @@ private:
 
   /// Like measure(), for the stress alone. It returns `excess` if the soft material bears a part of the load.
   double measure_beside_air(double factor, double excess) {
-    stress_ = body_.stress_magnitude(Slot::solution);
+    stress_ = body_.stress_magnitude(CgVector::solution);
     const double allowed = stress_allowance * tolerance_;
     if (!(body_.stress_scale.softest * displacement_.largest < allowed * stress_.largest))
       return excess;
-    report_.stress_error = factor * ratio(body_.stress_magnitude(Slot::preconditioned), stress_);
+    report_.stress_error = factor * ratio(body_.stress_magnitude(CgVector::preconditioned), stress_);
     if (!(*report_.stress_error <= allowed))
       return excess;
     report_.caveats[Caveat::air] =
@@ -144,8 +144,8 @@ private:
 
   /// Records `error`, times these factors, in the report, and returns it as a multiple of the tolerance. The
   /// stress costs two products, so unless it is `needed` it waits for the displacement.
-  double measure(Slot error, double factor, double stress_factor, bool needed) {
-    displacement_ = magnitude(Slot::solution);
+  double measure(CgVector error, double factor, double stress_factor, bool needed) {
+    displacement_ = magnitude(CgVector::solution);
     displacement_ = {std::max(displacement_.largest, it_.earlier().largest_displacement),
                      std::max(displacement_.norm, it_.earlier().displacement_norm)};
     Magnitude size = magnitude(error);
@@ -156,7 +156,7 @@ private:
     report_.caveats.clear();
     double excess = *report_.displacement_error / tolerance_;
     if (excess <= 1 || needed) {
-      stress_ = body_.stress_magnitude(Slot::solution);
+      stress_ = body_.stress_magnitude(CgVector::solution);
       const Magnitude error_stress = body_.stress_magnitude(error);
       report_.stress_error = stress_factor * ratio(error_stress, stress_);
       if (const double least = least_stress(); stress_.largest < least)
@@ -192,7 +192,7 @@ private:
       return false;
     const StressScale scale = body_.stress_scale;
     const double share = *report_.displacement_error <= tolerance_ ? stress_allowance : 1;
-    stress_ = body_.stress_magnitude(Slot::solution);
+    stress_ = body_.stress_magnitude(CgVector::solution);
     report_.converged =
         accept_stress_below(std::max(share * tolerance_, scale.rounding / scale.softest), scale.softest);
     if (report_.converged)
@@ -210,7 +210,7 @@ private:
     return true;
   }
 
-  Magnitude magnitude(Slot x) const { return {it_.system.max_norm(x), it_.norm(x)}; }
+  Magnitude magnitude(CgVector x) const { return {it_.system.max_norm(x), it_.norm(x)}; }
 
   std::string reached() const {
     return "relative error " + describe(report_.displacement_error.value_or(1), 2) + " in displacement" +

@@ -6,20 +6,20 @@
 namespace isochor {
 
 double ConjugateGradient::precondition() {
-  system_.precondition(Slot::residual, Slot::preconditioned);
-  return energy_ = system_.dot(Slot::residual, Slot::preconditioned);
+  system_.precondition(CgVector::residual, CgVector::preconditioned);
+  return energy_ = system_.dot(CgVector::residual, CgVector::preconditioned);
 }
 
 bool ConjugateGradient::step() {
-  constexpr Slot product = Slot::preconditioned; // z has served once the direction is known
+  constexpr CgVector product = CgVector::preconditioned; // z has served once the direction is known
   const double beta = previous_energy_ > 0 ? energy_ / previous_energy_ : 0;
-  system_.scale_and_add(Slot::direction, beta, Slot::preconditioned);
-  system_.apply(Slot::direction, product);
-  const double alpha = energy_ / system_.dot(Slot::direction, product);
+  system_.scale_and_add(CgVector::direction, beta, CgVector::preconditioned);
+  system_.apply(CgVector::direction, product);
+  const double alpha = energy_ / system_.dot(CgVector::direction, product);
   if (!(energy_ > 0 && alpha > 0 && std::isfinite(alpha)))
     return false;
-  system_.add(Slot::solution, alpha, Slot::direction);
-  system_.add(Slot::residual, -alpha, product);
+  system_.add(CgVector::solution, alpha, CgVector::direction);
+  system_.add(CgVector::residual, -alpha, product);
 
   diagonal_.push_back(1 / alpha + beta / previous_alpha_);
   off_diagonal_squares_.push_back(beta / (previous_alpha_ * previous_alpha_));

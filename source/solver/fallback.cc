@@ -9,7 +9,7 @@ SolverReport iterate_in_turn(SolverSettings settings, Log &log,
   for (int spent = 0;;) {
     const std::optional<Successor> next =
         settings.criterion == StoppingCriterion::automatic ? successor() : std::nullopt;
-    settings.maximum_iterations = std::min(allowed - spent, next ? next->patience : allowed);
+    settings.maximum_iterations = std::min(allowed - spent, next ? next->iteration_limit : allowed);
     SolverReport report = attempt(settings);
     const int steps = report.iterations;
     report.iterations = spent += steps;

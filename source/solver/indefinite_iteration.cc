@@ -30,7 +30,7 @@ public:
     scales_ = system_.scales(mean_);
     for (double last = HUGE_VAL;;) {
       restart();
-      while (!has_met(is_stalled_ ? 1 : system_.ambition) && steps_ < most_steps && step())
+      while (!has_met(is_stalled_ ? 1 : system_.target_residual) && steps_ < most_steps && step())
         if (steps_ % (10 * window) == 0)
           log.info("  Iteration " + std::to_string(steps_) + ": estimated error " +
                    describe(size(error()), 2));
@@ -82,10 +82,10 @@ private:
   }
 
   /// The scales and the tolerances are renewed before it says yes.
-  bool has_met(double ambition) {
+  bool has_met(double target_residual) {
     const auto is_within = [&] {
-      return error().stress <= std::min(ambition, tolerances_.stress) &&
-             error().displacement <= std::min(ambition, tolerances_.displacement);
+      return error().stress <= std::min(target_residual, tolerances_.stress) &&
+             error().displacement <= std::min(target_residual, tolerances_.displacement);
     };
     if (!is_within() || checked_at_ == steps_)
       return is_within();

@@ -37,7 +37,9 @@ SolverReport iterate_to_residual(const Iteration &iteration) {
   ConjugateGradient &cg = iteration.cg;
   const bool energy = iteration.settings.criterion == StoppingCriterion::energy;
   const double tolerance = iteration.settings.tolerance.value_or(energy ? 1e-8 : 1e-7);
-  const auto size = [&] { return energy ? std::sqrt(cg.precondition()) : iteration.norm(Slot::residual); };
+  const auto size = [&] {
+    return energy ? std::sqrt(cg.precondition()) : iteration.norm(CgVector::residual);
+  };
   const auto figure = [&](double value) { return (energy ? "energy " : "residual ") + describe(value, 3); };
 
   SolverReport report;
@@ -92,8 +94,8 @@ SolverReport iterate(LinearSystem &system, const Mechanics &mechanics, const Sol
   SolverReport report;
   system.recompute_residual();
   const SolveScales earlier = iteration.earlier();
-  const double load_norm = std::max(iteration.norm(Slot::residual), earlier.load_norm);
-  if (mechanics.force_unit * system.max_norm(Slot::residual) <= mechanics.negligible_force)
+  const double load_norm = std::max(iteration.norm(CgVector::residual), earlier.load_norm);
+  if (mechanics.force_unit * system.max_norm(CgVector::residual) <= mechanics.negligible_force)
     report.converged = true;
   else if (settings.criterion != StoppingCriterion::automatic)
     report = iterate_to_residual(iteration);
@@ -101,8 +103,8 @@ SolverReport iterate(LinearSystem &system, const Mechanics &mechanics, const Sol
     report = settings.energy_goal ? iterate_to_energy(iteration) : iterate_to_accuracy(iteration);
 
   report.scales = {iteration.softest_mode(),
-                   std::max(system.max_norm(Slot::solution), earlier.largest_displacement),
-                   std::max(iteration.norm(Slot::solution), earlier.displacement_norm), load_norm,
+                   std::max(system.max_norm(CgVector::solution), earlier.largest_displacement),
+                   std::max(iteration.norm(CgVector::solution), earlier.displacement_norm), load_norm,
                    std::max(report.scales.initial_residual, earlier.initial_residual)};
   if (report.converged && cg.steps() == 0)
     return report;
@@ -110,7 +112,7 @@ SolverReport iterate(LinearSystem &system, const Mechanics &mechanics, const Sol
   report.iterations = cg.steps();
   report.condition_estimate = largest / smallest;
   system.recompute_residual();
-  report.relative_residual = iteration.norm(Slot::residual) / load_norm;
+  report.relative_residual = iteration.norm(CgVector::residual) / load_norm;
   if (report.converged && !std::isfinite(report.relative_residual)) {
     report.converged = false;
     report.failure = "the forces are beyond the range of floating-point numbers; choose other units";

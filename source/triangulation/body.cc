@@ -1,15 +1,44 @@
 #include "isochor/triangulation/body.h"
 
 #include "isochor/scheme/selection.h"
+#include "isochor/solver/halo.h"
 #include "isochor/triangulation/cell_shapes.h"
-#include "isochor/triangulation/fragments.h"
 
+#include <boost/pending/disjoint_sets.hpp>
 #include <deal.II/grid/tria_accessor.h>
 
 #include <cassert>
+#include <cmath>
 
 namespace isochor::triangulation {
 namespace {
+
+/// For each cell of `cells`, the least global number in its fragment, where the `links` join cells to
+/// fragments. Each rank gives the links of its owned cells. Collective.
+std::vector<double> label_fragments(const Communicator &comm, const CellSet &cells,
+                                    const std::vector<std::pair<unsigned int, unsigned int>> &links) {
+  boost::disjoint_sets_with_storage<> parts(cells.size());
+  for (const auto &[a, b] : links)
+    parts.union_set(a, b);
+  std::vector<double> labels(cells.size());
+  for (unsigned int cell = 0; cell < cells.size(); ++cell)
+    labels[cell] = cells.global(cell);
+
+  // The least label spreads through each rank's parts, and across the cuts, until nothing changes.
+  const Halo halo(comm, cells, 1);
+  for (bool changed = true; comm.any(changed);) {
+    std::vector<double> least(cells.size(), HUGE_VAL);
+    for (unsigned int cell = 0; cell < cells.size(); ++cell)
+      least[parts.find_set(cell)] = std::min(least[parts.find_set(cell)], labels[cell]);
+    changed = false;
+    for (unsigned int cell = 0; cell < cells.owned; ++cell) {
+      changed |= least[parts.find_set(cell)] < labels[cell];
+      labels[cell] = least[parts.find_set(cell)];
+    }
+    halo.update(labels);
+  }
+  return labels;
+}
 
 /// A vertex lies in the plane of a side if it misses it by no more than single precision would, relative to
 /// the body, and by much less than the thickness of its cell.
@@ -283,8 +312,8 @@ void Body<dim>::remove_islands(const Problem &problem, const dealii::Mapping<dim
       share.leads |= fragments_[c] == unknowns_.cells().global(c);
     }
   add_supports(problem, mapping, supports);
-  footing_ = supports.settle(comm(), shares);
-  if (footing_.islands.count == 0)
+  support_state_ = supports.settle(comm(), shares);
+  if (support_state_.islands.count == 0)
     return;
   std::map<double, bool> floats;
   for (const double label : std::set(fragments_.begin(), fragments_.end()))

@@ -38,8 +38,7 @@ dealii::Point<dim> ElementMapping<dim>::point(Iterator cell, Point unit) const {
 }
 
 template <int dim>
-std::vector<dealii::Point<dim>>
-ElementMapping<dim>::compute_mapping_support_points(const Iterator &cell) const {
+std::vector<dealii::Point<dim>> ElementMapping<dim>::support_points(const Iterator &cell) const {
   std::vector<dealii::Point<dim>> points;
   points.reserve(unit_points_.size());
   for (const dealii::Point<dim> &unit : unit_points_)

@@ -5,6 +5,7 @@
 #include "isochor/solver/size_limits.h"
 #include "isochor/triangulation/solver/plan.h"
 
+#include <boost/algorithm/string/join.hpp>
 #include <deal.II/base/mpi.h>
 #include <deal.II/base/utilities.h>
 #include <deal.II/grid/grid_generator.h>
@@ -61,6 +62,17 @@ double least_cells(int dim, const std::string &name, const std::string &argument
   return cells;
 }
 
+/// From 9.6 on, deal.II's cylinder_shell has a sixth argument, `colorize`. Files may leave it out.
+std::string arguments_for_this_version(const std::string &name, const std::string &arguments) {
+  const std::vector<std::string> parts = dealii::Utilities::split_string_list(arguments, ':');
+  if (name != "cylinder_shell")
+    return arguments;
+  if (DEAL_II_VERSION_GTE(9, 6, 0))
+    return parts.size() == 5 ? boost::algorithm::join(parts, " : ") + " : false" : arguments;
+  return parts.size() == 6 && parts.back() == "false" ? arguments.substr(0, arguments.rfind("false"))
+                                                      : arguments;
+}
+
 /// Each rank makes all the cells, before their number can be checked in full.
 void check_generated_size(int dim, double cells, const Origin &origin) {
   const int ranks = dealii::Utilities::MPI::job_supports_mpi()
@@ -98,7 +110,8 @@ void generate(const std::string &name, const std::string &arguments, const Origi
                                   " dimensions from the Arguments \"" + arguments + "\": " + cause);
   };
   try {
-    dealii::GridGenerator::generate_from_name_and_arguments(triangulation, name, arguments);
+    dealii::GridGenerator::generate_from_name_and_arguments(triangulation, name,
+                                                            arguments_for_this_version(name, arguments));
   } catch (const dealii::ExceptionBase &error) {
     throw refuse(cause_of(error) + ". Give all arguments of the function in GridGenerator, also those that "
                                    "have a default, separated by colons");

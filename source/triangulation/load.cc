@@ -11,7 +11,7 @@
 namespace isochor::triangulation {
 
 template <int dim>
-Load<dim>::Load(const Regions<dim> &regions, const Problem &problem, const SubcellPressures &multipliers)
+Load<dim>::Load(const Regions<dim> &regions, const Problem &problem, const ExtraLoad &extra)
     : body_(regions.body()), confinement_(regions.body()), outflow_(regions.body().owned()),
       force_(regions.body().unknowns().zeros()) {
   const Body<dim> &body = regions.body();
@@ -26,8 +26,14 @@ Load<dim>::Load(const Regions<dim> &regions, const Problem &problem, const Subce
   });
   for (PoreLoad &pore : pores_)
     pore.sum_over_ranks(body.comm());
-  if (body.range().has_incompressible() && body.comm().any(!multipliers.empty()))
-    spread_multipliers(multipliers);
+  if (body.range().has_incompressible() && body.comm().any(!extra.multipliers.empty()))
+    spread_multipliers(extra.multipliers);
+  assert(extra.forces.empty() || extra.forces.size() == forces.size());
+  for (std::size_t k = 0; k < extra.forces.size(); ++k)
+    if (body[k / dim].is_solid() && extra.forces[k] != 0) {
+      forces[k] += extra.forces[k];
+      has_force_ = true;
+    }
   if (problem.has_eigenstrain())
     largest_eigenstrain_ = body.comm().max(largest_eigenstrain_);
   if (!body.free_motions().empty())

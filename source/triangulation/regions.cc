@@ -73,6 +73,21 @@ Region Regions<dim>::make(unsigned int region) const {
   return {this->corners(region), std::move(faces), InteractionRegion(std::move(geometry))};
 }
 
+template <int dim>
+std::shared_ptr<const Regions<dim>> make_regions(const dealii::DoFHandler<dim> &dof_handler,
+                                                 const Labels &labels, const Problem &problem,
+                                                 double least_penalty) {
+  const auto body =
+      std::make_shared<const Body<dim>>(dof_handler, labels, problem, BodyOptions<dim>{least_penalty});
+  const auto both = std::make_shared<const std::pair<std::shared_ptr<const Body<dim>>, Regions<dim>>>(
+      body, Regions<dim>(*body, problem.rotation));
+  return {both, &both->second};
+}
+
+template std::shared_ptr<const Regions<2>> make_regions(const dealii::DoFHandler<2> &, const Labels &,
+                                                        const Problem &, double);
+template std::shared_ptr<const Regions<3>> make_regions(const dealii::DoFHandler<3> &, const Labels &,
+                                                        const Problem &, double);
 template class Regions<2>;
 template class Regions<3>;
 

@@ -1,6 +1,6 @@
 #include "isochor/triangulation/trilinos_matrices.h"
 
-#include "isochor/solver/cholesky.h"
+#include "isochor/solver/direct_solver.h"
 
 #include <deal.II/base/index_set.h>
 #include <deal.II/lac/trilinos_index_access.h>

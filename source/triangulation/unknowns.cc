@@ -33,7 +33,7 @@ void VectorShape::require(const Vector &vector) const {
 
 template <int d>
 Unknowns::Unknowns(const dealii::DoFHandler<d> &dof_handler)
-    : dim_(d), comm_(dof_handler.get_communicator()),
+    : dim_(d), comm_(communicator_of(dof_handler)),
       cells_(known_cells(dof_handler.get_triangulation(), comm_)), halo_(comm_, cells_, d),
       owned_(dof_handler.locally_owned_dofs()), zeros_(owned_, comm_.handle()), dofs_(d * cells_.size()) {
   assert(dof_handler.get_fe().n_dofs_per_cell() == d);

@@ -1,6 +1,6 @@
 #include "isochor/grid/discretization/assembled_operator.h"
 #include "isochor/grid/discretization/cell_stencils.h"
-#include "isochor/grid/solver/coarse/galerkin.h"
+#include "isochor/grid/solver/coarse/coarse_space.h"
 #include "isochor/grid/solver/two_grid.h"
 #include "support/system.h"
 

@@ -1,7 +1,7 @@
 // The solver for ragged bodies, against direct solves.
 
 #include "isochor/base/simd_dispatch.h"
-#include "isochor/grid/discretization/balance.h"
+#include "isochor/grid/discretization/body.h"
 #include "isochor/grid/solver/pieces/block_pieces.h"
 #include "isochor/grid/solver/pieces/piece_solver.h"
 #include "support/bodies.h"

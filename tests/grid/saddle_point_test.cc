@@ -41,7 +41,7 @@ void expect_saddle_point_solution(const Problem &problem) {
   settings.tolerance = 1e-14;
   Log log;
   Iterate solved;
-  EXPECT_TRUE(system.solver(settings).solve(load, solved, log).converged);
+  EXPECT_TRUE(system.solver(settings).solve(load, settings, solved, log).converged);
   const CellVectors &u = solved.displacement;
 
   std::map<std::string, double> errors;

@@ -68,7 +68,7 @@ std::pair<double, double> relative_solver_errors(const Case &input) {
   const Load load(system.regions, input.problem);
   Log log;
   Iterate solved;
-  const SolverReport report = system.solver(input.solver).solve(load, solved, log);
+  const SolverReport report = system.solver(input.solver).solve(load, input.solver, solved, log);
   EXPECT_TRUE(report.converged) << report.failure;
 
   Field exact = refined_solution(system, load);

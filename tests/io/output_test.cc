@@ -5,11 +5,9 @@
 #include "isochor/io/output/escape.h"
 #include "isochor/io/output/field_files.h"
 #include "isochor/io/output/result_store.h"
-#include "isochor/io/output/study_table.h"
-#include "isochor/io/output/summary.h"
-#include "isochor/io/output/vtu_file.h"
+#include "isochor/io/output/run_record.h"
 #include "isochor/io/sample_type.h"
-#include "isochor/io/vtu_data.h"
+#include "isochor/io/vtk_xml_file.h"
 
 #include <gtest/gtest.h>
 #include <nlohmann/json.hpp>
@@ -192,7 +190,7 @@ TEST_F(Output, ADirectoryServesOneRunAtATime) {
 TEST_F(ParallelOutput, RanksWithoutCellsWriteNoPiece) {
   const bool last = comm.rank() == comm.size() - 1;
   const std::vector<std::string> files =
-      write_fields(path, "s", field_source(last ? notched_tile() : FieldTile{}, comm), comm);
+      write_fields(path, "s", field_source(last ? notched_tile() : FieldTile{}, {}, comm), comm);
   ASSERT_EQ(files.size(), comm.size() == 1 ? 1U : 2U);
   EXPECT_EQ(vtu_array<std::int32_t>(contents(path / files.front()), "number").size(), 3U);
   EXPECT_NE(contents(path / files.back()).find("Name=\"number\""), std::string::npos);
@@ -205,7 +203,7 @@ TEST_F(ParallelOutput, AFailureOnOneRankReachesAllAndPublishesNothing) {
     tile.cell_arrays[0].row = [](int, int, double *) { throw std::runtime_error("no row"); };
   {
     ResultStore store(path / "out", {}, input, comm);
-    EXPECT_THROW(store.stage_fields(field_source(tile, comm), ""), CollectiveError);
+    EXPECT_THROW(store.stage_fields(field_source(tile, {}, comm), ""), CollectiveError);
     store.remove_live_log();
   }
   comm.barrier();

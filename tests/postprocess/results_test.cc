@@ -1,5 +1,5 @@
 #include "isochor/base/simd_dispatch.h"
-#include "isochor/simulation/discretization.h"
+#include "isochor/scheme/engines.h"
 #include "support/bodies.h"
 #include "support/waves.h"
 
@@ -168,11 +168,11 @@ TEST(ParallelEnergy, IsTheSameFromRowsOfAnyWidthAsFromSingleVertices) {
   const auto energies = [&](RotationSpace rotation) {
     input.problem.rotation = rotation;
     Log log;
-    const std::unique_ptr<Discretization> on_grid = discretize_on_grid(input, world());
+    const std::unique_ptr<Discretization> on_grid = grid::discretize(input, world());
     on_grid->build_body(input.problem);
     on_grid->set_load(input.problem, {});
     on_grid->set_up_solver(log);
-    on_grid->solve(log, {});
+    on_grid->solve(input.solver, log);
     return on_grid->recover().energies();
   };
   const Energies expected = energies(RotationSpace::per_material);

@@ -1,6 +1,6 @@
 """Solves one file of cases/ on one engine and number of ranks, and checks its summary.
 
-    regression.py CASE.prm ENGINE RANKS
+    regression.py CASE.prm ENGINE[-PRECONDITIONER] RANKS
 
 CONTRIBUTING.md describes the comments of a case. With ISOCHOR_RENEW=1 the pinned values are written to
 CASE.pinned, and not compared with it. The case itself is never changed.
@@ -14,7 +14,7 @@ from pathlib import Path
 
 from program import Program
 
-RUN = re.compile(r"# run (automatic|grid|triangulation)((?: [1-9][0-9]*)+)")
+RUN = re.compile(r"# run ((?:automatic|grid|triangulation)(?:-[a-z]+)?)((?: [1-9][0-9]*)+)")
 MARGIN = r"within ([^\s%]+)(%?)"
 EXPECT = re.compile(rf"# expect (\S+) (?:([<>])= (\S+)|= (\S+) {MARGIN})")
 PIN = re.compile(rf"# pin (\S+) {MARGIN}")
@@ -84,12 +84,14 @@ def renew_pins(case, variant, run):
             "".join(f"{name} {path} {value:.10g}\n" for (name, path), value in sorted(pinned.items())))
 
 
-def main(file, engine, ranks):
-    case, variant = Path(file).resolve(), f"{engine}.{ranks}"
+def main(file, method, ranks):
+    case, variant = Path(file).resolve(), f"{method}.{ranks}"
+    engine, _, preconditioner = method.partition("-")
+    choice = ["--set", f"Solver/Preconditioner={preconditioner}"] if preconditioner else []
     directives(case, "run", RUN)
     with tempfile.TemporaryDirectory() as folder:
         outcome = Program(Path(folder))(case, "--set", "Output/Fields=none", "--set", f"Mesh/Engine={engine}",
-                                        ranks=int(ranks))
+                                        *choice, ranks=int(ranks))
     print(outcome.stdout)
     if outcome.status != 0:
         sys.exit(f"the program ended with status {outcome.status}\n{outcome.stderr}")

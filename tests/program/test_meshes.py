@@ -3,6 +3,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from program import text
 from pytest import approx
 from test_output import read_grid
 from vtkmodules.util.numpy_support import vtk_to_numpy
@@ -180,3 +181,12 @@ def test_refinements_of_a_box_suit_both_engines(isochor):
     assert [run["engine"] for run in runs] == ["triangulation", "grid"]
     assert runs[0]["cells"] == runs[1]["cells"] == [16, 16]
     assert runs[0]["errors"] == approx(runs[1]["errors"], rel=1e-3)
+
+
+@pytest.mark.parametrize("last", ["", " : false"])
+def test_cylinder_shell_takes_five_arguments_or_six_in_any_deal_ii(isochor, last):
+    tube = {"Dimension": 3, "Mesh": {"Generator": "cylinder_shell", "Arguments": "1 : 1 : 2 : 8 : 2" + last},
+            "Materials": {"steel": {"Young modulus": 1, "Poisson ratio": 0.3}},
+            "Boundary conditions": {"base": {"Sides": "z min", "Displacement": 0}}}
+    outcome = isochor(text(tube), "--validate")
+    assert outcome.status == 0 and "Triangulation:" in outcome.stdout, outcome.stderr

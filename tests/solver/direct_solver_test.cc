@@ -1,7 +1,7 @@
 #include "isochor/base/error.h"
 #include "isochor/grid/solver/algebraic.h"
-
-#include <gtest/gtest.h>
+#include "support/cases.h"
+#include "support/errors.h"
 
 namespace isochor::grid {
 namespace {
@@ -52,6 +52,40 @@ TEST(ParallelDirectSolver, AFailureNamesItsCauseAndPrintsNothing) {
     EXPECT_EQ(testing::internal::GetCapturedStderr(), "");
     EXPECT_NE(message.find("singular. Some part of the body can move freely"), std::string::npos) << message;
   }
+}
+
+/// Each rank gives its share of the springs of a chain of 30 nodes, and a spring of stiffness 4 holds the
+/// first.
+void expect_cholesky_to_solve_a_chain() {
+  const Communicator comm = test::world();
+  SymmetricEntries entries{30, 1, {}, {}, {}};
+  for (int i = comm.rank(); i + 1 < entries.size; i += comm.size()) {
+    entries.add(i, i, i == 0 ? 5 : 1);
+    entries.add(i + 1, i + 1, 1);
+    entries.add(i + i % 2, i + 1 - i % 2, -1);
+  }
+  EXPECT_GE(Cholesky::predict(comm, entries).entries, 59);
+  std::vector<double> x(entries.size);
+  x.back() = 1.0 / comm.size();
+  Cholesky(comm, entries).solve(x);
+  for (int i = 0; i < entries.size; ++i)
+    EXPECT_NEAR(x[i], 0.25 + i, 1e-10);
+
+  entries.add(entries.size, entries.size, 0);
+  ++entries.size;
+  test::expect_error([&] { const Cholesky factors(comm, entries); }, "which is singular");
+}
+
+TEST(ParallelDirectSolver, CholeskySolvesAChainWithAndWithoutMumps) {
+  expect_cholesky_to_solve_a_chain();
+  const test::WithoutMumps guard;
+  expect_cholesky_to_solve_a_chain();
+}
+
+TEST(DirectSolver, ExplainsTheLimitsOfMumps) {
+  for (const int status : {-5, -7, -13})
+    EXPECT_NE(explain_direct_failure("MUMPS", status, 9).find("ran out of memory"), std::string::npos);
+  EXPECT_NE(explain_direct_failure("MUMPS", -51, 9).find("32-bit indices"), std::string::npos);
 }
 
 } // namespace

@@ -24,7 +24,7 @@ public:
 
   SolverReport solve(bool has_force) {
     Mechanics mechanics;
-    mechanics.stress_magnitude = [this](Slot x) {
+    mechanics.stress_magnitude = [this](CgVector x) {
       const dealii::Vector<double> stress = times(x);
       return Magnitude{stress.linfty_norm(), stress.l2_norm()};
     };
@@ -33,21 +33,21 @@ public:
     return iterate(*this, mechanics, {}, Log());
   }
 
-  void apply(Slot x, Slot y) override { (*this)[y] = times(x); }
-  void precondition(Slot r, Slot z) override { (*this)[z] = (*this)[r]; }
+  void apply(CgVector x, CgVector y) override { (*this)[y] = times(x); }
+  void precondition(CgVector r, CgVector z) override { (*this)[z] = (*this)[r]; }
   void recompute_residual() override {
-    apply(Slot::solution, Slot::residual);
-    (*this)[Slot::residual].sadd(-1, load_);
+    apply(CgVector::solution, CgVector::residual);
+    (*this)[CgVector::residual].sadd(-1, load_);
   }
-  double dot(Slot x, Slot y) override { return (*this)[x] * (*this)[y]; }
-  double max_norm(Slot x) override { return (*this)[x].linfty_norm(); }
+  double dot(CgVector x, CgVector y) override { return (*this)[x] * (*this)[y]; }
+  double max_norm(CgVector x) override { return (*this)[x].linfty_norm(); }
 
 private:
   static constexpr unsigned int unknowns = 20;
 
   dealii::Vector<double> zeros() const override { return dealii::Vector<double>(unknowns); }
 
-  dealii::Vector<double> times(Slot x) {
+  dealii::Vector<double> times(CgVector x) {
     dealii::Vector<double> product = (*this)[x];
     product.scale(diagonal_);
     return product;
@@ -67,7 +67,8 @@ TEST(Drift, UnderAForceIsTheAnswer) {
   LooseSystem system;
   const SolverReport report = system.solve(true);
   EXPECT_TRUE(report.converged) << report.failure;
-  EXPECT_NEAR(system[Slot::solution][0] * LooseSystem::loose_stiffness / LooseSystem::loose_load, 1, 1e-6);
+  EXPECT_NEAR(system[CgVector::solution][0] * LooseSystem::loose_stiffness / LooseSystem::loose_load, 1,
+              1e-6);
 }
 
 } // namespace

@@ -1,7 +1,8 @@
 #pragma once
 
+#include "isochor/analysis/simulation.h"
 #include "isochor/base/vectors.h"
-#include "isochor/simulation/simulation.h"
+#include "isochor/solver/direct_solver.h"
 
 #include <gtest/gtest.h>
 
@@ -21,6 +22,14 @@ inline Communicator world() {
 inline Communicator self() {
   return Communicator(MPI_COMM_SELF);
 }
+
+/// While it lives, the direct solvers act as if Trilinos had no MUMPS.
+struct WithoutMumps {
+  WithoutMumps() { allow_mumps(false); }
+  WithoutMumps(const WithoutMumps &) = delete;
+  WithoutMumps &operator=(const WithoutMumps &) = delete;
+  ~WithoutMumps() { allow_mumps(true); }
+};
 
 /// Gives the same numbers on every rank and with every standard library.
 class Random {

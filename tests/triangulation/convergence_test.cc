@@ -25,8 +25,8 @@ Sizes errors_at_centres(const Case &input, const Exact &exact) {
   Vector u;
   Log log;
   EXPECT_TRUE(LinearSolver<dim>(condense_regions(regions, problem),
-                                make_plan(mesh_facts(body, problem), input.solver), input.solver)
-                  .solve(load, u, log)
+                                make_plan(mesh_facts(body, problem), input.solver))
+                  .solve(load, input.solver, u, log)
                   .converged);
   const Solution<dim> solution(*regions, load, u, 1, 1);
 

@@ -1,6 +1,6 @@
 // On a box both engines solve the same discrete problem.
 
-#include "isochor/problem/benchmarks.h"
+#include "isochor/problem/problem.h"
 #include "support/meshes.h"
 
 namespace isochor::test {

@@ -1,7 +1,7 @@
 // The parts of the second-order form on meshes that are refined at random.
 
+#include "isochor/analysis/analysis.h"
 #include "isochor/postprocess/integrals.h"
-#include "isochor/simulation/adapt.h"
 #include "isochor/triangulation/mesh.h"
 #include "isochor/triangulation/second_order/solution.h"
 #include "isochor/triangulation/second_order/solver.h"
@@ -40,7 +40,7 @@ struct RefinedAtRandom {
     form::KnownStress<dim> stresses;
     Log log;
     const SolverReport report =
-        form::Solver<dim>(mixed.matrix, {method, 0, false}, settings).solve(load, unknowns, log, stresses);
+        form::Solver<dim>(mixed.matrix, {method, 0, false}).solve(load, settings, unknowns, log, stresses);
     EXPECT_TRUE(report.converged) << report.failure;
     return unknowns;
   }

@@ -99,9 +99,9 @@ SolverReport solve_as_planned(const Plan &plan, int refinements, double lambda, 
 
   TrilinosVector found;
   TrilinosVector expected;
-  SolverReport report = triangulation::LinearSolver<2>(a, plan, {}).solve(load, found, log);
+  SolverReport report = triangulation::LinearSolver<2>(a, plan).solve(load, {}, found, log);
   EXPECT_TRUE(report.converged) << report.failure;
-  EXPECT_TRUE(triangulation::LinearSolver<2>(a, Plan(), {}).solve(load, expected, log).converged);
+  EXPECT_TRUE(triangulation::LinearSolver<2>(a, Plan()).solve(load, {}, expected, log).converged);
   found -= expected;
   EXPECT_LT(found.l2_norm(), 1e-5 * expected.l2_norm());
   return report;
@@ -127,8 +127,8 @@ TEST(ParallelMeshPreconditioner, ADirectSolveTakesOverFromASlowIteration) {
   plan.can_fall_back = true;
   Log log;
   const int iterations = solve_as_planned(plan, 2, 1e6, log).iterations;
-  EXPECT_GT(iterations, usual_patience);
-  EXPECT_LE(iterations, usual_patience + 5);
+  EXPECT_GT(iterations, usual_iteration_limit);
+  EXPECT_LE(iterations, usual_iteration_limit + 5);
   const std::vector<std::string> warnings = log.take_warnings();
   ASSERT_EQ(warnings.size(), 1);
   EXPECT_NE(warnings[0].find("a direct solve takes over"), std::string::npos);

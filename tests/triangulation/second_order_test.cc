@@ -1,6 +1,10 @@
 // The second-order form against exact solutions, and through the whole run.
 
+#include "isochor/solver/fallback.h"
 #include "isochor/solver/indefinite_iteration.h"
+#include "isochor/triangulation/mesh.h"
+#include "isochor/triangulation/second_order/solution.h"
+#include "isochor/triangulation/second_order/solver.h"
 #include "support/bodies.h"
 #include "support/waves.h"
 
@@ -192,19 +196,57 @@ TEST(ParallelEstimate, FollowsTheErrorOfTheFirstOrder) {
   EXPECT_NEAR(std::log2(result.estimated_error.value() / result.errors.at("stress")), 0, 1.6);
 }
 
-TEST(ParallelSecondOrder, HandsASlowIterationOverAndReportsOneThatEnds) {
-  Case input = at_second_order(box_case({200, 4, 0}, HUGE_VAL, {1000, 1, 1}), PreconditionerKind::amg);
+/// A bonded layer of rubber, a thousand times as wide as thick. Lubrication theory gives it the force 1e6,
+/// and a parabola needs a few cells across it.
+Case pressed_film(PreconditionerKind solver) {
+  Case input = at_second_order(box_case({200, 4, 0}, HUGE_VAL, {1000, 1, 1}), solver);
   add_condition(input.problem, {y_min}, "xy");
   add_condition(input.problem, {y_max}, "xy").displacement[1] = ScalarField(-1e-3);
+  return input;
+}
+
+TEST(ParallelSecondOrder, ReportsAnIterationThatEnds) {
+  Case input = pressed_film(PreconditionerKind::amg);
   input.solver.maximum_iterations = 50;
   Log log;
   const SolverReport report = simulate(input, world(), log).solver;
   EXPECT_FALSE(report.converged);
   EXPECT_NE(report.failure.find("Maximum iterations"), std::string::npos);
+  EXPECT_NEAR(solve(at_second_order(input)).boundaries[1].force[1] / -1e6, 1, 0.01);
+}
 
-  // Lubrication theory gives the force on a thin bonded layer, and a parabola needs a few cells across it.
-  const RunResult result = solve(at_second_order(input));
-  EXPECT_NEAR(result.boundaries[1].force[1] / -1e6, 1, 0.01);
+/// The automatic choice starts with AMG only on meshes too large for a test, so it is planned by hand.
+TEST(ParallelSecondOrder, HandsASlowIterationOver) {
+  namespace form = triangulation::second_order;
+  const Problem problem = pressed_film(PreconditionerKind::automatic).problem;
+  const triangulation::Mesh<2> mesh(world(), problem, [](double) {});
+  const triangulation::Body<2> body(mesh.dof_handler(), mesh.labels(), problem, {0, &mesh.mapping()});
+  const form::MixedForm<2> mixed(body, mesh.mapping(), problem);
+  const form::Load<2> load(mixed.matrix, problem);
+  form::BlockVector unknowns = mixed.space.zeros();
+  form::KnownStress<2> stresses;
+  std::string lines;
+  Log log([&](const std::string &line) { lines += line; });
+  const SolverReport report =
+      form::Solver<2>(mixed.matrix, {form::Method::amg, 0, true}).solve(load, {}, unknowns, log, stresses);
+  EXPECT_TRUE(report.converged) << report.failure;
+  EXPECT_GT(report.iterations, usual_iteration_limit);
+  EXPECT_NE(lines.find("so this takes over"), std::string::npos) << lines;
+  EXPECT_NEAR(form::Solution<2>(load, unknowns, 1).energies().total() / (1e6 * 1e-3 / 2), 1, 0.01);
+}
+
+TEST(ParallelSecondOrder, SolvesDirectlyWithoutMumps) {
+  const WithoutMumps guard;
+  const RunResult film = solve(pressed_film(PreconditionerKind::automatic));
+  EXPECT_NEAR(film.boundaries[1].force[1] / -1e6, 1, 0.01);
+  EXPECT_LE(film.solver.iterations, 20);
+
+  // A solid cylinder of height 1 and radius 1 with E = 2.5 is stretched by 1%.
+  Case cylinder = at_second_order(box_case({6, 6, 0}, 1));
+  cylinder.problem.axisymmetric = true;
+  add_condition(cylinder.problem, {y_min}, "y");
+  add_condition(cylinder.problem, {y_max}, "y").displacement[1] = ScalarField(0.01);
+  EXPECT_NEAR(solve(cylinder).boundaries[1].force[1], 0.025 * M_PI, 1e-8);
 }
 
 /// A diagonal system of two unknowns, without a preconditioner.

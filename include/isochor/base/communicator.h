@@ -5,6 +5,7 @@
 #include <mpi.h>
 
 #include <functional>
+#include <string>
 #include <vector>
 
 namespace isochor {
@@ -42,5 +43,10 @@ private:
   int rank_ = 0;
   int size_ = 1;
 };
+
+/// Returns "on 1 rank" or "on 2 ranks".
+inline std::string on_ranks(const Communicator &comm) {
+  return "on " + std::to_string(comm.size()) + (comm.size() == 1 ? " rank" : " ranks");
+}
 
 } // namespace isochor

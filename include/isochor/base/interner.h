@@ -52,7 +52,7 @@ private:
       difference |= own[i] ^ other[i];
     return difference == 0;
   }
-  std::size_t find_slot(const Id *key) const;
+  std::size_t find_bucket(const Id *key) const;
   Entry look_up(const Id *key);
 
   std::size_t length_;

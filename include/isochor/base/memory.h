@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <string>
 #include <vector>
 
 namespace isochor {
@@ -93,5 +94,9 @@ double available_node_memory();
 
 /// The address space that this process can still get under its resource limits, in bytes.
 double available_process_memory();
+
+/// The memory in bytes that the control groups of this process, and those above them, still allow. It is
+/// infinite if none has a limit. The kernel's files are sought under `root`, so that a test can supply them.
+double control_group_room(const std::string &root = "");
 
 } // namespace isochor

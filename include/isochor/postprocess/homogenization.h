@@ -65,4 +65,14 @@ std::map<std::string, AveragedModulus> averaged_moduli(const VoigtMatrix &stiffn
 /// The largest difference between an entry of the stiffness and its mirror image, over the largest entry.
 double asymmetry_of(const VoigtMatrix &stiffness);
 
+/// What the materials and their shares alone say of the effective stiffness. A bound that is infinite, since
+/// the material is incompressible, is empty.
+struct StiffnessBounds {
+  VoigtMatrix voigt; ///< the mean stiffness
+  VoigtMatrix reuss; ///< the inverse of the mean compliance, which is zero if there is void
+};
+
+/// Collective.
+StiffnessBounds stiffness_bounds(const DiscreteSolution &solution, int dim);
+
 } // namespace isochor

@@ -3,8 +3,8 @@
 #include "isochor/problem/case.h"
 #include "isochor/scheme/discrete_solution.h"
 #include "isochor/scheme/probes.h"
+#include "isochor/scheme/solver_report.h"
 #include "isochor/scheme/supports.h"
-#include "isochor/solver/solver_report.h"
 
 #include <cstdint>
 #include <map>

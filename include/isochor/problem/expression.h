@@ -1,8 +1,10 @@
 #pragma once
 
+#include "isochor/base/error.h"
 #include "isochor/problem/voxel_field.h"
 
 #include <map>
+#include <set>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -30,5 +32,19 @@ void check_constant_name(std::string_view name, const Origin &origin);
 
 /// Likewise for a further image, beside these `constants`.
 void check_image_name(std::string_view name, const Constants &constants, const Origin &origin);
+
+/// An expression in muparser's spelling, and the names in it.
+struct ScannedExpression {
+  std::string text;
+  std::set<std::string> values;    ///< names without arguments
+  std::set<std::string> functions; ///< names that "(" follows
+};
+
+/// Respells `&`, `|`, `**` and "sin (x)". Throws InputError for foreign characters and for what muparser
+/// would take in a sense that nobody means: "x = 1" assigns, and "1,5" is 5.
+ScannedExpression scan_expression(std::string_view text, const Origin &origin);
+
+/// Whether `text` is a letter or "_" followed by letters, digits and "_".
+bool is_identifier(std::string_view text);
 
 } // namespace isochor

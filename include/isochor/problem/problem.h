@@ -7,6 +7,8 @@
 #include "isochor/problem/voxel_field.h"
 #include "isochor/problem/voxel_image.h"
 
+#include <cmath>
+#include <cstdint>
 #include <memory>
 #include <optional>
 #include <string>
@@ -186,9 +188,13 @@ struct Problem {
       return material.pressure && !material.pressure->is_zero();
     });
   }
-  /// What gravity adds to the body force in a material.
+  double density(int material, const Site &site) const {
+    return materials[material].density(site, site.value);
+  }
+
+  /// Returns what gravity adds to the body force in a material.
   Point weight(int material, const Site &site) const {
-    return gravity == Point{} ? Point{} : materials[material].density(site, site.value) * gravity;
+    return gravity == Point{} ? Point{} : density(material, site) * gravity;
   }
   bool has_body_force() const {
     return gravity != Point{} || !body_force[0].is_zero() || !body_force[1].is_zero() ||
@@ -215,5 +221,35 @@ inline Point box_centre(const Problem &problem) {
     centre[j] = (problem.nodes[j].front() + problem.nodes[j].back()) / 2;
   return centre;
 }
+
+/// Returns the diagonal of the box of a problem, or of that around its mesh.
+inline double box_diameter(const Problem &problem) {
+  double diagonal = 0;
+  for (int j = 0; j < problem.dim; ++j)
+    diagonal = std::hypot(diagonal, problem.nodes[j].back() - problem.nodes[j].front());
+  return diagonal;
+}
+
+inline double box_volume(const Problem &problem) {
+  double volume = 1;
+  for (int j = 0; j < problem.dim; ++j)
+    volume *= problem.nodes[j].back() - problem.nodes[j].front();
+  return volume;
+}
+
+/// Returns the cells per direction of a problem in a box.
+inline std::vector<std::int64_t> box_cells(const Problem &problem) {
+  std::vector<std::int64_t> cells(problem.dim);
+  for (int j = 0; j < problem.dim; ++j)
+    cells[j] = static_cast<std::int64_t>(problem.nodes[j].size()) - 1;
+  return cells;
+}
+
+/// Returns 2 or 3.
+int benchmark_dimension(Benchmark benchmark);
+
+/// Gives `problem`, whose grid covers the unit box, the materials, supports, load and exact fields of one of
+/// the paper's problems at λ/μ = `lame_ratio` > 0.
+void apply_benchmark(Benchmark benchmark, double lame_ratio, Problem &problem);
 
 } // namespace isochor

@@ -67,8 +67,8 @@ public:
   /// S, the inverse of M on the stresses that are orthogonal to J.
   const Matrix &stiffness() const { return stiffness_; }
 
-  /// Vᵀ, which takes out of S what the rotations relieve.
-  const Columns &relief() const { return relief_; }
+  /// Returns Vᵀ, whose columns are the stresses that the constraints of weak symmetry take out of S.
+  const Columns &rotation_stresses() const { return rotation_stresses_; }
 
   /// d, which is J where the identity is weakly symmetric, as it is on parallelepipeds. There B d is a
   /// multiple of the region's row of D_h, by (4.12).
@@ -107,7 +107,7 @@ public:
     state.rotation.setZero(rotations());
     for (Eigen::Index k = 0; k < rotations(); ++k) {
       const double turn = orthonormal_.col(k).dot(unconstrained);
-      state.stress -= turn * relief_.col(k);
+      state.stress -= turn * rotation_stresses_.col(k);
       swelling -= turn * asymmetry_[k];
       for (Eigen::Index i = 0; i <= k; ++i)
         state.rotation[i] += turn * basis_(i, k);
@@ -162,30 +162,30 @@ private:
   void eliminate_rotations() {
     const Eigen::Index count = rotations();
     orthonormal_ = system_.constraints;
-    relief_.resize(orthonormal_.rows(), count);
+    rotation_stresses_.resize(orthonormal_.rows(), count);
     basis_.setIdentity(count, count);
     springs_.resize(count);
     asymmetry_.resize(count);
     volume_change_ = system_.identity;
     for (Eigen::Index k = 0; k < count; ++k) {
-      relief_.col(k) = stiffness_.lazyProduct(orthonormal_.col(k));
-      springs_[k] = system_.spring * orthonormal_.col(k).dot(relief_.col(k));
+      rotation_stresses_.col(k) = stiffness_.lazyProduct(orthonormal_.col(k));
+      springs_[k] = system_.spring * orthonormal_.col(k).dot(rotation_stresses_.col(k));
       for (Eigen::Index earlier = 0; earlier < k; ++earlier)
         add_constraint(k, -product(k, earlier), earlier);
       const double scale = 1 / std::sqrt(product(k, k));
       orthonormal_.col(k) *= scale;
-      relief_.col(k) *= scale;
+      rotation_stresses_.col(k) *= scale;
       for (Eigen::Index i = 0; i <= k; ++i)
         basis_(i, k) *= scale;
       asymmetry_[k] = orthonormal_.col(k).dot(system_.identity);
-      volume_change_ -= asymmetry_[k] * relief_.col(k);
+      volume_change_ -= asymmetry_[k] * rotation_stresses_.col(k);
       false_compliance_ += asymmetry_[k] * asymmetry_[k];
     }
     kappa_ /= 1 + kappa_ * false_compliance_;
   }
 
   double product(Eigen::Index k, Eigen::Index earlier) const {
-    double sum = orthonormal_.col(k).dot(relief_.col(earlier));
+    double sum = orthonormal_.col(k).dot(rotation_stresses_.col(earlier));
     for (Eigen::Index i = 0; i <= earlier; ++i)
       sum += basis_(i, k) * springs_[i] * basis_(i, earlier);
     return sum;
@@ -193,7 +193,7 @@ private:
 
   void add_constraint(Eigen::Index k, double factor, Eigen::Index earlier) {
     orthonormal_.col(k) += factor * orthonormal_.col(earlier);
-    relief_.col(k) += factor * relief_.col(earlier);
+    rotation_stresses_.col(k) += factor * rotation_stresses_.col(earlier);
     for (Eigen::Index i = 0; i <= earlier; ++i)
       basis_(i, k) += factor * basis_(i, earlier);
   }
@@ -203,11 +203,11 @@ private:
   Vector volume_change_;
   double kappa_ = 0;
   double false_compliance_ = 0;
-  Rotations springs_;   ///< the stiffness that resists each rotation
-  Square basis_;        ///< the rotations that belong to the orthonormal constraints
-  Columns orthonormal_; ///< Cᵀ times `basis_`
-  Columns relief_;      ///< S times `orthonormal_`
-  Rotations asymmetry_; ///< that of J, in the orthonormal constraints
+  Rotations springs_;         ///< the stiffness that resists each rotation
+  Square basis_;              ///< the rotations that belong to the orthonormal constraints
+  Columns orthonormal_;       ///< Cᵀ times `basis_`
+  Columns rotation_stresses_; ///< S times `orthonormal_`
+  Rotations asymmetry_;       ///< that of J, in the orthonormal constraints
 };
 
 } // namespace isochor

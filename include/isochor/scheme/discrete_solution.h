@@ -3,6 +3,7 @@
 #include "isochor/base/communicator.h"
 #include "isochor/problem/problem.h"
 #include "isochor/scheme/bonds.h"
+#include "isochor/scheme/field_tile.h"
 #include "isochor/scheme/law.h"
 #include "isochor/scheme/pores.h"
 
@@ -62,7 +63,8 @@ struct Energies {
   std::vector<double> materials; ///< the strain energy of each
   double springs = 0;            ///< in the springs of parts one cell thick
 
-  /// The part of the strain energy that stems from the give of distorted cells under a uniform pressure.
+  /// The part of the strain energy that stems from the false compliance of distorted cells under a uniform
+  /// pressure.
   double distortion = 0;
 
   double thin = 0; ///< the part of the strain energy in parts one cell thick, of a body with void on the grid
@@ -77,6 +79,17 @@ struct Energies {
 /// The mean normal stress in each subcell of this rank's solid cells, cell after cell in an order that the
 /// engine keeps. It is zero in compressible material.
 using SubcellPressures = std::vector<double>;
+
+/// A displacement or a force as one value for each of this rank's displacement unknowns, in an order that the
+/// discretization keeps. Summed over the ranks, the product of a force and a displacement is their work.
+using DofValues = std::vector<double>;
+
+/// The loads that no Problem describes. Each may be empty on all ranks.
+struct ExtraLoad {
+  /// Incompressible cells bear these pressures without a change of volume; see solve_incompressible().
+  SubcellPressures multipliers;
+  DofValues forces{};
+};
 
 /// What the results need of a solution, whichever engine has computed it.
 class DiscreteSolution {
@@ -94,6 +107,12 @@ public:
 
   /// The estimated relative L² error that the mesh causes in the stress. An image has none.
   virtual std::optional<double> estimated_error() const = 0;
+
+  /// Returns the relative L² errors of the fields that `exact` knows and that are not zero. Collective.
+  virtual std::map<std::string, double> errors(const ExactSolution &exact) const = 0;
+
+  /// Returns this rank's part of the fields that `output` asks for. It refers to the solution. Collective.
+  virtual Fields fields(const OutputSettings &output) const = 0;
 
   // These visit what this rank owns, and do not communicate.
 

@@ -20,7 +20,7 @@ struct Subface {
   Point step_to_foot{};
 
   /// Per component, the compliance for a unit of area of an elastic bed before the prescribed displacement.
-  Point give{};
+  Point spring_compliance{};
 
   bool is_free(int component) const { return outer >= 0 || (fixed >> component & 1U) != 0; }
 };
@@ -86,8 +86,8 @@ public:
   /// The same for a `swelling` along each axis, in the form in which the compliance of a pressure acts.
   void subtract_swelling(int subcell, double swelling, Eigen::VectorXd &jumps) const;
 
-  /// The energy of the give that distortion adds under the pressure of `state`. A region at a free surface
-  /// has no such pressure.
+  /// Returns the energy of the compliance that distortion adds under the pressure of `state`. A region at a
+  /// free surface has no such pressure.
   double distortion_energy(const Algebra::State &state) const;
 
   SubcellState subcell_state(int subcell, const Algebra::State &state) const;

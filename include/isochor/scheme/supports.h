@@ -40,7 +40,7 @@ struct SupportFace {
 };
 
 /// How the supports hold a body.
-struct Footing {
+struct SupportState {
   FloatingIslands islands;
   std::vector<RigidMotion>
       free_motions; ///< what the supports of a free body leave free; nothing in any other
@@ -71,7 +71,7 @@ public:
   /// Joins what the ranks have added. Throws InputError, naming the free rigid motions, if the supports hold
   /// no fragment, or not the largest that they touch, or not one that is loaded. The largest fragment of a
   /// free body needs no support. Collective.
-  Footing settle(const Communicator &comm, const Shares &shares);
+  SupportState settle(const Communicator &comm, const Shares &shares);
 
   /// Whether the fragment can move freely and carries no load from the boundary. A fragment that is gripped
   /// on two sides does not float: it carries load, and its free motions do no work.

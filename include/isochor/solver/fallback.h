@@ -1,19 +1,19 @@
 #pragma once
 
 #include "isochor/base/log.h"
-#include "isochor/solver/solver_report.h"
+#include "isochor/scheme/solver_report.h"
 
 #include <functional>
 
 namespace isochor {
 
 /// The iterations after which a multilevel method counts as very slow.
-inline constexpr int usual_patience = 300;
+inline constexpr int usual_iteration_limit = 300;
 
 /// A method that can take over from the present one.
 struct Successor {
   std::string name;
-  int patience = usual_patience; ///< the iterations that the present method gets
+  int iteration_limit = usual_iteration_limit; ///< the iterations that the present method gets
   std::function<void()> set_up;
 };
 

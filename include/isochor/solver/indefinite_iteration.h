@@ -1,7 +1,7 @@
 #pragma once
 
 #include "isochor/base/log.h"
-#include "isochor/solver/solver_report.h"
+#include "isochor/scheme/solver_report.h"
 
 #include <deal.II/lac/la_parallel_block_vector.h>
 
@@ -34,7 +34,7 @@ struct IndefiniteSystem {
   std::function<FieldNorms(const Vector &)> tolerances;
 
   /// What is worth reaching whatever the tolerances, since the steps are cheap.
-  double ambition = 1;
+  double target_residual = 1;
 };
 
 /// Improves `solution` by the steps of conjugate gradients. On an indefinite system their residuals have

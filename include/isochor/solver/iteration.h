@@ -1,9 +1,9 @@
 #pragma once
 
 #include "isochor/base/log.h"
+#include "isochor/scheme/solver_report.h"
 #include "isochor/solver/conjugate_gradient.h"
 #include "isochor/solver/mechanics.h"
-#include "isochor/solver/solver_report.h"
 
 namespace isochor {
 
@@ -25,7 +25,7 @@ struct Iteration {
   SolveScales earlier() const;
 
   double softest_mode() const { return std::min(earlier().softest_mode, cg.spectrum().first); }
-  double norm(Slot x) const { return std::sqrt(system.dot(x, x)); }
+  double norm(CgVector x) const { return std::sqrt(system.dot(x, x)); }
 };
 
 /// The automatic criterion: it iterates until the errors of displacement and stress are small next to the

@@ -20,7 +20,7 @@ StressScale stress_scale_of(const MaterialRange &range, int dim, double diameter
 struct Mechanics {
   /// Of the subface stresses that a vector causes. The solution has the prescribed boundary displacements,
   /// and the other vectors have zeros there. Collective.
-  std::function<Magnitude(Slot)> stress_magnitude;
+  std::function<Magnitude(CgVector)> stress_magnitude;
   StressScale stress_scale;
 
   bool has_force = false;       ///< as opposed to prescribed displacements only

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "isochor/base/log.h"
+#include "isochor/scheme/solver_report.h"
 #include "isochor/solver/mechanics.h"
-#include "isochor/solver/solver_report.h"
 
 namespace isochor {
 

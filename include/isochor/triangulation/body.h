@@ -83,8 +83,8 @@ public:
 
   const MaterialRange &range() const { return range_; }
   bool has_void() const { return range_.solid_cells < unknowns_.cells().total; }
-  const FloatingIslands &islands() const { return footing_.islands; }
-  const std::vector<RigidMotion> &free_motions() const { return footing_.free_motions; }
+  const FloatingIslands &islands() const { return support_state_.islands; }
+  const std::vector<RigidMotion> &free_motions() const { return support_state_.free_motions; }
 
   /// The least and the greatest coordinates of the mesh.
   const std::array<Point, 2> &bounds() const { return bounds_; }
@@ -126,7 +126,7 @@ private:
   std::vector<unsigned> fixed_; ///< per condition
   std::vector<double> fragments_;
   MaterialRange range_;
-  Footing footing_;
+  SupportState support_state_;
   std::array<Point, 2> bounds_{};
   double volume_ = 0;
   double distortion_ = 0;

@@ -32,7 +32,19 @@ private:
   };
 
   dealii::Point<dim> point(Iterator cell, Point unit) const;
-  std::vector<dealii::Point<dim>> compute_mapping_support_points(const Iterator &cell) const override;
+  std::vector<dealii::Point<dim>> support_points(const Iterator &cell) const;
+
+#if DEAL_II_VERSION_GTE(9, 8, 0)
+  void compute_mapping_support_points(
+      const Iterator &cell, boost::container::small_vector<dealii::Point<dim>, 200> &points) const override {
+    const std::vector<dealii::Point<dim>> own = support_points(cell);
+    points.assign(own.begin(), own.end());
+  }
+#else
+  std::vector<dealii::Point<dim>> compute_mapping_support_points(const Iterator &cell) const override {
+    return support_points(cell);
+  }
+#endif
 
   std::shared_ptr<const ElementMesh> file_;
   std::shared_ptr<const std::vector<Root>> roots_;

@@ -14,9 +14,7 @@ template <int dim>
 class Load {
 public:
   /// `problem` must have the supports that the body was built with; only their values may differ. Collective.
-  /// `multipliers` are the pressures that incompressible cells bear without a change of volume; they may be
-  /// empty.
-  Load(const Regions<dim> &regions, const Problem &problem, const SubcellPressures &multipliers = {});
+  Load(const Regions<dim> &regions, const Problem &problem, const ExtraLoad &extra = {});
 
   /// On the owned cells, from the body force and the boundary data, without the volumetric term.
   const Vector &force() const { return force_; }

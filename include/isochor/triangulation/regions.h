@@ -30,6 +30,12 @@ private:
   double rotation_spring_ = 0;
 };
 
+/// Builds the body of `problem` and returns its regions, which keep it alive. Collective.
+template <int dim>
+std::shared_ptr<const Regions<dim>> make_regions(const dealii::DoFHandler<dim> &dof_handler,
+                                                 const Labels &labels, const Problem &problem,
+                                                 double least_penalty = 0);
+
 /// On a roller, the step from the centroid of a face to the point that lies straight above the centre of the
 /// cell, along the `fixed` components. It is zero on other faces.
 Point step_to_foot(const CellGeometry &cell, int face, unsigned fixed);

@@ -13,6 +13,16 @@ namespace isochor::triangulation {
 
 using Vector = dealii::TrilinosWrappers::MPI::Vector;
 
+/// Returns the communicator of a triangulation or a DoFHandler, whose function deal.II 9.7 has renamed.
+template <typename Mesh>
+Communicator communicator_of(const Mesh &mesh) {
+#if DEAL_II_VERSION_GTE(9, 7, 0)
+  return Communicator(mesh.get_mpi_communicator());
+#else
+  return Communicator(mesh.get_communicator());
+#endif
+}
+
 /// The sizes of a vector, against which those of a user are checked.
 class VectorShape {
 public:

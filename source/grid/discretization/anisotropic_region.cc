@@ -32,8 +32,12 @@ RegionGeometry AnisotropicRegion::describe(const RegionDescription &description)
         subface = static_cast<int>(places_.size());
         places_.push_back({j, subface_of(q, j), subcell.volume / arm});
         const FaceSupport &support = description.support(q, j);
-        geometry.subfaces.push_back(
-            {number, -1, subcell.volume / arm * unit_vector(j), support.fixed, {}, support.give});
+        geometry.subfaces.push_back({number,
+                                     -1,
+                                     subcell.volume / arm * unit_vector(j),
+                                     support.fixed,
+                                     {},
+                                     support.spring_compliance});
       }
       subcell.subfaces[j] = subface;
       subcell.arms[j] = arm * unit_vector(j);
@@ -87,7 +91,7 @@ Eigen::MatrixXd AnisotropicRegion::stiffness() const {
     return product;
   };
   Eigen::MatrixXd matrix = times_jumps(times_jumps(algebra.stiffness()).transpose());
-  const Eigen::MatrixXd turns = times_jumps(algebra.relief().transpose()).transpose();
+  const Eigen::MatrixXd turns = times_jumps(algebra.rotation_stresses().transpose()).transpose();
   for (Eigen::Index k = 0; k < turns.cols(); ++k)
     matrix.noalias() -= turns.col(k) * turns.col(k).transpose();
   const Eigen::VectorXd volume = times_jumps(algebra.volume_change().transpose()).transpose();

@@ -1,4 +1,4 @@
-#include "isochor/grid/discretization/balance.h"
+#include "isochor/grid/discretization/body.h"
 
 #include "isochor/grid/discretization/blocks.h"
 #include "isochor/grid/discretization/voxel_values.h"

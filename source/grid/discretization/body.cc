@@ -1,13 +1,68 @@
 #include "isochor/grid/discretization/body.h"
 
-#include "isochor/grid/discretization/supports.h"
+#include "isochor/base/vectors.h"
 #include "isochor/grid/discretization/voxel_values.h"
+#include "isochor/grid/mesh/fragments.h"
 #include "isochor/scheme/selection.h"
 
 #include <utility>
 
 namespace isochor::grid {
 namespace {
+
+/// The fragments of a body that can move freely and carry no load from the boundary.
+struct Islands {
+  SupportState support_state;
+  std::function<bool(const Index &)> floats; ///< whether an owned solid cell is in one
+};
+
+void add_face(const Mesh &mesh, const Problem &problem, const BoundaryFace &face, double fragment,
+              Supports &supports) {
+  SupportFace whole{face.condition, face.centre(mesh), face.outward() * unit_vector(face.direction()), {}};
+  for (int t = 1; t < mesh.dim(); ++t)
+    whole.tangents[t - 1] = unit_vector((face.direction() + t) % mesh.dim());
+  supports.add_face(fragment, whole);
+
+  const BoundaryCondition &condition = problem.boundary_conditions[face.condition];
+  const int subfaces = 1 << (mesh.dim() - 1);
+  for (int f = 0; f < subfaces && (condition.normal_displacement || condition.spring); ++f) {
+    Point x = whole.centre;
+    for (int t = 1; t < mesh.dim(); ++t) {
+      const int j = (face.direction() + t) % mesh.dim();
+      x[j] += ((f >> (t - 1) & 1) - 0.5) * mesh.width(j, face.cell[j]) / 2;
+    }
+    supports.add_point(fragment, {face.condition, x, whole.normal, face.area(mesh) / subfaces});
+  }
+}
+
+/// Throws InputError as Supports::settle() does. Collective.
+Islands find_islands(const Body &body, const Problem &problem) {
+  const Mesh &mesh = body.mesh();
+  std::shared_ptr<const Fragments> fragments; // Without void the body is one fragment, with the label 0.
+  if (body.has_void())
+    fragments = std::make_shared<Fragments>(mesh, [&](const Index &cell) { return body.is_solid(cell); });
+  Supports supports(problem);
+  for (const BoundaryFace &face : body.faces())
+    if (mesh.owned().contains(face.cell))
+      add_face(mesh, problem, face, fragments ? fragments->labels()[fragments->part(face.cell)] : 0,
+               supports);
+  Supports::Shares shares;
+  if (!fragments) {
+    shares[0] = {static_cast<double>(mesh.owned().size()), mesh.comm().is_root()};
+    return {supports.settle(mesh.comm(), shares), {}};
+  }
+  for (Id part = 0; part < fragments->labels().size(); ++part) {
+    Supports::Share &share = shares[fragments->labels()[part]];
+    share.cells += fragments->sizes()[part];
+    share.leads |= fragments->leads(part);
+  }
+  const SupportState support_state = supports.settle(mesh.comm(), shares);
+  std::vector<bool> floats;
+  for (const double label : fragments->labels())
+    floats.push_back(supports.floats(label));
+  return {support_state,
+          [fragments, floats](const Index &cell) -> bool { return floats[fragments->part(cell)]; }};
+}
 
 /// The material, then the moduli.
 constexpr std::size_t kind_key_length = 1 + Moduli::size * ids_per_number;
@@ -17,7 +72,7 @@ FaceSupport support_of(const BoundaryCondition &condition, int direction, int di
   for (int i = 0; i < dim && condition.spring; ++i)
     if (const double stiffness = (*condition.spring)[i == direction ? 0 : 1]; stiffness > 0) {
       support.fixed |= 1U << i;
-      support.give[i] = 1 / stiffness;
+      support.spring_compliance[i] = 1 / stiffness;
     }
   return support;
 }
@@ -57,7 +112,7 @@ Body::Body(const Mesh &mesh, const Problem &problem, double least_penalty)
 
   update_ghosts(problem);
   if (mesh.is_periodic()) {
-    footing_.has_loose_fragments = true;
+    support_state_.has_loose_fragments = true;
   } else {
     mesh.comm().agree_on_failure([&] { selected = assign_conditions(problem); });
     if (!problem.allows_loose_fragments)
@@ -159,8 +214,8 @@ std::vector<double> Body::assign_conditions(const Problem &problem) {
 
 void Body::remove_islands(const Problem &problem) {
   const Islands islands = find_islands(*this, problem);
-  footing_ = islands.footing;
-  if (footing_.islands.count == 0)
+  support_state_ = islands.support_state;
+  if (support_state_.islands.count == 0)
     return;
   for_each_index(mesh_.owned(), [&](const Index &cell) {
     if (is_solid(cell) && islands.floats(cell))

@@ -83,7 +83,7 @@ void BoxRegion<dim>::eliminate_normal_stress(const RegionDescription &descriptio
     const int j = e / Shape::subfaces;
     system.free[e] = is_free(description, j, e % Shape::subfaces, j);
     system.compliance(e, e) = system.spherical[e] =
-        areas_[e] * description.supports[j][e % Shape::subfaces].give[j];
+        areas_[e] * description.supports[j][e % Shape::subfaces].spring_compliance[j];
   }
   bool holds_identity = true;
   for (int q = 0; q < Shape::subcells; ++q)
@@ -119,7 +119,8 @@ void BoxRegion<dim>::eliminate_shear_stress(const RegionDescription &description
       }
     const int f = e % Shape::subfaces;
     const int component = plane_direction(dim, plane, 1 - which);
-    system.compliance(e, e) += areas_[j * Shape::subfaces + f] * description.supports[j][f].give[component];
+    system.compliance(e, e) +=
+        areas_[j * Shape::subfaces + f] * description.supports[j][f].spring_compliance[component];
     system.free[e] = is_free(description, j, f, component);
     if (system.free[e] == 0 && system.compliance(e, e) > 0)
       system.spring = description.rotation_spring;
@@ -174,7 +175,7 @@ void BoxRegion<dim>::condense(double *record) const {
         area.cwiseAbs2().cwiseProduct(algebra.stiffness().diagonal());
     for (int k = 0; k < algebra.rotations(); ++k)
       Eigen::Map<Matrix<m, 1>>(record + Shape::rotation_vectors + (k * Shape::planes + plane) * m) =
-          area.cwiseProduct(algebra.relief().col(k));
+          area.cwiseProduct(algebra.rotation_stresses().col(k));
     record[Shape::rotation_counts + plane] = static_cast<double>(algebra.rotations());
   }
 }

@@ -59,21 +59,24 @@ std::vector<FacePoint> face_quadrature(const Mesh &mesh, const BoundaryFace &fac
 
 } // namespace
 
-Load::Load(const RegionTable &regions, const Problem &problem, const SubcellPressures &multipliers)
-    : InnerLoad(regions.body(), problem, multipliers), mean_strain_(problem.periodic_strain) {
+Load::Load(const RegionTable &regions, const Problem &problem, const ExtraLoad &extra)
+    : InnerLoad(regions.body(), problem, extra.multipliers), mean_strain_(problem.periodic_strain) {
   const Mesh &mesh = regions.mesh();
   assert(mesh.is_periodic() == mean_strain_.has_value());
   if (mean_strain_) {
     corner_ = {mesh.nodes(0).front(), mesh.nodes(1).front(), mesh.nodes(2).front()};
     list_periodic_offsets();
   }
+  const bool has_forces = mesh.comm().any(!extra.forces.empty());
   mesh.comm().agree_on_failure([&] {
     average_face_data(problem);
     set_holders();
-    if (has_traction_ || has_excess_ || acts_within() || problem.has_body_force() ||
+    if (has_traction_ || has_excess_ || acts_within() || problem.has_body_force() || has_forces ||
         !body_.free_motions().empty())
       force_ = CellVectors(body_);
     integrate_body_force(problem);
+    if (has_forces)
+      add_forces(extra.forces);
   });
   if (!force_.empty())
     for_each_index(mesh.owned(),
@@ -131,6 +134,11 @@ void Load::integrate_body_force(const Problem &problem) {
       });
 }
 
+void Load::add_forces(const DofValues &forces) {
+  assert(static_cast<std::int64_t>(forces.size()) == body_.mesh().dim() * body_.owned_solid_cells());
+  body_.for_each_dof([&](const Index &cell, int i, std::size_t dof) { force_[cell][i] += forces[dof]; });
+}
+
 void Load::average_face_data(const Problem &problem) {
   const Mesh &mesh = body_.mesh();
   for (const BoundaryFace &face : body_.faces()) {
@@ -150,7 +158,7 @@ void Load::average_face_data(const Problem &problem) {
         has_traction_ |= values[i] != 0;
         // A traction on an elastic bed acts as if the far side of the bed had moved.
         if (const FaceSupport &support = body_.support(face); support.holds(i))
-          values[i] *= face.outward() * support.give[i];
+          values[i] *= face.outward() * support.spring_compliance[i];
       }
     }
   }

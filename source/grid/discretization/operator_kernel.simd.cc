@@ -57,7 +57,8 @@ template <int n>
 
 /// force -= v (v · slip)
 template <int n>
-[[gnu::always_inline]] inline void relieve(const double *v, const Vector (&slip)[n], Vector (&force)[n]) {
+[[gnu::always_inline]] inline void subtract_rotation(const double *v, const Vector (&slip)[n],
+                                                     Vector (&force)[n]) {
   Vector halves[2] = {v[0] * slip[0], v[1] * slip[1]};
 #pragma GCC unroll 8
   for (int e = 2; e < n; ++e)
@@ -102,9 +103,9 @@ template <int dim, typename Put>
     for (int e = 0; e < Shape::shears; ++e)
       force[e] = record[Shape::shear_weights + plane * Shape::shears + e] * slip[e];
     const double *v = record + Shape::rotation_vectors + plane * Shape::shears;
-    relieve(v, slip, force); // zero if there is no rotation
+    subtract_rotation(v, slip, force); // zero if there is no rotation
     for (int k = 1; __builtin_expect(k < record[Shape::rotation_counts + plane], 0) != 0; ++k)
-      relieve(v + k * Shape::planes * Shape::shears, slip, force);
+      subtract_rotation(v + k * Shape::planes * Shape::shears, slip, force);
 #pragma GCC unroll 8
     for (int e = 0; e < Shape::shears; ++e)
       put(plane_direction(dim, plane, e / faces), e % faces, plane_direction(dim, plane, 1 - e / faces),

@@ -5,7 +5,7 @@
 namespace isochor::grid {
 namespace {
 
-constexpr int tag = 7102;
+constexpr int stencil_tag = 7102;
 
 /// The rows of `box`: for each node the number of its stencil in the message, then the distinct stencils.
 std::vector<double> pack_rows(const StencilMatrix &matrix, const Box &box) {
@@ -80,7 +80,7 @@ StencilMatrix sum_rows(const StencilMatrix &part, const Exchange &exchange, cons
   for (const Exchange::Overlap &overlap : exchange.sends())
     if (overlap.rank != comm.rank()) {
       const std::vector<double> &message = outgoing.emplace_back(pack_rows(part, overlap.box));
-      MPI_Isend(message.data(), static_cast<int>(message.size()), MPI_DOUBLE, overlap.rank, tag,
+      MPI_Isend(message.data(), static_cast<int>(message.size()), MPI_DOUBLE, overlap.rank, stencil_tag,
                 comm.handle(), &requests.emplace_back());
     }
 
@@ -94,11 +94,11 @@ StencilMatrix sum_rows(const StencilMatrix &part, const Exchange &exchange, cons
       continue;
     }
     MPI_Status status;
-    MPI_Probe(overlap.rank, tag, comm.handle(), &status);
+    MPI_Probe(overlap.rank, stencil_tag, comm.handle(), &status);
     int length = 0;
     MPI_Get_count(&status, MPI_DOUBLE, &length);
     std::vector<double> message(length);
-    MPI_Recv(message.data(), length, MPI_DOUBLE, overlap.rank, tag, comm.handle(), MPI_STATUS_IGNORE);
+    MPI_Recv(message.data(), length, MPI_DOUBLE, overlap.rank, stencil_tag, comm.handle(), MPI_STATUS_IGNORE);
     add_rows(
         box, [&](const Index &node) { return static_cast<Id>(message[box.offset(node)]); },
         [&](Id id) { return &message[box.size() + std::size_t{id - 1} * part.shape.size]; }, sum);

@@ -3,7 +3,7 @@
 namespace isochor::grid {
 namespace {
 
-constexpr int tag = 7101;
+constexpr int exchange_tag = 7101;
 
 void move_run(const double *from, int length, double *to, bool accumulate) {
   if (accumulate)
@@ -63,7 +63,7 @@ void Exchange::transfer(int components, const std::function<void(const Box &, do
     if (receives_[m].rank != comm_.rank()) {
       std::vector<double> &buffer = receive_buffers_[m];
       buffer.resize(receives_[m].box.size() * components);
-      MPI_Irecv(buffer.data(), static_cast<int>(buffer.size()), MPI_DOUBLE, receives_[m].rank, tag,
+      MPI_Irecv(buffer.data(), static_cast<int>(buffer.size()), MPI_DOUBLE, receives_[m].rank, exchange_tag,
                 comm_.handle(), &requests[m]);
     }
   for (std::size_t m = 0; m < sends_.size(); ++m)
@@ -71,7 +71,7 @@ void Exchange::transfer(int components, const std::function<void(const Box &, do
       std::vector<double> &buffer = send_buffers_[m];
       buffer.resize(sends_[m].box.size() * components);
       pack(sends_[m].box, buffer.data());
-      MPI_Isend(buffer.data(), static_cast<int>(buffer.size()), MPI_DOUBLE, sends_[m].rank, tag,
+      MPI_Isend(buffer.data(), static_cast<int>(buffer.size()), MPI_DOUBLE, sends_[m].rank, exchange_tag,
                 comm_.handle(), &requests[receives_.size() + m]);
     }
   MPI_Waitall(static_cast<int>(requests.size()), requests.data(), MPI_STATUSES_IGNORE);

@@ -1,4 +1,4 @@
-#include "isochor/grid/results/errors.h"
+#include "isochor/grid/results/solution.h"
 
 #include "isochor/base/quadrature.h"
 
@@ -133,28 +133,25 @@ void integrate_cells(const Mesh &mesh, ErrorIntegral &integral, const Value &val
 
 } // namespace
 
-std::map<std::string, double> relative_errors(const Solution &solution, const ExactSolution &exact) {
-  const Body &body = solution.body();
-  const Mesh &mesh = solution.mesh();
-  const int dim = mesh.dim();
-  ErrorIntegral stress(body, exact, ExactField::stress, 2, dim * dim);
-  ErrorIntegral rotation(body, exact, ExactField::rotation, 2, dim == 2 ? 1 : 3);
-  ErrorIntegral divergence(body, exact, ExactField::divergence, 1, dim);
-  ErrorIntegral displacement(body, exact, ExactField::displacement, 1, dim);
-  mesh.comm().agree_on_failure([&] {
-    CellVectors net_forces(body);
-    integrate_subcells(solution, stress, rotation, net_forces);
-    integrate_cells(mesh, divergence,
-                    [&](const Index &cell, int i) { return net_forces[cell][i] / mesh.volume(cell); });
-    integrate_cells(mesh, displacement,
-                    [&](const Index &cell, int i) { return solution.displacement(cell)[i]; });
+std::map<std::string, double> Solution::errors(const ExactSolution &exact) const {
+  const int dim = mesh().dim();
+  ErrorIntegral stress(body(), exact, ExactField::stress, 2, dim * dim);
+  ErrorIntegral rotation(body(), exact, ExactField::rotation, 2, dim == 2 ? 1 : 3);
+  ErrorIntegral divergence(body(), exact, ExactField::divergence, 1, dim);
+  ErrorIntegral displacement(body(), exact, ExactField::displacement, 1, dim);
+  mesh().comm().agree_on_failure([&] {
+    CellVectors net_forces(body());
+    integrate_subcells(*this, stress, rotation, net_forces);
+    integrate_cells(mesh(), divergence,
+                    [&](const Index &cell, int i) { return net_forces[cell][i] / mesh().volume(cell); });
+    integrate_cells(mesh(), displacement, [&](const Index &cell, int i) { return displacement_[cell][i]; });
   });
 
-  return isochor::relative_errors({{ExactField::stress, stress.norms()},
-                                   {ExactField::divergence, divergence.norms()},
-                                   {ExactField::displacement, displacement.norms()},
-                                   {ExactField::rotation, rotation.norms()}},
-                                  mesh.comm());
+  return relative_errors({{ExactField::stress, stress.norms()},
+                          {ExactField::divergence, divergence.norms()},
+                          {ExactField::displacement, displacement.norms()},
+                          {ExactField::rotation, rotation.norms()}},
+                         mesh().comm());
 }
 
 } // namespace isochor::grid

@@ -1,4 +1,4 @@
-#include "isochor/grid/results/probes.h"
+#include "isochor/grid/results/solution.h"
 
 #include "isochor/scheme/interpolation.h"
 

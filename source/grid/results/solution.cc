@@ -215,7 +215,7 @@ void Solution::for_each_face(const std::function<void(const FaceValues &)> &visi
     const Point &force = face_forces_[&face - body().faces().data()];
     for (int i = 0; i < 3; ++i)
       if (const FaceSupport &support = body().support(face); support.holds(i))
-        u[i] = load_.face_data(face).value[i] - support.give[i] * force[i] / face.area(mesh());
+        u[i] = load_.face_data(face).value[i] - support.spring_compliance[i] * force[i] / face.area(mesh());
     visit({face.condition, x, face.area(mesh()), force, u});
   }
 }

@@ -10,12 +10,12 @@ public:
       : GridSystemOn(method.exact_.regions(), load, 1), method_(method),
         body_(method.exact_.regions().body()) {}
 
-  void apply(Slot x, Slot y) override { method_.op_.apply(at(x), at(y)); }
+  void apply(CgVector x, CgVector y) override { method_.op_.apply(at(x), at(y)); }
   void compute_residual() override {
-    method_.exact_.residual(load(), at(Slot::solution), at(Slot::residual));
+    method_.exact_.residual(load(), at(CgVector::solution), at(CgVector::residual));
   }
-  double dot(Slot x, Slot y) override { return body_.mesh().layout().dot(at(x), at(y)); }
-  double max_norm(Slot x) override { return body_.mesh().comm().max(at(x).local_max_norm()); }
+  double dot(CgVector x, CgVector y) override { return body_.mesh().layout().dot(at(x), at(y)); }
+  double max_norm(CgVector x) override { return body_.mesh().comm().max(at(x).local_max_norm()); }
   bool has_springs() const override { return method_.exact_.has_springs(); }
 
 private:
@@ -26,13 +26,13 @@ private:
                : Field(mesh.owned(), uniform_index(mesh.dim(), 1), mesh.dim());
   }
 
-  void apply_preconditioner(Slot r, Slot z) override { method_.apply(at(r), at(z)); }
-  Magnitude operator_stress(Slot x) override {
-    return method_.exact_.stress_magnitude(x == Slot::solution ? &load() : nullptr, at(x));
+  void apply_preconditioner(CgVector r, CgVector z) override { method_.apply(at(r), at(z)); }
+  Magnitude operator_stress(CgVector x) override {
+    return method_.exact_.stress_magnitude(x == CgVector::solution ? &load() : nullptr, at(x));
   }
 
-  void for_each_value(Slot slot, const ValueVisitor &visit) override {
-    Field &field = at(slot);
+  void for_each_value(CgVector which, const ValueVisitor &visit) override {
+    Field &field = at(which);
     for_each_index(field.owned(), [&](const Index &cell) {
       if (!body_.is_solid(cell))
         return;

@@ -77,20 +77,16 @@ std::unique_ptr<Preconditioner> LinearSolver::make_preconditioner(const Log &log
 std::optional<Successor> LinearSolver::successor(const Load &load, const Log &log) {
   if (fallbacks_.empty() || (fallbacks_.front().needs_force && !load.has_force()))
     return {};
-  return Successor{fallbacks_.front().name, fallbacks_.front().patience, [this, &log] {
+  return Successor{fallbacks_.front().name, fallbacks_.front().iteration_limit, [this, &log] {
                      set_up(fallbacks_.front().kind, log);
                      fallbacks_.erase(fallbacks_.begin());
                    }};
 }
 
-SolverReport LinearSolver::solve(const Load &load, Iterate &result, Log &log,
-                                 const std::optional<EnergyGoal> &goal,
-                                 const std::optional<SolveScales> &resumed) {
-  settings_.energy_goal = goal;
-  settings_.resumed = resumed;
+SolverReport LinearSolver::solve(const Load &load, const SolverSettings &settings, Iterate &result,
+                                 Log &log) {
   SolverReport report = iterate_in_turn(
-      settings_, log,
-      [&](const SolverSettings &settings) { return method_->solve(load, settings, result, log); },
+      settings, log, [&](const SolverSettings &own) { return method_->solve(load, own, result, log); },
       [&] { return successor(load, log); });
   load.complete(result.displacement);
   return report;

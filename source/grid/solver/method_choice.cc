@@ -1,8 +1,8 @@
 #include "isochor/grid/solver/method_choice.h"
 
+#include "isochor/grid/discretization/region_table.h"
 #include "isochor/grid/solver/memory_model.h"
 #include "isochor/grid/solver/pieces/piece_solver.h"
-#include "isochor/grid/solver/texture.h"
 #include "isochor/grid/solver/two_grid.h"
 #include "isochor/solver/fallback.h"
 #include "isochor/solver/size_limits.h"
@@ -11,6 +11,53 @@
 
 namespace isochor::grid {
 namespace {
+
+/// How the material changes from cell to cell, over all ranks.
+struct Texture {
+  /// The ways in which the cells at an inner vertex are like the first or unlike it. Blocks, layers and holes
+  /// along the axes have few.
+  std::size_t corner_kinds = 0;
+  double interface_share = 0; ///< of the vertices
+  double speckled_share = 0;  ///< of the cells, those that are unlike all their next neighbours
+};
+
+/// Collective.
+Texture measure_texture(const RegionTable &regions) {
+  const Mesh &mesh = regions.mesh();
+  const Body &body = regions.body();
+  const int dim = mesh.dim();
+  // Per region, the cells that have another material than the first, and whether its moduli differ from
+  // those of all its next neighbours.
+  constexpr unsigned unknown = ~0U;
+  constexpr unsigned speckled = 1U << 8U;
+  std::vector<unsigned> marks(regions.size(), unknown);
+  std::vector<double> counts(2 * std::size_t{speckled});
+  for_each_index(mesh.cells().grown(uniform_index(dim, -1), {}).intersection(mesh.owned()),
+                 [&](const Index &v) {
+                   unsigned &mark = marks[regions.ids()[v]];
+                   if (mark == unknown) {
+                     const CellKind &first = body.at(regions.cell_at(v, 0));
+                     mark = speckled;
+                     for (int q = 1; q < 1 << dim; ++q) {
+                       const CellKind &other = body.at(regions.cell_at(v, q));
+                       mark |= other.material != first.material ? 1U << q : 0;
+                       if ((q & (q - 1)) == 0 && other.law.lame().mu == first.law.lame().mu)
+                         mark &= ~speckled;
+                     }
+                   }
+                   ++counts[mark];
+                 });
+  mesh.comm().sum(counts);
+  const auto cells = static_cast<double>(mesh.cells().size());
+  Texture texture;
+  for (unsigned corner = 0; corner < speckled; ++corner) {
+    const double count = counts[corner] + counts[speckled + corner];
+    texture.corner_kinds += count > 0 ? 1 : 0;
+    texture.interface_share += corner != 0 ? count / cells : 0;
+    texture.speckled_share += counts[speckled + corner] / cells;
+  }
+  return texture;
+}
 
 using Kind = PreconditionerKind;
 
@@ -30,8 +77,8 @@ struct Bounds {
   std::size_t curved_corner_kinds = 40;
   double ragged_share = 0.1; ///< also for speckled cells
 
-  int fft_patience_per_cycle = 150;
-  int longest_fft_patience = 750;
+  int fft_iterations_per_cycle = 150;
+  int most_fft_iterations = 750;
   double direct_bytes = 10e9;
 };
 
@@ -129,15 +176,15 @@ std::vector<Fallback> list_fallbacks(const RegionTable &regions, SolverSettings 
   if (first == Kind::fft && is_automatic && objection(regions, Kind::pieces).empty())
     list.push_back(
         {Kind::pieces, "`pieces`",
-         std::min(bounds.longest_fft_patience,
-                  bounds.fft_patience_per_cycle * PieceSolver::cycles_per_step(regions.body().range()))});
+         std::min(bounds.most_fft_iterations,
+                  bounds.fft_iterations_per_cycle * PieceSolver::cycles_per_step(regions.body().range()))});
 
   // Larger factors would take more than a few minutes.
   settings.preconditioner = Kind::direct;
   if (const double bytes = uniform_memory(mesh.dim(), mesh.cells().upper, mesh.comm().size(), settings);
       (first == Kind::multilevel || first == Kind::pieces || !list.empty()) && bytes < bounds.direct_bytes &&
       has_room_for(bytes, mesh.comm()))
-    list.push_back({Kind::direct, "a direct solve", usual_patience});
+    list.push_back({Kind::direct, "a direct solve", usual_iteration_limit});
 
   // A force on a mechanism makes the system of `pieces` inconsistent. With the springs it can be solved, and
   // the part can be named.

@@ -1,10 +1,9 @@
 #include "isochor/grid/solver/multilevel.h"
 
 #include "isochor/grid/discretization/cell_stencils.h"
-#include "isochor/grid/solver/coarse/hierarchy.h"
+#include "isochor/grid/solver/coarse/level_plan.h"
 #include "isochor/grid/solver/cycle.h"
 #include "isochor/grid/solver/smoothing/stiff_phase_smoother.h"
-#include "isochor/grid/solver/softening.h"
 
 namespace isochor::grid {
 namespace {

@@ -1,4 +1,4 @@
-#include "isochor/grid/solver/softening.h"
+#include "isochor/grid/solver/multilevel.h"
 
 #include "isochor/grid/mesh/fragments.h"
 

@@ -39,7 +39,7 @@ const LengthUnit *find_unit(const std::string &name) {
 
 void refuse_without_library(const std::string &path, const std::string &format, const std::string &library) {
   refuse(path, "this isochor cannot read " + format + ", since it was built without " + library +
-                   "; build it again with that, or save the image as MetaImage, NIfTI or TIFF");
+                   "; build it again with that, or save the image as MetaImage, NumPy or VTI");
 }
 
 std::optional<Calibration> Calibration::linear(double slope, double intercept, bool is_standard) {

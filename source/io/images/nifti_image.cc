@@ -1,6 +1,7 @@
 #include "isochor/io/images/formats.h"
 #include "isochor/io/images/raw_image.h"
 
+#ifdef ISOCHOR_WITH_NIFTI
 #include <nifti2_io.h>
 
 #include <cmath>
@@ -168,3 +169,13 @@ ImagePointer open_nifti_image(const std::string &path, const ImageOptions &optio
 }
 
 } // namespace isochor::images
+#else
+
+namespace isochor::images {
+
+ImagePointer open_nifti_image(const std::string &path, const ImageOptions & /*options*/) {
+  refuse_without_library(path, "NIfTI", "NIfTI (libnifti2-dev)");
+}
+
+} // namespace isochor::images
+#endif

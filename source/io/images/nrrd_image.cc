@@ -19,7 +19,7 @@ namespace isochor::images {
 
 namespace {
 
-constexpr std::size_t max_header_bytes = 1 << 20;
+constexpr std::size_t longest_nrrd_header = 1 << 20;
 
 /// A header in a file of its own is often typed by hand.
 bool is_detached(const std::string &path) {
@@ -35,10 +35,10 @@ public:
     if (!is_detached(path)) {
       rest_.open(path, std::ios::binary);
       read_header(path, rest_);
-    } else if (file_length(path) > max_header_bytes) {
+    } else if (file_length(path) > longest_nrrd_header) {
       refuse(path, "the header is longer than 1 MiB");
     } else {
-      std::istringstream text(decode_text(read_bytes(path, 0, max_header_bytes), {path, 1, {}}));
+      std::istringstream text(decode_text(read_bytes(path, 0, longest_nrrd_header), {path, 1, {}}));
       read_header(path, text);
     }
     rest_.clear();

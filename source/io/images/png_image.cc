@@ -1,6 +1,7 @@
 #include "isochor/io/images/formats.h"
 #include "isochor/io/sample_type.h"
 
+#ifdef ISOCHOR_WITH_PNG
 #include <png.h>
 
 #include <cassert>
@@ -181,3 +182,13 @@ ImagePointer open_png_image(const std::string &path, const ImageOptions &options
 }
 
 } // namespace isochor::images
+#else
+
+namespace isochor::images {
+
+ImagePointer open_png_image(const std::string &path, const ImageOptions & /*options*/) {
+  refuse_without_library(path, "PNG", "libpng (libpng-dev)");
+}
+
+} // namespace isochor::images
+#endif

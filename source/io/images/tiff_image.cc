@@ -1,4 +1,6 @@
 #include "isochor/io/images/formats.h"
+
+#ifdef ISOCHOR_WITH_TIFF
 #include "isochor/io/images/tiff_stack.h"
 
 #include <cmath>
@@ -234,3 +236,13 @@ ImagePointer open_tiff_image(const std::string &path, const ImageOptions &option
 }
 
 } // namespace isochor::images
+#else
+
+namespace isochor::images {
+
+ImagePointer open_tiff_image(const std::string &path, const ImageOptions & /*options*/) {
+  refuse_without_library(path, "TIFF", "libtiff (libtiff-dev)");
+}
+
+} // namespace isochor::images
+#endif

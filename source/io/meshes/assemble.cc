@@ -2,7 +2,7 @@
 
 #include "isochor/io/file_bytes.h"
 #include "isochor/io/mesh_file.h"
-#include "isochor/io/meshes/contacts.h"
+#include "isochor/io/meshes/boundary.h"
 #include "isochor/io/meshes/formats.h"
 
 #include <cassert>

@@ -1,4 +1,4 @@
-#include "isochor/io/meshes/contacts.h"
+#include "isochor/io/meshes/boundary.h"
 
 #include "isochor/base/error.h"
 #include "isochor/base/vectors.h"

@@ -1,9 +1,14 @@
 #include "isochor/io/output/compressed_array.h"
 
+#ifdef ISOCHOR_WITH_DEFLATE
 #include <libdeflate.h>
+#else
+#include <zlib.h>
+#endif
 
 #include <algorithm>
 #include <cassert>
+#include <memory>
 
 namespace isochor {
 
@@ -24,14 +29,33 @@ constexpr std::size_t leading_entries = 3;
 
 } // namespace
 
+/// libdeflate is the faster of the two libraries.
+CompressedArray::Compressor CompressedArray::make_compressor(int level) {
+#ifdef ISOCHOR_WITH_DEFLATE
+  const std::shared_ptr<libdeflate_compressor> state(libdeflate_alloc_compressor(level),
+                                                     libdeflate_free_compressor);
+  if (!state)
+    throw std::bad_alloc();
+  return [state](const std::vector<char> &block, std::vector<char> &packed) {
+    packed.resize(libdeflate_zlib_compress_bound(nullptr, block_bytes));
+    return libdeflate_zlib_compress(state.get(), block.data(), block.size(), packed.data(), packed.size());
+  };
+#else
+  return [level](const std::vector<char> &block, std::vector<char> &packed) -> std::size_t {
+    uLongf size = compressBound(block_bytes);
+    packed.resize(size);
+    if (compress2(reinterpret_cast<Bytef *>(packed.data()), &size,
+                  reinterpret_cast<const Bytef *>(block.data()), block.size(), level) != Z_OK)
+      throw std::bad_alloc();
+    return size;
+  };
+#endif
+}
+
 CompressedArray::CompressedArray(OutputFile &file, std::uint64_t bytes)
     : file_(file), table_position_(file.size()), table_{(bytes + block_bytes - 1) / block_bytes, block_bytes,
                                                         bytes % block_bytes},
-      compressor_(libdeflate_alloc_compressor(compression_level), libdeflate_free_compressor),
-      storer_(libdeflate_alloc_compressor(0), libdeflate_free_compressor) {
-  if (!compressor_ || !storer_)
-    throw std::bad_alloc();
-  packed_.resize(libdeflate_zlib_compress_bound(nullptr, block_bytes));
+      compressor_(make_compressor(compression_level)), storer_(make_compressor(0)) {
   file_.write(std::string((leading_entries + table_.front()) * sizeof(std::uint64_t), '\0'));
 }
 
@@ -55,8 +79,7 @@ void CompressedArray::finish() {
 
 void CompressedArray::write_block() {
   const bool tries = blocks_to_store_ == 0;
-  table_.push_back(libdeflate_zlib_compress((tries ? compressor_ : storer_).get(), block_.data(),
-                                            block_.size(), packed_.data(), packed_.size()));
+  table_.push_back((tries ? compressor_ : storer_)(block_, packed_));
   if (!tries)
     --blocks_to_store_;
   else if (static_cast<double>(table_.back()) > least_worthwhile_ratio * static_cast<double>(block_.size()))

@@ -1,7 +1,6 @@
 #include "isochor/io/output/field_files.h"
 
 #include "isochor/io/output/output_file.h"
-#include "isochor/io/output/vtu_file.h"
 
 #include <algorithm>
 #include <cassert>
@@ -21,9 +20,7 @@ std::vector<int> writing_ranks(const FieldSource &fields, const Communicator &co
   return ranks.empty() ? std::vector<int>{0} : ranks;
 }
 
-} // namespace
-
-FieldSource field_source(FieldTile tile, const Communicator &comm) {
+FieldSource tile_source(FieldTile tile, const Communicator &comm) {
   const PointPrecision precision = comm.any(needed_precision(tile) == PointPrecision::float64)
                                        ? PointPrecision::float64
                                        : PointPrecision::float32;
@@ -43,6 +40,16 @@ FieldSource field_source(FieldTile tile, const Communicator &comm) {
       return write_images(directory, stem, *kept, comm);
     };
   return source;
+}
+
+} // namespace
+
+FieldSource field_source(Fields fields, const Case &input, const Communicator &comm) {
+  if (const auto *tile = std::get_if<VtuTile>(&fields))
+    return {tile->has_cells,
+            [text = tile->text](const std::filesystem::path &path) { write_file(path, text()); },
+            tile->index};
+  return tile_source(on_output_axes(std::get<FieldTile>(std::move(fields)), input), comm);
 }
 
 std::vector<std::string> field_file_names(const std::string &stem, int ranks) {

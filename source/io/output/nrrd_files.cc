@@ -7,7 +7,7 @@
 #include "isochor/base/error.h"
 #include "isochor/io/output/output_file.h"
 #include "isochor/io/sample_type.h"
-#include "isochor/postprocess/output_fields.h"
+#include "isochor/scheme/output_fields.h"
 
 #include <cassert>
 
@@ -113,12 +113,12 @@ private:
 };
 
 /// What follows the name of a field in the names of its components; nothing if it has one.
-std::vector<std::string> component_suffixes(FieldShape shape) {
-  if (shape == FieldShape::tensor)
+std::vector<std::string> component_suffixes(ValueKind shape) {
+  if (shape == ValueKind::tensor)
     return {"_xx", "_yy", "_zz", "_xy", "_yz", "_xz"};
-  if (shape == FieldShape::vector || shape == FieldShape::axial_vector)
+  if (shape == ValueKind::vector || shape == ValueKind::axial_vector)
     return {"_x", "_y", "_z"};
-  if (shape == FieldShape::triple)
+  if (shape == ValueKind::triple)
     return {"_1", "_2", "_3"};
   return {""};
 }

@@ -1,4 +1,4 @@
-#include "isochor/io/output/run_report.h"
+#include "isochor/io/output/run_record.h"
 
 #include "isochor/base/error.h"
 #include "isochor/io/output/text_table.h"

@@ -1,7 +1,7 @@
-#include "isochor/io/output/scan_axes.h"
+#include "isochor/io/output/field_files.h"
 
-#include "isochor/postprocess/output_fields.h"
 #include "isochor/problem/image_facts.h"
+#include "isochor/scheme/output_fields.h"
 #include "isochor/scheme/tensors.h"
 
 #include <cassert>
@@ -62,15 +62,15 @@ void turn_tensor(const Tensor &turn, double *values) {
 
 /// Makes `array`, whose rows have `length` points, give its components along the turned axes.
 void turn_array(const Tensor &turn, std::size_t length, FieldArray &array) {
-  FieldShape shape{};
+  ValueKind shape{};
   for_each_field([&](const FieldKind &kind, const auto & /*formula*/) {
     shape = kind.name() == array.name ? kind.shape : shape;
   });
-  if (array.components == 1 || shape == FieldShape::triple)
+  if (array.components == 1 || shape == ValueKind::triple)
     return;
   assert(array.components == 3 || array.components == 6);
   Tensor map{};
-  add_scaled(map, shape == FieldShape::axial_vector && determinant(turn) < 0 ? -1 : 1, turn);
+  add_scaled(map, shape == ValueKind::axial_vector && determinant(turn) < 0 ? -1 : 1, turn);
   array.row = [map, length, width = array.components, row = std::move(array.row)](int j, int k,
                                                                                   double *values) {
     row(j, k, values);

@@ -1,4 +1,4 @@
-#include "isochor/io/output/study_table.h"
+#include "isochor/io/output/run_record.h"
 
 #include "isochor/base/error.h"
 #include "isochor/io/text.h"

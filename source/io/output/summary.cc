@@ -1,4 +1,4 @@
-#include "isochor/io/output/summary.h"
+#include "isochor/io/output/run_record.h"
 
 #include "isochor/io/output/escape.h"
 

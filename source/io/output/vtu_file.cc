@@ -1,4 +1,4 @@
-#include "isochor/io/output/vtu_file.h"
+#include "isochor/io/output/field_files.h"
 
 #include "isochor/base/vectors.h"
 #include "isochor/io/output/compressed_array.h"

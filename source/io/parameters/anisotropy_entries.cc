@@ -1,6 +1,5 @@
-#include "isochor/io/parameters/anisotropy_entries.h"
+#include "isochor/io/parameters/sections.h"
 
-#include "isochor/io/parameters/orientation_table.h"
 #include "isochor/io/parameters/text.h"
 #include "isochor/problem/anisotropy.h"
 

@@ -2,7 +2,7 @@
 
 #include "isochor/io/parameters/sections.h"
 #include "isochor/io/parameters/text.h"
-#include "isochor/problem/benchmarks.h"
+#include "isochor/problem/problem.h"
 
 #include <cmath>
 #include <limits>

@@ -1,4 +1,3 @@
-#include "isochor/io/parameters/anisotropy_entries.h"
 #include "isochor/io/parameters/sections.h"
 #include "isochor/io/parameters/text.h"
 #include "isochor/problem/anisotropy.h"

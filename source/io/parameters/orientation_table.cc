@@ -1,4 +1,4 @@
-#include "isochor/io/parameters/orientation_table.h"
+#include "isochor/io/parameters/sections.h"
 
 #include "isochor/io/encoding.h"
 #include "isochor/io/file_bytes.h"

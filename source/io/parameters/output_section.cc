@@ -1,8 +1,8 @@
 #include "isochor/base/vectors.h"
 #include "isochor/io/parameters/sections.h"
 #include "isochor/io/parameters/text.h"
-#include "isochor/postprocess/output_fields.h"
 #include "isochor/problem/image_facts.h"
+#include "isochor/scheme/output_fields.h"
 
 #include <filesystem>
 

@@ -1,4 +1,4 @@
-#include "isochor/io/parameters/printing.h"
+#include "isochor/io/parameters/document.h"
 
 #include "isochor/io/input.h"
 #include "isochor/io/parameters/sections.h"

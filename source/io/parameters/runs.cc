@@ -1,8 +1,7 @@
 // From a file and its overrides to the runs of its study.
 
-#include "isochor/io/parameters/printing.h"
+#include "isochor/io/parameters/document.h"
 #include "isochor/io/parameters/sections.h"
-#include "isochor/io/parameters/set_up_key.h"
 #include "isochor/io/parameters/study.h"
 #include "isochor/io/parameters/syntax.h"
 #include "isochor/io/parameters/text.h"

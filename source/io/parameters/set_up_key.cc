@@ -1,5 +1,3 @@
-#include "isochor/io/parameters/set_up_key.h"
-
 #include "isochor/io/parameters/sections.h"
 
 #include <set>

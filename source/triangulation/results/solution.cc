@@ -1,6 +1,7 @@
 #include "isochor/triangulation/results/solution.h"
 
 #include "isochor/scheme/vertex_spread.h"
+#include "isochor/triangulation/results/fields.h"
 
 #include <deal.II/grid/tria_accessor.h>
 
@@ -230,6 +231,46 @@ void Solution<dim>::for_each_face(const std::function<void(const FaceValues &)> 
           u[i] = load_.displacement(c, f)[i];
       visit({body()[c].conditions[f], x, norm(shape.face_area(f)), face_force(c, f), u});
     }
+}
+
+template <int dim>
+std::map<std::string, double> Solution<dim>::errors(const ExactSolution &exact) const {
+  const GaussRule rule(3);
+  ErrorNorms norms(exact);
+  const auto integrate = [&](unsigned int c) {
+    const CellGeometry shape = body().geometry(c);
+    const Point u = displacement(c);
+    Point divergence{};
+    for (int f = 0; f < Body<dim>::faces; ++f)
+      divergence += 1 / shape.volume() * face_force(c, f);
+    shape.integrate(rule, -1, [&](const Point &x, double weight) {
+      norms.compare(ExactField::displacement, x, weight, u.data());
+      norms.compare(ExactField::divergence, x, weight, divergence.data());
+    });
+    for (int q = 0; q < Body<dim>::corners; ++q) {
+      std::array<double, std::size_t{dim} * dim> recovered{};
+      for (int e = 0; e < dim * dim; ++e)
+        recovered[e] = subcell_stress(c, q)[e / dim][e % dim];
+      shape.integrate(rule, q, [&](const Point &x, double weight) {
+        norms.compare(ExactField::stress, x, weight, recovered.data());
+        norms.compare(ExactField::rotation, x, weight, &subcell_rotation(c, q)[dim == 2 ? 2 : 0]);
+      });
+    }
+  };
+  body().comm().agree_on_failure([&] {
+    for (unsigned int c = 0; c < body().owned(); ++c)
+      if (body()[c].is_solid())
+        integrate(c);
+  });
+  return norms.relative(body().comm());
+}
+
+template <int dim>
+Fields Solution<dim>::fields(const OutputSettings &output) const {
+  return make_vtu_tile(
+      body(),
+      [this, &output](unsigned int cell, const Point &unit) { return at(cell, unit, output.subcells); },
+      output);
 }
 
 template class Solution<2>;

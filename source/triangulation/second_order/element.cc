@@ -100,7 +100,7 @@ Element<dim>::Element(const CurvedCell &cell) : is_revolved_(cell.is_revolved())
   integrate_shapes(points);
 
   // The correction p has ∫ ∇p · ∇q = ∮ force (q - mean of q) - ∫ Σ φ_k σ_k · ∇q.
-  Eigen::Matrix<double, monomials, stress_slots> defects = decltype(defects)::Zero();
+  Eigen::Matrix<double, monomials, stress_dofs> defects = decltype(defects)::Zero();
   std::array<Tensor, corners> areas{};
   for (int face = 0; face < 2 * dim; ++face)
     for (const CurvedCell::Sample &point : cell.face_samples(face)) {
@@ -138,8 +138,8 @@ Element<dim>::Element(const CurvedCell &cell) : is_revolved_(cell.is_revolved())
     for (const CurvedCell::Sample &point : points)
       for (int k = 0; k < corners && is_revolved_ && is_valid_; ++k) {
         const double share = point.size / point.x[0] * CellGeometry::corner_weight(dim, k, point.unit);
-        fluxes_[face_slots + k] -= share;
-        defects.col(face_slots + k) -= share * centred_monomials(point.x);
+        fluxes_[face_dofs + k] -= share;
+        defects.col(face_dofs + k) -= share * centred_monomials(point.x);
       }
   correction_ = inverse_gradient_products().lazyProduct(defects);
 }
@@ -185,34 +185,34 @@ auto Element<dim>::inverse_gradient_products() const -> Eigen::Matrix<double, mo
 }
 
 template <int dim>
-Point Element<dim>::dual(int slot) const {
-  return to_point<dim>(duals_.col(slot));
+Point Element<dim>::dual(int dof) const {
+  return to_point<dim>(duals_.col(dof));
 }
 
 template <int dim>
-Point Element<dim>::area(int slot) const {
-  const int first = slot / dim * dim;
-  return dual_basis({dual(first), dual(first + 1), dim == 3 ? dual(first + 2) : unit_vector(2)})[slot % dim];
+Point Element<dim>::area(int dof) const {
+  const int first = dof / dim * dim;
+  return dual_basis({dual(first), dual(first + 1), dim == 3 ? dual(first + 2) : unit_vector(2)})[dof % dim];
 }
 
 template <int dim>
-Point Element<dim>::arm(int slot) const {
-  return corner_volume(slot / dim) * dual(slot) + volume_ * to_point<dim>(correction_.col(slot));
+Point Element<dim>::arm(int dof) const {
+  return corner_volume(dof / dim) * dual(dof) + volume_ * to_point<dim>(correction_.col(dof));
 }
 
 template <int dim>
 [[gnu::flatten]] typename Element<dim>::Field Element<dim>::stress(const Values &values) const {
-  const Quadratic p = combined(values.template leftCols<stress_slots>(), correction_.transpose());
+  const Quadratic p = combined(values.template leftCols<stress_dofs>(), correction_.transpose());
   Field field;
   for (int k = 0; k < corners; ++k) {
     for (int a = 0; a < dim; ++a) {
       Column sum = Column::Zero();
-      for (int slot = dim * k; slot < dim * (k + 1); ++slot)
-        sum += duals_(a, slot) * values.col(slot);
+      for (int dof = dim * k; dof < dim * (k + 1); ++dof)
+        sum += duals_(a, dof) * values.col(dof);
       field.columns.col(shapes * a + k) = sum;
     }
     if constexpr (dim == 2)
-      field.hoop[k] = values(0, face_slots + k);
+      field.hoop[k] = values(0, face_dofs + k);
   }
   add_gradient(p, field);
   return field;
@@ -242,14 +242,14 @@ Element<dim>::body_force_potential(const std::vector<CurvedCell::Sample> &points
 template <int dim>
 [[gnu::flatten]] typename Element<dim>::Values Element<dim>::work(const Field &moments) const {
   Values values;
-  values.template leftCols<stress_slots>() = combined(test_with_gradients<dim>(moments), correction_);
+  values.template leftCols<stress_dofs>() = combined(test_with_gradients<dim>(moments), correction_);
   values.template rightCols<corners + 1>().setZero();
-  for (int slot = 0; slot < face_slots; ++slot)
+  for (int dof = 0; dof < face_dofs; ++dof)
     for (int a = 0; a < dim; ++a)
-      values.col(slot) += duals_(a, slot) * moments.columns.col(shapes * a + slot / dim);
+      values.col(dof) += duals_(a, dof) * moments.columns.col(shapes * a + dof / dim);
   if constexpr (dim == 2)
     for (int k = 0; k < corners; ++k)
-      values(0, face_slots + k) += moments.hoop[k];
+      values(0, face_dofs + k) += moments.hoop[k];
   return values;
 }
 
@@ -275,8 +275,8 @@ typename Element<dim>::Field Element<dim>::gradient(const Law &law, const Field 
   }
   for (int k = 0; k < corners; ++k)
     for_each_axis<dim>([&](int axis, int i, int j) {
-      result.columns(i, shapes * j + k) += values(axis, stress_slots + k);
-      result.columns(j, shapes * i + k) -= values(axis, stress_slots + k);
+      result.columns(i, shapes * j + k) += values(axis, stress_dofs + k);
+      result.columns(j, shapes * i + k) -= values(axis, stress_dofs + k);
     });
   return result;
 }
@@ -306,9 +306,9 @@ template <int dim>
 [[gnu::flatten]] typename Element<dim>::Values Element<dim>::apply(const Law &law, const Values &values,
                                                                    const Field &sigma) const {
   Values result = work(moments(gradient(law, sigma, values)));
-  for (int slot = 0; slot < stress_slots; ++slot) {
-    result.col(slot) += flux(slot) * values.col(displacement_slot);
-    result.col(displacement_slot) += flux(slot) * values.col(slot);
+  for (int dof = 0; dof < stress_dofs; ++dof) {
+    result.col(dof) += flux(dof) * values.col(displacement_dof);
+    result.col(displacement_dof) += flux(dof) * values.col(dof);
   }
   if (is_revolved_)
     tie_axis(law, values, result);
@@ -317,7 +317,7 @@ template <int dim>
     for_each_axis<dim>([&](int axis, int i, int j) {
       skew(axis, m) = sigma.columns(i, shapes * j + m) - sigma.columns(j, shapes * i + m);
     });
-  result.template middleCols<corners>(stress_slots) = combined(skew, gram_.template leftCols<corners>());
+  result.template middleCols<corners>(stress_dofs) = combined(skew, gram_.template leftCols<corners>());
   return result;
 }
 
@@ -327,14 +327,14 @@ template <int dim>
 void Element<dim>::tie_axis(const Law &law, const Values &values, Values &result) const {
   if constexpr (dim == 2) {
     const double rounding = 1e-5 * *std::max_element(fluxes_.begin(), fluxes_.end());
-    for (int slot = 0; slot < face_slots; ++slot)
-      if (fluxes_[slot] <= rounding) {
-        const int hoop = face_slots + slot / dim;
-        const double radial = 1 / area(slot)[0];
-        const double give =
-            corner_volume(slot / dim) / (2 * law.lame().mu) * (radial * values(0, slot) - values(0, hoop));
-        result(0, slot) += radial * give;
-        result(0, hoop) -= give;
+    for (int dof = 0; dof < face_dofs; ++dof)
+      if (fluxes_[dof] <= rounding) {
+        const int hoop = face_dofs + dof / dim;
+        const double radial = 1 / area(dof)[0];
+        const double hoop_strain =
+            corner_volume(dof / dim) / (2 * law.lame().mu) * (radial * values(0, dof) - values(0, hoop));
+        result(0, dof) += radial * hoop_strain;
+        result(0, hoop) -= hoop_strain;
       }
   }
 }

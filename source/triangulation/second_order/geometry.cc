@@ -23,7 +23,7 @@ Eigen::Matrix<double, dim, dim> frame_of(const Point &normal) {
 
 template <int dim>
 Geometry<dim>::Geometry(const Body<dim> &body, const dealii::Mapping<dim> &mapping, const Problem &problem)
-    : Vertices<dim>(body), problem_(problem) {
+    : Vertices<dim>(body), problem_(problem), mapping_(mapping) {
   CellShapes<dim> shape_of(mapping, problem.axisymmetric);
   shapes_.reserve(body.size());
   elements_.reserve(body.size());
@@ -61,8 +61,8 @@ std::vector<SurfacePoint> Geometry<dim>::surface(int condition) const {
 }
 
 template <int dim>
-Support<dim> Geometry<dim>::support(unsigned int cell, int slot) const {
-  const int face = face_of<dim>(slot);
+Support<dim> Geometry<dim>::support(unsigned int cell, int dof) const {
+  const int face = face_of<dim>(dof);
   const BoundaryCondition *own = condition(cell, face);
   Support<dim> support;
   if (own == nullptr) {
@@ -70,7 +70,7 @@ Support<dim> Geometry<dim>::support(unsigned int cell, int slot) const {
     if (is_on_axis(cell, face))
       support.stiffness[0] = HUGE_VAL;
   } else if (own->normal_displacement || own->spring) {
-    support.axes = frame_of<dim>(elements_[cell].area(slot));
+    support.axes = frame_of<dim>(elements_[cell].area(dof));
     support.stiffness.fill(own->spring ? (*own->spring)[1] : 0);
     support.stiffness[0] = own->spring ? (*own->spring)[0] : HUGE_VAL;
   } else {
@@ -95,7 +95,7 @@ HangingFace<dim> Geometry<dim>::hanging_face(unsigned int cell, int face) const 
                         static_cast<int>(this->body()[cell].iterator->neighbor_face_no(face))};
   HangingFace<dim> hanging{coarse, decltype(hanging.shares)::Zero()};
   const std::vector<Point> &units = CurvedCell::unit_nodes(dim);
-  for_each_slot<dim>(face, [&](int k, int /*slot*/) {
+  for_each_face_node<dim>(face, [&](int k, int /*dof*/) {
     std::pair nearest{HUGE_VAL, 0};
     for (int n = 0; n < static_cast<int>(units.size()); ++n)
       if (units[n][coarse.part / 2] == coarse.part % 2)

@@ -84,7 +84,7 @@ void HybridSolver<dim>::number_hanging_faces() {
 template <int dim>
 int HybridSolver<dim>::hanging_node(unsigned int cell, int face, int corner) const {
   auto node = static_cast<int>(first_hanging_[2 * dim * cell + face]);
-  for_each_slot<dim>(face, [&](int k, int /*slot*/) { node += k < corner ? 1 : 0; });
+  for_each_face_node<dim>(face, [&](int k, int /*dof*/) { node += k < corner ? 1 : 0; });
   return node;
 }
 
@@ -95,29 +95,29 @@ typename HybridSolver<dim>::Cell HybridSolver<dim>::eliminate(unsigned int cell)
   const Space<dim> &space = matrix_.space();
   Cell own;
   std::vector<Square> carried;
-  for (int slot = 0; slot < E::stress_slots; ++slot)
-    if (const auto terms = space.terms(cell, slot); !terms.empty()) {
-      own.slots.push_back(slot);
-      const bool is_inner = slot < E::face_slots && matrix_.body().neighbour(cell, face_of<dim>(slot));
+  for (int dof = 0; dof < E::stress_dofs; ++dof)
+    if (const auto terms = space.terms(cell, dof); !terms.empty()) {
+      own.dofs.push_back(dof);
+      const bool is_inner = dof < E::face_dofs && matrix_.body().neighbour(cell, face_of<dim>(dof));
       carried.push_back(is_inner ? Square::Identity() : terms.front().weight);
     }
-  own.slots.push_back(E::displacement_slot);
+  own.dofs.push_back(E::displacement_dof);
   carried.push_back(Square::Identity());
 
   const Law law = matrix_.body()[cell].law.limited(hybrid_lame_ratio);
-  const auto size = static_cast<int>(dim * own.slots.size());
+  const auto size = static_cast<int>(dim * own.dofs.size());
   Eigen::MatrixXd equations(size, size);
   Eigen::MatrixXd symmetry(dim * E::corners, size);
   for (int k = 0; k < size; ++k) {
     typename E::Values unit = E::Values::Zero();
-    unit.col(own.slots[k / dim]).template head<dim>() = carried[k / dim].col(k % dim);
+    unit.col(own.dofs[k / dim]).template head<dim>() = carried[k / dim].col(k % dim);
     const typename E::Values column = matrix_.apply(cell, law, unit);
-    for (std::size_t s = 0; s < own.slots.size(); ++s)
-      equations.block<dim, 1>(dim * s, k) = carried[s] * column.col(own.slots[s]).template head<dim>();
+    for (std::size_t s = 0; s < own.dofs.size(); ++s)
+      equations.block<dim, 1>(dim * s, k) = carried[s] * column.col(own.dofs[s]).template head<dim>();
     for (int q = 0; q < E::corners; ++q)
-      symmetry.block<dim, 1>(dim * q, k) = column.col(E::stress_slots + q).template head<dim>();
+      symmetry.block<dim, 1>(dim * q, k) = column.col(E::stress_dofs + q).template head<dim>();
   }
-  for (std::size_t s = 0; s < own.slots.size(); ++s) {
+  for (std::size_t s = 0; s < own.dofs.size(); ++s) {
     auto block = equations.block<dim, dim>(dim * s, dim * s);
     block += block.trace() * (Square::Identity() - carried[s]);
   }
@@ -134,8 +134,8 @@ void HybridSolver<dim>::couple(unsigned int cell, const Eigen::MatrixXd &symmetr
   const auto rows_of = [&](int node) -> auto & {
     return rows.try_emplace(node, Eigen::MatrixXd::Zero(dim, symmetry.cols())).first->second;
   };
-  const auto join = [&](int node, int slot, double weight) {
-    const auto position = std::find(own.slots.begin(), own.slots.end(), slot) - own.slots.begin();
+  const auto join = [&](int node, int dof, double weight) {
+    const auto position = std::find(own.dofs.begin(), own.dofs.end(), dof) - own.dofs.begin();
     rows_of(node).template middleCols<dim>(dim * position).diagonal().setConstant(weight);
   };
 
@@ -143,21 +143,21 @@ void HybridSolver<dim>::couple(unsigned int cell, const Eigen::MatrixXd &symmetr
     const std::vector<CellPart> finer = geometry.finer_faces(cell, f);
     for (const CellPart &fine : finer) {
       const HangingFace<dim> hanging = geometry.hanging_face(fine.cell, fine.part);
-      for_each_slot<dim>(fine.part, [&](int k, int /*slot*/) {
-        for_each_slot<dim>(f, [&](int m, int slot) {
-          join(hanging_node(fine.cell, fine.part, k), slot, hanging.shares(k, m));
+      for_each_face_node<dim>(fine.part, [&](int k, int /*dof*/) {
+        for_each_face_node<dim>(f, [&](int m, int dof) {
+          join(hanging_node(fine.cell, fine.part, k), dof, hanging.shares(k, m));
         });
       });
     }
     if (finer.empty() && matrix_.body().neighbour(cell, f))
-      for_each_slot<dim>(f, [&](int k, int slot) {
+      for_each_face_node<dim>(f, [&](int k, int dof) {
         join(geometry.hangs(cell, f) ? hanging_node(cell, f, k)
-                                     : space.nodes().global(*space.node(cell, slot)),
-             slot, 1);
+                                     : space.nodes().global(*space.node(cell, dof)),
+             dof, 1);
       });
   }
   for (int q = 0; q < Element<dim>::corners; ++q)
-    for (const auto &term : space.terms(cell, Element<dim>::stress_slots + q))
+    for (const auto &term : space.terms(cell, Element<dim>::stress_dofs + q))
       rows_of(space.nodes().global(term.node)) +=
           term.weight.transpose().lazyProduct(symmetry.middleRows<dim>(dim * q));
 
@@ -171,8 +171,8 @@ void HybridSolver<dim>::couple(unsigned int cell, const Eigen::MatrixXd &symmetr
 }
 
 template <int dim>
-std::optional<unsigned int> HybridSolver<dim>::owned_force(unsigned int cell, int slot) const {
-  return matrix_.space().is_opposite(cell, slot) ? std::nullopt : matrix_.space().node(cell, slot);
+std::optional<unsigned int> HybridSolver<dim>::owned_force(unsigned int cell, int dof) const {
+  return matrix_.space().is_opposite(cell, dof) ? std::nullopt : matrix_.space().node(cell, dof);
 }
 
 template <int dim>
@@ -183,10 +183,10 @@ void HybridSolver<dim>::vmult(BlockVector &solution, const BlockVector &data) co
   local.resize(dim * nodes.size());
   space.halo().update(local);
   const auto cell_data = [&](unsigned int c) {
-    const std::vector<int> &slots = cells_[c].slots;
-    Eigen::VectorXd values = Eigen::VectorXd::Zero(dim * slots.size());
-    for (std::size_t s = 0; s + 1 < slots.size(); ++s)
-      if (const auto node = owned_force(c, slots[s]))
+    const std::vector<int> &dofs = cells_[c].dofs;
+    Eigen::VectorXd values = Eigen::VectorXd::Zero(dim * dofs.size());
+    for (std::size_t s = 0; s + 1 < dofs.size(); ++s)
+      if (const auto node = owned_force(c, dofs[s]))
         std::copy_n(&local[dim * *node], dim, &values[dim * s]);
     std::copy_n(data.block(1).begin() + dim * c, dim, values.end() - dim);
     return values;
@@ -197,7 +197,7 @@ void HybridSolver<dim>::vmult(BlockVector &solution, const BlockVector &data) co
     for (int i = 0; i < dim; ++i)
       all[dim * nodes.global(node) + i] = -local[dim * node + i];
   for (unsigned int c = 0; c < cells_.size(); ++c)
-    if (const Cell &cell = cells_[c]; !cell.slots.empty()) {
+    if (const Cell &cell = cells_[c]; !cell.dofs.empty()) {
       const Eigen::VectorXd terms = cell.coupling * (cell.inverse * cell_data(c));
       for (int k = 0; k < terms.size(); ++k)
         all[dim * cell.nodes[k / dim] + k % dim] += terms[k];
@@ -207,13 +207,13 @@ void HybridSolver<dim>::vmult(BlockVector &solution, const BlockVector &data) co
   solution.block(1) = 0;
   std::vector<double> result(local.size());
   for (unsigned int c = 0; c < cells_.size(); ++c)
-    if (const Cell &cell = cells_[c]; !cell.slots.empty()) {
+    if (const Cell &cell = cells_[c]; !cell.dofs.empty()) {
       Eigen::VectorXd outer(cell.coupling.rows());
       for (int k = 0; k < outer.size(); ++k)
         outer[k] = all[dim * cell.nodes[k / dim] + k % dim];
       const Eigen::VectorXd values = cell.inverse * (cell_data(c) - cell.coupling.transpose() * outer);
-      for (std::size_t s = 0; s + 1 < cell.slots.size(); ++s)
-        if (const auto node = owned_force(c, cell.slots[s]))
+      for (std::size_t s = 0; s + 1 < cell.dofs.size(); ++s)
+        if (const auto node = owned_force(c, cell.dofs[s]))
           std::copy_n(&values[dim * s], dim, &result[dim * *node]);
       std::copy_n(values.end() - dim, dim, solution.block(1).begin() + dim * c);
     }

@@ -11,7 +11,7 @@ constexpr double negligible_swelling = 1e-4;
 } // namespace
 
 template <int dim>
-Load<dim>::Load(const MixedOperator<dim> &matrix, const Problem &problem)
+Load<dim>::Load(const MixedOperator<dim> &matrix, const Problem &problem, const DofValues &forces)
     : matrix_(matrix), problem_(problem), has_eigenstrain_(problem.has_eigenstrain()),
       right_hand_side_(matrix.space().zeros()),
       pores_(problem.has_pore_pressure() ? problem.materials.size() : 0) {
@@ -30,6 +30,14 @@ Load<dim>::Load(const MixedOperator<dim> &matrix, const Problem &problem)
         for (const CurvedCell::Sample &point : matrix.geometry().shape(c).samples())
           pores_[pore].add_cell(point.size, (*problem.materials[pore].pressure)(point.x));
   });
+  assert(forces.empty() || forces.size() == dim * body.owned());
+  for (unsigned int c = 0; c < forces.size() / dim; ++c)
+    if (body[c].is_solid()) {
+      Point force{};
+      std::copy_n(&forces[dim * c], dim, force.begin());
+      loads.add(matrix.geometry().element(c).centroid(), force);
+      data[c].col(Element<dim>::displacement_dof).template head<dim>() -= to_eigen<dim>(force);
+    }
   for (PoreLoad &pore : pores_)
     pore.sum_over_ranks(body.comm());
   has_force_ = body.comm().any(loads.size > 0) || !pores_.empty();
@@ -37,13 +45,14 @@ Load<dim>::Load(const MixedOperator<dim> &matrix, const Problem &problem)
     matrix.free_motions()->require_balance(loads, pores_, dim, problem.free_body_origin);
 
   find_uniform_stress(swellings);
-  const std::vector<double> relief = matrix.pressure_relief([&](unsigned int cell) { return given(cell); });
+  const std::vector<double> correction =
+      matrix.pressure_correction([&](unsigned int cell) { return given(cell); });
   matrix.space().assemble(
       [&](unsigned int c) {
         if (given_.count(c) > 0)
           data[c] -= matrix.geometry().element(c).apply(body[c].law, given(c));
-        if (!relief.empty())
-          data[c] -= (relief[c] + uniform_stress_[c]) * matrix.work(c, matrix.swelling(c));
+        if (!correction.empty())
+          data[c] -= (correction[c] + uniform_stress_[c]) * matrix.work(c, matrix.swelling(c));
         return data[c];
       },
       right_hand_side_);
@@ -86,7 +95,7 @@ void Load<dim>::add_body_force(unsigned int cell, Values &data, Swelling &swelli
     for (int i = 0; i < dim; ++i)
       force[i] = point.size * (problem_.body_force[i](point.x) + weight[i]);
     loads.add(point.x, force);
-    data.col(Element<dim>::displacement_slot).template head<dim>() -= to_eigen<dim>(force);
+    data.col(Element<dim>::displacement_dof).template head<dim>() -= to_eigen<dim>(force);
   }
   if (potentials_.empty())
     return;
@@ -129,8 +138,8 @@ void Load<dim>::add_face(unsigned int cell, int face, Values &data, Swelling &sw
       swelling.net += dot(displacement, area);
       swelling.size += norm(displacement) * point.size;
     }
-    for_each_slot<dim>(face, [&](int k, int slot) {
-      data.col(slot).template head<dim>() += force_share<dim>(k, point) * to_eigen<dim>(displacement);
+    for_each_face_node<dim>(face, [&](int k, int dof) {
+      data.col(dof).template head<dim>() += force_share<dim>(k, point) * to_eigen<dim>(displacement);
     });
     forces += to_eigen<dim>(force) * face_shapes<dim>(face, point).transpose();
   }
@@ -139,8 +148,8 @@ void Load<dim>::add_face(unsigned int cell, int face, Values &data, Swelling &sw
   forces = project_on_face<dim>(face, points, forces);
   Values &own = given_.try_emplace(cell, Values::Zero()).first->second;
   int position = 0;
-  for_each_slot<dim>(
-      face, [&](int /*corner*/, int slot) { own.col(slot).template head<dim>() = forces.col(position++); });
+  for_each_face_node<dim>(
+      face, [&](int /*corner*/, int dof) { own.col(dof).template head<dim>() = forces.col(position++); });
 }
 
 /// A fragment that is incompressible throughout has no pressure of its own, except in a homogenization, which

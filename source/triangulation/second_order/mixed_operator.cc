@@ -14,9 +14,9 @@ bool lets_pressure_out(const Geometry<dim> &geometry, unsigned int cell, int fac
   constexpr double largest_tilt = 1e-5;
   const MaterialRange &range = geometry.body().range();
   bool is_open = !range.has_incompressible() && range.largest_lame_ratio <= mild_lame_ratio;
-  for_each_slot<dim>(face, [&](int /*corner*/, int slot) {
-    const Support<dim> support = geometry.support(cell, slot);
-    const auto normal = to_eigen<dim>(geometry.element(cell).area(slot)).normalized().eval();
+  for_each_face_node<dim>(face, [&](int /*corner*/, int dof) {
+    const Support<dim> support = geometry.support(cell, dof);
+    const auto normal = to_eigen<dim>(geometry.element(cell).area(dof)).normalized().eval();
     for (int j = 0; j < dim; ++j)
       is_open |=
           std::isfinite(support.stiffness[j]) && std::abs(support.axes.col(j).dot(normal)) > largest_tilt;
@@ -41,7 +41,7 @@ MixedOperator<dim>::MixedOperator(const Space<dim> &space)
         add_spring(c, f);
   }
   if (confinement_.has_confined_fragment())
-    reliefs_ = confinement_.uniform_stress(compliances);
+    pressure_corrections_ = confinement_.uniform_stress(compliances);
   if (!body().free_motions().empty()) {
     BlockVector zeros = space.zeros();
     free_motions_.emplace(body().comm(), body().free_motions(), cells_of(zeros));
@@ -60,7 +60,7 @@ void MixedOperator<dim>::add_spring(unsigned int cell, int face) {
     const typename Space<dim>::Square compliance =
         along * Space<dim>::Square::Identity() + (across - along) * n * n.transpose();
     std::vector<double> shares;
-    for_each_slot<dim>(face, [&](int k, int /*slot*/) { shares.push_back(force_share<dim>(k, point)); });
+    for_each_face_node<dim>(face, [&](int k, int /*dof*/) { shares.push_back(force_share<dim>(k, point)); });
     for (std::size_t a = 0; a < shares.size(); ++a)
       for (std::size_t b = 0; b < shares.size(); ++b)
         spring.compliance.template block<dim, dim>(dim * a, dim * b) +=
@@ -76,13 +76,14 @@ typename MixedOperator<dim>::Values MixedOperator<dim>::apply(unsigned int cell,
   for (auto [spring, end] = springs_.equal_range(cell); spring != end; ++spring) {
     Eigen::Matrix<double, face_values, 1> forces;
     int position = 0;
-    for_each_slot<dim>(spring->second.face, [&](int /*corner*/, int slot) {
-      forces.template segment<dim>(dim * position++) = values.col(slot).template head<dim>();
+    for_each_face_node<dim>(spring->second.face, [&](int /*corner*/, int dof) {
+      forces.template segment<dim>(dim * position++) = values.col(dof).template head<dim>();
     });
-    const Eigen::Matrix<double, face_values, 1> give = spring->second.compliance.lazyProduct(forces);
+    const Eigen::Matrix<double, face_values, 1> spring_displacement =
+        spring->second.compliance.lazyProduct(forces);
     position = 0;
-    for_each_slot<dim>(spring->second.face, [&](int /*corner*/, int slot) {
-      result.col(slot).template head<dim>() += give.template segment<dim>(dim * position++);
+    for_each_face_node<dim>(spring->second.face, [&](int /*corner*/, int dof) {
+      result.col(dof).template head<dim>() += spring_displacement.template segment<dim>(dim * position++);
     });
   }
   return result;
@@ -104,13 +105,13 @@ typename MixedOperator<dim>::Values MixedOperator<dim>::work(unsigned int cell, 
 
 template <int dim>
 std::vector<double>
-MixedOperator<dim>::pressure_relief(const std::function<Values(unsigned int cell)> &values) const {
-  if (reliefs_.empty())
+MixedOperator<dim>::pressure_correction(const std::function<Values(unsigned int cell)> &values) const {
+  if (pressure_corrections_.empty())
     return {};
   std::vector<double> swellings(body().owned());
   for (unsigned int c = 0; c < body().owned(); ++c)
-    if (reliefs_[c] != 0)
-      swellings[c] = reliefs_[c] * work(c, swelling(c)).cwiseProduct(values(c)).sum();
+    if (pressure_corrections_[c] != 0)
+      swellings[c] = pressure_corrections_[c] * work(c, swelling(c)).cwiseProduct(values(c)).sum();
   return confinement_.uniform_stress(swellings);
 }
 
@@ -118,12 +119,12 @@ template <int dim>
 void MixedOperator<dim>::vmult(BlockVector &result, const BlockVector &vector) const {
   space_.spread(vector, nodes_);
   const auto values = [&](unsigned int cell) { return space_.values(cell, nodes_, vector); };
-  const std::vector<double> relief = pressure_relief(values);
+  const std::vector<double> correction = pressure_correction(values);
   space_.assemble(
       [&](unsigned int cell) {
         Values part = apply(cell, body()[cell].law, values(cell));
-        if (!relief.empty())
-          part += relief[cell] * work(cell, swelling(cell));
+        if (!correction.empty())
+          part += correction[cell] * work(cell, swelling(cell));
         return part;
       },
       result);

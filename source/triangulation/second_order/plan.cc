@@ -2,7 +2,7 @@
 
 #include "isochor/triangulation/second_order/plan.h"
 
-#include "isochor/solver/cholesky.h"
+#include "isochor/solver/direct_solver.h"
 #include "isochor/solver/size_limits.h"
 
 namespace isochor::triangulation::second_order {
@@ -26,7 +26,6 @@ const Price &price_of(int dim, Method method) {
 
 constexpr double bytes_per_entry = 11;
 constexpr double entries_per_microsecond = 700; // in a step
-constexpr double operations_per_microsecond = 4e4;
 
 /// AMG takes the least memory, so another method must promise this much of its time.
 constexpr double worthwhile_time = 0.5;
@@ -84,7 +83,7 @@ double microseconds(const Body<dim> &body, Method method, const FactorCost &grap
   const Price &price = price_of(dim, method);
   const auto cells = static_cast<double>(body.range().solid_cells);
   const double count = steps.at(static_cast<std::size_t>(method));
-  return cells * price.set_up + price.operations * graph.operations / operations_per_microsecond +
+  return cells * price.set_up + price.operations * graph.operations / graph.operations_per_microsecond +
          loads * count * (cells * price.step + price.entries * graph.entries / entries_per_microsecond);
 }
 
@@ -109,7 +108,7 @@ Plan make_plan(const Geometry<dim> &geometry, const SolverSettings &settings) {
   if (geometry.problem().axisymmetric || settings.preconditioner == PreconditionerKind::direct)
     return plan_for(body, Method::direct, graph_cost(body));
   Plan best = plan_for(body, Method::amg, {});
-  best.is_automatic = settings.preconditioner != PreconditionerKind::amg && Cholesky::is_available();
+  best.is_automatic = settings.preconditioner != PreconditionerKind::amg;
   const Steps steps = expected_steps(geometry);
   const auto time = [&](Method method, const FactorCost &graph) {
     const double own = microseconds(body, method, graph, steps, settings.loads);

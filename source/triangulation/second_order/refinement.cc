@@ -76,7 +76,7 @@ SolutionTransfer<dim>::SolutionTransfer(dealii::parallel::distributed::Triangula
       const Tensor stress = solution.stresses().smoothed(c, CellGeometry::unit_corner(k));
       records_[body[c].iterator->active_cell_index()][k] = {
           stress[0], stress[1], stress[2],
-          to_axis<dim>(solution.stresses().values(c).col(Element<dim>::stress_slots + k)),
+          to_axis<dim>(solution.stresses().values(c).col(Element<dim>::stress_dofs + k)),
           solution.displacement(c, solution.geometry().shape(c).corner(k))};
     }
   handle_ = triangulation.register_data_attach(
@@ -123,12 +123,12 @@ BlockVector SolutionTransfer<dim>::start(const Load<dim> &load) const {
     for (int k = 0; k < E::corners; ++k) {
       Tensor stress{record[k][0], record[k][1], record[k][2]};
       add_scaled(stress, -load.uniform_stress(c), identity_tensor);
-      for (int slot = dim * k; slot < dim * (k + 1); ++slot)
-        values.col(slot).template head<dim>() += to_eigen<dim>(stress * element.area(slot));
+      for (int dof = dim * k; dof < dim * (k + 1); ++dof)
+        values.col(dof).template head<dim>() += to_eigen<dim>(stress * element.area(dof));
       if constexpr (dim == 2)
-        values(0, E::face_slots + k) = stress[2][2];
-      values.col(E::stress_slots + k).template head<dim>() = from_axis<dim>(record[k][3]);
-      values.col(E::displacement_slot).template head<dim>() +=
+        values(0, E::face_dofs + k) = stress[2][2];
+      values.col(E::stress_dofs + k).template head<dim>() = from_axis<dim>(record[k][3]);
+      values.col(E::displacement_dof).template head<dim>() +=
           element.corner_volume(k) / element.volume() * to_eigen<dim>(record[k][4]);
     }
     return values;

@@ -87,21 +87,21 @@ void Region<dim>::find_links() {
       for (int j = 0; j < dim; ++j) {
         const auto [cell, corner] = corners_[q];
         const auto &iterator = geometry_.body()[cell].iterator;
-        const int slot = dim * corner + j;
-        const int face = face_of<dim>(slot);
+        const int dof = dim * corner + j;
+        const int face = face_of<dim>(dof);
         if (geometry_.hangs(cell, face) != hanging)
           continue;
         const int index = hanging ? iterator->parent()->face_index(face) : iterator->face_index(face);
         is_inner_ &= !hanging;
         if (const auto known = std::find(indices.begin(), indices.end(), index); known != indices.end()) {
           links_[known - indices.begin()].outer = q;
-          links_[known - indices.begin()].outer_slot = slot;
+          links_[known - indices.begin()].outer_dof = dof;
         } else if (!hanging) {
           const bool is_surface = !geometry_.body().neighbour(cell, face);
           is_inner_ &= !is_surface;
-          if (is_surface && geometry_.support(cell, slot).stiffness == std::array<double, dim>{})
+          if (is_surface && geometry_.support(cell, dof).stiffness == std::array<double, dim>{})
             continue;
-          links_.push_back({q, -1, slot, 0});
+          links_.push_back({q, -1, dof, 0});
           indices.push_back(index);
         }
       }
@@ -137,12 +137,12 @@ template <typename Visitor>
 void Region<dim>::for_each_side(const Visitor &visit) const {
   for (int l = 0; l < static_cast<int>(links_.size()); ++l) {
     const Link &link = links_[l];
-    visit(l, 1.0, link.inner, link.inner_slot);
+    visit(l, 1.0, link.inner, link.inner_dof);
     if (link.outer >= 0)
       visit(l,
-            geometry_.hangs(corners_[link.outer].cell, face_of<dim>(link.outer_slot)) ? -2.0 / (1 << dim)
-                                                                                      : -1.0,
-            link.outer, link.outer_slot);
+            geometry_.hangs(corners_[link.outer].cell, face_of<dim>(link.outer_dof)) ? -2.0 / (1 << dim)
+                                                                                     : -1.0,
+            link.outer, link.outer_dof);
   }
 }
 
@@ -153,8 +153,8 @@ MatrixXd Region<dim>::scalar_stiffness() const {
     Point dual{};
   };
   std::vector<std::array<Term, dim>> terms(corners_.size());
-  for_each_side([&](int link, double sign, int q, int slot) {
-    terms[q][slot % dim] = {link, sign * geometry_.element(corners_[q].cell).dual(slot)};
+  for_each_side([&](int link, double sign, int q, int dof) {
+    terms[q][dof % dim] = {link, sign * geometry_.element(corners_[q].cell).dual(dof)};
   });
   const auto size = static_cast<Eigen::Index>(links_.size());
   MatrixXd compliance = MatrixXd::Zero(size, size);
@@ -176,13 +176,12 @@ MatrixXd Region<dim>::scalar_stiffness() const {
 template <int dim>
 MatrixXd Region<dim>::moments(bool by_arms) const {
   MatrixXd columns = MatrixXd::Zero(dim * links_.size(), axes * group_count_);
-  for_each_side([&](int link, double sign, int q, int slot) {
+  for_each_side([&](int link, double sign, int q, int dof) {
     const Element<dim> &element = geometry_.element(corners_[q].cell);
-    Point arm = sign * element.corner_volume(slot / dim) * element.dual(slot);
+    Point arm = sign * element.corner_volume(dof / dim) * element.dual(dof);
     if (by_arms) {
       const Element<dim> &inner = geometry_.element(corners_[links_[link].inner].cell);
-      arm =
-          (sign > 0 ? 1 : -1) * (inner.arm(links_[link].inner_slot) + inner.centroid() - element.centroid());
+      arm = (sign > 0 ? 1 : -1) * (inner.arm(links_[link].inner_dof) + inner.centroid() - element.centroid());
     }
     for (int axis = 0; axis < axes; ++axis)
       columns.template block<dim, 1>(dim * link, axes * groups_[q] + axis) +=
@@ -199,13 +198,12 @@ MatrixXd Region<dim>::support_columns(std::vector<double> &stiffnesses) const {
     if (links_[l].outer >= 0)
       continue;
     const unsigned int cell = corners_[links_[l].inner].cell;
-    const Support<dim> support = geometry_.support(cell, links_[l].inner_slot);
+    const Support<dim> support = geometry_.support(cell, links_[l].inner_dof);
     for (int j = 0; j < dim; ++j)
       if (std::isfinite(support.stiffness[j])) {
         columns.conservativeResizeLike(MatrixXd::Zero(columns.rows(), columns.cols() + 1));
         columns.template block<dim, 1>(dim * l, columns.cols() - 1) = support.axes.col(j);
-        stiffnesses.push_back(support.stiffness[j] *
-                              norm(geometry_.element(cell).area(links_[l].inner_slot)));
+        stiffnesses.push_back(support.stiffness[j] * norm(geometry_.element(cell).area(links_[l].inner_dof)));
       }
   }
   return columns;
@@ -246,17 +244,17 @@ typename Region<dim>::Condensed Region<dim>::condense(double largest_lame_ratio)
   // Only the mean pressure of a group gets the compliance that λ leaves, since no other has a free force.
   MatrixXd pressures = MatrixXd::Zero(dim * links_.size(), group_count_);
   std::vector<double> diagonal((axes + 1) * group_count_);
-  std::vector<double> reliefs(corners_.size());
+  std::vector<double> volumetric_weights(corners_.size());
   for (std::size_t q = 0; q < corners_.size(); ++q) {
     const Lame &lame = geometry_.body()[corners_[q].cell].law.lame();
     const double ratio = std::clamp(lame.lambda / lame.mu, 1e-3, largest_lame_ratio);
-    reliefs[q] = geometry_.element(corners_[q].cell).corner_volume(corners_[q].part) / (2 * lame.mu) * ratio /
-                 (dim * ratio + 2);
-    diagonal[axes * group_count_ + groups_[q]] -= reliefs[q];
+    volumetric_weights[q] = geometry_.element(corners_[q].cell).corner_volume(corners_[q].part) /
+                            (2 * lame.mu) * ratio / (dim * ratio + 2);
+    diagonal[axes * group_count_ + groups_[q]] -= volumetric_weights[q];
   }
-  for_each_side([&](int link, double sign, int q, int slot) {
+  for_each_side([&](int link, double sign, int q, int dof) {
     pressures.template block<dim, 1>(dim * link, groups_[q]) +=
-        sign * reliefs[q] * to_eigen<dim>(geometry_.element(corners_[q].cell).dual(slot));
+        sign * volumetric_weights[q] * to_eigen<dim>(geometry_.element(corners_[q].cell).dual(dof));
   });
   const MatrixXd supports = support_columns(diagonal);
   MatrixXd columns(supports.rows(), diagonal.size());

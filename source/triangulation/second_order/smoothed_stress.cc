@@ -36,7 +36,7 @@ SmoothedStress<dim>::SmoothedStress(const Load<dim> &load, const BlockVector &ve
   places_.assign(space_.nodes().size(), dealii::numbers::invalid_unsigned_int);
   for (unsigned int c = 0; c < body.owned(); ++c)
     for (int k = 0; k < Element<dim>::corners && body[c].is_solid(); ++k)
-      if (const unsigned int node = *space_.node(c, Element<dim>::stress_slots + k);
+      if (const unsigned int node = *space_.node(c, Element<dim>::stress_dofs + k);
           places_[node] == dealii::numbers::invalid_unsigned_int) {
         places_[node] = static_cast<unsigned int>(rotations_.size());
         rotations_.push_back(node);
@@ -152,7 +152,7 @@ double SmoothedStress<dim>::squared_bulge(unsigned int cell, const std::vector<S
   double squares = 0;
   for (int j = 0; j < dim; ++j) {
     Symmetric bulge = Symmetric::Zero();
-    for_each_slot<dim>(2 * j, [&](int k, int /*slot*/) {
+    for_each_face_node<dim>(2 * j, [&](int k, int /*dof*/) {
       const int other = k | 1 << j;
       bulge += (slopes[place(cell, k)] - slopes[place(cell, other)]) *
                to_eigen<dim>(shape.corner(other) - shape.corner(k)) / (4 * Element<dim>::corners);

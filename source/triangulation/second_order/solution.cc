@@ -1,4 +1,5 @@
 #include "isochor/triangulation/second_order/solution.h"
+#include "isochor/triangulation/results/fields.h"
 
 #include <deal.II/grid/tria_accessor.h>
 
@@ -82,7 +83,7 @@ Point Solution<dim>::rotation(const Values &values, const Point &unit) const {
   Point sum{};
   for (int k = 0; k < Element<dim>::corners; ++k)
     sum +=
-        CellGeometry::corner_weight(dim, k, unit) * to_axis<dim>(values.col(Element<dim>::stress_slots + k));
+        CellGeometry::corner_weight(dim, k, unit) * to_axis<dim>(values.col(Element<dim>::stress_dofs + k));
   return sum;
 }
 
@@ -117,7 +118,7 @@ std::map<std::string, double> Solution<dim>::errors(const ExactSolution &exact) 
     const Field field = stresses_.stress(c);
     const Point divergence =
         1 / element.volume() *
-        to_point<dim>(element.apply(body()[c].law, values).col(Element<dim>::displacement_slot));
+        to_point<dim>(element.apply(body()[c].law, values).col(Element<dim>::displacement_dof));
     for (const CurvedCell::Sample &point : geometry().shape(c).samples()) {
       const Tensor recovered = element.value(field, point.unit, point.x);
       std::array<double, std::size_t{dim} * dim> stress{};
@@ -173,8 +174,8 @@ template <int dim>
 Point Solution<dim>::force_at(unsigned int cell, int face, const Values &values,
                               const CurvedCell::Sample &point) const {
   Point force = load_.uniform_stress(cell) * point.size / norm(point.normal) * point.normal;
-  for_each_slot<dim>(
-      face, [&](int k, int slot) { force += force_share<dim>(k, point) * to_point<dim>(values.col(slot)); });
+  for_each_face_node<dim>(
+      face, [&](int k, int dof) { force += force_share<dim>(k, point) * to_point<dim>(values.col(dof)); });
   return force;
 }
 
@@ -209,17 +210,27 @@ void Solution<dim>::for_each_face(const std::function<void(const FaceValues &)> 
       const std::vector<CurvedCell::Sample> points = geometry().shape(c).face_samples(f);
       FaceColumns<dim> moments;
       int position = 0;
-      for_each_slot<dim>(f, [&](int /*corner*/, int slot) {
-        moments.col(position++) = tested.col(slot).template head<dim>();
+      for_each_face_node<dim>(f, [&](int /*corner*/, int dof) {
+        moments.col(position++) = tested.col(dof).template head<dim>();
       });
       const FaceColumns<dim> offsets = project_on_face<dim>(f, points, moments);
       for (const CurvedCell::Sample &point : points) {
-        Point u = to_point<dim>(values.col(Element<dim>::displacement_slot)) +
+        Point u = to_point<dim>(values.col(Element<dim>::displacement_dof)) +
                   to_point<dim>(offsets * face_shapes<dim>(f, point));
         load_.prescribe(c, f, point, u);
         visit({body()[c].conditions[f], point.x, point.size, force_at(c, f, values, point), u});
       }
     }
+}
+
+template <int dim>
+Fields Solution<dim>::fields(const OutputSettings &output) const {
+  // Beyond this many cells their facets are too small to see, and the files show them straight.
+  constexpr double most_curved_cells = 1e5;
+  const bool is_curved = geometry().is_curved() && body().range().solid_cells <= most_curved_cells;
+  return make_vtu_tile(
+      body(), [this](unsigned int cell, const Point &unit) { return at(cell, unit); }, output,
+      is_curved ? &geometry().mapping() : nullptr);
 }
 
 template class Solution<2>;

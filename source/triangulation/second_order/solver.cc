@@ -15,7 +15,7 @@ constexpr double tightest_tolerance = 1e-6;
 
 /// The steps of the direct solver are cheap. Going this far also finds modes that its finite λ hides at
 /// first.
-constexpr double direct_ambition = 1e-10;
+constexpr double direct_target_residual = 1e-10;
 
 /// Below this fraction of what a deformation of the size of the displacement would cause, there is no stress.
 constexpr double vanishing_stress = 1e-7;
@@ -23,11 +23,28 @@ constexpr double vanishing_stress = 1e-7;
 /// Likewise for a displacement, beside the strain that the stress would cause in shear.
 constexpr double vanishing_displacement = 1e-3;
 
+template <int dim>
+FieldNorms tolerances(const SolverSettings &settings, const BlockVector &solution, const Load<dim> &load,
+                      KnownStress<dim> &stresses) {
+  if (settings.criterion != StoppingCriterion::automatic) {
+    const double tolerance =
+        settings.tolerance.value_or(settings.criterion == StoppingCriterion::residual ? 1e-7 : 1e-8);
+    return {tolerance, tolerance};
+  }
+  if (settings.tolerance)
+    return {stress_allowance * *settings.tolerance, *settings.tolerance};
+  const double tolerance =
+      settings.loads > 1 ? tightest_tolerance
+                         : std::clamp(share_of_mesh_error * stresses.emplace(load, solution).relative_error(),
+                                      tightest_tolerance, loosest_tolerance);
+  return {tolerance, tolerance};
+}
+
 } // namespace
 
 template <int dim>
-Solver<dim>::Solver(const MixedOperator<dim> &matrix, Plan plan, SolverSettings settings, Inverter invert)
-    : matrix_(matrix), plan_(plan), settings_(std::move(settings)), invert_(std::move(invert)) {
+Solver<dim>::Solver(const MixedOperator<dim> &matrix, Plan plan, Inverter invert)
+    : matrix_(matrix), plan_(plan), invert_(std::move(invert)) {
   set_up();
 }
 
@@ -86,50 +103,33 @@ FieldNorms Solver<dim>::scales(const BlockVector &solution, const Load<dim> &loa
 }
 
 template <int dim>
-FieldNorms Solver<dim>::tolerances(const BlockVector &solution, const Load<dim> &load,
-                                   KnownStress<dim> &stresses) const {
-  if (settings_.criterion != StoppingCriterion::automatic) {
-    const double tolerance =
-        settings_.tolerance.value_or(settings_.criterion == StoppingCriterion::residual ? 1e-7 : 1e-8);
-    return {tolerance, tolerance};
-  }
-  if (settings_.tolerance)
-    return {stress_allowance * *settings_.tolerance, *settings_.tolerance};
-  const double tolerance =
-      settings_.loads > 1
-          ? tightest_tolerance
-          : std::clamp(share_of_mesh_error * stresses.emplace(load, solution).relative_error(),
-                       tightest_tolerance, loosest_tolerance);
-  return {tolerance, tolerance};
+IndefiniteSystem Solver<dim>::system(const Load<dim> &load, const SolverSettings &settings,
+                                     KnownStress<dim> &stresses) const {
+  return {[this](BlockVector &result, const BlockVector &vector) { matrix_.vmult(result, vector); },
+          [this](BlockVector &result, BlockVector &residual) { precondition(result, residual); },
+          [this](const BlockVector &vector) { return norms(vector, nullptr); },
+          [this, &load](const BlockVector &solution) { return scales(solution, load); },
+          [&](const BlockVector &solution) { return tolerances(settings, solution, load, stresses); },
+          direct_ ? direct_target_residual : loosest_tolerance};
 }
 
 template <int dim>
-IndefiniteSystem Solver<dim>::system(const Load<dim> &load, KnownStress<dim> &stresses) const {
-  return {
-      [this](BlockVector &result, const BlockVector &vector) { matrix_.vmult(result, vector); },
-      [this](BlockVector &result, BlockVector &residual) { precondition(result, residual); },
-      [this](const BlockVector &vector) { return norms(vector, nullptr); },
-      [this, &load](const BlockVector &solution) { return scales(solution, load); },
-      [this, &load, &stresses](const BlockVector &solution) { return tolerances(solution, load, stresses); },
-      direct_ ? direct_ambition : loosest_tolerance};
-}
-
-template <int dim>
-SolverReport Solver<dim>::solve(const Load<dim> &load, BlockVector &solution, Log &log,
-                                KnownStress<dim> &stresses) {
+SolverReport Solver<dim>::solve(const Load<dim> &load, const SolverSettings &settings, BlockVector &solution,
+                                Log &log, KnownStress<dim> &stresses) {
   for (int spent = 0;;) {
     KnownStress<dim> last;
-    const int left = settings_.maximum_iterations - spent;
+    const int left = settings.maximum_iterations - spent;
     const bool may_hand_over = plan_.is_automatic && plan_.method != Method::direct;
     matrix_.remove_motion(solution);
-    SolverReport report = iterate_indefinite(system(load, last), load.right_hand_side(), solution,
-                                             may_hand_over ? std::min(left, usual_patience) : left, log);
+    SolverReport report =
+        iterate_indefinite(system(load, settings, last), load.right_hand_side(), solution,
+                           may_hand_over ? std::min(left, usual_iteration_limit) : left, log);
     report.iterations = spent += report.iterations;
     // An iteration renews its tolerances for the very solution that it accepts.
     if (report.converged && last)
       stresses.emplace(std::move(*last));
     last.reset();
-    if (report.converged || !may_hand_over || spent >= settings_.maximum_iterations)
+    if (report.converged || !may_hand_over || spent >= settings.maximum_iterations)
       return report;
     if (!std::isfinite(report.relative_residual))
       solution = 0;

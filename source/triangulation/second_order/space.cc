@@ -38,17 +38,17 @@ CellNumber number_in(double entry) {
 } // namespace
 
 template <int dim>
-Space<dim>::Space(const Geometry<dim> &geometry) : geometry_(geometry), slots_(geometry.body().owned()) {
+Space<dim>::Space(const Geometry<dim> &geometry) : geometry_(geometry), dofs_(geometry.body().owned()) {
   Projections strong;
   const std::vector<double> numbers = number_nodes(strong);
   find_ghost_nodes(numbers);
   halo_.emplace(body().comm(), nodes_, dim);
 
   for (unsigned int c = 0; c < body().owned(); ++c) {
-    for (int slot = 0; slot < slot_count; ++slot) {
-      const double entry = numbers[std::size_t{c} * slot_count + slot];
-      slots_[c].places[slot] = entry == 0 ? zero() : nodes_.local(number_in(entry));
-      slots_[c].opposite |= entry < 0 ? 1U << slot : 0;
+    for (int dof = 0; dof < dof_count; ++dof) {
+      const double entry = numbers[std::size_t{c} * dof_count + dof];
+      dofs_[c].places[dof] = entry == 0 ? zero() : nodes_.local(number_in(entry));
+      dofs_[c].opposite |= entry < 0 ? 1U << dof : 0;
     }
     if (body()[c].is_solid())
       constrain_forces(c, numbers);
@@ -57,12 +57,12 @@ Space<dim>::Space(const Geometry<dim> &geometry) : geometry_(geometry), slots_(g
     tie_rotations(cell, projections);
 }
 
-/// Returns the table of the nodes in the slots of all cells. `strong` gets the owned cells that have a weak
+/// Returns the table of the nodes in the dofs of all cells. `strong` gets the owned cells that have a weak
 /// rotation.
 template <int dim>
 std::vector<double> Space<dim>::number_nodes(Projections &strong) {
   using E = Element<dim>;
-  std::vector<double> numbers(std::size_t{body().size()} * slot_count);
+  std::vector<double> numbers(std::size_t{body().size()} * dof_count);
   unsigned int count = 0;
   for (unsigned int v = 0; v < geometry_.size(); ++v) {
     const Region<dim> region(geometry_, v);
@@ -78,29 +78,29 @@ std::vector<double> Space<dim>::number_nodes(Projections &strong) {
     if (!geometry_.owns(v))
       continue;
 
-    const auto entry = [&](int q, int slot) -> double & {
-      return numbers[std::size_t{corners[q].cell} * slot_count + slot];
+    const auto entry = [&](int q, int dof) -> double & {
+      return numbers[std::size_t{corners[q].cell} * dof_count + dof];
     };
     for (const auto &link : region.links()) {
-      entry(link.inner, link.inner_slot) = ++count;
-      if (link.outer >= 0 && !geometry_.hangs(corners[link.outer].cell, face_of<dim>(link.outer_slot)))
-        entry(link.outer, link.outer_slot) = -static_cast<double>(count);
+      entry(link.inner, link.inner_dof) = ++count;
+      if (link.outer >= 0 && !geometry_.hangs(corners[link.outer].cell, face_of<dim>(link.outer_dof)))
+        entry(link.outer, link.outer_dof) = -static_cast<double>(count);
     }
     for (int q = 0; q < static_cast<int>(corners.size()); ++q)
-      entry(q, E::stress_slots + corners[q].part) = count + 1 + region.group(q);
+      entry(q, E::stress_dofs + corners[q].part) = count + 1 + region.group(q);
     for (const Square &projection : projections) {
       if (projection != Square::Identity())
         weak_rotations_.push_back({count, Square::Identity() - projection});
       rotations_.push_back(count++);
     }
     for (int q = 0; q < static_cast<int>(corners.size()) && geometry_.problem().axisymmetric; ++q)
-      entry(q, E::face_slots + corners[q].part) = ++count;
+      entry(q, E::face_dofs + corners[q].part) = ++count;
   }
 
   nodes_ = CellSet::of_owned(body().comm(), count);
   for (double &entry : numbers)
     entry += entry == 0 ? 0 : std::copysign(nodes_.first, entry);
-  const Halo halo(body().comm(), body().unknowns().cells(), slot_count);
+  const Halo halo(body().comm(), body().unknowns().cells(), dof_count);
   halo.accumulate(numbers);
   halo.update(numbers);
   return numbers;
@@ -109,18 +109,18 @@ std::vector<double> Space<dim>::number_nodes(Projections &strong) {
 template <int dim>
 void Space<dim>::find_ghost_nodes(const std::vector<double> &numbers) {
   std::vector<CellNumber> &ghosts = nodes_.ghosts;
-  const auto use = [&](unsigned int cell, int slot) {
-    if (const double entry = numbers[std::size_t{cell} * slot_count + slot];
+  const auto use = [&](unsigned int cell, int dof) {
+    if (const double entry = numbers[std::size_t{cell} * dof_count + dof];
         entry != 0 && !nodes_.owns(number_in(entry)))
       ghosts.push_back(number_in(entry));
   };
   for (unsigned int c = 0; c < body().owned(); ++c) {
-    for (int slot = 0; slot < slot_count; ++slot)
-      use(c, slot);
+    for (int dof = 0; dof < dof_count; ++dof)
+      use(c, dof);
     for (int f = 0; f < 2 * dim && body()[c].is_solid(); ++f)
       if (geometry_.hangs(c, f)) {
         const CellPart coarse = geometry_.hanging_face(c, f).coarse;
-        for_each_slot<dim>(coarse.part, [&](int /*corner*/, int slot) { use(coarse.cell, slot); });
+        for_each_face_node<dim>(coarse.part, [&](int /*corner*/, int dof) { use(coarse.cell, dof); });
       }
   }
   std::sort(ghosts.begin(), ghosts.end());
@@ -128,9 +128,9 @@ void Space<dim>::find_ghost_nodes(const std::vector<double> &numbers) {
 }
 
 template <int dim>
-void Space<dim>::constrain(unsigned int cell, int slot, std::vector<Term> terms) {
-  sums_.push_back({slots_[cell].places[slot], std::move(terms)});
-  slots_[cell].places[slot] = zero() + static_cast<unsigned int>(sums_.size());
+void Space<dim>::constrain(unsigned int cell, int dof, std::vector<Term> terms) {
+  sums_.push_back({dofs_[cell].places[dof], std::move(terms)});
+  dofs_[cell].places[dof] = zero() + static_cast<unsigned int>(sums_.size());
 }
 
 template <int dim>
@@ -138,25 +138,25 @@ void Space<dim>::constrain_forces(unsigned int cell, const std::vector<double> &
   for (int f = 0; f < 2 * dim; ++f)
     if (geometry_.hangs(cell, f)) {
       const HangingFace<dim> hanging = geometry_.hanging_face(cell, f);
-      for_each_slot<dim>(f, [&](int k, int slot) {
+      for_each_face_node<dim>(f, [&](int k, int dof) {
         std::vector<Term> terms;
-        for_each_slot<dim>(hanging.coarse.part, [&](int m, int coarse_slot) {
-          const double entry = numbers[std::size_t{hanging.coarse.cell} * slot_count + coarse_slot];
+        for_each_face_node<dim>(hanging.coarse.part, [&](int m, int coarse_dof) {
+          const double entry = numbers[std::size_t{hanging.coarse.cell} * dof_count + coarse_dof];
           if (hanging.shares(k, m) != 0)
             terms.push_back({nodes_.local(number_in(entry)), -hanging.shares(k, m) * Square::Identity()});
         });
-        constrain(cell, slot, std::move(terms));
+        constrain(cell, dof, std::move(terms));
       });
     } else if (!body().neighbour(cell, f)) {
-      for_each_slot<dim>(f, [&](int /*corner*/, int slot) {
-        if (const Square carried = geometry_.support(cell, slot).carried();
-            node(cell, slot) && carried != Square::Identity())
-          constrain(cell, slot, {{*node(cell, slot), carried}});
+      for_each_face_node<dim>(f, [&](int /*corner*/, int dof) {
+        if (const Square carried = geometry_.support(cell, dof).carried();
+            node(cell, dof) && carried != Square::Identity())
+          constrain(cell, dof, {{*node(cell, dof), carried}});
       });
     }
-  for (int slot = Element<dim>::face_slots; slot < Element<dim>::stress_slots; ++slot)
-    if (node(cell, slot))
-      constrain(cell, slot, {{*node(cell, slot), Eigen::Matrix<double, dim, 1>::UnitX().asDiagonal()}});
+  for (int dof = Element<dim>::face_dofs; dof < Element<dim>::stress_dofs; ++dof)
+    if (node(cell, dof))
+      constrain(cell, dof, {{*node(cell, dof), Eigen::Matrix<double, dim, 1>::UnitX().asDiagonal()}});
 }
 
 /// About its weak axes, a corner takes the rotation that fits the strong parts of all corners of the cell
@@ -164,7 +164,7 @@ void Space<dim>::constrain_forces(unsigned int cell, const std::vector<double> &
 /// to find.
 template <int dim>
 void Space<dim>::tie_rotations(unsigned int cell, const std::array<Square, Element<dim>::corners> &strong) {
-  constexpr int first = Element<dim>::stress_slots;
+  constexpr int first = Element<dim>::stress_dofs;
   for (int k = 0; k < Element<dim>::corners; ++k) {
     if (strong[k] == Square::Identity())
       continue;
@@ -193,19 +193,19 @@ BlockVector Space<dim>::zeros() const {
 }
 
 template <int dim>
-std::optional<unsigned int> Space<dim>::node(unsigned int cell, int slot) const {
-  unsigned int place = slots_[cell].places[slot];
+std::optional<unsigned int> Space<dim>::node(unsigned int cell, int dof) const {
+  unsigned int place = dofs_[cell].places[dof];
   if (place > zero())
     place = sums_[place - zero() - 1].own;
   return place == zero() ? std::nullopt : std::optional(place);
 }
 
 template <int dim>
-std::vector<typename Space<dim>::Term> Space<dim>::terms(unsigned int cell, int slot) const {
-  const unsigned int place = slots_[cell].places[slot];
+std::vector<typename Space<dim>::Term> Space<dim>::terms(unsigned int cell, int dof) const {
+  const unsigned int place = dofs_[cell].places[dof];
   if (place >= zero())
     return place == zero() ? std::vector<Term>() : sums_[place - zero() - 1].terms;
-  return {{place, sign(cell, slot) * Square::Identity()}};
+  return {{place, sign(cell, dof) * Square::Identity()}};
 }
 
 template <int dim>
@@ -225,14 +225,14 @@ typename Space<dim>::Values Space<dim>::values(unsigned int cell, const std::vec
                                                const BlockVector &vector) const {
   geometry_.element(std::min(cell + 1, body().size() - 1)).prefetch();
   Values result;
-  const auto put = [&](int slot, const double *from, double factor) {
-    result.col(slot).template head<2>() = factor * Eigen::Vector2d::Map(from);
+  const auto put = [&](int dof, const double *from, double factor) {
+    result.col(dof).template head<2>() = factor * Eigen::Vector2d::Map(from);
     if constexpr (dim == 3)
-      result.col(slot).template tail<2>() = Eigen::Vector2d(factor * from[2], 0);
+      result.col(dof).template tail<2>() = Eigen::Vector2d(factor * from[2], 0);
   };
-  for (int slot = 0; slot < slot_count; ++slot)
-    put(slot, &all[dim * std::size_t{slots_[cell].places[slot]}], sign(cell, slot));
-  put(slot_count, vector.block(1).begin() + dim * cell, 1);
+  for (int dof = 0; dof < dof_count; ++dof)
+    put(dof, &all[dim * std::size_t{dofs_[cell].places[dof]}], sign(cell, dof));
+  put(dof_count, vector.block(1).begin() + dim * cell, 1);
   return result;
 }
 
@@ -242,9 +242,9 @@ void Space<dim>::assemble(const std::function<Values(unsigned int cell)> &part, 
   all.assign(dim * (zero() + 1 + sums_.size()), 0);
   for (unsigned int c = 0; c < body().owned(); ++c) {
     const Values own = body()[c].is_solid() ? part(c) : Values::Zero();
-    for (int slot = 0; slot < slot_count; ++slot)
-      node_in<dim>(all, slots_[c].places[slot]) += sign(c, slot) * own.col(slot).template head<dim>();
-    std::copy_n(own.col(slot_count).data(), dim, sum.block(1).begin() + dim * c);
+    for (int dof = 0; dof < dof_count; ++dof)
+      node_in<dim>(all, dofs_[c].places[dof]) += sign(c, dof) * own.col(dof).template head<dim>();
+    std::copy_n(own.col(dof_count).data(), dim, sum.block(1).begin() + dim * c);
   }
   for (unsigned int s = 0; s < sums_.size(); ++s)
     for (const Term &term : sums_[s].terms)
@@ -261,12 +261,12 @@ BlockVector Space<dim>::interpolate(const std::function<Values(unsigned int cell
   std::vector<double> counts(sums.size());
   for (unsigned int c = 0; c < body().owned(); ++c) {
     const Values own = body()[c].is_solid() ? values(c) : Values::Zero();
-    for (int slot = 0; slot < slot_count; ++slot)
-      if (const auto place = node(c, slot)) {
-        node_in<dim>(sums, *place) += sign(c, slot) * own.col(slot).template head<dim>();
+    for (int dof = 0; dof < dof_count; ++dof)
+      if (const auto place = node(c, dof)) {
+        node_in<dim>(sums, *place) += sign(c, dof) * own.col(dof).template head<dim>();
         node_in<dim>(counts, *place).array() += 1;
       }
-    std::copy_n(own.col(slot_count).data(), dim, vector.block(1).begin() + dim * c);
+    std::copy_n(own.col(dof_count).data(), dim, vector.block(1).begin() + dim * c);
   }
   halo_->accumulate(sums);
   halo_->accumulate(counts);

@@ -3,6 +3,7 @@
 #include <deal.II/grid/tria_accessor.h>
 
 #include <boost/pending/disjoint_sets.hpp>
+#include <deal.II/grid/tria_description.h>
 
 namespace isochor {
 namespace {

@@ -1,4 +1,4 @@
-// The members that take a Model are in simulation/on_own_mesh.cc.
+// The members that take a Model are in library/own_mesh.cc.
 
 #include "isochor/triangulation/solver/condensed_operator.h"
 

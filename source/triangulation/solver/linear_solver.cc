@@ -37,27 +37,27 @@ public:
   System(const LinearSolver &solver, const Load<dim> &load)
       : solver_(solver), body_(solver.a_.state().body()), load_(load) {}
 
-  void apply(Slot x, Slot y) override { solver_.a_.vmult(at(y), at(x)); }
-  void precondition(Slot r, Slot z) override {
+  void apply(CgVector x, CgVector y) override { solver_.a_.vmult(at(y), at(x)); }
+  void precondition(CgVector r, CgVector z) override {
     project(r, &FreeMotions::remove_resultant);
     solver_.preconditioner_.vmult(at(z), at(r));
     project(z, &FreeMotions::remove_motion);
   }
   void recompute_residual() override {
-    find_residual(solver_.a_, load_, at(Slot::solution), at(Slot::residual));
+    find_residual(solver_.a_, load_, at(CgVector::solution), at(CgVector::residual));
   }
-  double dot(Slot x, Slot y) override { return at(x) * at(y); }
-  double max_norm(Slot x) override { return at(x).linfty_norm(); }
+  double dot(CgVector x, CgVector y) override { return at(x) * at(y); }
+  double max_norm(CgVector x) override { return at(x).linfty_norm(); }
 
   Mechanics mechanics() {
-    return {[this](Slot x) { return stress_magnitude(x); },
+    return {[this](CgVector x) { return stress_magnitude(x); },
             stress_scale_of(body_.range(), dim, body_.diameter()), load_.has_force(),
             load_.largest_eigenstrain() * body_.diameter()};
   }
 
 private:
-  Magnitude stress_magnitude(Slot x) {
-    const bool loaded = x == Slot::solution;
+  Magnitude stress_magnitude(CgVector x) {
+    const bool loaded = x == CgVector::solution;
     const Vector changes = volume_changes(solver_.a_, loaded ? &load_ : nullptr, at(x));
     const Magnitude own = solver_.a_.state().gauge.measure(
         dim, body_.unknowns().with_ghosts(at(x)), changes.begin(), loaded ? &load_.stresses() : nullptr);
@@ -65,14 +65,14 @@ private:
   }
 
   Vector zeros() const override { return body_.unknowns().zeros(); }
-  Vector &at(Slot slot) { return (*this)[slot]; }
+  Vector &at(CgVector which) { return (*this)[which]; }
 
   /// Does nothing unless the body is free.
-  void project(Slot slot, void (FreeMotions::*remove)(const FreeMotions::Cells &) const) {
+  void project(CgVector which, void (FreeMotions::*remove)(const FreeMotions::Cells &) const) {
     if (const FreeMotions *motions = load_.free_motions()) {
-      std::vector<double> values = body_.unknowns().with_ghosts(at(slot));
+      std::vector<double> values = body_.unknowns().with_ghosts(at(which));
       (motions->*remove)(load_.cells_of(values));
-      body_.unknowns().assign(values, at(slot));
+      body_.unknowns().assign(values, at(which));
     }
   }
 
@@ -82,15 +82,14 @@ private:
 };
 
 template <int dim>
-SolverReport LinearSolver<dim>::solve(const Load<dim> &load, Vector &u, Log &log,
-                                      const std::optional<SolveScales> &resumed) {
-  settings_.resumed = resumed;
-  const auto attempt = [&](const SolverSettings &settings) {
+SolverReport LinearSolver<dim>::solve(const Load<dim> &load, const SolverSettings &settings, Vector &u,
+                                      Log &log) {
+  const auto attempt = [&](const SolverSettings &own) {
     System system(*this, load);
-    if (settings.resumed)
-      system[Slot::solution] = u;
-    SolverReport report = iterate(system, system.mechanics(), settings, log);
-    u = system[Slot::solution];
+    if (own.resumed)
+      system[CgVector::solution] = u;
+    SolverReport report = iterate(system, system.mechanics(), own, log);
+    u = system[CgVector::solution];
     return report;
   };
   const auto factor = [&] {
@@ -98,11 +97,11 @@ SolverReport LinearSolver<dim>::solve(const Load<dim> &load, Vector &u, Log &log
     preconditioner_ = {};
     preconditioner_ = make_preconditioner(a_, Plan());
   };
-  return iterate_in_turn(settings_, log, attempt, [&]() -> std::optional<Successor> {
+  return iterate_in_turn(settings, log, attempt, [&]() -> std::optional<Successor> {
     const Body<dim> &body = a_.state().body();
     if (can_fall_back_ &&
         has_room_for(preconditioner_memory(mesh_facts(body, a_.state().problem), Plan()), body.comm()))
-      return Successor{"a direct solve", usual_patience, factor};
+      return Successor{"a direct solve", usual_iteration_limit, factor};
     return {};
   });
 }

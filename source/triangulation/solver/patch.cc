@@ -1,6 +1,5 @@
 #include "isochor/triangulation/solver/patch.h"
 
-#include "isochor/base/lapack.h"
 #include "isochor/base/simd_dispatch.h"
 #include "isochor/triangulation/solver/patch_kernel.h"
 
@@ -8,6 +7,13 @@
 #include <array>
 #include <cassert>
 #include <stdexcept>
+
+// Trilinos and deal.II bring LAPACK with them. The last arguments are the lengths of Fortran's strings.
+extern "C" {
+void dpotrf_(const char *triangle, const int *n, double *matrix, const int *pitch, int *status, std::size_t);
+void dtrtri_(const char *triangle, const char *unit, const int *n, double *matrix, const int *pitch,
+             int *status, std::size_t, std::size_t);
+}
 
 namespace isochor::triangulation {
 namespace {

@@ -21,7 +21,7 @@ struct FaceSupport {
   unsigned fixed = 0; ///< bit i is set if displacement component i is prescribed
 
   /// Per component, the compliance of an elastic bed between the face and the prescribed displacement.
-  Point give{};
+  Point spring_compliance{};
 
   bool holds(int component) const { return (fixed >> component & 1U) != 0; }
 };
@@ -115,9 +115,20 @@ public:
   bool has_void() const { return range_.solid_cells < static_cast<std::int64_t>(mesh_.cells().size()); }
   const ThinCells &thin_cells() const { return thin_cells_; }
   std::int64_t owned_solid_cells() const { return owned_solid_cells_; }
-  const std::vector<RigidMotion> &free_motions() const { return footing_.free_motions; }
-  bool has_loose_fragments() const { return footing_.has_loose_fragments; }
-  const FloatingIslands &islands() const { return footing_.islands; }
+  const std::vector<RigidMotion> &free_motions() const { return support_state_.free_motions; }
+  bool has_loose_fragments() const { return support_state_.has_loose_fragments; }
+  const FloatingIslands &islands() const { return support_state_.islands; }
+
+  /// Calls `visit(cell, component, position)` for the unknowns of the owned solid cells, in the order of
+  /// DofValues.
+  template <typename Visitor>
+  void for_each_dof(const Visitor &visit) const {
+    std::size_t position = 0;
+    for_each_index(mesh_.owned(), [&](const Index &cell) {
+      for (int i = 0; i < mesh_.dim() && is_solid(cell); ++i)
+        visit(cell, i, position++);
+    });
+  }
 
   /// Sets the owned values of void cells to zero.
   void clear_void(Field &field) const;
@@ -155,7 +166,7 @@ private:
   std::vector<std::array<FaceSupport, 3>> supports_;          ///< per condition and direction
   std::vector<Index> holders_;
   MaterialRange range_;
-  Footing footing_;
+  SupportState support_state_;
 };
 
 /// One value for each cell that has a place in a body, so that void takes no memory. Void reads as zero, and
@@ -180,5 +191,9 @@ using CellVectors = SolidArray<Point>;
 
 /// Copies the values of the owned cells, with zeros for void.
 void assign(const Body &body, const CellVectors &values, Field &field);
+
+/// Moves the cuts between the ranks so that each gets about the same share of the solid of `problem`. Nothing
+/// may have been built on `mesh` yet. Collective.
+void balance_solid(Mesh &mesh, const Problem &problem);
 
 } // namespace isochor::grid

@@ -21,7 +21,7 @@ public:
   };
 
   /// `problem` must have the supports that the body was built with; only their values may differ. Collective.
-  Load(const RegionTable &regions, const Problem &problem, const SubcellPressures &multipliers = {});
+  Load(const RegionTable &regions, const Problem &problem, const ExtraLoad &extra = {});
 
   /// On each owned cell, from the body force, the prescribed tractions and the inner load. Empty if there are
   /// none.
@@ -73,6 +73,7 @@ public:
 
 private:
   void integrate_body_force(const Problem &problem);
+  void add_forces(const DofValues &forces);
   void average_face_data(const Problem &problem);
   void set_holders();
   void add_tractions(const RegionTable &regions);

@@ -3,6 +3,7 @@
 #include "isochor/grid/discretization/recovery.h"
 #include "isochor/grid/results/row_recovery.h"
 #include "isochor/scheme/discrete_solution.h"
+#include "isochor/scheme/probes.h"
 #include "isochor/scheme/tensors.h"
 #include "isochor/scheme/vertex_spread.h"
 
@@ -45,6 +46,15 @@ public:
   const Energies &energies() const override { return energies_; }
   const std::vector<PoreLoad> &pores() const override { return load_.pores(); }
   std::optional<double> estimated_error() const override { return estimated_error_; }
+
+  /// It integrates by three-point Gauss rules: on subcells for stress and rotation, and on cells for the
+  /// displacement and the divergence of the stress.
+  std::map<std::string, double> errors(const ExactSolution &exact) const override;
+
+  /// The displacement is given at vertices, as the mean of what the cells around each extrapolate, so a
+  /// warped picture has no cracks.
+  Fields fields(const OutputSettings &output) const override;
+
   Bonds bonds() const override { return bonds_; }
   void for_each_cell(const std::function<void(const CellValues &)> &visit) const override;
   void for_each_group(const std::function<void(const CellValues &)> &visit) const override;
@@ -68,6 +78,20 @@ private:
   Energies energies_;
   Bonds bonds_;
   std::optional<double> estimated_error_;
+};
+
+/// Finds the cell of each of the ProbePoints.
+class Probes {
+public:
+  /// Throws InputError, on all ranks, for a probe that touches no material.
+  Probes(const Body &body, const OutputSettings &output);
+
+  /// By interpolate(). Collective.
+  ProbeResults evaluate(const Solution &solution) const;
+
+private:
+  ProbePoints points_;
+  std::vector<std::optional<Index>> cells_;
 };
 
 } // namespace isochor::grid

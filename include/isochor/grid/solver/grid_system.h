@@ -17,20 +17,20 @@ public:
   /// If `settings` resume a solve, `result` has its solution.
   SolverReport solve(const SolverSettings &settings, Iterate &result, const Log &log) {
     if (settings.resumed || body_.mesh().is_periodic())
-      for_each_value(Slot::solution, [&](const Index &cell, Point &value) {
+      for_each_value(CgVector::solution, [&](const Index &cell, Point &value) {
         value = settings.resumed ? result.displacement[cell] : load_.affine_displacement(cell);
       });
     result = {};
     SolverReport report = iterate(*this, mechanics(), settings, log);
-    for (const Slot slot : {Slot::preconditioned, Slot::direction, Slot::correction})
-      this->release(slot);
-    result.displacement = on_cells(Slot::solution, 1);
+    for (const CgVector which : {CgVector::preconditioned, CgVector::direction, CgVector::correction})
+      this->release(which);
+    result.displacement = on_cells(CgVector::solution, 1);
     if (settings.energy_goal)
-      result.residual = on_cells(Slot::residual, force_unit_);
+      result.residual = on_cells(CgVector::residual, force_unit_);
     return report;
   }
 
-  void precondition(Slot r, Slot z) final {
+  void precondition(CgVector r, CgVector z) final {
     const FreeMotions *motions = load_.free_motions();
     if (motions != nullptr)
       motions->remove_resultant(cells_of(r));
@@ -45,10 +45,10 @@ public:
     if (!body_.mesh().is_periodic())
       return;
     Point sum{};
-    for_each_value(Slot::residual, [&](const Index &, Point &force) { sum += force; });
+    for_each_value(CgVector::residual, [&](const Index &, Point &force) { sum += force; });
     body_.mesh().comm().sum({&sum});
     const Point share = -1 / static_cast<double>(body_.range().solid_cells) * sum;
-    for_each_value(Slot::residual, [&](const Index &, Point &force) { force += share; });
+    for_each_value(CgVector::residual, [&](const Index &, Point &force) { force += share; });
   }
 
 protected:
@@ -56,25 +56,25 @@ protected:
 
   double force_unit() const { return force_unit_; }
   const Load &load() const { return load_; }
-  Vector &at(Slot slot) { return (*this)[slot]; }
+  Vector &at(CgVector which) { return (*this)[which]; }
 
 private:
   /// Whether the operator has the springs that hold parts one cell thick.
   virtual bool has_springs() const = 0;
 
   virtual void compute_residual() = 0;
-  virtual void apply_preconditioner(Slot r, Slot z) = 0;
+  virtual void apply_preconditioner(CgVector r, CgVector z) = 0;
 
   /// stress_magnitude() without the part of the inner load.
-  virtual Magnitude operator_stress(Slot x) = 0;
+  virtual Magnitude operator_stress(CgVector x) = 0;
 
   /// Lets `visit` read and change the value of each owned solid cell.
-  virtual void for_each_value(Slot slot, const ValueVisitor &visit) = 0;
+  virtual void for_each_value(CgVector which, const ValueVisitor &visit) = 0;
 
   Mechanics mechanics() {
     const Mesh &mesh = body_.mesh();
     Mechanics facts;
-    facts.stress_magnitude = [this](Slot x) { return stress_magnitude(x); };
+    facts.stress_magnitude = [this](CgVector x) { return stress_magnitude(x); };
     facts.stress_scale = stress_scale_of(body_.range(), mesh.dim(), mesh.diameter());
     facts.has_force = load_.has_force();
     facts.free_displacement = load_.largest_eigenstrain() * mesh.diameter();
@@ -85,8 +85,8 @@ private:
     return facts;
   }
 
-  Magnitude stress_magnitude(Slot x) {
-    if (x != Slot::solution || !load_.has_strain_in_force())
+  Magnitude stress_magnitude(CgVector x) {
+    if (x != CgVector::solution || !load_.has_strain_in_force())
       return operator_stress(x);
     CellVectors displacement = on_cells(x, 1);
     load_.complete(displacement);
@@ -106,15 +106,15 @@ private:
     return !body_.mesh().comm().any(fills_gap);
   }
 
-  CellVectors on_cells(Slot slot, double factor) {
+  CellVectors on_cells(CgVector which, double factor) {
     CellVectors values(body_);
-    for_each_value(slot, [&](const Index &cell, Point &value) { values[cell] = factor * value; });
+    for_each_value(which, [&](const Index &cell, Point &value) { values[cell] = factor * value; });
     return values;
   }
 
-  FreeMotions::Cells cells_of(Slot slot) {
-    return [this, slot](const FreeMotions::CellVisitor &visit) {
-      for_each_value(slot, [&](const Index &cell, Point &value) {
+  FreeMotions::Cells cells_of(CgVector which) {
+    return [this, which](const FreeMotions::CellVisitor &visit) {
+      for_each_value(which, [&](const Index &cell, Point &value) {
         visit(body_.mesh().centre(cell), body_.mesh().volume(cell), value);
       });
     };

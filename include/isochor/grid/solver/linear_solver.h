@@ -21,8 +21,7 @@ public:
 
   /// Leaves the displacement with two current ghost layers. Under the automatic criterion a method that fails
   /// or is very slow gives way to another, which then stays for later loads.
-  SolverReport solve(const Load &load, Iterate &result, Log &log, const std::optional<EnergyGoal> &goal = {},
-                     const std::optional<SolveScales> &resumed = {});
+  SolverReport solve(const Load &load, const SolverSettings &settings, Iterate &result, Log &log);
 
 private:
   void set_up(PreconditionerKind kind, const Log &log);

@@ -4,7 +4,7 @@
 #include "isochor/grid/discretization/load.h"
 #include "isochor/grid/solver/preconditioner.h"
 #include "isochor/problem/case.h"
-#include "isochor/solver/solver_report.h"
+#include "isochor/scheme/solver_report.h"
 
 namespace isochor::grid {
 

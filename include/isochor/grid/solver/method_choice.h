@@ -13,7 +13,7 @@ PreconditionerKind choose_method(const RegionTable &regions, const SolverSetting
 struct Fallback {
   PreconditionerKind kind;
   std::string name;
-  int patience;             ///< the iterations that the one before it gets
+  int iteration_limit;      ///< the iterations that the one before it gets
   bool needs_force = false; ///< whether it helps only under a force
 };
 

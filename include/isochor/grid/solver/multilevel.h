@@ -2,10 +2,30 @@
 
 #include "isochor/base/log.h"
 #include "isochor/grid/discretization/operator.h"
+#include "isochor/grid/discretization/region_table.h"
 #include "isochor/grid/solver/memory_model.h"
 #include "isochor/grid/solver/preconditioner.h"
 
 namespace isochor::grid {
+
+/// How the multilevel method meets the jumps in a body's material.
+struct Softening {
+  /// The direction across which nearly all large jumps of μ lie, if there is one. It is not coarsened.
+  std::optional<int> layer_direction;
+
+  /// The material of the coarse correction, where the true one would lock the splines; see
+  /// StiffPhaseSmoother.
+  RegionTable::MaterialChange change;
+
+  /// Of smoothing, to make up for `change`; zero if there is none.
+  int rounds = 0;
+
+  std::string description;
+};
+
+/// Looks for layers, for stiff parts that move in a soft matrix, and for pores that swell in an
+/// incompressible one. Collective.
+Softening choose_softening(const Body &body);
 
 /// The multilevel preconditioner: strided patches, and V-cycles on the spline and checkerboard spaces. It
 /// chooses its levels from the grid and the materials, and logs them. See doc/multilevel.md.

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "isochor/io/image_options.h"
+#include "isochor/io/image_file.h"
 #include "isochor/io/images/image_header.h"
 #include "isochor/problem/voxel_image.h"
 

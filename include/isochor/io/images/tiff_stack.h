@@ -1,6 +1,6 @@
 #pragma once
 
-#include "isochor/io/image_options.h"
+#include "isochor/io/image_file.h"
 #include "isochor/io/images/raw_image.h"
 #include "isochor/io/images/tiff_file.h"
 

@@ -3,10 +3,8 @@
 #include "isochor/io/output/output_file.h"
 
 #include <cstdint>
-#include <memory>
+#include <functional>
 #include <vector>
-
-struct libdeflate_compressor;
 
 namespace isochor {
 
@@ -23,8 +21,10 @@ public:
   void finish();
 
 private:
-  using Compressor = std::unique_ptr<libdeflate_compressor, void (*)(libdeflate_compressor *)>;
+  /// Packs a block in zlib's format, and returns the packed size.
+  using Compressor = std::function<std::size_t(const std::vector<char> &block, std::vector<char> &packed)>;
 
+  static Compressor make_compressor(int level);
   void write_block();
 
   OutputFile &file_;

@@ -2,6 +2,9 @@
 
 #include "isochor/base/communicator.h"
 #include "isochor/io/output/nrrd_files.h"
+#include "isochor/io/output/vtk_xml.h"
+#include "isochor/problem/case.h"
+#include "isochor/scheme/field_tile.h"
 
 #include <filesystem>
 #include <string>
@@ -23,8 +26,8 @@ struct FieldSource {
   std::function<ImageFiles(const std::filesystem::path &directory, const std::string &stem)> images{};
 };
 
-/// For the grid engine. Collective.
-FieldSource field_source(FieldTile tile, const Communicator &comm);
+/// Prepares `fields` for the files that `input` asks for. Collective.
+FieldSource field_source(Fields fields, const Case &input, const Communicator &comm);
 
 /// The files that write_fields() may write on `ranks` ranks: `stem`.vtu on one, and otherwise the tile of
 /// each rank followed by `stem`.pvtu.
@@ -34,5 +37,16 @@ std::vector<std::string> field_file_names(const std::string &stem, int ranks);
 /// Ranks without material write nothing. Collective; a failure reaches every rank.
 std::vector<std::string> write_fields(const std::filesystem::path &directory, const std::string &stem,
                                       const FieldSource &fields, const Communicator &comm);
+
+/// Float32, unless that would move a vertex of `tile` by more than a thousandth of a cell.
+PointPrecision needed_precision(const FieldTile &tile);
+
+/// Streams the cells of `tile` that are not void to a .vtu file, as quadrilaterals or hexahedra with shared
+/// vertices. Each row of each array is asked for once, in order. Throws std::system_error.
+void write_vtu(const std::filesystem::path &path, const FieldTile &tile, PointPrecision precision);
+
+/// `tile` as the output settings want it. If they ask for the axes of the scan, it gets the placement of the
+/// image, and its vectors and tensors turn with it. If they ask for images, it gets the voxels of the scan.
+FieldTile on_output_axes(FieldTile tile, const Case &input);
 
 } // namespace isochor

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "isochor/base/communicator.h"
-#include "isochor/postprocess/field_tile.h"
+#include "isochor/scheme/field_tile.h"
 
 #include <filesystem>
 

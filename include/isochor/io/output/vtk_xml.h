@@ -1,6 +1,6 @@
 #pragma once
 
-#include "isochor/postprocess/field_tile.h"
+#include "isochor/scheme/field_tile.h"
 
 #include <cstdint>
 #include <string>

@@ -72,4 +72,7 @@ const Section &section_named(std::string_view spelling, const Origin &where);
 /// Throws InputError unless `path` leads to a declared entry or to a constant.
 EntryPath parse_entry_path(std::string_view path, const Origin &where);
 
+/// `document` as a parameter file with every entry, but without its studies.
+std::string print_document(const Document &document);
+
 } // namespace isochor::parameters

@@ -1,8 +1,15 @@
 #pragma once
 
+#include "isochor/base/geometry.h"
+#include "isochor/io/parameters/document.h"
 #include "isochor/io/parameters/sources.h"
 #include "isochor/io/parameters/values.h"
 #include "isochor/problem/case.h"
+
+#include <map>
+#include <string>
+#include <string_view>
+#include <vector>
 
 namespace isochor::parameters {
 
@@ -73,5 +80,31 @@ void read_output(Draft &draft);
 
 /// Throws InputError at `where` if a benchmark or homogenization leaves no room for the user's `what`.
 void require_own_loading(const Draft &draft, const Origin &where, const std::string &what);
+
+/// The entries of a material that make it anisotropic, or turn its axes.
+const std::vector<const Entry *> &anisotropy_entries();
+
+/// The first entry that is given and makes the material anisotropic, or null.
+const Entry *first_anisotropic_entry(const Values &values);
+
+/// For a material that has such an entry.
+std::shared_ptr<const Anisotropy> read_anisotropy(const Values &values, int dim);
+
+/// Empty if the material has no orientation.
+std::function<Point(const Site &)> read_orientation(const Values &values, Draft &draft, bool in_plane);
+
+/// The field that `part` of a material's entry gives. With an image it may use the values of the voxel.
+VoxelField material_field(const Values &values, const Entry &entry, std::string_view part, Draft &draft);
+
+/// Bunge's three angles in degrees for each image value, from the `bytes` of the file at `path`. Blanks,
+/// commas or semicolons separate the numbers of a line, and a `#` starts a comment. A heading, which may be a
+/// comment, gives the columns and the unit. Doubts go to `warnings`. Throws InputError with the line.
+std::map<double, Point> read_orientation_table(const std::string &path, std::string_view bytes,
+                                               std::vector<std::string> &warnings);
+
+/// A text that two runs have in common only if they differ in nothing but their loads, so that the second can
+/// take over the mesh, the operator and the preconditioner. It is empty for a run that changes those as it
+/// goes.
+std::string set_up_key(const Document &resolved, const Case &input);
 
 } // namespace isochor::parameters

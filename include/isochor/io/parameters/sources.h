@@ -1,6 +1,6 @@
 #pragma once
 
-#include "isochor/io/image_options.h"
+#include "isochor/io/image_file.h"
 #include "isochor/io/input.h"
 
 #include <functional>

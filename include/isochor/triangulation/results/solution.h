@@ -54,6 +54,12 @@ public:
   const Energies &energies() const override { return energies_; }
   const std::vector<PoreLoad> &pores() const override { return load_.pores(); }
   std::optional<double> estimated_error() const override { return estimated_error_; }
+
+  /// It integrates by three-point Gauss rules: on subcells for stress and rotation, and on cells for the
+  /// displacement and the divergence of the stress.
+  std::map<std::string, double> errors(const ExactSolution &exact) const override;
+
+  Fields fields(const OutputSettings &output) const override;
   Bonds bonds() const override;
   void for_each_cell(const std::function<void(const CellValues &)> &visit) const override;
   void for_each_face(const std::function<void(const FaceValues &)> &visit) const override;

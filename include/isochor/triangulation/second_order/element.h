@@ -18,19 +18,20 @@ class Element {
 public:
   static constexpr int corners = 1 << dim;
 
-  /// The columns of Values. The force at corner k across direction j is in slot `dim` k + j. In a body of
-  /// revolution the hoop stress at each corner follows, as the first component of its slot.
-  static constexpr int face_slots = corners * dim;
-  static constexpr int stress_slots = face_slots + (dim == 2 ? corners : 0);
+  /// Each column of Values is a dof, which here is a whole vector. The force at corner k across direction j
+  /// is in dof `dim` k + j. In a body of revolution the hoop stress at each corner follows, as the first
+  /// component of its dof.
+  static constexpr int face_dofs = corners * dim;
+  static constexpr int stress_dofs = face_dofs + (dim == 2 ? corners : 0);
 
   /// After those come the rotation at each corner, which in two dimensions is the first component.
-  static constexpr int node_slots = stress_slots + corners;
-  static constexpr int displacement_slot = node_slots;
+  static constexpr int nodal_dofs = stress_dofs + corners;
+  static constexpr int displacement_dof = nodal_dofs;
 
-  /// The components of a slot, padded to whole SIMD vectors.
+  /// The components of a dof, padded to whole SIMD vectors.
   static constexpr int rows = dim == 2 ? 2 : 4;
   using Column = Eigen::Matrix<double, rows, 1>;
-  using Values = Eigen::Matrix<double, rows, node_slots + 1>;
+  using Values = Eigen::Matrix<double, rows, nodal_dofs + 1>;
 
   /// A tensor field as a sum of shapes: the φ_k, and the coordinates counted from the centroid.
   static constexpr int shapes = corners + dim;
@@ -66,14 +67,14 @@ public:
   /// The integral of φ_k.
   double corner_volume(int corner) const { return gram_.col(corner).template head<corners>().sum(); }
 
-  /// The area vector N of a face slot: the force that a unit tension puts there.
-  Point area(int slot) const;
+  /// The area vector N of a face dof: the force that a unit tension puts there.
+  Point area(int dof) const;
 
-  /// The vector t for which the stress at the slot's corner has the term f tᵀ.
-  Point dual(int slot) const;
+  /// The vector t for which the stress at the dof's corner has the term f tᵀ.
+  Point dual(int dof) const;
 
   /// The vector a for which the integral of the stress has the term f aᵀ.
-  Point arm(int slot) const;
+  Point arm(int dof) const;
 
   Field stress(const Values &values) const;
 
@@ -91,7 +92,7 @@ public:
   /// Adds the moments of `tensor` at one point of a quadrature rule.
   void add_moments(const CurvedCell::Sample &point, const Tensor &tensor, Field &moments) const;
 
-  /// The work of the stress of each slot on a field that has these `moments`. It is the transpose of
+  /// The work of the stress of each dof on a field that has these `moments`. It is the transpose of
   /// stress().
   Values work(const Field &moments) const;
 
@@ -117,12 +118,12 @@ private:
   Monomials centred_monomials(const Point &x) const;
   Eigen::Matrix<double, monomials, monomials> inverse_gradient_products() const;
   void tie_axis(const Law &law, const Values &values, Values &result) const;
-  double flux(int slot) const { return dim == 2 ? fluxes_[slot] : 1; }
+  double flux(int dof) const { return dim == 2 ? fluxes_[dof] : 1; }
 
-  Eigen::Matrix<double, dim, face_slots> duals_;
-  Eigen::Matrix<double, monomials, stress_slots> correction_; ///< takes the slots to p
-  Eigen::Matrix<double, shapes, shapes> gram_;                ///< the integrals of products of shapes
-  std::array<double, dim == 2 ? stress_slots : 1> fluxes_{};  ///< the weights of the slots in B
+  Eigen::Matrix<double, dim, face_dofs> duals_;
+  Eigen::Matrix<double, monomials, stress_dofs> correction_; ///< takes the dofs to p
+  Eigen::Matrix<double, shapes, shapes> gram_;               ///< the integrals of products of shapes
+  std::array<double, dim == 2 ? stress_dofs : 1> fluxes_{};  ///< the weights of the dofs in B
   Point centroid_{};
   double volume_ = 0;
   bool is_revolved_ = false;

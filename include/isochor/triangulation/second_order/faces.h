@@ -7,17 +7,17 @@
 
 namespace isochor::triangulation::second_order {
 
-/// Calls `visit(corner, slot)` for the corners of a face.
+/// Calls `visit(corner, dof)` for the corners of a face.
 template <int dim, typename Visitor>
-void for_each_slot(int face, const Visitor &visit) {
+void for_each_face_node(int face, const Visitor &visit) {
   for (int k = 0; k < 1 << dim; ++k)
     if (CellGeometry::face_at(k, face / 2) == face)
       visit(k, dim * k + face / 2);
 }
 
 template <int dim>
-int face_of(int slot) {
-  return CellGeometry::face_at(slot / dim, slot % dim);
+int face_of(int dof) {
+  return CellGeometry::face_at(dof / dim, dof % dim);
 }
 
 /// The share of the force at `corner` that acts at a point of a face.
@@ -26,7 +26,7 @@ double force_share(int corner, const CurvedCell::Sample &point) {
   return (1 << (dim - 1)) * point.weight * point.ring * CellGeometry::corner_weight(dim, corner, point.unit);
 }
 
-/// A vector for each corner of a face, in the order of for_each_slot().
+/// A vector for each corner of a face, in the order of for_each_face_node().
 template <int dim>
 using FaceColumns = Eigen::Matrix<double, dim, 1 << (dim - 1)>;
 
@@ -35,7 +35,7 @@ template <int dim>
 Eigen::Matrix<double, 1 << (dim - 1), 1> face_shapes(int face, const CurvedCell::Sample &point) {
   Eigen::Matrix<double, 1 << (dim - 1), 1> shapes;
   int position = 0;
-  for_each_slot<dim>(face, [&](int k, int /*slot*/) {
+  for_each_face_node<dim>(face, [&](int k, int /*dof*/) {
     shapes[position++] = CellGeometry::corner_weight(dim, k, point.unit);
   });
   return shapes;

@@ -41,10 +41,11 @@ struct HangingFace {
 template <int dim>
 class Geometry : public Vertices<dim> {
 public:
-  /// `body` and `problem` must outlive it. Collective; throws InputError on all ranks for a tangled cell.
+  /// The arguments must outlive it. Collective; throws InputError on all ranks for a tangled cell.
   Geometry(const Body<dim> &body, const dealii::Mapping<dim> &mapping, const Problem &problem);
 
   const Problem &problem() const { return problem_; }
+  const dealii::Mapping<dim> &mapping() const { return mapping_; }
   const CurvedCell &shape(unsigned int cell) const { return shapes_[cell]; }
   const Element<dim> &element(unsigned int cell) const { return elements_[cell]; }
 
@@ -63,8 +64,8 @@ public:
   /// The points at which this rank integrates over the faces that have a condition.
   std::vector<SurfacePoint> surface(int condition) const;
 
-  /// That of a face slot. The faces between cells hold everything.
-  Support<dim> support(unsigned int cell, int slot) const;
+  /// That of a face dof. The faces between cells hold everything.
+  Support<dim> support(unsigned int cell, int dof) const;
 
   /// Whether a coarser solid cell lies beyond the face.
   bool hangs(unsigned int cell, int face) const;
@@ -75,6 +76,7 @@ public:
 
 private:
   const Problem &problem_;
+  const dealii::Mapping<dim> &mapping_;
   std::vector<CurvedCell> shapes_;
   std::vector<Element<dim>> elements_;
   double volume_ = 0;

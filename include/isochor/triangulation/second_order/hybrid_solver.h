@@ -1,6 +1,6 @@
 #pragma once
 
-#include "isochor/solver/cholesky.h"
+#include "isochor/solver/direct_solver.h"
 #include "isochor/triangulation/second_order/mixed_operator.h"
 
 #include <Eigen/SparseCore>
@@ -23,7 +23,7 @@ public:
 private:
   /// The equations H x + Eᵀ y = data of a cell, for its own unknowns x and those y of the remaining system.
   struct Cell {
-    std::vector<int> slots; ///< those of x
+    std::vector<int> dofs;  ///< those of x
     std::vector<int> nodes; ///< those of y, among all ranks
     Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor> inverse; ///< of H
     Eigen::SparseMatrix<double, Eigen::RowMajor> coupling;                          ///< E
@@ -34,8 +34,8 @@ private:
   Cell eliminate(unsigned int cell) const;
   void couple(unsigned int cell, const Eigen::MatrixXd &symmetry, Cell &own) const;
 
-  /// The node whose data and solution a slot has, if it is the one slot that does.
-  std::optional<unsigned int> owned_force(unsigned int cell, int slot) const;
+  /// The node whose data and solution a dof has, if it is the one dof that does.
+  std::optional<unsigned int> owned_force(unsigned int cell, int dof) const;
 
   const MixedOperator<dim> &matrix_;
   std::vector<double> first_hanging_; ///< per face of each cell, its first multiplier if it hangs

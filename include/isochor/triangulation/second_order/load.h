@@ -1,5 +1,6 @@
 #pragma once
 
+#include "isochor/scheme/discrete_solution.h"
 #include "isochor/triangulation/second_order/mixed_operator.h"
 
 #include <unordered_map>
@@ -12,9 +13,9 @@ class Load {
 public:
   using Values = typename Element<dim>::Values;
 
-  /// `problem` must have the supports that the body was built with; only their values may differ. It must
-  /// outlive this object, as must `matrix`. Collective.
-  Load(const MixedOperator<dim> &matrix, const Problem &problem);
+  /// `problem` must have the supports that the body was built with; only their values may differ. The
+  /// `forces` on the cells add to its loads, unless they are empty. `matrix` must outlive it. Collective.
+  Load(const MixedOperator<dim> &matrix, const Problem &problem, const DofValues &forces = {});
 
   const MixedOperator<dim> &matrix() const { return matrix_; }
   const Problem &problem() const { return problem_; }
@@ -58,7 +59,7 @@ private:
   void find_uniform_stress(const std::vector<Swelling> &swellings);
 
   const MixedOperator<dim> &matrix_;
-  const Problem &problem_;
+  Problem problem_;
   bool has_eigenstrain_;
   BlockVector right_hand_side_;
   std::unordered_map<unsigned int, Values> given_;

@@ -38,9 +38,9 @@ public:
 
   /// For each cell, the multiple of swelling() by which the operator answers the mean pressure of these
   /// `values` in a confined fragment. It is empty without such a fragment.
-  std::vector<double> pressure_relief(const std::function<Values(unsigned int cell)> &values) const;
+  std::vector<double> pressure_correction(const std::function<Values(unsigned int cell)> &values) const;
 
-  /// The work of a cell's slots on a uniform strain.
+  /// The work of a cell's dofs on a uniform strain.
   Values work(unsigned int cell, const Tensor &strain) const;
 
   /// Null unless the body is free.
@@ -63,7 +63,7 @@ private:
 
   const Space<dim> &space_;
   Confinement<dim> confinement_;
-  std::vector<double> reliefs_; ///< per cell, for a unit of mean pressure
+  std::vector<double> pressure_corrections_; ///< per cell, for a unit of mean pressure
   std::multimap<unsigned int, Spring> springs_;
   std::optional<FreeMotions> free_motions_;
   mutable std::vector<double> nodes_;
@@ -72,7 +72,7 @@ private:
 /// All of the second-order form that depends on the supports of a body, but not on its loads.
 template <int dim>
 struct MixedForm {
-  /// `body` must outlive it. Collective.
+  /// `body` and `mapping` must outlive it. Collective.
   MixedForm(const Body<dim> &body, const dealii::Mapping<dim> &mapping, Problem supported)
       : problem(std::move(supported)), geometry(body, mapping, problem), space(geometry), matrix(space) {}
 

@@ -13,10 +13,10 @@ public:
 
   /// A face, with the force that acts across it on `inner`.
   struct Link {
-    int inner = 0;      ///< a position in corners()
-    int outer = -1;     ///< the cell on the other side, which may be finer; none on the surface
-    int inner_slot = 0; ///< see Element
-    int outer_slot = 0;
+    int inner = 0;     ///< a position in corners()
+    int outer = -1;    ///< the cell on the other side, which may be finer; none on the surface
+    int inner_dof = 0; ///< see Element
+    int outer_dof = 0;
   };
 
   /// The equations of the region by vertex quadrature, with the forces and rotations eliminated.
@@ -50,7 +50,7 @@ private:
   void find_links();
   void find_groups();
 
-  /// Calls `visit(link, sign, corner, slot)` for both sides of each link. On the finer side of a hanging face
+  /// Calls `visit(link, sign, corner, dof)` for both sides of each link. On the finer side of a hanging face
   /// the sign is only the share that this corner takes.
   template <typename Visitor>
   void for_each_side(const Visitor &visit) const;

@@ -51,7 +51,7 @@ private:
 
   /// The position of a corner's rotation among those of this rank's cells.
   unsigned int place(unsigned int cell, int corner) const {
-    return places_[*space_.node(cell, Element<dim>::stress_slots + corner)];
+    return places_[*space_.node(cell, Element<dim>::stress_dofs + corner)];
   }
   Tensor mean_at(unsigned int cell, int corner) const;
 

@@ -26,14 +26,13 @@ public:
   /// each material.
   PointValues at(unsigned int cell, const Point &unit) const;
 
-  /// The relative L² errors of the fields that `exact` knows and that are not zero. Collective.
-  std::map<std::string, double> errors(const ExactSolution &exact) const;
-
   const Communicator &comm() const override { return body().comm(); }
   double domain_volume() const override { return domain_volume_; }
   const Energies &energies() const override { return energies_; }
   const std::vector<PoreLoad> &pores() const override { return load_.pores(); }
   std::optional<double> estimated_error() const override { return stresses_.relative_error(); }
+  std::map<std::string, double> errors(const ExactSolution &exact) const override;
+  Fields fields(const OutputSettings &output) const override;
   void for_each_stress(const StressVisitor &visit) const override;
   Bonds bonds() const override;
   void for_each_cell(const std::function<void(const CellValues &)> &visit) const override;

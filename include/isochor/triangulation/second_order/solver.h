@@ -15,31 +15,25 @@ public:
   using Inverter = typename VertexScheme<dim>::Inverter;
 
   /// `matrix` must outlive it. Unless `invert` is empty, it takes the place of the plan's AMG.
-  Solver(const MixedOperator<dim> &matrix, Plan plan, SolverSettings settings, Inverter invert = {});
-
-  /// See SolverSettings.
-  void set_accuracy(std::optional<double> tolerance, int loads) {
-    settings_.tolerance = tolerance;
-    settings_.loads = loads;
-  }
+  Solver(const MixedOperator<dim> &matrix, Plan plan, Inverter invert = {});
 
   /// It takes out of the residual what no solution of a free body can balance.
   void precondition(BlockVector &result, BlockVector &residual) const;
 
   /// Starts from `solution`. If the plan allows it, an iteration that is slow or fails gives way to a more
   /// robust method. If it has found the `stresses` of the solution on the way, it leaves them there.
-  SolverReport solve(const Load<dim> &load, BlockVector &solution, Log &log, KnownStress<dim> &stresses);
+  SolverReport solve(const Load<dim> &load, const SolverSettings &settings, BlockVector &solution, Log &log,
+                     KnownStress<dim> &stresses);
 
 private:
   void set_up();
-  IndefiniteSystem system(const Load<dim> &load, KnownStress<dim> &stresses) const;
+  IndefiniteSystem system(const Load<dim> &load, const SolverSettings &settings,
+                          KnownStress<dim> &stresses) const;
   FieldNorms norms(const BlockVector &vector, const Load<dim> *load) const;
   FieldNorms scales(const BlockVector &solution, const Load<dim> &load) const;
-  FieldNorms tolerances(const BlockVector &solution, const Load<dim> &load, KnownStress<dim> &stresses) const;
 
   const MixedOperator<dim> &matrix_;
   Plan plan_;
-  SolverSettings settings_;
   Inverter invert_;
   std::optional<VertexScheme<dim>> scheme_;
   std::optional<HybridSolver<dim>> direct_;

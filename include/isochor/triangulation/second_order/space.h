@@ -10,7 +10,7 @@ namespace isochor::triangulation::second_order {
 /// second has the displacements of the owned cells in the order of the Body.
 using BlockVector = dealii::LinearAlgebra::distributed::BlockVector<double>;
 
-/// Numbers the nodes, which are the forces and rotations at the vertices, and maps them to the slots of the
+/// Numbers the nodes, which are the forces and rotations at the vertices, and maps them to the dofs of the
 /// cells. That map holds all special cases, as AffineConstraints would: rollers, hanging faces and weak
 /// rotations.
 ///
@@ -22,7 +22,7 @@ public:
   using Values = typename Element<dim>::Values;
   using Square = Eigen::Matrix<double, dim, dim>;
 
-  /// A slot is a sum of such terms.
+  /// A dof is a sum of such terms.
   struct Term {
     unsigned int node = 0; ///< a position in nodes()
     Square weight;
@@ -39,13 +39,13 @@ public:
   const Halo &halo() const { return *halo_; }
   BlockVector zeros() const;
 
-  /// The node of a slot of an owned cell. A free face has none, nor has the finer side of a hanging one.
-  std::optional<unsigned int> node(unsigned int cell, int slot) const;
+  /// The node of a dof of an owned cell. A free face has none, nor has the finer side of a hanging one.
+  std::optional<unsigned int> node(unsigned int cell, int dof) const;
 
-  /// Whether the force of the node acts on the neighbour, so that the slot has its opposite.
-  bool is_opposite(unsigned int cell, int slot) const { return (slots_[cell].opposite >> slot & 1U) != 0; }
+  /// Whether the force of the node acts on the neighbour, so that the dof has its opposite.
+  bool is_opposite(unsigned int cell, int dof) const { return (dofs_[cell].opposite >> dof & 1U) != 0; }
 
-  std::vector<Term> terms(unsigned int cell, int slot) const;
+  std::vector<Term> terms(unsigned int cell, int dof) const;
 
   /// The owned nodes that are rotations.
   const std::vector<unsigned int> &rotations() const { return rotations_; }
@@ -65,16 +65,16 @@ public:
   BlockVector interpolate(const std::function<Values(unsigned int cell)> &values) const;
 
 private:
-  static constexpr int slot_count = Element<dim>::node_slots;
+  static constexpr int dof_count = Element<dim>::nodal_dofs;
 
-  /// The places of a cell's slots among all values. Those are the nodes, a zero, and then the sums.
-  struct Slots {
-    std::array<unsigned int, slot_count> places{};
+  /// The places of a cell's dofs among all values. Those are the nodes, a zero, and then the sums.
+  struct CellDofs {
+    std::array<unsigned int, dof_count> places{};
     std::uint32_t opposite = 0;
   };
 
   struct Sum {
-    unsigned int own = 0; ///< the node of the slot, or the zero
+    unsigned int own = 0; ///< the node of the dof, or the zero
     std::vector<Term> terms;
   };
 
@@ -84,19 +84,19 @@ private:
   void find_ghost_nodes(const std::vector<double> &numbers);
   void constrain_forces(unsigned int cell, const std::vector<double> &numbers);
   void tie_rotations(unsigned int cell, const std::array<Square, Element<dim>::corners> &strong);
-  void constrain(unsigned int cell, int slot, std::vector<Term> terms);
+  void constrain(unsigned int cell, int dof, std::vector<Term> terms);
 
   /// A branch would be mispredicted half the time.
-  double sign(unsigned int cell, int slot) const {
+  double sign(unsigned int cell, int dof) const {
     static constexpr std::array<double, 2> signs{1, -1};
-    return signs[slots_[cell].opposite >> slot & 1U];
+    return signs[dofs_[cell].opposite >> dof & 1U];
   }
   unsigned int zero() const { return nodes_.size(); }
 
   const Geometry<dim> &geometry_;
   CellSet nodes_;
   std::optional<Halo> halo_;
-  std::vector<Slots> slots_;
+  std::vector<CellDofs> dofs_;
   std::vector<Sum> sums_;
   std::vector<unsigned int> rotations_;
   std::vector<Term> weak_rotations_;

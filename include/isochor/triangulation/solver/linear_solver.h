@@ -1,7 +1,7 @@
 #pragma once
 
 #include "isochor/base/log.h"
-#include "isochor/solver/solver_report.h"
+#include "isochor/scheme/solver_report.h"
 #include "isochor/triangulation/load.h"
 #include "isochor/triangulation/solver/preconditioner.h"
 
@@ -12,9 +12,8 @@ namespace isochor::triangulation {
 template <int dim>
 class LinearSolver {
 public:
-  LinearSolver(const CondensedOperator<dim> &a, const Plan &plan, SolverSettings settings)
-      : a_(a), can_fall_back_(plan.can_fall_back), settings_(std::move(settings)),
-        preconditioner_(make_preconditioner(a, plan)) {}
+  LinearSolver(const CondensedOperator<dim> &a, const Plan &plan)
+      : a_(a), can_fall_back_(plan.can_fall_back), preconditioner_(make_preconditioner(a, plan)) {}
 
   /// Nothing takes over from a user's preconditioner.
   LinearSolver(const CondensedOperator<dim> &a, const Operator &preconditioner)
@@ -23,19 +22,15 @@ public:
   const CondensedOperator<dim> &system_operator() const { return a_; }
   const Operator &preconditioner() const { return preconditioner_; }
 
-  void set_tolerance(double tolerance) { settings_.tolerance = tolerance; }
-
-  /// Solves from a zero start, or from `u` if it has `resumed` an earlier solve. If the plan allows it, an
+  /// Solves from a zero start, or from `u` if `settings` resume an earlier solve. If the plan allows it, an
   /// iteration that is very slow gives way to a direct solve.
-  SolverReport solve(const Load<dim> &load, Vector &u, Log &log,
-                     const std::optional<SolveScales> &resumed = {});
+  SolverReport solve(const Load<dim> &load, const SolverSettings &settings, Vector &u, Log &log);
 
 private:
   class System;
 
   CondensedOperator<dim> a_;
   bool can_fall_back_ = false;
-  SolverSettings settings_;
   Operator preconditioner_;
 };
 

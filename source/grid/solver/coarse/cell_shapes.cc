@@ -1,4 +1,4 @@
-#include "isochor/grid/solver/coarse/cell_shapes.h"
+#include "isochor/grid/solver/coarse/level_plan.h"
 
 #include <cmath>
 #include <map>

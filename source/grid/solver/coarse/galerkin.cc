@@ -1,4 +1,4 @@
-#include "isochor/grid/solver/coarse/galerkin.h"
+#include "isochor/grid/solver/coarse/coarse_space.h"
 
 #include <map>
 #include <optional>

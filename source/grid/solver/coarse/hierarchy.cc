@@ -1,4 +1,4 @@
-#include "isochor/grid/solver/coarse/hierarchy.h"
+#include "isochor/grid/solver/coarse/level_plan.h"
 
 #include "isochor/grid/solver/algebraic.h"
 #include "isochor/grid/solver/coarse/coarse_space.h"

@@ -30,7 +30,7 @@ void Symbol::describe_line(int i, int j, int line, SymbolLines &lines) const {
     const double along_x = (pattern & 1) != 0 ? sines_[0][i] : cosines_[0][i];
     return dim_ == 2 ? along_x : along_x * ((pattern & 2) != 0 ? sines_[1][j] : cosines_[1][j]);
   };
-  const auto slot = [&](int component) { return component == last ? 2 : component; };
+  const auto place = [&](int component) { return component == last ? 2 : component; };
   const auto differences = [](int pattern) { return std::bitset<3>(pattern).count(); };
 
   std::array<std::array<double, 4>, 2> even{}; // by c² and by s²
@@ -47,11 +47,11 @@ void Symbol::describe_line(int i, int j, int line, SymbolLines &lines) const {
         if (a != b && b == last)
           mixed[a] += term;
         else
-          even[row >> last][a == b ? slot(a) : 3] += term;
+          even[row >> last][a == b ? place(a) : 3] += term;
       }
   Point volume{};
   for (int a = 0; a < dim_; ++a)
-    volume[slot(a)] = subcells * form_.areas[a] * across(1 << a);
+    volume[place(a)] = subcells * form_.areas[a] * across(1 << a);
   if (dim_ == 2)
     even[0][1] = even[1][1] = 1;
 

@@ -22,25 +22,27 @@ public:
       : GridSystemOn(solver.regions_, load, solver.operator_.unit()), solver_(solver), cells_(solver.cells_) {
   }
 
-  void apply(Slot x, Slot y) override {
+  void apply(CgVector x, CgVector y) override {
     std::fill(at(y).values.begin(), at(y).values.end(), 0.0);
     cells_.update_ghosts(at(x).values);
     solver_.operator_.add(1.0, at(x).values, at(y).values);
   }
 
   void compute_residual() override {
-    AlignedVector<double> &r = at(Slot::residual).values;
+    AlignedVector<double> &r = at(CgVector::residual).values;
     std::fill(r.begin(), r.end(), 0.0);
     if (const CellVectors &force = load().force(); !force.empty())
       cells_.for_each_cell([&](std::size_t first, const Index &cell) {
         for (int i = 0; i < 3; ++i)
           r[first + i] = force[cell][i] / force_unit();
       });
-    solver_.operator_.add(-1.0, with_ghosts(Slot::solution), r);
+    solver_.operator_.add(-1.0, with_ghosts(CgVector::solution), r);
   }
 
-  double dot(Slot x, Slot y) override { return cells_.mesh().comm().sum(at(x).view().dot(at(y).view())); }
-  double max_norm(Slot x) override {
+  double dot(CgVector x, CgVector y) override {
+    return cells_.mesh().comm().sum(at(x).view().dot(at(y).view()));
+  }
+  double max_norm(CgVector x) override {
     return cells_.mesh().comm().max(at(x).view().lpNorm<Eigen::Infinity>());
   }
   bool has_springs() const override { return false; }
@@ -50,11 +52,15 @@ private:
     return {AlignedVector<double>(cells_.values()), static_cast<Eigen::Index>(cells_.owned_values())};
   }
 
-  void apply_preconditioner(Slot r, Slot z) override { solver_.cycle_.apply(at(r).values, at(z).values); }
-  Magnitude operator_stress(Slot x) override { return solver_.operator_.stress_magnitude(with_ghosts(x)); }
+  void apply_preconditioner(CgVector r, CgVector z) override {
+    solver_.cycle_.apply(at(r).values, at(z).values);
+  }
+  Magnitude operator_stress(CgVector x) override {
+    return solver_.operator_.stress_magnitude(with_ghosts(x));
+  }
 
-  void for_each_value(Slot slot, const ValueVisitor &visit) override {
-    AlignedVector<double> &values = at(slot).values;
+  void for_each_value(CgVector which, const ValueVisitor &visit) override {
+    AlignedVector<double> &values = at(which).values;
     cells_.for_each_cell([&](std::size_t first, const Index &cell) {
       Point value{values[first], values[first + 1], values[first + 2]};
       visit(cell, value);
@@ -63,10 +69,10 @@ private:
   }
 
   /// The solution also gets its boundary values.
-  const AlignedVector<double> &with_ghosts(Slot slot) {
-    AlignedVector<double> &values = at(slot).values;
+  const AlignedVector<double> &with_ghosts(CgVector which) {
+    AlignedVector<double> &values = at(which).values;
     cells_.update_ghosts(values);
-    if (slot == Slot::solution)
+    if (which == CgVector::solution)
       for (const auto &[cell, displacement] : load().boundary_values())
         for (int i = 0; i < 3; ++i)
           values[std::size_t{cell_width} * cells_.number(cell) + i] += displacement[i];

@@ -1,4 +1,4 @@
-#include "isochor/grid/solver/smoothing/patch_inverse.h"
+#include "isochor/grid/solver/smoothing/cell_patches.h"
 
 #include <Eigen/Cholesky>
 

@@ -1,0 +1,36 @@
+#pragma once
+
+// Total loads and rigid plates only rewrite a Problem and solve it again, so they serve every discretization.
+//
+// The faces of a rigid boundary are clamped to a plate. One solve for each free component of the plates'
+// motions gives their stiffness, and that gives the motion at which they bear their Force and Moment. All
+// solves share the set-up.
+
+#include "isochor/analysis/run.h"
+
+namespace isochor {
+
+/// Returns the problem with tractions for the Force and Moment on faces that are not rigid. Collective.
+Problem with_totals_spread(Problem problem, const DiscreteBody &body);
+
+/// Throws InputError if the plates have no faces, or leave the body free to move. Collective.
+void check_plates(const Problem &problem, const DiscreteBody &body);
+
+struct MovedPlates {
+  Problem problem;       ///< that of the last solve, with the motion of the plates
+  VoigtMatrix stiffness; ///< of the plate that Output/Stiffness names
+};
+
+/// Solves `problem`, which has the supports of the body, until its plates bear their loads. Collective.
+MovedPlates solve_with_plates(Run &run, Problem problem);
+
+/// Counts the free components of all plates together.
+int count_free_components(const Problem &problem);
+
+/// Returns the motion of a rigid boundary about its centre, with zeros for the free components.
+RigidMotion plate_motion(const BoundaryCondition &condition);
+
+/// Prescribes that motion on the faces of each rigid boundary.
+Problem with_plates_clamped(Problem problem);
+
+} // namespace isochor
