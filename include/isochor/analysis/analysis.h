@@ -4,8 +4,8 @@
 
 namespace isochor {
 
-/// One kind of question about a body. It works through a Run, and knows no engine. Both members build the
-/// body, and are collective.
+/// An Analysis answers one kind of question about a body. It works through a Run, and knows no engine. Both
+/// members build the body, and are collective.
 class Analysis {
 public:
   virtual ~Analysis() = default;
@@ -19,13 +19,15 @@ public:
 
 // Each of these returns null unless the case asks for its analysis.
 
-/// It finds the effective properties, from each unit strain and each load within the material.
+/// Returns the analysis that finds the effective properties, from each unit strain and each load within the
+/// material.
 std::unique_ptr<Analysis> make_homogenization(const Case &input);
 
-/// It solves for the one mean strain of the case, after it has found the free components.
+/// Returns the analysis that solves for the one mean strain of the case, after it has found the free
+/// components.
 std::unique_ptr<Analysis> make_imposed_strain(const Case &input);
 
-/// It solves for the loads of the case, with total loads and rigid plates.
+/// Returns the analysis that solves for the loads of the case, with total loads and rigid plates.
 std::unique_ptr<Analysis> make_static_analysis(const Case &input);
 
 /// Returns an analysis that repeats `each_step` on ever finer meshes, until the estimated error is below

@@ -17,8 +17,8 @@ Problem with_totals_spread(Problem problem, const DiscreteBody &body);
 void check_plates(const Problem &problem, const DiscreteBody &body);
 
 struct MovedPlates {
-  Problem problem;       ///< that of the last solve, with the motion of the plates
-  VoigtMatrix stiffness; ///< of the plate that Output/Stiffness names
+  Problem problem;       ///< the problem of the last solve, with the motion of the plates
+  VoigtMatrix stiffness; ///< the stiffness of the plate that Output/Stiffness names
 };
 
 /// Solves `problem`, which has the supports of the body, until its plates bear their loads. Collective.
@@ -30,7 +30,7 @@ int count_free_components(const Problem &problem);
 /// Returns the motion of a rigid boundary about its centre, with zeros for the free components.
 RigidMotion plate_motion(const BoundaryCondition &condition);
 
-/// Prescribes that motion on the faces of each rigid boundary.
+/// Prescribes the plate_motion() on the faces of each rigid boundary.
 Problem with_plates_clamped(Problem problem);
 
 } // namespace isochor

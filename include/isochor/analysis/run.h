@@ -6,12 +6,13 @@
 
 namespace isochor {
 
-/// Sets a load with these multipliers and solves it. It goes on from the last solve if that is `resumed`.
+/// A Pass sets a load with these multipliers and solves it. It goes on from the last solve if that is
+/// `resumed`.
 using Pass = std::function<SolverReport(const SubcellPressures &multipliers,
                                         const std::optional<SolveScales> &resumed)>;
 
-/// Takes a discretization through the phases of one run, and keeps the clock and the result. Every member is
-/// collective.
+/// This class takes a discretization through the phases of one run, and keeps the clock and the result. Every
+/// member is collective.
 class Run {
 public:
   struct Options {
@@ -47,10 +48,10 @@ public:
   SolverReport solve_once(const Problem &problem, const ExtraLoad &extra = {},
                           const std::optional<SolveScales> &resumed = {});
 
-  /// Does the same for the load that the discretization has.
+  /// Solves like solve_once(), for the load that the discretization already has.
   SolverReport solve_present_load(const std::optional<SolveScales> &resumed = {});
 
-  /// See Periodic::solve_for_energy().
+  /// Solves a load case only as well as its energy needs; see Periodic::solve_for_energy().
   SolverReport solve_for_energy(const LoadCase &load_case, std::vector<double> &products);
 
   /// Takes the results from the last solve, which was that of `load_case`.
@@ -59,7 +60,7 @@ public:
   /// Returns the mean stress of the last solve, which was that of `problem`.
   Tensor mean_stress(const Problem &problem);
 
-  /// Likewise returns the forces on the boundaries.
+  /// Returns the forces on the boundaries in the last solve, which was that of `problem`.
   std::vector<BoundaryResult> boundaries(const Problem &problem);
 
   /// Sets whether finish() writes the fields.

@@ -11,14 +11,14 @@
 
 namespace isochor {
 
-/// Stores the fields of a solve and returns the name of the VTU file, or nothing. `load_case` is empty except
-/// in a homogenization. It is called on all ranks.
+/// A FieldWriter stores the fields of a solve and returns the name of the VTU file, or nothing. `load_case`
+/// is empty except in a homogenization. It is called on all ranks.
 using FieldWriter = std::function<std::string(const FieldSource &fields, const std::string &load_case)>;
 
 class Discretization;
 
-/// What one run of a study leaves to the next. If that differs only in its loads, it takes over the mesh, the
-/// operator and the preconditioner. The cases must outlive it.
+/// This is what one run of a study leaves to the next. If the next differs only in its loads, it takes over
+/// the mesh, the operator and the preconditioner. The cases must outlive it.
 struct SharedSetUp {
   std::string key; ///< see Case::set_up_key
   std::shared_ptr<Discretization> discretization;
@@ -38,8 +38,8 @@ void validate(const Case &input, const Communicator &comm, Log &log, SharedSetUp
 /// InputError or CollectiveError reaches every rank.
 bool run_study(const CommandLine &command, const Communicator &comm, std::ostream &out, std::ostream &errors);
 
-/// The same for each parameter file of a batch in turn. An error ends the batch, and the earlier files keep
-/// their results.
+/// Does what run_study() does for each parameter file of a batch in turn. An error ends the batch, and the
+/// earlier files keep their results.
 bool run_batch(const CommandLine &batch, const Communicator &comm, std::ostream &out, std::ostream &errors);
 
 /// Reads the input and checks each of its runs, without solving or writing a file. Collective, like

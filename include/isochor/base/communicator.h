@@ -10,7 +10,8 @@
 
 namespace isochor {
 
-/// The collective operations that the program uses, on an MPI communicator that it does not own.
+/// This class offers the collective operations that the program uses, on an MPI communicator that it does not
+/// own.
 class Communicator {
 public:
   explicit Communicator(MPI_Comm handle);
@@ -31,7 +32,7 @@ public:
   void sum(float *values, std::size_t count) const;
   void sum(const std::vector<Point *> &vectors) const;
 
-  /// The values of all ranks, one rank after the other.
+  /// Returns the values of all ranks, one rank after the other.
   std::vector<double> concatenate(const std::vector<double> &values) const;
 
   /// Runs `work`, which must not communicate. If it throws on any rank, every rank throws the error of the

@@ -8,21 +8,21 @@
 
 namespace isochor {
 
-/// The number of a pattern: a kind of cell, an interaction region, a stencil or a patch.
+/// This is the number of a pattern: a kind of cell, an interaction region, a stencil or a patch.
 using Id = std::uint32_t;
 
-/// How many entries of a key a real number takes.
+/// A real number takes this many entries of a key.
 inline constexpr std::size_t ids_per_number = sizeof(double) / sizeof(Id);
 
-/// The bits of `number`, as a part of a key.
+/// Returns the bits of `number`, as a part of a key.
 inline std::array<Id, ids_per_number> ids_of(double number) {
   std::array<Id, ids_per_number> ids{};
   std::memcpy(ids.data(), &number, sizeof number);
   return ids;
 }
 
-/// Numbers the distinct keys of one length in the order of their first appearance. This is how equal
-/// regions, stencils and patches come to be computed and stored once.
+/// This class numbers the distinct keys of one length in the order of their first appearance. This is how
+/// equal regions, stencils and patches come to be computed and stored once.
 class Interner {
 public:
   struct Entry {

@@ -7,8 +7,8 @@
 
 namespace isochor {
 
-/// Memory aligned to cache lines. If it is large, it lies on huge pages and goes back to the system when it
-/// is released, so that the phases of a run do not add up in its peak.
+/// Allocates memory that is aligned to cache lines. If it is large, it lies on huge pages and goes back to
+/// the system when it is released, so that the phases of a run do not add up in its peak.
 void *allocate_aligned(std::size_t bytes);
 void release_aligned(void *memory, std::size_t bytes) noexcept;
 
@@ -29,8 +29,8 @@ struct AlignedAllocator {
 template <typename T>
 using AlignedVector = std::vector<T, AlignedAllocator<T>>;
 
-/// Arrays of any length that never move, and lie one after the other in large chunks. A vector load may run a
-/// little past the end of any of them.
+/// An Arena holds arrays of any length, which never move and lie one after the other in large chunks. A
+/// vector load may run a little past the end of any of them.
 template <typename T>
 class Arena {
 public:
@@ -60,7 +60,7 @@ private:
   std::size_t used_ = 0;
 };
 
-/// Numbered records of equal length in an Arena.
+/// A Pool holds numbered records of equal length in an Arena.
 template <typename T>
 class Pool {
 public:
@@ -83,20 +83,21 @@ private:
 /// Gives the system back what many small allocations have left free.
 void return_free_memory();
 
-/// The most memory that this process has held, in bytes.
+/// Returns the most memory that this process has held, in bytes.
 double peak_memory();
 
-/// The memory that this process holds now, without mapped files, in bytes.
+/// Returns the memory that this process holds now, without mapped files, in bytes.
 double resident_memory();
 
-/// The memory that processes on this node can still get, in bytes, within any control-group limit.
+/// Returns the memory that processes on this node can still get, in bytes, within any control-group limit.
 double available_node_memory();
 
-/// The address space that this process can still get under its resource limits, in bytes.
+/// Returns the address space that this process can still get under its resource limits, in bytes.
 double available_process_memory();
 
-/// The memory in bytes that the control groups of this process, and those above them, still allow. It is
-/// infinite if none has a limit. The kernel's files are sought under `root`, so that a test can supply them.
+/// Returns the memory in bytes that the control groups of this process, and those above them, still allow. It
+/// is infinite if none has a limit. The kernel's files are sought under `root`, so that a test can supply
+/// them.
 double control_group_room(const std::string &root = "");
 
 } // namespace isochor

@@ -8,8 +8,8 @@
 
 namespace isochor::grid {
 
-/// The mesh as a p4est triangulation with an FE_DGQ(0) displacement, and the passage between vectors in its
-/// numbering and fields on the blocks.
+/// This class presents the mesh as a p4est triangulation with an FE_DGQ(0) displacement, and converts between
+/// vectors in its numbering and fields on the blocks.
 ///
 /// The triangulation refines a small coarse mesh of bricks. Where the cell counts are not whole bricks, it
 /// continues beyond the upper sides with padding, which has FE_Nothing and is refined no further than p4est
@@ -35,7 +35,7 @@ private:
   const Mesh &mesh_;
   dealii::parallel::distributed::Triangulation<dim> triangulation_;
   dealii::DoFHandler<dim> dof_handler_;
-  std::vector<unsigned int> positions_; ///< in `ghosted_`, of the unknowns of this rank's block
+  std::vector<unsigned int> positions_; ///< where `ghosted_` has the unknowns of this rank's block
   mutable Vector ghosted_;
 };
 

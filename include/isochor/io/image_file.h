@@ -9,14 +9,14 @@
 
 namespace isochor {
 
-/// Which numbers stand for the voxels of a file that has a calibration.
+/// This chooses which numbers stand for the voxels of a file that has a calibration.
 enum class ImageValues {
   automatic, ///< calibrated where the format's standard demands it, and else stored
   stored,
   calibrated
 };
 
-/// The user's choices among the volumes of a file. Each is needed only where the file has several.
+/// These are the user's choices among the volumes of a file. Each is needed only where the file has several.
 struct ImageOptions {
   std::optional<int> channel{};
   std::optional<int> time_point{};

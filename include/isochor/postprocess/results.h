@@ -14,27 +14,27 @@
 
 namespace isochor {
 
-/// By rows, in Voigt's order, which in two dimensions is xx, yy, xy.
+/// The matrix is stored by rows, in Voigt's order, which in two dimensions is xx, yy, xy.
 using VoigtMatrix = std::vector<std::vector<double>>;
 
-/// Integrals over the faces of one named boundary condition.
+/// This holds the integrals over the faces of one named boundary condition.
 struct BoundaryResult {
   std::string name;
   double area = 0;
   Point force{};
   Point moment{}; ///< in two dimensions only the last entry is used
   Point mean_displacement{};
-  std::optional<RigidMotion> motion{}; ///< of a rigid boundary, about its centre
+  std::optional<RigidMotion> motion{}; ///< the motion of a rigid boundary about its centre
   VoigtMatrix stiffness{};             ///< if asked for: translations, then rotations
 };
 
-/// Two solid materials that touch, in the order of the file.
+/// This is the result for two solid materials that touch, which are in the order of the file.
 struct InterfaceResult {
   std::array<std::string, 2> materials;
   Bonds::Sum sum;
 };
 
-/// Means over the cells of one material that is not void.
+/// This holds the means over the cells of one material that is not void.
 struct MaterialResult {
   std::string name;
   double volume = 0;
@@ -44,13 +44,13 @@ struct MaterialResult {
   Peak peak{};
 };
 
-/// What the pressure in one void material does to the solid around it.
+/// This is what the pressure in one void material does to the solid around it.
 struct PoreResult {
   std::string name;
   PoreLoad load;
 };
 
-/// Wall seconds.
+/// These are the wall times of the phases, in seconds.
 struct PhaseTimes {
   double mesh = 0;
   double setup = 0;
@@ -59,13 +59,13 @@ struct PhaseTimes {
   double total = 0;
 };
 
-/// One load case of a homogenization.
+/// This is the result of one load case of a homogenization.
 struct LoadCaseResult {
   std::string name; ///< "xx", "yz", ...
   SolverReport solver;
 };
 
-/// One mesh of an adaptive run.
+/// This is the result on one mesh of an adaptive run.
 struct AdaptiveStep {
   std::int64_t cells = 0;
   double estimated_error = 0;
@@ -74,7 +74,7 @@ struct AdaptiveStep {
   double seconds = 0; ///< from the start of the run to the end of this step
 };
 
-/// A modulus of an effective stiffness, averaged over all its orientations.
+/// This is a modulus of an effective stiffness, averaged over all its orientations.
 struct AveragedModulus {
   double voigt = 0;
   std::optional<double> reuss; ///< absent if the stiffness is singular
@@ -82,8 +82,8 @@ struct AveragedModulus {
   std::optional<double> hill() const { return reuss ? std::optional((voigt + *reuss) / 2) : std::nullopt; }
 };
 
-/// What one run reports; the same on every rank. After a homogenization, `solver` holds the worst figures
-/// among the load cases, and the fields are those of the last one.
+/// This is what one run reports, and it is the same on every rank. After a homogenization, `solver` holds the
+/// worst figures among the load cases, and the fields are those of the last one.
 struct RunResult {
   int dim = 2;
   Engine engine = Engine::grid;
@@ -91,7 +91,7 @@ struct RunResult {
   bool axisymmetric = false;
   std::vector<std::int64_t> cells; ///< per direction in a box, and else their total alone
   std::optional<Point> voxel_size;
-  std::optional<double> distortion; ///< of a mesh that is no box
+  std::optional<double> distortion; ///< only for a mesh that is no box
   std::int64_t unknowns = 0;
   SolverReport solver;
   PhaseTimes time;
@@ -118,7 +118,7 @@ struct RunResult {
   VoigtMatrix voigt_bound;
   VoigtMatrix reuss_bound;
   std::optional<Tensor> effective_expansion;   ///< the mean strain for each degree, under no mean stress
-  std::optional<Tensor> effective_eigenstrain; ///< likewise, from the Eigenstrain of the materials
+  std::optional<Tensor> effective_eigenstrain; ///< the mean strain from Eigenstrain, under no mean stress
   std::optional<Tensor> biot_tensor;
   std::map<std::string, double> engineering_constants; ///< "E_x", "nu_xy", "G_xy", ...
   std::map<std::string, AveragedModulus> moduli;       ///< "bulk" and "shear"
@@ -126,7 +126,7 @@ struct RunResult {
   std::vector<std::string> field_files; ///< the .vtu or .pvtu of each load case, within the output directory
   std::vector<std::string> warnings;
 
-  /// The rows of the tensors that are reported. A body of revolution has its hoop components along z.
+  /// Returns the rows of the tensors that are reported. A body of revolution has its hoop components along z.
   int tensor_rows() const { return axisymmetric ? 3 : dim; }
 };
 

@@ -16,13 +16,13 @@
 
 namespace isochor {
 
-/// Lamé's constants λ and μ. An incompressible material has an infinite λ.
+/// These are Lamé's constants λ and μ. An incompressible material has an infinite λ.
 struct Lame {
   double lambda = 0;
   double mu = 0;
 };
 
-/// Where the properties of a material are asked for: a point, and the voxel there.
+/// This is where the properties of a material are asked for: a point, and the voxel there.
 struct Site : Point {
   Site(const Point &x = {}, const Voxel &voxel = {}) : Point(x), value(voxel) {}
 
@@ -31,28 +31,28 @@ struct Site : Point {
 
 class Anisotropy;
 
-/// The closed interval of image values from `lower` to `upper`.
+/// This is the closed interval of image values from `lower` to `upper`.
 struct ValueRange {
   double lower = 0;
   double upper = 0;
 };
 
-/// Parts of a mesh, each by its number or by the name that the mesh file has for it.
+/// This lists parts of a mesh, each by its number or by the name that the mesh file has for it.
 struct MeshParts {
   std::vector<std::string> words;
   Origin origin;
 };
 
-/// A named material and the cells that it fills: those in `region` whose voxel is among `image_values`, and
-/// that belong to `parts`.
+/// This is a named material and the cells that it fills: those in `region` whose voxel is among
+/// `image_values`, and that belong to `parts`.
 struct Material {
   std::string name;
   Origin origin;
-  /// The constants at a site; throws InputError where they are not physical. Empty for void. An anisotropic
-  /// material has those of the nearest isotropic one.
+  /// Returns the constants at a site, and throws InputError where they are not physical. It is empty for
+  /// void. An anisotropic material has those of the nearest isotropic one.
   std::function<Lame(const Site &)> lame;
   std::shared_ptr<const Anisotropy> anisotropy;
-  /// Bunge's angles of the material's axes, in degrees. If it is empty, they are x, y and z.
+  /// Returns Bunge's angles of the material's axes, in degrees. If it is empty, the axes are x, y and z.
   std::function<Point(const Site &)> orientation;
   VoxelField density;
   std::optional<std::array<VoxelField, 3>> expansion; ///< thermal, along the material's axes
@@ -66,12 +66,13 @@ struct Material {
   bool is_void() const { return !lame; }
 };
 
-/// A named support or load on the faces of `sides`, `parts` or `walls_of` whose centre lies in `region`.
+/// This is a named support or load on the faces of `sides`, `parts` or `walls_of` whose centre lies in
+/// `region`.
 struct BoundaryCondition {
   std::string name;
   Origin origin;
   std::array<bool, 6> sides{}; ///< x min, x max, y min, y max, z min, z max
-  bool whole_boundary = false; ///< which on a mesh is more than its six sides
+  bool whole_boundary = false; ///< on a mesh, the whole boundary is more than its six sides
   std::optional<MeshParts> parts;
   std::optional<int> walls_of; ///< the number of a void material
   std::optional<ScalarField> region;
@@ -80,13 +81,14 @@ struct BoundaryCondition {
   ScalarField pressure;                                   ///< adds the traction -p n
   Point moment_centre{};
 
-  /// Along the outward normal, without friction. It takes the place of `displacement`.
+  /// This displacement is prescribed along the outward normal, without friction. It takes the place of
+  /// `displacement`.
   std::optional<ScalarField> normal_displacement;
 
-  /// The normal and the tangential stiffness of an elastic bed, per unit area.
+  /// These are the normal and the tangential stiffness of an elastic bed, per unit area.
   std::optional<std::array<double, 2>> spring;
 
-  /// Totals on the faces. The moment is about `moment_centre`.
+  /// The force and the moment are totals over the faces. The moment is about `moment_centre`.
   std::optional<Point> force;
   std::optional<Point> moment;
 
@@ -94,13 +96,13 @@ struct BoundaryCondition {
   /// are its translation at `moment_centre` and its rotation; a component without a value is free.
   std::optional<std::array<std::optional<double>, 6>> rigid;
 
-  /// Bit i is set if it prescribes displacement component i.
+  /// Returns a mask in which bit i is set if the condition prescribes displacement component i.
   unsigned fixed_components() const {
     return (displacement[0] ? 1U : 0U) | (displacement[1] ? 2U : 0U) | (displacement[2] ? 4U : 0U);
   }
 
-  /// Of the traction and the pressure on an outward `area` at `x`, without the components in the bits of
-  /// `held`.
+  /// Returns the force of the traction and the pressure on an outward `area` at `x`, without the components
+  /// in the bits of `held`.
   Point force_on(const Point &x, const Point &area, unsigned held, int dim) const {
     Point sum{};
     for (int i = 0; i < dim; ++i)
@@ -112,10 +114,10 @@ struct BoundaryCondition {
 
 enum class RotationSpace { vertex, weighted, per_material };
 
-/// Fu and Zhong's four problems.
+/// These are Fu and Zhong's four problems.
 enum class Benchmark { none, smooth_2d, inclusion_2d, oscillatory_3d, boundary_3d };
 
-/// A mesh that is no box: that of a file, or else that of one of deal.II's generators.
+/// This describes a mesh that is no box: that of a file, or else that of one of deal.II's generators.
 struct MeshSource {
   std::shared_ptr<const ElementMesh> file;
   std::string generator;
@@ -123,21 +125,21 @@ struct MeshSource {
   int refinements = 0;
 };
 
-/// An image on the voxels of another, whose values the materials use by its name.
+/// This is an image on the voxels of another, whose values the materials use by its name.
 struct FurtherImage {
   std::string name;
   std::shared_ptr<const VoxelImage> image;
 };
 
-/// A boundary value problem of linear elasticity, and its discretization.
+/// This is a boundary value problem of linear elasticity, and its discretization.
 struct Problem {
   std::string file; ///< the parameter file, for messages
   int dim = 2;
   bool plane_stress = false; ///< in two dimensions; otherwise they are in plane strain
   bool axisymmetric = false; ///< whether two dimensions are the section of a body of revolution about y
 
-  /// Increasing vertex coordinates per direction. In two dimensions the last is {0, 1}. With a `mesh` they
-  /// are the two ends of the box around it.
+  /// These are the increasing vertex coordinates per direction. In two dimensions the last is {0, 1}. With a
+  /// `mesh` they are the two ends of the box around it.
   std::array<std::vector<double>, 3> nodes;
   std::optional<MeshSource> mesh;
   Origin mesh_origin;
@@ -149,21 +151,22 @@ struct Problem {
   double table_bytes = 0; ///< what the orientation tables take on each rank
 
   std::vector<Material> materials;                    ///< a later one replaces an earlier one
-  std::vector<BoundaryCondition> boundary_conditions; ///< likewise
+  std::vector<BoundaryCondition> boundary_conditions; ///< a later one replaces an earlier one
   VectorField body_force;
   Point gravity{}; ///< adds density times this acceleration to the body force
 
   ScalarField temperature_change;
-  /// Whether a density, an eigenstrain or a pore pressure depends on the value of the voxel.
+  /// This says whether a density, an eigenstrain or a pore pressure depends on the value of the voxel.
   bool loads_use_voxels = false;
-  /// Whether the supports may leave the body free to move, provided that its loads balance.
+  /// This says whether the supports may leave the body free to move, provided that its loads balance.
   bool free_body = false;
   Origin free_body_origin;
-  /// Whether fragments that the supports leave free are no fault, as in a homogenization, where nothing loads
-  /// them.
+  /// This says whether fragments that the supports leave free are no fault, as in a homogenization, where
+  /// nothing loads them.
   bool allows_loose_fragments = false;
 
-  /// The mean strain of a periodic cell, whose opposite sides are joined and have no boundary conditions.
+  /// This is the mean strain of a periodic cell, whose opposite sides are joined and have no boundary
+  /// conditions.
   std::optional<Tensor> periodic_strain;
 
   int order = 1; ///< 1 for the paper's scheme, and 2 for its second-order form
@@ -178,7 +181,7 @@ struct Problem {
       return material.eigenstrain || (material.expansion && !temperature_change.is_zero());
     });
   }
-  /// Whether some void takes a pressure, even if that is zero in this load case.
+  /// Returns whether some void takes a pressure, even if that is zero in this load case.
   bool has_pores() const {
     return std::any_of(materials.begin(), materials.end(),
                        [](const Material &material) { return material.pressure.has_value(); });
@@ -202,19 +205,19 @@ struct Problem {
   }
 };
 
-/// The components in which a plate can move, in the order of BoundaryCondition::rigid.
+/// Returns the components in which a plate can move, in the order of BoundaryCondition::rigid.
 inline std::vector<int> motion_components(const Problem &problem) {
   return problem.axisymmetric ? std::vector{1}
          : problem.dim == 2   ? std::vector{0, 1, 5}
                               : std::vector{0, 1, 2, 3, 4, 5};
 }
 
-/// "along x" or "about z".
+/// Returns the name of a component of motion, such as "along x" or "about z".
 inline std::string motion_name(int component) {
   return std::string(component < 3 ? "along " : "about ") + "xyz"[component % 3];
 }
 
-/// The middle of the box of a problem, or of that around its mesh. It is zero if neither is known.
+/// Returns the middle of the box of a problem, or of that around its mesh. It is zero if neither is known.
 inline Point box_centre(const Problem &problem) {
   Point centre{};
   for (int j = 0; j < problem.dim && !problem.nodes[j].empty(); ++j)

@@ -9,7 +9,7 @@
 
 namespace isochor {
 
-/// The algebra of an interaction region: it eliminates the stress unknowns f and the rotations γ from
+/// This is the algebra of an interaction region. It eliminates the stress unknowns f and the rotations γ from
 ///
 ///     M f + Cᵀ γ = g    on the unknowns that are free, with g the jumps of the displacement,
 ///     C f = 0           the weak symmetry.
@@ -29,7 +29,7 @@ public:
   using Matrix = Eigen::Matrix<double, n, n>;
   using Rotations = Eigen::Matrix<double, Eigen::Dynamic, 1, 0, most_rotations, 1>;
 
-  /// Has one column for each rotation.
+  /// This matrix has one column for each rotation.
   using Columns = Eigen::Matrix<double, n, Eigen::Dynamic, 0, n, most_rotations>;
 
   struct System {
@@ -64,22 +64,22 @@ public:
   const System &system() const { return system_; }
   Eigen::Index rotations() const { return system_.constraints.cols(); }
 
-  /// S, the inverse of M on the stresses that are orthogonal to J.
+  /// Returns S, the inverse of M on the stresses that are orthogonal to J.
   const Matrix &stiffness() const { return stiffness_; }
 
   /// Returns Vᵀ, whose columns are the stresses that the constraints of weak symmetry take out of S.
   const Columns &rotation_stresses() const { return rotation_stresses_; }
 
-  /// d, which is J where the identity is weakly symmetric, as it is on parallelepipeds. There B d is a
-  /// multiple of the region's row of D_h, by (4.12).
+  /// Returns d, which is J where the identity is weakly symmetric, as it is on parallelepipeds. There B d is
+  /// a multiple of the region's row of D_h, by (4.12).
   const Vector &volume_change() const { return volume_change_; }
   double kappa() const { return kappa_; }
 
-  /// What distorted cells add to 1 / κ, since the identity is not weakly symmetric on them.
+  /// Returns what distorted cells add to 1 / κ, since the identity is not weakly symmetric on them.
   double false_compliance() const { return false_compliance_; }
 
-  /// The unknowns for the jumps `g`, as the paper recovers them after (2.18). Unless it is null, `prescribed`
-  /// has the stress that is not free, and zeros elsewhere.
+  /// Returns the unknowns for the jumps `g`, as the paper recovers them after (2.18). Unless it is null,
+  /// `prescribed` has the stress that is not free, and zeros elsewhere.
   State solve(const Vector &g, const Vector *prescribed) const {
     State state = solve_shear(g, prescribed);
     add_pressure(state);
@@ -89,7 +89,7 @@ public:
   /// Completes the stress that solve_shear() gives.
   void add_pressure(State &state) const { state.stress += state.pressure * volume_change_; }
 
-  /// The same as solve(), but the stress lacks the volumetric term, whose rounding may swamp the rest.
+  /// Works like solve(), but the stress lacks the volumetric term, whose rounding may swamp the rest.
   State solve_shear(Vector g, const Vector *prescribed) const {
     assert(g.size() == system_.free.size() && (prescribed == nullptr || prescribed->size() == g.size()));
     State state;
@@ -124,7 +124,7 @@ public:
 private:
   using Square = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, 0, most_rotations, most_rotations>;
 
-  /// The inverse of a symmetric positive definite matrix.
+  /// Returns the inverse of a symmetric positive definite matrix.
   static Matrix inverse(const Matrix &matrix) {
     if (matrix.isDiagonal(0))
       return matrix.diagonal().cwiseInverse().asDiagonal();
@@ -138,8 +138,8 @@ private:
     return (padded.topRows(size) + padded.topRows(size).transpose()) / 2;
   }
 
-  /// The M⁻¹ of (2.28), on the two parts of (4.6). With m = κ M J, the inverse of M + α m mᵀ is S + J Jᵀ /
-  /// (1/κ + α). An α like the shear compliance makes that matrix well conditioned for any λ.
+  /// Computes the M⁻¹ of (2.28), on the two parts of (4.6). With m = κ M J, the inverse of M + α m mᵀ is S +
+  /// J Jᵀ / (1/κ + α). An α like the shear compliance makes that matrix well conditioned for any λ.
   void invert_compliance() {
     const Vector &free = system_.free;
     const Vector &identity = system_.identity;
@@ -157,8 +157,8 @@ private:
     stiffness_.noalias() -= surplus * identity * identity.transpose();
   }
 
-  /// The second term of (2.29). It makes the constraints orthonormal in C S Cᵀ plus the springs, by Gram and
-  /// Schmidt.
+  /// Computes the second term of (2.29). It makes the constraints orthonormal in C S Cᵀ plus the springs, by
+  /// Gram and Schmidt.
   void eliminate_rotations() {
     const Eigen::Index count = rotations();
     orthonormal_ = system_.constraints;
@@ -207,7 +207,7 @@ private:
   Square basis_;              ///< the rotations that belong to the orthonormal constraints
   Columns orthonormal_;       ///< Cᵀ times `basis_`
   Columns rotation_stresses_; ///< S times `orthonormal_`
-  Rotations asymmetry_;       ///< that of J, in the orthonormal constraints
+  Rotations asymmetry_;       ///< the asymmetry of J, in the orthonormal constraints
 };
 
 } // namespace isochor

@@ -11,14 +11,14 @@
 
 namespace isochor {
 
-/// The size of a body, as the summary reports it.
+/// This is the size of a body, as the summary reports it.
 struct BodySize {
   std::vector<std::int64_t> cells; ///< per direction in a box, and else their total alone
   std::int64_t unknowns = 0;
-  std::optional<double> distortion; ///< of a mesh that is no box
+  std::optional<double> distortion; ///< only for a mesh that is no box
 };
 
-/// A mesh with its materials and supports.
+/// This is a mesh with its materials and supports.
 class DiscreteBody {
 public:
   virtual ~DiscreteBody() = default;
@@ -39,8 +39,9 @@ public:
   virtual BodySize report(Log &log) const = 0;
 };
 
-/// The cycle of a linear solve: build the body, set a load, solve, and give the results. Each member may rely
-/// on those above it having been called. The case from which the object was made must outlive it.
+/// A Discretization runs the cycle of a linear solve: build the body, set a load, solve, and give the
+/// results. Each member may rely on those above it having been called. The case from which the object was
+/// made must outlive it.
 class Discretization {
 public:
   virtual ~Discretization() = default;
@@ -74,7 +75,8 @@ public:
 
 // A discretization offers each of the following interfaces by deriving from it too.
 
-/// It solves for incompressible material with a finite λ, the penalty, and so needs multipliers.
+/// A Penalized discretization solves for incompressible material with a finite λ, the penalty, and so needs
+/// multipliers.
 class Penalized {
 public:
   virtual ~Penalized() = default;
@@ -87,7 +89,7 @@ public:
   virtual SubcellPressures subcell_pressures(double &largest_stress) = 0;
 };
 
-/// It solves periodic cells.
+/// A Periodic discretization solves periodic cells.
 class Periodic {
 public:
   virtual ~Periodic() = default;
@@ -98,7 +100,7 @@ public:
                                         std::vector<double> &products) = 0;
 };
 
-/// It refines its mesh locally.
+/// A Refinable discretization refines its mesh locally.
 class Refinable {
 public:
   virtual ~Refinable() = default;

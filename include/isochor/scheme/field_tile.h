@@ -12,7 +12,7 @@
 
 namespace isochor {
 
-/// A named quantity on the cells or on the vertices of a FieldTile, produced a row at a time.
+/// This is a named quantity on the cells or on the vertices of a FieldTile, produced a row at a time.
 struct FieldArray {
   std::string name;
   int components = 1;   ///< 1, 3, or 6 for a symmetric tensor in the order xx, yy, zz, xy, yz, xz
@@ -22,23 +22,23 @@ struct FieldArray {
   std::function<void(int j, int k, double *values)> row;
 };
 
-/// A rigid motion, possibly with a reflection, that takes the point x to shift + turn x.
+/// This is a rigid motion, possibly with a reflection, that takes the point x to shift + turn x.
 struct Placement {
   Point shift{};
   Tensor turn{};
 };
 
-/// The voxels of a scan, on which fields are written as images.
+/// These are the voxels of a scan, on which fields are written as images.
 struct VoxelGrid {
   Index voxels{};
   Index cells_per_voxel{};
   Point first_centre{};
   Tensor steps{};    ///< row j leads from a voxel to the next in direction j
-  std::string space; ///< see ImageFacts
-  std::string unit;  ///< likewise
+  std::string space; ///< see ImageFacts::space
+  std::string unit;  ///< see ImageFacts::unit
 };
 
-/// One rank's part of the result: a rectilinear grid, indexed from zero, and the fields on it.
+/// A FieldTile is one rank's part of the result: a rectilinear grid, indexed from zero, and the fields on it.
 struct FieldTile {
   int dim = 2;
   std::array<std::vector<double>, 3> nodes; ///< {0} for z in two dimensions; all empty if it has no cells
@@ -48,13 +48,13 @@ struct FieldTile {
   std::optional<Placement> placement{}; ///< where the grid is shown, if not at its nodes
   bool as_vtu = true;
 
-  // These serve the images.
+  // The following members serve the output of images.
   Index first_cell{};                               ///< its place among the cells of all ranks
   std::map<OutputField, FieldArray> voxel_arrays{}; ///< all on the cells
   std::optional<VoxelGrid> voxel_grid{};
 };
 
-/// One rank's part of the result on any other mesh, which deal.II formats.
+/// A VtuTile is one rank's part of the result on any other mesh, which deal.II formats.
 struct VtuTile {
   bool has_cells = false;
   std::function<std::string()> text;

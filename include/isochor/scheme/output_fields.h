@@ -16,7 +16,7 @@ struct FieldKind {
   const char *word = ""; ///< in Output/Fields
   ValueKind shape{};
 
-  /// In the files.
+  /// Returns the name of the field in the output files.
   std::string name() const {
     std::string text = lower_case(word);
     std::replace(text.begin(), text.end(), ' ', '_');
@@ -24,8 +24,8 @@ struct FieldKind {
   }
 };
 
-/// The fields of both engines. It calls `visit(kind, formula)` for each, where `formula(at)` takes an
-/// engine's view of a place in the solid. That view may compute only what the formula asks for.
+/// Calls `visit(kind, formula)` for each field of both engines, where `formula(at)` takes an engine's view of
+/// a place in the solid. That view may compute only what the formula asks for.
 template <typename Visitor>
 void for_each_field(const Visitor &visit) {
   using F = OutputField;

@@ -11,27 +11,28 @@
 
 namespace isochor {
 
-/// Weak enough to leave slender parts right to several digits, and well above the rounding of μ. A part one
-/// cell thick has no shear stiffness between its free faces, and this spring makes it follow its neighbours.
+/// This spring is weak enough to leave slender parts right to several digits, and well above the rounding of
+/// μ. A part one cell thick has no shear stiffness between its free faces, and this spring makes it follow
+/// its neighbours.
 inline constexpr double thin_part_spring = 1e-10;
 
-/// Cells with free faces on two opposite sides. The scheme gives them no bending stiffness.
+/// This counts the cells with free faces on two opposite sides. The scheme gives them no bending stiffness.
 struct ThinCells {
   std::int64_t count = 0;
   Point first{};
 };
 
-/// Fragments of material that nothing holds. They are left out of the solve.
+/// This counts the fragments of material that nothing holds. They are left out of the solve.
 struct FloatingIslands {
   std::int64_t count = 0;
   std::int64_t cells = 0;
 };
 
-// Warnings for the user.
+// These functions return the warnings for the user.
 std::string describe(const ThinCells &thin, int dim);
 std::string describe(const FloatingIslands &islands);
 
-/// A face that has a boundary condition.
+/// This is a face that has a boundary condition.
 struct SupportFace {
   int condition = 0;
   Point centre{};
@@ -39,21 +40,21 @@ struct SupportFace {
   std::array<Point, 2> tangents{}; ///< the second is zero in two dimensions
 };
 
-/// How the supports hold a body.
+/// This is how the supports hold a body.
 struct SupportState {
   FloatingIslands islands;
   std::vector<RigidMotion>
       free_motions; ///< what the supports of a free body leave free; nothing in any other
 
-  /// Whether a fragment that does not float is still free to move, which makes the matrix singular.
+  /// This says whether a fragment that does not float is still free to move, which makes the matrix singular.
   bool has_loose_fragments = false;
 };
 
-/// Decides which fragments of a body its supports hold. A fragment is a largest set of solid cells that faces
-/// join. Each rank adds its own faces and cells; a fragment has the same label on all ranks.
+/// This class decides which fragments of a body its supports hold. A fragment is a largest set of solid cells
+/// that faces join. Each rank adds its own faces and cells; a fragment has the same label on all ranks.
 class Supports {
 public:
-  /// This rank's part of a fragment.
+  /// A Share is this rank's part of a fragment.
   struct Share {
     double cells = 0;
     bool leads = false; ///< on exactly one rank
@@ -73,30 +74,31 @@ public:
   /// free body needs no support. Collective.
   SupportState settle(const Communicator &comm, const Shares &shares);
 
-  /// Whether the fragment can move freely and carries no load from the boundary. A fragment that is gripped
-  /// on two sides does not float: it carries load, and its free motions do no work.
+  /// Returns whether the fragment can move freely and carries no load from the boundary. A fragment that is
+  /// gripped on two sides does not float: it carries load, and its free motions do no work.
   bool floats(double fragment) const;
 
 private:
-  /// The faces of a fragment on which one displacement component is prescribed.
+  /// This describes the faces of a fragment on which one displacement component is prescribed.
   struct Hold {
     double sides = 0; ///< bit s is set if one of them looks towards side s of a box
-    Point point{};    ///< on one of them
+    Point point{};    ///< a point on one of these faces
     Tensor spread{};  ///< the sum of d dᵀ over unit vectors d that join their points
 
     void merge(const Hold &other);
   };
 
-  /// How the boundary conditions touch one fragment. It consists of doubles, so that ranks can exchange it.
+  /// This records how the boundary conditions touch one fragment. It consists of doubles, so that ranks can
+  /// exchange it.
   struct Contact {
     std::array<Hold, 3> holds;
     double loaded = 0;
     Point place{};
-    Restraint slanted{}; ///< from add_point()
+    Restraint slanted{}; ///< what add_point() has added
 
     bool is_gripped() const;
 
-    /// The translations, and then the rotations. There are none if the fragment is held.
+    /// Returns the free translations, and then the rotations. There are none if the fragment is held.
     std::vector<RigidMotion> free_motions(const Problem &problem) const;
   };
 

@@ -6,10 +6,10 @@
 
 namespace isochor {
 
-/// This rank's terms of a symmetric matrix. Those in the same place add up, and each pair of mirrored entries
-/// is given once.
+/// These are this rank's terms of a symmetric matrix. Those in the same place add up, and each pair of
+/// mirrored entries is given once.
 struct SymmetricEntries {
-  int size = 0;          ///< of the whole matrix
+  int size = 0;          ///< the rows of the whole matrix
   int block = 1;         ///< the number of consecutive unknowns that have the same neighbours
   std::vector<int> rows; ///< counted from 1, like the columns
   std::vector<int> columns;
@@ -22,15 +22,16 @@ struct SymmetricEntries {
   }
 };
 
-/// What a factorization takes over all ranks.
+/// This is what a factorization takes over all ranks.
 struct FactorCost {
   double entries = 0;
   double operations = 0;
   double operations_per_microsecond = 4e4; ///< as measured for MUMPS
 };
 
-/// The factors of a positive definite matrix. It calls MUMPS itself, since Amesos would treat the matrix as
-/// unsymmetric, at twice the cost. Where Trilinos has no MUMPS, the first rank factors it with Eigen.
+/// This class holds the factors of a positive definite matrix. It calls MUMPS itself, since Amesos would
+/// treat the matrix as unsymmetric, at twice the cost. Where Trilinos has no MUMPS, the first rank factors it
+/// with Eigen.
 ///
 /// Every member is collective, and a failure is a CollectiveError.
 class Cholesky {

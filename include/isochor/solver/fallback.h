@@ -7,10 +7,10 @@
 
 namespace isochor {
 
-/// The iterations after which a multilevel method counts as very slow.
+/// A multilevel method counts as very slow after this many iterations.
 inline constexpr int usual_iteration_limit = 300;
 
-/// A method that can take over from the present one.
+/// This is a method that can take over from the present one.
 struct Successor {
   std::string name;
   int iteration_limit = usual_iteration_limit; ///< the iterations that the present method gets

@@ -7,33 +7,33 @@
 
 namespace isochor {
 
-/// The L² norms of the two fields of a vector, or what they are measured against.
+/// These are the L² norms of the two fields of a vector, or what they are measured against.
 struct FieldNorms {
   double stress = 0;
   double displacement = 0;
 };
 
-/// A symmetric system with a symmetric preconditioner, both of which may be indefinite. Every member is
-/// collective.
+/// This is a symmetric system with a symmetric preconditioner, both of which may be indefinite. Every member
+/// is collective.
 struct IndefiniteSystem {
   using Vector = dealii::LinearAlgebra::distributed::BlockVector<double>;
 
   std::function<void(Vector &result, const Vector &vector)> apply;
 
-  /// It may take out of the residual what no solution can balance.
+  /// Applies the preconditioner. It may take out of the residual what no solution can balance.
   std::function<void(Vector &result, Vector &residual)> precondition;
 
-  /// Of a correction.
+  /// Returns the norms of a correction.
   std::function<FieldNorms(const Vector &)> norms;
 
-  /// What the errors of this solution are relative to. One that is infinite is not judged.
+  /// Returns what the errors of this solution are relative to. A field whose scale is infinite is not judged.
   std::function<FieldNorms(const Vector &)> scales;
 
-  /// The relative errors that this solution may have. It is asked again whenever its last answer has been
-  /// met.
+  /// Returns the relative errors that this solution may have. It is asked again whenever its last answer has
+  /// been met.
   std::function<FieldNorms(const Vector &)> tolerances;
 
-  /// What is worth reaching whatever the tolerances, since the steps are cheap.
+  /// This residual is worth reaching whatever the tolerances, since the steps are cheap.
   double target_residual = 1;
 };
 

@@ -7,7 +7,7 @@
 
 namespace isochor {
 
-/// A solve by CG in progress, as the stopping rules see it.
+/// This is a solve by CG in progress, as the stopping rules see it.
 struct Iteration {
   LinearSystem &system;
   const Mechanics &mechanics;
@@ -21,15 +21,15 @@ struct Iteration {
   /// Logs the number of the step with these figures.
   void show(const std::string &figures) const;
 
-  /// What an earlier solve has found, if this one goes on from it.
+  /// Returns what an earlier solve has found, if this one goes on from it.
   SolveScales earlier() const;
 
   double softest_mode() const { return std::min(earlier().softest_mode, cg.spectrum().first); }
   double norm(CgVector x) const { return std::sqrt(system.dot(x, x)); }
 };
 
-/// The automatic criterion: it iterates until the errors of displacement and stress are small next to the
-/// solution.
+/// Applies the automatic criterion, which iterates until the errors of displacement and stress are small next
+/// to the solution.
 SolverReport iterate_to_accuracy(const Iteration &iteration);
 
 } // namespace isochor

@@ -4,34 +4,34 @@
 
 namespace isochor {
 
-/// The largest value of a field, and the root of the sum of its squares.
+/// This holds the largest value of a field, and the root of the sum of its squares.
 struct Magnitude {
   double largest = 0;
   double norm = 0;
 };
 
-/// The vectors of a solve.
+/// These are the vectors of a solve.
 enum class CgVector { solution, residual, preconditioned, direction, correction };
 
-/// A system A u = b with a preconditioner B. It holds the vectors of a solve, which start as zeros, so that
-/// one CG and one stopping rule serve the vectors of both engines. Every member is collective.
+/// This is a system A u = b with a preconditioner B. It holds the vectors of a solve, which start as zeros,
+/// so that one CG and one stopping rule serve the vectors of both engines. Every member is collective.
 class LinearSystem {
 public:
   virtual ~LinearSystem() = default;
 
-  /// y = A x
+  /// Computes y = A x.
   virtual void apply(CgVector x, CgVector y) = 0;
 
-  /// z = B r
+  /// Computes z = B r.
   virtual void precondition(CgVector r, CgVector z) = 0;
 
   /// Sets the residual to b - A u, without forming and cancelling a load of the size of λ.
   virtual void recompute_residual() = 0;
 
-  /// y += factor x
+  /// Computes y += factor x.
   virtual void add(CgVector y, double factor, CgVector x) = 0;
 
-  /// y = factor y + x
+  /// Computes y = factor y + x.
   virtual void scale_and_add(CgVector y, double factor, CgVector x) = 0;
 
   virtual void assign(CgVector y, CgVector x) = 0;
@@ -39,7 +39,7 @@ public:
   virtual double max_norm(CgVector x) = 0;
 };
 
-/// Keeps the vectors of a LinearSystem, for a `Vector` that has deal.II's add() and sadd().
+/// This class keeps the vectors of a LinearSystem, for a `Vector` that has deal.II's add() and sadd().
 template <typename Vector>
 class SystemOn : public LinearSystem {
 public:

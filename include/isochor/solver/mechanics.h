@@ -7,7 +7,8 @@
 
 namespace isochor {
 
-/// The extreme shear moduli over the diameter of the body: the stress of a deformation of size 1.
+/// These are the extreme shear moduli over the diameter of the body, which give the stress of a deformation
+/// of size 1.
 struct StressScale {
   double softest = 0;
   double stiffest = 0;
@@ -16,14 +17,14 @@ struct StressScale {
 
 StressScale stress_scale_of(const MaterialRange &range, int dim, double diameter);
 
-/// What the stopping rules know of the body and the load behind a LinearSystem. CG needs none of it.
+/// This is what the stopping rules know of the body and the load behind a LinearSystem. CG needs none of it.
 struct Mechanics {
-  /// Of the subface stresses that a vector causes. The solution has the prescribed boundary displacements,
-  /// and the other vectors have zeros there. Collective.
+  /// Returns the magnitude of the subface stresses that a vector causes. The solution has the prescribed
+  /// boundary displacements, and the other vectors have zeros there. Collective.
   std::function<Magnitude(CgVector)> stress_magnitude;
   StressScale stress_scale;
 
-  bool has_force = false;       ///< as opposed to prescribed displacements only
+  bool has_force = false;       ///< whether there is more than prescribed displacements
   double free_displacement = 0; ///< what the eigenstrains would cause in a free body
   double force_unit = 1;        ///< the force that a residual of 1 stands for
   double negligible_force = 0;  ///< the start is the solution if it leaves no larger force unbalanced

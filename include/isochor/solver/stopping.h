@@ -6,7 +6,8 @@
 
 namespace isochor {
 
-/// The default tolerance of the automatic criterion, and how many times more it allows the stress.
+/// These are the default tolerance of the automatic criterion, and the factor by which the error of the
+/// stress may exceed it.
 inline constexpr double automatic_tolerance = 1e-6;
 inline constexpr double stress_allowance = 100;
 

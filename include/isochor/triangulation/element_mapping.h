@@ -7,8 +7,8 @@
 
 namespace isochor::triangulation {
 
-/// Maps each cell, on any level, to its part of an element of a file. Elements of second order are quadratic
-/// in each coordinate of their cells, so it is exact.
+/// This class maps each cell, on any level, to its part of an element of a file. Elements of second order are
+/// quadratic in each coordinate of their cells, so it is exact.
 template <int dim>
 class ElementMapping : public dealii::MappingQ<dim> {
 public:

@@ -8,25 +8,26 @@
 
 namespace isochor::grid {
 
-/// What fills a cell.
+/// This is what fills a cell.
 struct CellKind {
-  int material = -1; ///< none for void and outside the box
+  int material = -1; ///< -1 for void and outside the box
   Law law;
 
   bool is_solid() const { return material >= 0; }
 };
 
-/// How a boundary condition holds the faces that are normal to one axis.
+/// This is how a boundary condition holds the faces that are normal to one axis.
 struct FaceSupport {
   unsigned fixed = 0; ///< bit i is set if displacement component i is prescribed
 
-  /// Per component, the compliance of an elastic bed between the face and the prescribed displacement.
+  /// This is, per component, the compliance of an elastic bed between the face and the prescribed
+  /// displacement.
   Point spring_compliance{};
 
   bool holds(int component) const { return (fixed >> component & 1U) != 0; }
 };
 
-/// A face between a solid cell and void or the outside, and the boundary condition that it has.
+/// This is a face between a solid cell and void or the outside, and the boundary condition that it has.
 struct BoundaryFace {
   Index cell{};
   int side = 0; ///< x min, x max, y min, ...
@@ -47,10 +48,10 @@ struct BoundaryFace {
   }
 };
 
-/// The materials and supports of this rank's cells and their ghost layers.
+/// A Body holds the materials and supports of this rank's cells and their ghost layers.
 class Body {
 public:
-  /// The ghost layers in which cells have a place(). The stress in the first of them depends on the second.
+  /// Cells have a place() in this many ghost layers. The stress in the first of them depends on the second.
   static constexpr int placed_layers = 2;
 
   /// Throws InputError on all ranks for a cell without a material, a selection of nothing, or a body that
@@ -64,24 +65,24 @@ public:
   const CellKind &at(const Index &cell) const { return kinds_[ids_[cell]]; }
   bool is_solid(const Index &cell) const { return ids_[cell] >= empty_kinds; }
 
-  /// The place of `cell` in a SolidArray, for one of placed_cells(). Solid cells have one, and so have the
-  /// holders. All others share the place 0.
+  /// Returns the place of `cell` in a SolidArray, for one of placed_cells(). Solid cells have one, and so
+  /// have the holders. All others share the place 0.
   Id place(const Index &cell) const { return places_[cell]; }
   Id places() const { return place_count_; }
   const Box &placed_cells() const { return places_.box(); }
 
-  /// The centre of a cell, or of the one that it repeats, with its voxel if a load needs that.
+  /// Returns the centre of a cell, or of the one that it repeats, with its voxel if a load needs that.
   Site site(const Index &cell) const {
     const double *values = voxels_.data() + images_ * ids_.box().offset(cell);
     return {mesh_.centre(cell) - mesh_.offset_of_image(cell),
             images_ == 0 ? Voxel() : Voxel(*values, values + 1)};
   }
 
-  /// The material of a void cell, and -1 for any other. Unless the problem has pores or a condition on walls,
-  /// it is -1 throughout.
+  /// Returns the material of a void cell, and -1 for any other. Unless the problem has pores or a condition
+  /// on walls, it is -1 throughout.
   int void_material(const Index &cell) const { return voids_.box().empty() ? -1 : voids_[cell] - 1; }
 
-  /// Whether a solid cell has free faces on two opposite sides.
+  /// Returns whether a solid cell has free faces on two opposite sides.
   bool is_thin(const Index &cell) const {
     const auto is_free = [&](const Index &other) { return ids_[other] == 0; };
     for (int j = 0; j < mesh_.dim(); ++j)
@@ -90,16 +91,16 @@ public:
     return false;
   }
 
-  /// Whether it has void, or the box is one cell thick.
+  /// Returns whether the body has void, or the box is one cell thick.
   bool may_have_thin_parts() const;
 
-  /// The cells of the whole box that touch a side.
+  /// Returns the cells of the whole box that touch a side.
   Box layer_at(int side) const;
 
-  /// Those with a condition, in the ghost layers too.
+  /// Returns the faces that have a boundary condition, including those in the ghost layers.
   const std::vector<BoundaryFace> &faces() const { return faces_; }
 
-  /// The one of faces() on this side of a cell, or null.
+  /// Returns the entry of faces() on this side of a cell, or null.
   const BoundaryFace *face_at(const Index &cell, int side) const;
 
   const FaceSupport &support(int condition, int direction) const { return supports_[condition][direction]; }
@@ -107,8 +108,8 @@ public:
     return support(face.condition, face.direction());
   }
 
-  /// The cells beyond the faces that are held, in void or outside the box. In a vector they stand for the
-  /// prescribed displacement.
+  /// Returns the cells beyond the faces that are held, in void or outside the box. In a vector they stand for
+  /// the prescribed displacement.
   const std::vector<Index> &holders() const { return holders_; }
 
   const MaterialRange &range() const { return range_; }
@@ -152,7 +153,7 @@ private:
 
   const Mesh &mesh_;
   LatticeArray<Id> ids_;
-  Interner distinct_kinds_; ///< the solid ones
+  Interner distinct_kinds_; ///< numbers the kinds that are solid
   std::vector<CellKind> kinds_;
   std::size_t images_ = 0; ///< how many values each cell has in `voxels_`; none unless a load needs them
   std::vector<double> voxels_;
@@ -169,8 +170,8 @@ private:
   SupportState support_state_;
 };
 
-/// One value for each cell that has a place in a body, so that void takes no memory. Void reads as zero, and
-/// must not be written to.
+/// A SolidArray holds one value for each cell that has a place in a body, so that void takes no memory. Void
+/// reads as zero, and must not be written to.
 template <typename T>
 class SolidArray {
 public:
@@ -186,7 +187,7 @@ private:
   AlignedVector<T> values_;
 };
 
-/// A displacement or a force on each solid cell.
+/// This is a displacement or a force on each solid cell.
 using CellVectors = SolidArray<Point>;
 
 /// Copies the values of the owned cells, with zeros for void.

@@ -6,15 +6,15 @@
 
 namespace isochor::grid {
 
-/// The forces and boundary data of one load case.
+/// A Load holds the forces and boundary data of one load case.
 ///
 /// The unknown of a periodic cell is the whole displacement. It repeats but for the mean strain times the
 /// period, and that difference plays the part of the prescribed displacements.
 class Load : public InnerLoad {
 public:
-  /// What the solution, unlike other vectors, has in addition in a cell that is no unknown. In a holder that
-  /// is the prescribed displacement, and in the first layer beyond a periodic cell it is the mean strain
-  /// times the period.
+  /// This is what the solution, unlike other vectors, has in addition in a cell that is no unknown. In a
+  /// holder that is the prescribed displacement, and in the first layer beyond a periodic cell it is the mean
+  /// strain times the period.
   struct BoundaryValue {
     Index cell;
     Point displacement;
@@ -23,31 +23,32 @@ public:
   /// `problem` must have the supports that the body was built with; only their values may differ. Collective.
   Load(const RegionTable &regions, const Problem &problem, const ExtraLoad &extra = {});
 
-  /// On each owned cell, from the body force, the prescribed tractions and the inner load. Empty if there are
-  /// none.
+  /// Returns the force on each owned cell from the body force, the prescribed tractions and the inner load.
+  /// It is empty if there are none.
   const CellVectors &force() const { return force_; }
 
-  /// Whether any rank has a force, as opposed to prescribed displacements only.
+  /// Returns whether any rank has a force, as opposed to prescribed displacements only.
   bool has_force() const { return has_force_; }
 
   struct FaceData {
-    /// Per component the displacement if that is fixed, and else σ e_j, with j the face's direction. It is
-    /// the mean over the whole face: means over subfaces fail the patch test, and values at the centre leak
-    /// volume, which λ magnifies.
+    /// Each component is the displacement if that is fixed, and else σ e_j, with j the face's direction. It
+    /// is the mean over the whole face: means over subfaces fail the patch test, and values at the centre
+    /// leak volume, which λ magnifies.
     Point value{};
 
-    /// The part of the displacement that the boundary value of its holder lacks, since several faces of a
-    /// wall share one holder. It enters force(), as an eigenstrain does.
+    /// This is the part of the displacement that the boundary value of its holder lacks, since several faces
+    /// of a wall share one holder. It enters force(), as an eigenstrain does.
     Point excess{};
   };
 
-  /// For one of Body::faces() within two ghost layers.
+  /// Returns the data of one of Body::faces() within two ghost layers.
   const FaceData &face_data(const BoundaryFace &face) const { return faces_[&face - body_.faces().data()]; }
 
-  /// Whether force() stands for a displacement too, so that the operator alone does not give the stress.
+  /// Returns whether force() stands for a displacement too, so that the operator alone does not give the
+  /// stress.
   bool has_strain_in_force() const { return has_eigenstrain() || has_excess_; }
 
-  /// Those that are not zero.
+  /// Returns the boundary values that are not zero.
   const std::vector<BoundaryValue> &boundary_values() const { return boundary_values_; }
 
   /// Adds the boundary values to `u`, whose ghosts must be current.
@@ -56,15 +57,15 @@ public:
   /// Sets the cells that have boundary values to zero.
   void clear_boundary_values(Field &u) const;
 
-  /// The displacement under the mean strain of a periodic cell, from which its iteration starts.
+  /// Returns the displacement under the mean strain of a periodic cell, from which its iteration starts.
   Point affine_displacement(const Index &cell) const {
     return *mean_strain_ * (body_.mesh().centre(cell) - corner_);
   }
 
-  /// Null unless the body is free.
+  /// Returns the motions that the supports leave free, or null unless the body is free.
   const FreeMotions *free_motions() const { return free_motions_ ? &*free_motions_ : nullptr; }
 
-  /// The size of a residual force that the rounding of the start can cause.
+  /// Returns the size of a residual force that the rounding of the start can cause.
   double rounding_of_start() const;
 
   /// Fills the two ghost layers of a solution. A periodic one is first shifted, so that on average it has the

@@ -9,10 +9,11 @@
 
 namespace isochor::grid {
 
-/// A displacement with the cell means of its recovered fields, on the owned solid cells and one ghost layer.
+/// A Solution is a displacement with the cell means of its recovered fields, on the owned solid cells and one
+/// ghost layer.
 class Solution : public DiscreteSolution {
 public:
-  /// `displacement` must have two current ghost layers, and outlive this object, as must the others.
+  /// `displacement` must have two current ghost layers, and outlive this object, as must the other arguments.
   /// Collective.
   Solution(const RegionTable &regions, const Load &load, const CellVectors &displacement,
            const Problem &problem);
@@ -21,12 +22,12 @@ public:
   const Mesh &mesh() const { return regions_.mesh(); }
   const Load &load() const { return load_; }
 
-  /// For the values in subcells.
+  /// Returns a Recovery, which computes the values in subcells.
   Recovery recovery() const { return {regions_, load_, &displacement_}; }
 
   const Point &displacement(const Index &cell) const { return displacement_[cell]; }
 
-  /// Symmetric, and in two dimensions with σ_zz.
+  /// Returns the mean stress of a cell. It is symmetric, and in two dimensions includes σ_zz.
   Tensor stress(const Index &cell) const { return symmetric_tensor(means_[cell].stress.data()); }
   Tensor strain(const Index &cell) const {
     return body().at(cell).law.strain(stress(cell), load_.eigenstrain(cell));
@@ -35,10 +36,11 @@ public:
   Tensor gradient(const Index &cell) const { return displacement_gradient(strain(cell), rotation(cell)); }
   double energy_density(const Index &cell) const { return means_[cell].energy_density; }
 
-  /// That of subcell `q` of a region, which lies in `cell`; the cell's mean where the region has none.
+  /// Returns the rotation of subcell `q` of a region, which lies in `cell`. Where the region determines none,
+  /// it returns the cell's mean.
   Point rotation(const RegionState &state, int q, const Index &cell) const;
 
-  /// The displacement at `x` from the value and the gradient of `cell`, to second order.
+  /// Returns the displacement at `x` from the value and the gradient of `cell`, to second order.
   Point extrapolate(const Index &cell, const Point &x) const;
 
   const Communicator &comm() const override { return mesh().comm(); }
@@ -80,13 +82,13 @@ private:
   std::optional<double> estimated_error_;
 };
 
-/// Finds the cell of each of the ProbePoints.
+/// This class finds the cell of each of the ProbePoints.
 class Probes {
 public:
   /// Throws InputError, on all ranks, for a probe that touches no material.
   Probes(const Body &body, const OutputSettings &output);
 
-  /// By interpolate(). Collective.
+  /// Returns the solution at the probes, as interpolate() gives it. Collective.
   ProbeResults evaluate(const Solution &solution) const;
 
 private:

@@ -6,7 +6,7 @@
 
 namespace isochor::grid {
 
-/// What the systems of the grid engine share, whatever their vectors.
+/// This is what the systems of the grid engine share, whatever their vectors.
 template <typename Vector>
 class GridSystemOn : public SystemOn<Vector> {
 public:
@@ -14,7 +14,7 @@ public:
   GridSystemOn(const RegionTable &regions, const Load &load, double force_unit)
       : regions_(regions), body_(regions.body()), load_(load), force_unit_(force_unit) {}
 
-  /// If `settings` resume a solve, `result` has its solution.
+  /// If `settings` resume a solve, `result` must hold the solution of that solve.
   SolverReport solve(const SolverSettings &settings, Iterate &result, const Log &log) {
     if (settings.resumed || body_.mesh().is_periodic())
       for_each_value(CgVector::solution, [&](const Index &cell, Point &value) {
@@ -59,13 +59,13 @@ protected:
   Vector &at(CgVector which) { return (*this)[which]; }
 
 private:
-  /// Whether the operator has the springs that hold parts one cell thick.
+  /// Returns whether the operator has the springs that hold parts one cell thick.
   virtual bool has_springs() const = 0;
 
   virtual void compute_residual() = 0;
   virtual void apply_preconditioner(CgVector r, CgVector z) = 0;
 
-  /// stress_magnitude() without the part of the inner load.
+  /// Returns stress_magnitude() without the part of the inner load.
   virtual Magnitude operator_stress(CgVector x) = 0;
 
   /// Lets `visit` read and change the value of each owned solid cell.
@@ -93,9 +93,9 @@ private:
     return recovered_stress_magnitude(regions_, load_, displacement);
   }
 
-  /// Whether a wide gap parts the softest material from all others. Collective.
+  /// Returns whether a wide gap parts the softest material from all others. Collective.
   bool may_have_air() const {
-    constexpr double air_spread = 10; // of the moduli that count as one material
+    constexpr double air_spread = 10; // Moduli within this factor count as one material.
     constexpr double least_gap = 1e4;
     const double softest = body_.range().smallest_mu;
     bool fills_gap = body_.range().largest_mu < least_gap * softest;

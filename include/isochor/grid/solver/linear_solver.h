@@ -7,20 +7,22 @@
 
 namespace isochor::grid {
 
-/// The operator and the method for a body, set up once for any number of loads. Every member is collective.
+/// A LinearSolver holds the operator and the method for a body, set up once for any number of loads. Every
+/// member is collective.
 class LinearSolver : public Preconditioner {
 public:
   /// `kind` is what choose_method() makes of `settings`.
   LinearSolver(const RegionTable &regions, SolverSettings settings, PreconditionerKind kind, const Log &log);
 
-  /// On fields. It is built on the first call, since `pieces` has an operator of its own.
+  /// Returns the operator on fields. It is built on the first call, since `pieces` has an operator of its
+  /// own.
   const Operator &system_operator() const;
 
-  /// The preconditioner; it leaves void cells at zero.
+  /// Applies the preconditioner, which leaves void cells at zero.
   void apply(const Field &b, Field &x) const override { method_->apply(b, x); }
 
-  /// Leaves the displacement with two current ghost layers. Under the automatic criterion a method that fails
-  /// or is very slow gives way to another, which then stays for later loads.
+  /// Solves for `load`, and leaves the displacement with two current ghost layers. Under the automatic
+  /// criterion a method that fails or is very slow gives way to another, which then stays for later loads.
   SolverReport solve(const Load &load, const SolverSettings &settings, Iterate &result, Log &log);
 
 private:
@@ -31,7 +33,7 @@ private:
   const RegionTable &regions_;
   SolverSettings settings_;
   PreconditionerKind kind_;
-  std::vector<Fallback> fallbacks_; ///< those that are left
+  std::vector<Fallback> fallbacks_; ///< the fallbacks that have not been used yet
   mutable std::optional<MatrixFreeOperator> matrix_free_;
   mutable std::unique_ptr<const Operator> assembled_;
   std::unique_ptr<RegionTable> stand_in_;

@@ -8,13 +8,14 @@
 
 namespace isochor::grid {
 
-/// What a solve leaves, on the owned solid cells.
+/// This is what a solve leaves, on the owned solid cells.
 struct Iterate {
   CellVectors displacement;
   CellVectors residual; ///< only for SolverSettings::energy_goal
 };
 
-/// A preconditioner with the operator and the kind of vectors that suit it. Every member is collective.
+/// A Method is a preconditioner with the operator and the kind of vectors that suit it. Every member is
+/// collective.
 class Method : public Preconditioner {
 public:
   virtual SolverReport solve(const Load &load, const SolverSettings &settings, Iterate &result,

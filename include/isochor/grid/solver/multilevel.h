@@ -8,16 +8,17 @@
 
 namespace isochor::grid {
 
-/// How the multilevel method meets the jumps in a body's material.
+/// This describes how the multilevel method meets the jumps in a body's material.
 struct Softening {
-  /// The direction across which nearly all large jumps of μ lie, if there is one. It is not coarsened.
+  /// This is the direction across which nearly all large jumps of μ lie, if there is one. It is not
+  /// coarsened.
   std::optional<int> layer_direction;
 
-  /// The material of the coarse correction, where the true one would lock the splines; see
+  /// This gives the coarse correction another material, where the true one would lock the splines; see
   /// StiffPhaseSmoother.
   RegionTable::MaterialChange change;
 
-  /// Of smoothing, to make up for `change`; zero if there is none.
+  /// This many rounds of smoothing make up for `change`. It is zero if there is no change.
   int rounds = 0;
 
   std::string description;
@@ -27,8 +28,8 @@ struct Softening {
 /// incompressible one. Collective.
 Softening choose_softening(const Body &body);
 
-/// The multilevel preconditioner: strided patches, and V-cycles on the spline and checkerboard spaces. It
-/// chooses its levels from the grid and the materials, and logs them. See doc/multilevel.md.
+/// Builds the multilevel preconditioner: strided patches, and V-cycles on the spline and checkerboard spaces.
+/// It chooses its levels from the grid and the materials, and logs them. See doc/multilevel.md.
 std::unique_ptr<Preconditioner> make_multilevel(const RegionTable &regions, const Operator &op,
                                                 const MultilevelSize &size, const Log &log);
 

@@ -8,8 +8,8 @@
 
 namespace isochor::images {
 
-/// What all formats share: the checks of the header and of the values, the choice of a channel and a time
-/// point, and the calibration.
+/// This class does what all formats share: the checks of the header and of the values, the choice of a
+/// channel and a time point, and the calibration.
 class StoredImage : public VoxelImage {
 public:
   static constexpr std::int64_t max_extent = std::int64_t{1} << 20;

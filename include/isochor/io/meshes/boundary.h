@@ -7,12 +7,13 @@
 
 namespace isochor::meshes {
 
-/// The faces that belong to one element only, for the groups that a file gives by nodes or by elements.
+/// A Boundary holds the faces that belong to one element only, for the groups that a file gives by nodes or
+/// by elements.
 class Boundary {
 public:
   struct Face {
     Cell face;
-    std::vector<int> nodes; ///< those of second order too
+    std::vector<int> nodes; ///< including the nodes of second order
     int cell = 0;           ///< the position of its element
   };
 
@@ -20,13 +21,13 @@ public:
 
   const std::vector<Face> &faces() const { return faces_; }
 
-  /// Whether a cell of the dimension of a face is one of them.
+  /// Returns whether a cell of the dimension of a face is one of faces().
   bool has(const Cell &cell) const;
 
-  /// The faces all of whose nodes are among `nodes`, which are sorted.
+  /// Returns the faces all of whose nodes are among `nodes`, which are sorted.
   std::vector<const Face *> within(const std::vector<int> &nodes) const;
 
-  /// The faces of the cell at that position.
+  /// Returns the faces of the cell at that position.
   std::vector<const Face *> of_cell(int cell) const;
 
 private:

@@ -8,8 +8,8 @@
 
 namespace isochor {
 
-/// Appends one array to a file as VTK's zlib compressor frames it: a table of sizes as UInt64, and then the
-/// blocks. Only one block is in memory at a time, so the table is filled in afterwards.
+/// This class appends one array to a file as VTK's zlib compressor frames it: a table of sizes as UInt64, and
+/// then the blocks. Only one block is in memory at a time, so the table is filled in afterwards.
 class CompressedArray {
 public:
   /// Begins an array that will have `bytes` bytes.
@@ -21,7 +21,7 @@ public:
   void finish();
 
 private:
-  /// Packs a block in zlib's format, and returns the packed size.
+  /// A Compressor packs a block in zlib's format, and returns the packed size.
   using Compressor = std::function<std::size_t(const std::vector<char> &block, std::vector<char> &packed)>;
 
   static Compressor make_compressor(int level);

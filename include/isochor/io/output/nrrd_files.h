@@ -7,10 +7,10 @@
 
 namespace isochor {
 
-/// The files of each field by its name, one for each component.
+/// This maps the name of each field to its files, one for each component.
 using ImageFiles = std::map<std::string, std::vector<std::string>>;
 
-/// Those that write_images() gives to the components of `field`.
+/// Returns the file names that write_images() gives to the components of `field`.
 std::vector<std::string> image_file_names(const std::string &stem, OutputField field);
 
 /// Writes each component of the voxel arrays of all ranks as one NRRD file within `directory`. A voxel gets

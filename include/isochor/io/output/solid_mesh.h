@@ -7,7 +7,7 @@
 
 namespace isochor {
 
-/// The points of a lattice that are written, numbered in lexicographic order.
+/// This holds the points of a lattice that are written, numbered in lexicographic order.
 class LatticeSelection {
 public:
   LatticeSelection() = default;
@@ -18,10 +18,10 @@ public:
   const Box &box() const { return box_; }
   std::int64_t count() const { return row_starts_.back(); }
 
-  /// The entries of row (j, k).
+  /// Returns the entries of row (j, k).
   const std::uint8_t *row(int j, int k) const { return &selected_[box_.offset({0, j, k})]; }
 
-  /// The number of the first selected point in row (j, k).
+  /// Returns the number of the first selected point in row (j, k).
   std::int64_t row_start(int j, int k) const {
     return row_starts_[static_cast<std::size_t>(k) * box_.extent(1) + j];
   }
@@ -32,7 +32,8 @@ private:
   std::vector<std::int64_t> row_starts_{0};
 };
 
-/// The cells of a FieldTile that are not void, and their vertices. It takes two bytes per cell.
+/// A SolidMesh holds the cells of a FieldTile that are not void, and their vertices. It takes two bytes per
+/// cell.
 struct SolidMesh {
   explicit SolidMesh(const FieldTile &tile);
 

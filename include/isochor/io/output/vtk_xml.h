@@ -8,36 +8,37 @@
 
 namespace isochor {
 
-/// The type of the points in a VTU file. All tiles of a result have the same.
+/// This is the type of the points in a VTU file. All tiles of a result have the same.
 enum class PointPrecision { float32, float64 };
 
-/// What the header of a VTU file says besides the arrays of its FieldTile.
+/// This is what the header of a VTU file says besides the arrays of its FieldTile.
 struct VtuLayout {
   std::int64_t points = 0;
   std::int64_t cells = 0;
   PointPrecision precision = PointPrecision::float32;
   bool wide_indices = false;           ///< Int64 in place of Int32 for connectivity and offsets
-  std::vector<std::uint64_t> starts{}; ///< of the arrays within the appended data, as far as they are known
+  std::vector<std::uint64_t> starts{}; ///< where the arrays start in the appended data, if known yet
 };
 
-/// One data set of a .pvd file.
+/// This names one data set of a .pvd file.
 struct CollectionEntry {
   std::string file;
   std::string label;
 };
 
-/// A .vtu file up to its appended data. That holds the vertex arrays, the cell arrays, the points, the
-/// connectivity, the offsets and the cell types in this order, each as a CompressedArray. The length of the
-/// text does not depend on their starts, so it can be written again once those are known.
+/// Returns the text of a .vtu file up to its appended data. That data holds the vertex arrays, the cell
+/// arrays, the points, the connectivity, the offsets and the cell types in this order, each as a
+/// CompressedArray. The length of the text does not depend on their starts, so it can be written again once
+/// those are known.
 std::string vtu_header(const FieldTile &tile, const VtuLayout &layout);
 
-/// What follows the raw data.
+/// Returns the text that follows the raw data.
 std::string vtu_footer();
 
-/// A .pvtu file that joins `files`, which have the arrays of `tile`.
+/// Returns the text of a .pvtu file that joins `files`, which have the arrays of `tile`.
 std::string pvtu_text(const FieldTile &tile, PointPrecision precision, const std::vector<std::string> &files);
 
-/// A .pvd file with `entries` as the steps 1, 2, ...
+/// Returns the text of a .pvd file with `entries` as the steps 1, 2, ...
 std::string pvd_text(const std::vector<CollectionEntry> &entries);
 
 } // namespace isochor

@@ -10,7 +10,7 @@
 
 namespace isochor::parameters {
 
-/// The text that an entry was set to.
+/// This is the text that an entry was set to.
 struct Setting {
   std::string name;  ///< as declared
   std::string value; ///< empty asks for the default
@@ -19,60 +19,60 @@ struct Setting {
   int file_number = 0;   ///< counts files in the order in which they were opened
 };
 
-/// The settings of a section, or of one of its named subsections.
+/// A Block holds the settings of a section, or of one of its named subsections.
 struct Block {
   const Section *section = nullptr;
-  std::string name; ///< the user's, in a named section
+  std::string name; ///< the name that the user gave it, in a named section
   Origin origin;    ///< where it was first opened; `entry` is its path
   std::vector<Setting> settings;
 
-  /// The setting with this declared name, or null.
+  /// Returns the setting with this declared name, or null.
   const Setting *find(std::string_view entry) const;
 
   /// Adds `setting`, or lets it take the place of the one with its name.
   void assign(Setting setting);
 
-  /// The declared name that `spelling` means. Throws InputError, with a suggestion, if there is none.
+  /// Returns the declared name that `spelling` means. Throws InputError, with a suggestion, if there is none.
   std::string entry_name(std::string_view spelling, const Origin &where) const;
 
-  /// Such as "Materials/rubber/Density".
+  /// Returns the path of an entry, such as "Materials/rubber/Density".
   std::string path_of(std::string_view entry) const;
 };
 
-/// A path such as "Materials/rubber/Density", taken apart.
+/// This is a path such as "Materials/rubber/Density", taken apart.
 struct EntryPath {
   const Section *section = nullptr;
   std::string block; ///< the user's name, in a named section
   std::string entry; ///< as declared
 };
 
-/// The settings of a parameter file, with known names but with values not yet checked.
+/// A Document holds the settings of a parameter file, with known names but with values not yet checked.
 class Document {
 public:
   /// `file` is named in messages about entries that were not set.
   explicit Document(const std::string &file);
 
-  /// The block of `section`, or that of its subsection `name`, or null if there is none yet.
+  /// Returns the block of `section`, or that of its subsection `name`, or null if there is none yet.
   const Block *find(const Section &section, std::string_view name = {}) const;
   Block *find(const Section &section, std::string_view name = {});
 
-  /// Like `find`, but adds a missing block, and remembers `where` it was first opened.
+  /// Returns the block as `find` does, but adds a missing one, and remembers `where` it was first opened.
   Block &open(const Section &section, std::string_view name, const Origin &where);
 
-  /// All blocks of `section`, in the order in which they were first opened.
+  /// Returns all blocks of `section`, in the order in which they were first opened.
   std::vector<const Block *> blocks(const Section &section) const;
 
 private:
   std::deque<Block> blocks_;
 };
 
-/// The section that `spelling` means. Throws InputError, with a suggestion, if there is none.
+/// Returns the section that `spelling` means. Throws InputError, with a suggestion, if there is none.
 const Section &section_named(std::string_view spelling, const Origin &where);
 
 /// Throws InputError unless `path` leads to a declared entry or to a constant.
 EntryPath parse_entry_path(std::string_view path, const Origin &where);
 
-/// `document` as a parameter file with every entry, but without its studies.
+/// Returns `document` as a parameter file with every entry, but without its studies.
 std::string print_document(const Document &document);
 
 } // namespace isochor::parameters

@@ -13,7 +13,7 @@
 
 namespace isochor::parameters {
 
-/// One run while it is being read.
+/// This is one run while it is being read.
 struct Draft {
   const Document &document;
   const Sources &sources;
@@ -26,15 +26,15 @@ struct Draft {
 
   void warn(const Origin &where, const std::string &cause) { warnings.push_back(describe(where, cause)); }
 
-  /// Whether the user has set an entry that another file declares.
+  /// Returns whether the user has set an entry that another file declares.
   bool has(const Section &section, std::string_view entry) {
     return values(section).given(*find_entry(section, entry));
   }
 
-  /// The values of `block`.
+  /// Returns the values of `block`.
   Values values(const Block &block) { return {block, *resolved.find(*block.section, block.name), scope}; }
 
-  /// The values of a section without named subsections.
+  /// Returns the values of a section without named subsections.
   Values values(const Section &section) { return values(*document.find(section)); }
 };
 
@@ -81,30 +81,32 @@ void read_output(Draft &draft);
 /// Throws InputError at `where` if a benchmark or homogenization leaves no room for the user's `what`.
 void require_own_loading(const Draft &draft, const Origin &where, const std::string &what);
 
-/// The entries of a material that make it anisotropic, or turn its axes.
+/// Returns the entries of a material that make it anisotropic, or turn its axes.
 const std::vector<const Entry *> &anisotropy_entries();
 
-/// The first entry that is given and makes the material anisotropic, or null.
+/// Returns the first entry that is given and makes the material anisotropic, or null.
 const Entry *first_anisotropic_entry(const Values &values);
 
-/// For a material that has such an entry.
+/// Reads the stiffness of a material that has a first_anisotropic_entry().
 std::shared_ptr<const Anisotropy> read_anisotropy(const Values &values, int dim);
 
-/// Empty if the material has no orientation.
+/// Reads Bunge's angles of a material. The function is empty if the material has no orientation.
 std::function<Point(const Site &)> read_orientation(const Values &values, Draft &draft, bool in_plane);
 
-/// The field that `part` of a material's entry gives. With an image it may use the values of the voxel.
+/// Returns the field that `part` of a material's entry gives. With an image it may use the values of the
+/// voxel.
 VoxelField material_field(const Values &values, const Entry &entry, std::string_view part, Draft &draft);
 
-/// Bunge's three angles in degrees for each image value, from the `bytes` of the file at `path`. Blanks,
-/// commas or semicolons separate the numbers of a line, and a `#` starts a comment. A heading, which may be a
-/// comment, gives the columns and the unit. Doubts go to `warnings`. Throws InputError with the line.
+/// Reads Bunge's three angles in degrees for each image value, from the `bytes` of the file at `path`.
+/// Blanks, commas or semicolons separate the numbers of a line, and a `#` starts a comment. A heading, which
+/// may be a comment, gives the columns and the unit. Doubts go to `warnings`. Throws InputError with the
+/// line.
 std::map<double, Point> read_orientation_table(const std::string &path, std::string_view bytes,
                                                std::vector<std::string> &warnings);
 
-/// A text that two runs have in common only if they differ in nothing but their loads, so that the second can
-/// take over the mesh, the operator and the preconditioner. It is empty for a run that changes those as it
-/// goes.
+/// Returns a text that two runs have in common only if they differ in nothing but their loads, so that the
+/// second can take over the mesh, the operator and the preconditioner. It is empty for a run that changes
+/// those as it goes.
 std::string set_up_key(const Document &resolved, const Case &input);
 
 } // namespace isochor::parameters

@@ -8,10 +8,11 @@
 
 namespace isochor::triangulation {
 
-/// The fields of a solution at a point of an owned solid cell.
+/// A PointSource returns the fields of a solution at a point of an owned solid cell.
 using PointSource = std::function<PointValues(unsigned int cell, const Point &unit)>;
 
-/// Gives DataOut the fields at the points of each patch, which may be subdivided `most_subdivisions` times.
+/// This class gives DataOut the fields at the points of each patch, which may be subdivided
+/// `most_subdivisions` times.
 template <int dim>
 class FieldPostprocessor : public dealii::DataPostprocessor<dim> {
 public:

@@ -6,7 +6,7 @@
 
 namespace isochor::triangulation::second_order {
 
-/// The second-order form on a triangulation.
+/// This is the second-order form on a triangulation.
 template <int dim>
 class SecondOrder : public Discretization, public Refinable {
 public:
@@ -32,7 +32,7 @@ public:
   void weigh_errors() override;
   bool refine(double gain) override;
 
-  // The library shows these.
+  // The library's classes give access to these parts.
   const Load<dim> &load() const { return *load_; }
   const Solver<dim> &solver() const { return *solver_; }
 
@@ -59,7 +59,7 @@ private:
   std::unique_ptr<const Load<dim>> load_;
   std::optional<Solver<dim>> solver_;
   BlockVector unknowns_;
-  KnownStress<dim> stresses_; ///< of `unknowns_`, until `solution_` takes them
+  KnownStress<dim> stresses_; ///< the stress of `unknowns_`, until `solution_` takes it
   std::optional<Solution<dim>> solution_;
   std::vector<double> squared_errors_;
   std::optional<SolutionTransfer<dim>> transfer_;

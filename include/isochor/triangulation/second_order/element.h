@@ -7,7 +7,8 @@
 
 namespace isochor::triangulation::second_order {
 
-/// The stress of one cell in the second-order form, and its integrals. doc/second_order.md derives them.
+/// An Element gives the stress of one cell in the second-order form, and its integrals. doc/second_order.md
+/// derives them.
 ///
 /// A cell has a force f at each corner of each face. With the multilinear shape functions φ, the force on a
 /// part dξ of the unit face is 2^(d-1) Σ f φ dξ. Each row of the stress is Σ φ_k σ_k + ∇p, where σ_k N = f
@@ -24,38 +25,39 @@ public:
   static constexpr int face_dofs = corners * dim;
   static constexpr int stress_dofs = face_dofs + (dim == 2 ? corners : 0);
 
-  /// After those come the rotation at each corner, which in two dimensions is the first component.
+  /// After the stress dofs comes the rotation at each corner, which in two dimensions is the first component.
   static constexpr int nodal_dofs = stress_dofs + corners;
   static constexpr int displacement_dof = nodal_dofs;
 
-  /// The components of a dof, padded to whole SIMD vectors.
+  /// A dof has this many components, padded to whole SIMD vectors.
   static constexpr int rows = dim == 2 ? 2 : 4;
   using Column = Eigen::Matrix<double, rows, 1>;
   using Values = Eigen::Matrix<double, rows, nodal_dofs + 1>;
 
-  /// A tensor field as a sum of shapes: the φ_k, and the coordinates counted from the centroid.
+  /// A tensor field is a sum of this many shapes: the φ_k, and the coordinates counted from the centroid.
   static constexpr int shapes = corners + dim;
   struct Field {
     Eigen::Matrix<double, rows, dim *shapes> columns = decltype(columns)::Zero();
     std::array<double, dim == 2 ? shapes : 0> hoop{};
 
-    /// The coefficient of one shape.
+    /// Returns the coefficient of one shape.
     Tensor operator[](int shape) const;
     void add(int shape, double factor, const Tensor &tensor);
   };
 
-  /// The coefficients of the coordinates from the centroid and of their products, for each component.
+  /// A Quadratic has, for each component, the coefficients of the coordinates from the centroid and of their
+  /// products.
   static constexpr int monomials = dim * (dim + 3) / 2;
   using Quadratic = Eigen::Matrix<double, rows, monomials>;
 
   Element() = default;
   explicit Element(const CurvedCell &cell);
 
-  /// Whether the Jacobian is positive wherever the element uses it.
+  /// Returns whether the Jacobian is positive wherever the element uses it.
   bool is_valid() const { return is_valid_; }
   double volume() const { return volume_; }
 
-  /// Starts to load it from memory, for a loop that comes to it next.
+  /// Starts to load the element from memory, for a loop that comes to it next.
   void prefetch() const {
     constexpr std::size_t cache_line = 64;
     for (std::size_t offset = 0; offset < sizeof(Element); offset += cache_line)
@@ -64,51 +66,53 @@ public:
 
   const Point &centroid() const { return centroid_; }
 
-  /// The integral of φ_k.
+  /// Returns the integral of φ_k.
   double corner_volume(int corner) const { return gram_.col(corner).template head<corners>().sum(); }
 
-  /// The area vector N of a face dof: the force that a unit tension puts there.
+  /// Returns the area vector N of a face dof: the force that a unit tension puts there.
   Point area(int dof) const;
 
-  /// The vector t for which the stress at the dof's corner has the term f tᵀ.
+  /// Returns the vector t for which the stress at the dof's corner has the term f tᵀ.
   Point dual(int dof) const;
 
-  /// The vector a for which the integral of the stress has the term f aᵀ.
+  /// Returns the vector a for which the integral of the stress has the term f aᵀ.
   Point arm(int dof) const;
 
   Field stress(const Values &values) const;
 
-  /// The ∇p that a body force adds to the stress where it varies. `forces` are its integrals at the `points`.
+  /// Returns the ∇p that a body force adds to the stress where it varies. `forces` are its integrals at the
+  /// `points`.
   Quadratic body_force_potential(const std::vector<CurvedCell::Sample> &points,
                                  const std::vector<Point> &forces) const;
   static void add_gradient(const Quadratic &potential, Field &field);
 
-  /// The elastic strain of `stress`, plus the rotation in `values`.
+  /// Returns the elastic strain of `stress`, plus the rotation in `values`.
   Field gradient(const Law &law, const Field &stress, const Values &values) const;
 
-  /// The integrals of a field times each shape.
+  /// Returns the integrals of a field times each shape.
   Field moments(const Field &field) const;
 
   /// Adds the moments of `tensor` at one point of a quadrature rule.
   void add_moments(const CurvedCell::Sample &point, const Tensor &tensor, Field &moments) const;
 
-  /// The work of the stress of each dof on a field that has these `moments`. It is the transpose of
+  /// Returns the work of the stress of each dof on a field that has these `moments`. It is the transpose of
   /// stress().
   Values work(const Field &moments) const;
 
-  /// The cell's part of the symmetric system: compatibility M f + Cᵀ γ + Bᵀ u, symmetry C f, and balance B f.
+  /// Returns the cell's part of the symmetric system: compatibility M f + Cᵀ γ + Bᵀ u, symmetry C f, and
+  /// balance B f.
   Values apply(const Law &law, const Values &values) const { return apply(law, values, stress(values)); }
 
-  /// The same where the stress has a further part.
+  /// Applies the cell's part of the system to a stress `sigma` that has a further part beside stress(values).
   Values apply(const Law &law, const Values &values, const Field &sigma) const;
 
   double squared_norm(const Field &field) const;
   Tensor value(const Field &field, const Point &unit, const Point &x) const;
 
-  /// The quadratic whose gradient is nearest to a field that has these `moments`.
+  /// Returns the quadratic whose gradient is nearest to a field that has these `moments`.
   Quadratic potential(const Field &moments) const;
 
-  /// The value of a quadratic, less its mean over the cell.
+  /// Returns the value of a quadratic, less its mean over the cell.
   Point value(const Quadratic &quadratic, const Point &x) const;
 
 private:
@@ -130,7 +134,7 @@ private:
   bool is_valid_ = true;
 };
 
-/// The first `dim` entries of a vector of Eigen.
+/// Returns the first `dim` entries of a vector of Eigen.
 template <int dim, typename Entries>
 Point to_point(const Entries &entries) {
   return {entries[0], entries[1], dim == 3 ? entries[dim - 1] : 0};

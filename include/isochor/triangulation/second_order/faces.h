@@ -20,17 +20,17 @@ int face_of(int dof) {
   return CellGeometry::face_at(dof / dim, dof % dim);
 }
 
-/// The share of the force at `corner` that acts at a point of a face.
+/// Returns the share of the force at `corner` that acts at a point of a face.
 template <int dim>
 double force_share(int corner, const CurvedCell::Sample &point) {
   return (1 << (dim - 1)) * point.weight * point.ring * CellGeometry::corner_weight(dim, corner, point.unit);
 }
 
-/// A vector for each corner of a face, in the order of for_each_face_node().
+/// This holds a vector for each corner of a face, in the order of for_each_face_node().
 template <int dim>
 using FaceColumns = Eigen::Matrix<double, dim, 1 << (dim - 1)>;
 
-/// The shape functions of those corners at a point of the face.
+/// Returns the shape functions of those corners at a point of the face.
 template <int dim>
 Eigen::Matrix<double, 1 << (dim - 1), 1> face_shapes(int face, const CurvedCell::Sample &point) {
   Eigen::Matrix<double, 1 << (dim - 1), 1> shapes;
@@ -41,7 +41,8 @@ Eigen::Matrix<double, 1 << (dim - 1), 1> face_shapes(int face, const CurvedCell:
   return shapes;
 }
 
-/// The corner values of the multilinear field whose sums over `points`, times force_share(), are `moments`.
+/// Returns the corner values of the multilinear field whose sums over `points`, times force_share(), are
+/// `moments`.
 template <int dim>
 FaceColumns<dim> project_on_face(int face, const std::vector<CurvedCell::Sample> &points,
                                  const FaceColumns<dim> &moments) {

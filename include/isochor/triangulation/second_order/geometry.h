@@ -8,18 +8,18 @@
 
 namespace isochor::triangulation::second_order {
 
-/// How a face holds the force at one of its corners.
+/// This is how a face holds the force at one of its corners.
 template <int dim>
 struct Support {
   using Square = Eigen::Matrix<double, dim, dim>;
 
   Square axes = Square::Identity(); ///< orthonormal columns
 
-  /// Along each axis, for a unit of area. It is zero where the traction is given, and infinite where the
-  /// displacement is.
+  /// This is the stiffness along each axis, per unit area. It is zero where the traction is given, and
+  /// infinite where the displacement is.
   std::array<double, dim> stiffness{};
 
-  /// Projects on the directions in which the force is unknown.
+  /// Returns the projection on the directions in which the force is unknown.
   Square carried() const {
     Square sum = Square::Zero();
     for (int j = 0; j < dim; ++j)
@@ -29,7 +29,7 @@ struct Support {
   }
 };
 
-/// A face that is a part of the face of a coarser cell. Its force at corner k is minus the sum of
+/// This is a face that is a part of the face of a coarser cell. Its force at corner k is minus the sum of
 /// `shares`(k, m) times the force of that face at corner m.
 template <int dim>
 struct HangingFace {
@@ -37,7 +37,8 @@ struct HangingFace {
   Eigen::Matrix<double, 1 << dim, 1 << dim> shares;
 };
 
-/// The curved cells of a body with their elements, ghosts included, and how their faces meet.
+/// A Geometry holds the curved cells of a body with their elements, ghosts included, and how their faces
+/// meet.
 template <int dim>
 class Geometry : public Vertices<dim> {
 public:
@@ -49,29 +50,29 @@ public:
   const CurvedCell &shape(unsigned int cell) const { return shapes_[cell]; }
   const Element<dim> &element(unsigned int cell) const { return elements_[cell]; }
 
-  /// That of all cells, void included.
+  /// Returns the volume of all cells, void included.
   double volume() const { return volume_; }
   bool is_curved() const { return is_curved_; }
 
-  /// Whether the face lies on the axis of a body of revolution, where it has no area.
+  /// Returns whether the face lies on the axis of a body of revolution, where it has no area.
   bool is_on_axis(unsigned int cell, int face) const {
     return problem_.axisymmetric && this->body().lies_on_axis(cell, face);
   }
 
-  /// Null for a face without a condition, and on the axis.
+  /// Returns the condition of a face, or null if it has none or lies on the axis.
   const BoundaryCondition *condition(unsigned int cell, int face) const;
 
-  /// The points at which this rank integrates over the faces that have a condition.
+  /// Returns the points at which this rank integrates over the faces that have a condition.
   std::vector<SurfacePoint> surface(int condition) const;
 
-  /// That of a face dof. The faces between cells hold everything.
+  /// Returns the support of a face dof. The faces between cells hold everything.
   Support<dim> support(unsigned int cell, int dof) const;
 
-  /// Whether a coarser solid cell lies beyond the face.
+  /// Returns whether a coarser solid cell lies beyond the face.
   bool hangs(unsigned int cell, int face) const;
   HangingFace<dim> hanging_face(unsigned int cell, int face) const;
 
-  /// The faces that hang on a face of an owned cell.
+  /// Returns the faces that hang on a face of an owned cell.
   std::vector<CellPart> finer_faces(unsigned int cell, int face) const;
 
 private:

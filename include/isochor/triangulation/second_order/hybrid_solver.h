@@ -7,9 +7,9 @@
 
 namespace isochor::triangulation::second_order {
 
-/// A direct solver for the MixedOperator. Each cell gets forces of its own, and multipliers, which are
-/// displacements of the faces, make those of neighbours equal. Forces and displacement are eliminated in each
-/// cell, and a positive definite system in the multipliers and the rotations remains.
+/// This is a direct solver for the MixedOperator. Each cell gets forces of its own, and multipliers, which
+/// are displacements of the faces, make those of neighbours equal. Forces and displacement are eliminated in
+/// each cell, and a positive definite system in the multipliers and the rotations remains.
 ///
 /// That needs a finite λ and loses digits, so the result serves as a preconditioner. It takes a few steps.
 template <int dim>
@@ -21,11 +21,12 @@ public:
   void vmult(BlockVector &solution, const BlockVector &data) const;
 
 private:
-  /// The equations H x + Eᵀ y = data of a cell, for its own unknowns x and those y of the remaining system.
+  /// This holds the equations H x + Eᵀ y = data of a cell, for its own unknowns x and those y of the
+  /// remaining system.
   struct Cell {
-    std::vector<int> dofs;  ///< those of x
-    std::vector<int> nodes; ///< those of y, among all ranks
-    Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor> inverse; ///< of H
+    std::vector<int> dofs;  ///< the dofs of x
+    std::vector<int> nodes; ///< the nodes of y, numbered over all ranks
+    Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor> inverse; ///< the inverse of H
     Eigen::SparseMatrix<double, Eigen::RowMajor> coupling;                          ///< E
   };
 
@@ -34,7 +35,7 @@ private:
   Cell eliminate(unsigned int cell) const;
   void couple(unsigned int cell, const Eigen::MatrixXd &symmetry, Cell &own) const;
 
-  /// The node whose data and solution a dof has, if it is the one dof that does.
+  /// Returns the node whose data and solution a dof has, if it is the one dof that does.
   std::optional<unsigned int> owned_force(unsigned int cell, int dof) const;
 
   const MixedOperator<dim> &matrix_;

@@ -7,7 +7,7 @@
 
 namespace isochor::triangulation::second_order {
 
-/// The right-hand side of one load case, and the parts of the stress that it gives directly.
+/// This is the right-hand side of one load case, and the parts of the stress that it gives directly.
 template <int dim>
 class Load {
 public:
@@ -21,23 +21,23 @@ public:
   const Problem &problem() const { return problem_; }
   const BlockVector &right_hand_side() const { return right_hand_side_; }
 
-  /// Whether any rank has a force, as opposed to prescribed displacements only.
+  /// Returns whether any rank has a force, as opposed to prescribed displacements only.
   bool has_force() const { return has_force_; }
 
-  /// The forces of the tractions on an owned cell. They add to those of the unknowns.
+  /// Returns the forces of the tractions on an owned cell. They add to those of the unknowns.
   Values given(unsigned int cell) const;
 
   /// Adds the stress that the load sets up beside that of the forces: uniform_stress(), and that of a body
   /// force that varies.
   void add_stress(unsigned int cell, typename Element<dim>::Field &stress) const;
 
-  /// In a confined fragment, the p of the stress p I that adds to that of the forces.
+  /// Returns the p of the stress p I that adds to the stress of the forces in a confined fragment.
   double uniform_stress(unsigned int cell) const { return uniform_stress_[cell]; }
 
-  /// See Energies::forced_swelling.
+  /// Returns the value for Energies::forced_swelling.
   double forced_swelling() const { return forced_swelling_; }
 
-  /// At a point of a solid cell, as the user gave it, so with its part along z.
+  /// Returns the eigenstrain at a point of a solid cell as the user gave it, so with its part along z.
   Tensor eigenstrain(unsigned int cell, const Point &x) const;
 
   /// Replaces those components of `displacement` that the condition of a face prescribes at one of its
@@ -47,10 +47,10 @@ public:
   const std::vector<PoreLoad> &pores() const { return pores_; }
 
 private:
-  /// What a cell's data asks of its volume.
+  /// This is what a cell's data asks of its volume.
   struct Swelling {
     double net = 0;
-    double size = 0; ///< the same with magnitudes
+    double size = 0; ///< the same sum over magnitudes
   };
 
   Values add_cell(unsigned int cell, Swelling &swelling, Resultant &loads);

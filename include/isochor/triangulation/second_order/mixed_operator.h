@@ -5,7 +5,7 @@
 
 namespace isochor::triangulation::second_order {
 
-/// The symmetric and indefinite matrix of the second-order form, applied cell by cell:
+/// This is the symmetric and indefinite matrix of the second-order form, applied cell by cell:
 ///
 ///     | M  Cᵀ  Bᵀ | | f |
 ///     | C  0   0  | | γ |
@@ -27,23 +27,23 @@ public:
 
   void vmult(BlockVector &result, const BlockVector &vector) const;
 
-  /// The part of an owned cell under `law`, with the springs on its faces.
+  /// Returns the product with the matrix of an owned cell under `law`, with the springs on its faces.
   Values apply(unsigned int cell, const Law &law, const Values &values) const;
 
   const Confinement<dim> &confinement() const { return confinement_; }
 
-  /// The strain of a cell under a unit tension on all sides. Incompressible material counts as having a very
-  /// large λ.
+  /// Returns the strain of a cell under a unit tension on all sides. Incompressible material counts as having
+  /// a very large λ.
   Tensor swelling(unsigned int cell) const;
 
-  /// For each cell, the multiple of swelling() by which the operator answers the mean pressure of these
-  /// `values` in a confined fragment. It is empty without such a fragment.
+  /// Returns for each cell the multiple of swelling() by which the operator answers the mean pressure of
+  /// these `values` in a confined fragment. It is empty without such a fragment.
   std::vector<double> pressure_correction(const std::function<Values(unsigned int cell)> &values) const;
 
-  /// The work of a cell's dofs on a uniform strain.
+  /// Returns the work of a cell's dofs on a uniform strain.
   Values work(unsigned int cell, const Tensor &strain) const;
 
-  /// Null unless the body is free.
+  /// Returns the motions that the supports leave free, or null unless the body is free.
   const FreeMotions *free_motions() const { return free_motions_ ? &*free_motions_ : nullptr; }
 
   // These do nothing unless the body is free; see FreeMotions.
@@ -69,7 +69,7 @@ private:
   mutable std::vector<double> nodes_;
 };
 
-/// All of the second-order form that depends on the supports of a body, but not on its loads.
+/// This is all of the second-order form that depends on the supports of a body, but not on its loads.
 template <int dim>
 struct MixedForm {
   /// `body` and `mapping` must outlive it. Collective.

@@ -4,14 +4,14 @@
 
 namespace isochor::triangulation::second_order {
 
-/// The unknowns at one vertex: a force for each face that carries one, and a rotation for each group of cells
-/// that faces join within one material.
+/// A Region holds the unknowns at one vertex: a force for each face that carries one, and a rotation for each
+/// group of cells that faces join within one material.
 template <int dim>
 class Region {
 public:
   using Square = Eigen::Matrix<double, dim, dim>;
 
-  /// A face, with the force that acts across it on `inner`.
+  /// A Link is a face, with the force that acts across it on `inner`.
   struct Link {
     int inner = 0;     ///< a position in corners()
     int outer = -1;    ///< the cell on the other side, which may be finer; none on the surface
@@ -19,7 +19,7 @@ public:
     int outer_dof = 0;
   };
 
-  /// The equations of the region by vertex quadrature, with the forces and rotations eliminated.
+  /// These are the equations of the region by vertex quadrature, with the forces and rotations eliminated.
   ///
   /// The compliance is that of a material without lateral strain, which treats all components alike. The rest
   /// has low rank: the columns U of the rotations, then those of the pressures and the supports. For the data
@@ -37,11 +37,11 @@ public:
   int groups() const { return group_count_; }
   int group(int corner) const { return groups_[corner]; }
 
-  /// For each group, projects on the axes whose rotation the forces at this vertex determine. On a free edge,
-  /// for one, they hardly feel the rotation about that edge.
+  /// Returns for each group the projection on the axes whose rotation the forces at this vertex determine. On
+  /// a free edge, for one, they hardly feel the rotation about that edge.
   std::vector<Square> strong_rotations() const;
 
-  /// With λ/μ limited to `largest_lame_ratio`.
+  /// Returns the condensed equations, with λ/μ limited to `largest_lame_ratio`.
   Condensed condense(double largest_lame_ratio) const;
 
 private:

@@ -4,8 +4,8 @@
 
 namespace isochor::triangulation::second_order {
 
-/// The stress of a vector of unknowns, its symmetric means at the vertices within each material, and an
-/// estimate of its error.
+/// This class holds the stress of a vector of unknowns, its symmetric means at the vertices within each
+/// material, and an estimate of its error.
 template <int dim>
 class SmoothedStress {
 public:
@@ -15,32 +15,32 @@ public:
   /// `load` and `vector` must outlive it. Collective.
   SmoothedStress(const Load<dim> &load, const BlockVector &vector);
 
-  // These take owned solid cells.
+  // The following functions take owned solid cells.
 
-  /// With the forces that the load gives.
+  /// Returns the dofs of a cell, including the forces that the load gives.
   Values values(unsigned int cell) const;
 
-  /// As the equations have it, so only weakly symmetric.
+  /// Returns the stress as the equations have it, so it is only weakly symmetric.
   Field stress(unsigned int cell) const;
 
   /// Interpolates the means. It has no stress along z in plane strain.
   Tensor smoothed(unsigned int cell, const Point &unit) const;
 
-  /// The square of the estimated error in the L² norm, for each owned cell.
+  /// Returns the square of the estimated error in the L² norm, for each owned cell.
   const std::vector<double> &squared_errors() const { return squared_errors_; }
 
-  /// What the errors are relative to: the L² norm of the stress, unless that all but vanishes.
+  /// Returns what the errors are relative to: the L² norm of the stress, unless that all but vanishes.
   double norm() const { return norm_; }
   double relative_error() const { return relative_error_; }
 
 private:
   using Symmetric = Eigen::Matrix<double, 6, 1>; ///< the symmetric_entries
-  using Slopes = Eigen::Matrix<double, 6, dim>;  ///< their gradients
+  using Slopes = Eigen::Matrix<double, 6, dim>;  ///< the gradients of those entries
 
   template <typename Value>
   using PerCorner = std::array<Value, Element<dim>::corners>;
 
-  /// The weighted mean of `values` for each rotation. Collective.
+  /// Returns the weighted mean of `values` for each rotation. Collective.
   template <typename Value>
   std::vector<Value> average(const std::function<PerCorner<Value>(unsigned int cell)> &values) const;
 
@@ -49,7 +49,7 @@ private:
   double squared_jump(unsigned int cell, const Field &stress) const;
   double squared_bulge(unsigned int cell, const std::vector<Slopes> &slopes) const;
 
-  /// The position of a corner's rotation among those of this rank's cells.
+  /// Returns the position of a corner's rotation among those of this rank's cells.
   unsigned int place(unsigned int cell, int corner) const {
     return places_[*space_.node(cell, Element<dim>::stress_dofs + corner)];
   }
@@ -59,19 +59,20 @@ private:
   const Space<dim> &space_;
   const BlockVector &vector_;
   std::vector<double> nodes_;
-  std::vector<unsigned int> rotations_; ///< the nodes of those rotations
-  std::vector<unsigned int> places_;    ///< the reverse
+  std::vector<unsigned int> rotations_; ///< the nodes of the rotations of this rank's cells
+  std::vector<unsigned int> places_;    ///< for each node, its position in `rotations_`
   std::vector<Symmetric> means_;
   std::vector<double> squared_errors_;
   double norm_ = 0;
   double relative_error_ = 0;
 };
 
-/// It takes several passes over the cells, so the solver hands on what its stopping rule has computed.
+/// A SmoothedStress takes several passes over the cells, so the solver hands on what its stopping rule has
+/// computed.
 template <int dim>
 using KnownStress = std::optional<SmoothedStress<dim>>;
 
-/// The L² norm of the displacements of the cells. Collective.
+/// Returns the L² norm of the displacements of the cells. Collective.
 template <int dim>
 double displacement_norm(const Geometry<dim> &geometry, const BlockVector &vector);
 

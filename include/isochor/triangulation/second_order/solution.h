@@ -5,8 +5,8 @@
 
 namespace isochor::triangulation::second_order {
 
-/// The fields of a vector of unknowns. In each cell the displacement is the quadratic that has the cell's
-/// unknown as its mean, and whose gradient fits strain and rotation best.
+/// A Solution holds the fields of a vector of unknowns. In each cell the displacement is the quadratic that
+/// has the cell's unknown as its mean, and whose gradient fits strain and rotation best.
 template <int dim>
 class Solution : public DiscreteSolution {
 public:
@@ -19,11 +19,11 @@ public:
   const Body<dim> &body() const { return geometry().body(); }
   const SmoothedStress<dim> &stresses() const { return stresses_; }
 
-  /// That of one solid cell, which may be a ghost.
+  /// Returns the displacement at `x` by the quadratic of one solid cell, which may be a ghost.
   Point displacement(unsigned int cell, const Point &x) const;
 
-  /// The smooth fields in an owned solid cell. The displacement is continuous, and the stress is so within
-  /// each material.
+  /// Returns the smooth fields in an owned solid cell. The displacement is continuous, and the stress is so
+  /// within each material.
   PointValues at(unsigned int cell, const Point &unit) const;
 
   const Communicator &comm() const override { return body().comm(); }
@@ -43,12 +43,12 @@ private:
   using Values = typename Element<dim>::Values;
   static constexpr int width = dim * (Element<dim>::monomials + 1); ///< the mean, and then the quadratic
 
-  /// The moments of the gradient of the displacement.
+  /// Returns the moments of the gradient of the displacement.
   Field gradient_moments(unsigned int cell) const;
   Point node_displacement(unsigned int cell, const Point &unit) const;
   Point rotation(const Values &values, const Point &unit) const;
 
-  /// The force that acts on a cell at a point of one of its faces.
+  /// Returns the force that acts on a cell at a point of one of its faces.
   Point force_at(unsigned int cell, int face, const Values &values, const CurvedCell::Sample &point) const;
 
   const Load<dim> &load_;

@@ -8,7 +8,7 @@
 
 namespace isochor::triangulation::second_order {
 
-/// The preconditioner of a plan, set up once for any number of loads. Every member is collective.
+/// This is the preconditioner of a plan, set up once for any number of loads. Every member is collective.
 template <int dim>
 class Solver {
 public:
@@ -17,7 +17,7 @@ public:
   /// `matrix` must outlive it. Unless `invert` is empty, it takes the place of the plan's AMG.
   Solver(const MixedOperator<dim> &matrix, Plan plan, Inverter invert = {});
 
-  /// It takes out of the residual what no solution of a free body can balance.
+  /// Applies the preconditioner. It takes out of the residual what no solution of a free body can balance.
   void precondition(BlockVector &result, BlockVector &residual) const;
 
   /// Starts from `solution`. If the plan allows it, an iteration that is slow or fails gives way to a more

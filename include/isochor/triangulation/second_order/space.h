@@ -6,13 +6,13 @@
 
 namespace isochor::triangulation::second_order {
 
-/// The unknowns of the second-order form. The first block has `dim` values for each owned node, and the
-/// second has the displacements of the owned cells in the order of the Body.
+/// This holds the unknowns of the second-order form. The first block has `dim` values for each owned node,
+/// and the second has the displacements of the owned cells in the order of the Body.
 using BlockVector = dealii::LinearAlgebra::distributed::BlockVector<double>;
 
-/// Numbers the nodes, which are the forces and rotations at the vertices, and maps them to the dofs of the
-/// cells. That map holds all special cases, as AffineConstraints would: rollers, hanging faces and weak
-/// rotations.
+/// This class numbers the nodes, which are the forces and rotations at the vertices, and maps them to the
+/// dofs of the cells. That map holds all special cases, as AffineConstraints would: rollers, hanging faces
+/// and weak rotations.
 ///
 /// The nodes of a vertex follow each other in the order of its Region: links, groups, and in a body of
 /// revolution the hoop stress of each corner. They belong to the rank that owns the vertex.
@@ -34,40 +34,43 @@ public:
   const Geometry<dim> &geometry() const { return geometry_; }
   const Body<dim> &body() const { return geometry_.body(); }
 
-  /// The owned nodes, and those of other ranks that the owned cells use.
+  /// Returns the owned nodes, and those of other ranks that the owned cells use.
   const CellSet &nodes() const { return nodes_; }
   const Halo &halo() const { return *halo_; }
   BlockVector zeros() const;
 
-  /// The node of a dof of an owned cell. A free face has none, nor has the finer side of a hanging one.
+  /// Returns the node of a dof of an owned cell. A free face has none, nor has the finer side of a hanging
+  /// one.
   std::optional<unsigned int> node(unsigned int cell, int dof) const;
 
-  /// Whether the force of the node acts on the neighbour, so that the dof has its opposite.
+  /// Returns whether the force of the node acts on the neighbour, so that the dof has its opposite.
   bool is_opposite(unsigned int cell, int dof) const { return (dofs_[cell].opposite >> dof & 1U) != 0; }
 
   std::vector<Term> terms(unsigned int cell, int dof) const;
 
-  /// The owned nodes that are rotations.
+  /// Returns the owned nodes that are rotations.
   const std::vector<unsigned int> &rotations() const { return rotations_; }
 
-  /// Those of them that have weak axes, each with the projection on those. No cell uses that part of the
-  /// node.
+  /// Returns the rotations() that have weak axes, each with the projection on those axes. No cell uses that
+  /// part of the node.
   const std::vector<Term> &weak_rotations() const { return weak_rotations_; }
 
-  /// The values of all nodes that the owned cells need, for values(). Collective.
+  /// Fills `all` with the values of all nodes that the owned cells need, for values(). Collective.
   void spread(const BlockVector &vector, std::vector<double> &all) const;
   Values values(unsigned int cell, const std::vector<double> &all, const BlockVector &vector) const;
 
-  /// The transpose: sets `sum` to the sum of `part(cell)` over the owned solid cells. Collective.
+  /// Sets `sum` to the sum of `part(cell)` over the owned solid cells. It is the transpose of values().
+  /// Collective.
   void assemble(const std::function<Values(unsigned int cell)> &part, BlockVector &sum) const;
 
-  /// A vector that has these `values` in the owned solid cells, or their mean where they differ. Collective.
+  /// Returns a vector that has these `values` in the owned solid cells, or their mean where they differ.
+  /// Collective.
   BlockVector interpolate(const std::function<Values(unsigned int cell)> &values) const;
 
 private:
   static constexpr int dof_count = Element<dim>::nodal_dofs;
 
-  /// The places of a cell's dofs among all values. Those are the nodes, a zero, and then the sums.
+  /// This holds the places of a cell's dofs among all values. Those are the nodes, a zero, and then the sums.
   struct CellDofs {
     std::array<unsigned int, dof_count> places{};
     std::uint32_t opposite = 0;
@@ -86,7 +89,7 @@ private:
   void tie_rotations(unsigned int cell, const std::array<Square, Element<dim>::corners> &strong);
   void constrain(unsigned int cell, int dof, std::vector<Term> terms);
 
-  /// A branch would be mispredicted half the time.
+  /// Looks up the sign of a dof in a table, since a branch would be mispredicted half the time.
   double sign(unsigned int cell, int dof) const {
     static constexpr std::array<double, 2> signs{1, -1};
     return signs[dofs_[cell].opposite >> dof & 1U];

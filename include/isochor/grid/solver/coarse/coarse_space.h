@@ -8,13 +8,13 @@
 
 namespace isochor::grid {
 
-/// The share of Pᵀ A P that the `rows` of A give, on their footprint. The product is taken one direction at a
-/// time, and a coarse row is computed only if its fine rows and weights have not been met before, so uniform
-/// material costs next to nothing.
+/// Returns the share of Pᵀ A P that the `rows` of A give, on their footprint. The product is taken one
+/// direction at a time, and a coarse row is computed only if its fine rows and weights have not been met
+/// before, so uniform material costs next to nothing.
 StencilMatrix galerkin_share(const StencilMatrix &fine, const Box &rows, const TensorTransfer &transfer);
 
-/// The correction from a tensor-product space. The coarse level has a partition of its own, so it can live on
-/// fewer ranks, or be cut in other directions, than the fine one.
+/// This is the correction from a tensor-product space. The coarse level has a partition of its own, so it can
+/// live on fewer ranks, or be cut in other directions, than the fine one.
 class CoarseSpace : public Correction {
 public:
   /// Computes this rank's share of the Galerkin matrix. Then call distribute() and set_solver(). The

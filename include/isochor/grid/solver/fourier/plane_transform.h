@@ -9,13 +9,14 @@
 
 namespace isochor::grid {
 
-/// Complex transforms from one array to another, whose real and imaginary parts alternate.
+/// An FftwPlan performs complex transforms from one array to another, whose real and imaginary parts
+/// alternate.
 class FftwPlan {
 public:
   FftwPlan() = default;
 
-  /// One transform `along` for each place `across`. FFTW chooses its algorithm without timing any, so that
-  /// every run gives the same numbers. The arrays must stay where they are.
+  /// Plans one transform `along` for each place `across`. FFTW chooses its algorithm without timing any, so
+  /// that every run gives the same numbers. The arrays must stay where they are.
   FftwPlan(const fftwf_iodim &along, const std::vector<fftwf_iodim> &across, AlignedVector<float> &from,
            AlignedVector<float> &to, int sign)
       : plan_(fftwf_plan_guru_dft(1, &along, static_cast<int>(across.size()), across.data(),
@@ -32,27 +33,28 @@ private:
   std::unique_ptr<std::remove_pointer_t<fftwf_plan>, Deleter> plan_;
 };
 
-/// The Fourier transform of a real plane, in single precision. A plane may be a single row.
+/// This class computes the Fourier transform of a real plane, in single precision. A plane may be a single
+/// row.
 ///
 /// Unless it may time its plans, FFTW transforms real rows without vector instructions, and up to five times
 /// more slowly than it could. So two rows go through one complex transform, as its real and imaginary parts,
 /// and their spectra are told apart by their symmetry.
 class PlaneTransform {
 public:
-  /// spectrum() has room for at least `room` numbers.
+  /// Plans the transforms, and gives spectrum() room for at least `room` numbers.
   PlaneTransform(int width, int height, std::size_t room);
 
-  /// How many frequencies along x a spectrum has, which leaves out the negative ones.
+  /// Returns how many frequencies along x a spectrum has, which leaves out the negative ones.
   static int row_frequencies(int width) { return width / 2 + 1; }
 
-  /// By frequency along x, then along y, and then with the real and the imaginary part.
+  /// Returns the spectrum, ordered by frequency along x, then along y, and then by real and imaginary part.
   float *spectrum() { return spectrum_.data(); }
 
   /// Sets the spectrum to that of `scale` times the rows that begin at `first` and are `step` apart. Returns
   /// the largest magnitude among those products.
   float forward(const double *first, std::ptrdiff_t step, double scale);
 
-  /// The reverse, times the number of values. It uses up the spectrum.
+  /// Computes the inverse of forward(), times the number of values. It destroys the spectrum.
   void backward(double scale, double *first, std::ptrdiff_t step);
 
 private:

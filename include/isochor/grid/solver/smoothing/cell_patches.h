@@ -7,8 +7,8 @@
 
 namespace isochor::grid {
 
-/// The explicit inverse of a patch of cells that occurs often. Each reflection that leaves the matrix as it
-/// is halves the work: a uniform patch in 3D splits into eight blocks.
+/// This is the explicit inverse of a patch of cells that occurs often. Each reflection that leaves the matrix
+/// as it is halves the work: a uniform patch in 3D splits into eight blocks.
 class PatchInverse {
 public:
   /// Returns null if the matrix is too near to singular for an explicit inverse.
@@ -24,7 +24,8 @@ private:
   AlignedVector<double> entries_;
 };
 
-/// Exact solves on boxes of fine cells, batched over the lanes of a vector. Equal patches are factored once.
+/// This class solves exactly on boxes of fine cells, batched over the lanes of a vector. Equal patches are
+/// factored once.
 class CellPatches {
 public:
   /// Each of the `groups` lists the first cells of patches that do not overlap. A patch has `extents` cells,
@@ -32,8 +33,8 @@ public:
   CellPatches(const StencilMatrix &matrix, const Layout &layout, const Index &extents,
               const std::vector<std::vector<Index>> &groups);
 
-  /// For the patches of a group: x += A_i⁻¹ r. With `update` also r -= A A_i⁻¹ r, for which the patches must
-  /// be two cells apart. Reads and writes ghosts like owned values.
+  /// Computes x += A_i⁻¹ r for the patches of a group. With `update` it also computes r -= A A_i⁻¹ r, for
+  /// which the patches must be two cells apart. Reads and writes ghosts like owned values.
   void relax(std::size_t group, bool update, Field &r, Field &x) const;
 
 private:
@@ -48,7 +49,7 @@ private:
   Interner types_;
   std::vector<std::unique_ptr<PatchInverse>> inverses_; ///< by type; null for a rare one
 
-  Interner factor_sets_; ///< the types of the lanes
+  Interner factor_sets_; ///< numbers the combinations of patch types in the lanes
   Pool<float> lower_factors_;
   Pool<double> inverse_pivots_;
   std::vector<std::vector<PatchBatch>> batches_;
