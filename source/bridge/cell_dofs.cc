@@ -61,7 +61,7 @@ CellDofs<dim>::CellDofs(const Mesh &mesh)
   move_vertices();
 }
 
-/// In lattice coordinates, where a cell is a unit cube.
+/// Builds the triangulation in lattice coordinates, where a cell is a unit cube.
 template <int dim>
 void CellDofs<dim>::build_triangulation() {
   const Index &counts = mesh_.cells().upper;

@@ -74,7 +74,7 @@ struct Elasticity<dim>::State : std::enable_shared_from_this<State> {
         solver(regions, input.solver, grid::choose_method(regions, input.solver), Log()), dofs(mesh),
         source(mesh.layout().make_field()), target(source) {}
 
-  /// The symmetric operator that `apply(state)` takes from `source` to `target`.
+  /// Returns the symmetric operator that `apply(state)` takes from `source` to `target`.
   template <typename Apply>
   dealii::LinearOperator<Vector> wrap(const Apply &apply) {
     const std::shared_ptr<State> self = this->shared_from_this();

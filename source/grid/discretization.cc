@@ -25,7 +25,7 @@ std::string empty_sides(const Body &body) {
   return names.empty() ? "" : (names.size() == 1 ? "side " : "sides ") + boost::algorithm::join(names, ", ");
 }
 
-/// It holds all that depends on the supports but not on the loads.
+/// A CheckedBody holds all that depends on the supports but not on the loads.
 struct CheckedBody : DiscreteBody {
   CheckedBody(const Mesh &mesh, const Case &run_input, Problem supported, double least_penalty)
       : input(run_input), problem(std::move(supported)), body(mesh, problem, least_penalty),

@@ -11,7 +11,7 @@ RegionGeometry AnisotropicRegion::describe(const RegionDescription &description)
   RegionGeometry geometry{dim_, {}, {}, description.rotation, description.rotation_spring};
   geometry.subcells.reserve(std::size_t{1} << dim_);
   geometry.subfaces.reserve(std::size_t{1} * dim_ << dim_);
-  std::array<std::array<int, 4>, 3> numbers{}; // of the subfaces that a lower subcell has made
+  std::array<std::array<int, 4>, 3> numbers{}; // the subfaces that a lower subcell has made
   for (int q = 0; q < 1 << dim_; ++q) {
     const CellKind &cell = description.cells[q];
     if (!cell.is_solid())

@@ -8,13 +8,13 @@
 namespace isochor::grid {
 namespace {
 
-/// The work for a void cell, relative to that for a solid one.
+/// This is the work for a void cell, relative to that for a solid one.
 constexpr double void_weight = 0.02;
 
 /// A rank is to have at least so many blocks along a direction that is cut, or the even cuts stay.
 constexpr int least_blocks = 2;
 
-/// The work in each block, for the cells that this rank owns. Every second row of them is looked at.
+/// Returns the work in each block, for the cells that this rank owns. Every second row of them is looked at.
 LatticeArray<float> weigh_blocks(const Mesh &mesh, const Problem &problem) {
   LatticeArray<float> weights(blocks_of(mesh.owned()));
   for_each_voxel_row(problem, mesh.owned(), [&](const Index &first, const Voxel *values) {

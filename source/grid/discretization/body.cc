@@ -10,7 +10,7 @@
 namespace isochor::grid {
 namespace {
 
-/// The fragments of a body that can move freely and carry no load from the boundary.
+/// These are the fragments of a body that can move freely and carry no load from the boundary.
 struct Islands {
   SupportState support_state;
   std::function<bool(const Index &)> floats; ///< whether an owned solid cell is in one
@@ -64,7 +64,7 @@ Islands find_islands(const Body &body, const Problem &problem) {
           [fragments, floats](const Index &cell) -> bool { return floats[fragments->part(cell)]; }};
 }
 
-/// The material, then the moduli.
+/// The key of a kind holds the material, and then the moduli.
 constexpr std::size_t kind_key_length = 1 + Moduli::size * ids_per_number;
 
 FaceSupport support_of(const BoundaryCondition &condition, int direction, int dim) {

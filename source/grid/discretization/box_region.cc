@@ -8,14 +8,15 @@ namespace {
 template <int rows, int columns = rows>
 using Matrix = Eigen::Matrix<double, rows, columns>;
 
-/// Whether traction component `i` on subface `f` normal to `j` is unknown rather than prescribed.
+/// Returns whether traction component `i` on subface `f` normal to `j` is unknown rather than prescribed.
 bool is_free(const RegionDescription &description, int j, int f, int i) {
   const int below = subcell_below(f, j);
   return description.supports[j][f].holds(i) ||
          (description.cells[below].is_solid() && description.cells[below | 1 << j].is_solid());
 }
 
-/// Column k is the k-th rotation of the region, by subcell. Columns that are not needed are zero.
+/// Returns a matrix whose column k is the k-th rotation of the region, by subcell. Columns that are not
+/// needed are zero.
 template <int subcells>
 Matrix<subcells> rotation_basis(const RegionDescription &description) {
   Matrix<subcells> basis = Matrix<subcells>::Zero();

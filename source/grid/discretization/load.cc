@@ -41,7 +41,7 @@ Point widths_of(const Mesh &mesh, const Index &cell) {
   return {mesh.width(0, cell[0]), mesh.width(1, cell[1]), mesh.dim() == 3 ? mesh.width(2, cell[2]) : 0};
 }
 
-/// For the data of a `condition` on a face.
+/// Returns the quadrature points for the data of a `condition` on a face.
 std::vector<FacePoint> face_quadrature(const Mesh &mesh, const BoundaryFace &face,
                                        const BoundaryCondition &condition) {
   static const GaussRule midpoint(1);
@@ -176,7 +176,7 @@ void Load::set_holders() {
             body_.support(face).holds(i) && first_layer.contains(face.outside()))
           visit(face, i, faces_[f]);
   };
-  std::unordered_map<Id, Point> values; // by place
+  std::unordered_map<Id, Point> values; // keyed by Body::place()
   for (const bool only_normal : {false, true})
     for_each_held([&](const BoundaryFace &face, int i, const FaceData &data) {
       if (!only_normal || i == face.direction())
@@ -231,7 +231,7 @@ double Load::rounding_of_start() const {
   constexpr double terms_in_a_row = 32; // About so many entries of a row of A each add a rounding error.
   const Mesh &mesh = body_.mesh();
   const Tensor &strain = *mean_strain_;
-  double stiffness = 0; // of a cell, for a modulus of 1
+  double stiffness = 0; // the stiffness of a cell, for a modulus of 1
   double volume = 1;
   for (int j = 0; j < mesh.dim(); ++j) {
     stiffness += std::pow(mesh.cells().upper[j] / mesh.length(j), 2);

@@ -24,7 +24,7 @@ template <int dim>
   }
 }
 
-/// The closed form for the vertices from `first` on.
+/// Computes the forces by the closed form for the vertices from `first` on.
 template <int dim>
 [[gnu::always_inline]] inline void closed_forces(const VertexRow &row, int first, const Subfaces<dim> &jumps,
                                                  Subfaces<dim> &forces) {
@@ -55,7 +55,7 @@ template <int n>
       out[r] += matrix[c * n + r] * in[c];
 }
 
-/// force -= v (v · slip)
+/// Computes force -= v (v · slip).
 template <int n>
 [[gnu::always_inline]] inline void subtract_rotation(const double *v, const Vector (&slip)[n],
                                                      Vector (&force)[n]) {
@@ -103,7 +103,7 @@ template <int dim, typename Put>
     for (int e = 0; e < Shape::shears; ++e)
       force[e] = record[Shape::shear_weights + plane * Shape::shears + e] * slip[e];
     const double *v = record + Shape::rotation_vectors + plane * Shape::shears;
-    subtract_rotation(v, slip, force); // zero if there is no rotation
+    subtract_rotation(v, slip, force); // v is zero if there is no rotation.
     for (int k = 1; __builtin_expect(k < record[Shape::rotation_counts + plane], 0) != 0; ++k)
       subtract_rotation(v + k * Shape::planes * Shape::shears, slip, force);
 #pragma GCC unroll 8
@@ -130,15 +130,16 @@ template <typename Visitor>
     }
 }
 
-/// Whether the closed form is right for a region. It is so for the uniform ones too, which have faster ways.
+/// Returns whether the closed form is right for a region. It is so for the uniform ones too, which have
+/// faster ways.
 bool suits_closed_form(const VertexRow &row, std::int64_t id) {
   return row.records[id] == nullptr || row.parity_forms[id] != nullptr;
 }
 
-/// What the regions of one vector of vertices call for.
+/// This is what the regions of one vector of vertices call for.
 struct Needs {
   bool closed_form = false;
-  bool records = false; ///< beside the closed form
+  bool records = false; ///< whether some region does not suit the closed form
 };
 
 [[gnu::always_inline]] inline Needs needs_of(const VertexRow &row, int first) {
@@ -150,8 +151,9 @@ struct Needs {
   return needs;
 }
 
-/// The forces of one vector of vertices with any regions. All lanes first get those of the closed form, or of
-/// the first lane's record. The lanes for which that is wrong are then overwritten, one region at a time.
+/// Computes the forces of one vector of vertices with any regions. All lanes first get those of the closed
+/// form, or of the first lane's record. The lanes for which that is wrong are then overwritten, one region at
+/// a time.
 template <int dim>
 [[gnu::always_inline]] inline void mixed_forces(const VertexRow &row, int first, const Needs &needs,
                                                 const Subfaces<dim> &jumps, Subfaces<dim> &forces) {
@@ -211,7 +213,7 @@ template <int dim, bool at_end, typename Shares>
   }
 }
 
-/// The ways to apply one vector of vertices. The first two are for vectors inside the row.
+/// These are the ways to apply one vector of vertices. The first two are for vectors inside the row.
 enum class Way { one_record, closed_form, general };
 
 template <int dim, Way way>
@@ -235,7 +237,7 @@ template <int dim, Way way>
   add_net_forces<dim, way == Way::general>(row, first, find_shares, carried);
 }
 
-/// One vector of vertices whose one region has a ParityForm.
+/// Applies one vector of vertices whose one region has a ParityForm.
 template <int dim, bool at_end>
 [[gnu::always_inline]] inline void apply_by_parity(const VertexRow &row, int first,
                                                    Vector (&carried)[RegionShape<dim>::subfaces][dim]) {

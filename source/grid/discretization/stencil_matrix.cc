@@ -7,7 +7,8 @@ namespace {
 
 constexpr int stencil_tag = 7102;
 
-/// The rows of `box`: for each node the number of its stencil in the message, then the distinct stencils.
+/// Packs the rows of `box` into a message: for each node the number of its stencil in the message, then the
+/// distinct stencils.
 std::vector<double> pack_rows(const StencilMatrix &matrix, const Box &box) {
   std::vector<double> message(box.size());
   Interner distinct(1);

@@ -7,8 +7,8 @@
 namespace isochor::grid {
 namespace {
 
-/// The squared norms of one exact field and of its difference from a piecewise constant, summed over rows of
-/// segments along x. A segment is a cell, or with `parts` = 2 a subcell.
+/// This class integrates the squared norms of one exact field and of its difference from a piecewise
+/// constant, over rows of segments along x. A segment is a cell, or with `parts` = 2 a subcell.
 class ErrorIntegral {
 public:
   ErrorIntegral(const Body &body, const ExactSolution &exact, ExactField field, int parts, int components)
@@ -25,7 +25,7 @@ public:
 
   bool is_known() const { return static_cast<bool>(evaluate_); }
 
-  /// The discrete value in the current row; `segment` counts from the lower side of the box.
+  /// Returns the discrete value in the current row; `segment` counts from the lower side of the box.
   double &at(int segment, int component) {
     return discrete_[component * segments_ + (segment - parts_ * mesh_.owned().lower[0])];
   }

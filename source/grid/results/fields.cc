@@ -5,7 +5,7 @@
 namespace isochor::grid {
 namespace {
 
-/// The cells of the tile: those of the mesh, or with `parts` = 2 its subcells.
+/// A Sampler visits the cells of the tile: those of the mesh, or with `parts` = 2 its subcells.
 class Sampler {
 public:
   Sampler(const Solution &solution, int parts)
@@ -76,7 +76,7 @@ public:
   }
 
 private:
-  /// What a cell extrapolates from.
+  /// This is what a cell extrapolates from.
   struct Motion {
     bool is_solid = false;
     Point centre{};
@@ -89,8 +89,8 @@ private:
     std::vector<Motion> cells;
   };
 
-  /// Those of the row of cells at `first`, from the ghost cell before it. Two rows of vertices share them, so
-  /// they are kept.
+  /// Returns the Motion of each cell in the row at `first`, from the ghost cell before it. Two rows of
+  /// vertices share them, so they are kept.
   const Motion *motions(const Index &first) {
     MotionRow &row = motions_[(first[1] & 1) + 2 * (first[2] & 1)];
     if (!row.cells.empty() && row.first == first)
@@ -142,7 +142,7 @@ std::array<double, 6> flatten(const Tensor &value) {
   return entries;
 }
 
-/// The values on the cells, with zeros for void.
+/// Returns the values on the cells, with zeros for void.
 FieldArray make_array(OutputField field, const std::shared_ptr<Sampler> &sampler) {
   FieldArray array{field_kind(field).name(), 1, field_kind(field).shape == ValueKind::label, {}};
   with_formula(field, [&](const auto &formula) {

@@ -5,14 +5,14 @@
 namespace isochor::grid {
 namespace {
 
-/// The cell at `x` moved by a rounding error; bit j of `corner` moves it down in direction j.
+/// Returns the cell at `x` moved by a rounding error; bit j of `corner` moves it down in direction j.
 Index touching_cell(const Mesh &mesh, Point x, int corner) {
   for (int j = 0; j < mesh.dim(); ++j)
     x[j] += ((corner >> j & 1) != 0 ? -1e-12 : 1e-12) * mesh.length(j);
   return mesh.cell_at(x);
 }
 
-/// What interpolate() asks about the cells.
+/// This is what interpolate() asks about the cells.
 struct LatticeView {
   const Body &body;
   const Mesh &mesh = body.mesh();

@@ -3,7 +3,7 @@
 namespace isochor::grid {
 namespace {
 
-/// For each region, whether different solid materials meet in it.
+/// Returns for each region whether different solid materials meet in it.
 std::vector<bool> regions_with_bonds(const RegionTable &regions, const Problem &problem) {
   std::vector<bool> has_bonds(regions.size());
   if (std::count_if(problem.materials.begin(), problem.materials.end(), std::not_fn(&Material::is_void)) < 2)

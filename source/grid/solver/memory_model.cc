@@ -15,11 +15,12 @@
 namespace isochor::grid {
 namespace {
 
-/// How many different windows of `size` regions per direction start at every `stride`-th vertex. Collective.
+/// Returns how many different windows of `size` regions per direction start at every `stride`-th vertex.
+/// Collective.
 double count_windows(const RegionTable &regions, int size, int stride) {
   const Mesh &mesh = regions.mesh();
   if (mesh.comm().max(static_cast<double>(regions.size())) <= 2 * std::pow(3, mesh.dim()))
-    return 0; // hardly more than the sides, edges and corners of a uniform box
+    return 0; // There are hardly more regions than the sides, edges and corners of a uniform box.
   Box box = mesh.vertices_of(mesh.owned());
   const LatticeArray<Id> *ids = &regions.ids();
   LatticeArray<Id> windows;
@@ -45,21 +46,21 @@ double count_windows(const RegionTable &regions, int size, int stride) {
   return mesh.comm().sum(static_cast<double>(distinct));
 }
 
-/// The factors of the distinct patches, in single precision.
+/// Returns the bytes of the factors of the distinct patches, in single precision.
 double patch_bytes(const RegionTable &regions, int extent, int stride) {
   const int dim = regions.mesh().dim();
   const double unknowns = dim * std::pow(extent, dim);
   return count_windows(regions, extent + 1, stride) * unknowns * (4 * dim * std::pow(extent, dim - 1) + 16);
 }
 
-/// The regions and the fine stencils, for which the ghost layers count too.
+/// Returns the bytes of the regions and the fine stencils, for which the ghost layers count too.
 double record_bytes(const RegionTable &regions) {
   const int dim = regions.mesh().dim();
   return regions.mesh().comm().sum(static_cast<double>(regions.size() * (8 * record_size(dim) + 100))) +
          1.1 * count_windows(regions, 2, 1) * (dim == 2 ? 330 : 2000);
 }
 
-/// The stencils and patch factors of all levels below the fine one.
+/// Returns the bytes of the stencils and patch factors of all levels below the fine one.
 double coarse_bytes(const RegionTable &regions, const std::vector<Point> &shapes) {
   const int dim = regions.mesh().dim();
   double per_cell = dim == 2 ? 350 : 2500;
@@ -75,7 +76,7 @@ double common_bytes(const RegionTable &regions, const SolverSettings &settings) 
   return uniform_memory(mesh.dim(), mesh.cells().upper, mesh.comm().size(), settings) + record_bytes(regions);
 }
 
-/// The settings, and the bytes of the patches and of the coarse levels.
+/// Returns the settings, and the bytes of the patches and of the coarse levels.
 std::pair<MultilevelSize, double> fit(const RegionTable &regions, const MultilevelAllowance &allowance) {
   const Mesh &mesh = regions.mesh();
   const double allowed =
@@ -96,10 +97,10 @@ std::pair<MultilevelSize, double> fit(const RegionTable &regions, const Multilev
   return {size, patches + coarse};
 }
 
-/// The kind, the region and the place of a cell, which void has too.
+/// These bytes hold the kind, the region and the place of a cell, which void has too.
 constexpr double bytes_per_cell = 13;
 
-/// What `pieces` adds for a cell that is not void.
+/// The method `pieces` adds this many bytes for a cell that is not void.
 constexpr double per_solid_cell = 500;
 
 double piece_bytes(const RegionTable &regions) {
@@ -129,7 +130,8 @@ double uniform_memory(int dim, const Index &cells, int ranks, const SolverSettin
   if (settings.operator_kind == OperatorKind::assembled)
     bytes += unknowns * (16 * row_length + 250);
   switch (settings.preconditioner) {
-  case PreconditionerKind::automatic: // The least that any body takes, since the method is not yet known.
+  // This is the least that any body takes, since the method is not yet known.
+  case PreconditionerKind::automatic:
   case PreconditionerKind::pieces:
     return ranks * process_bytes + bytes_per_cell * count;
   case PreconditionerKind::fft: // It has five fields and no coarse ones, and transforms in single precision.
@@ -161,14 +163,14 @@ double least_memory(int dim, const Index &cells, int ranks, SolverSettings setti
 
 namespace {
 
-/// The operator on fields, with the table of its regions.
+/// Returns the bytes of the operator on fields, with the table of its regions.
 double operator_bytes(const RegionTable &regions) {
   constexpr double per_region = 120;
   return regions.mesh().comm().sum(MatrixFreeOperator::bytes(regions) +
                                    per_region * static_cast<double>(regions.size()));
 }
 
-/// For a body whose preconditioner is built from `regions` themselves.
+/// Returns the memory of the method for a body whose preconditioner is built from `regions` themselves.
 double method_memory(const RegionTable &regions, const SolverSettings &settings) {
   if (settings.preconditioner == PreconditionerKind::fft)
     return uniform_memory(regions.mesh().dim(), regions.mesh().cells().upper, regions.mesh().comm().size(),

@@ -12,22 +12,22 @@
 namespace isochor::grid {
 namespace {
 
-/// How the material changes from cell to cell, over all ranks.
+/// This describes how the material changes from cell to cell, over all ranks.
 struct Texture {
-  /// The ways in which the cells at an inner vertex are like the first or unlike it. Blocks, layers and holes
-  /// along the axes have few.
+  /// This counts the ways in which the cells at an inner vertex are like the first or unlike it. Blocks,
+  /// layers and holes along the axes have few.
   std::size_t corner_kinds = 0;
-  double interface_share = 0; ///< of the vertices
-  double speckled_share = 0;  ///< of the cells, those that are unlike all their next neighbours
+  double interface_share = 0; ///< the share of the vertices that lie on an interface
+  double speckled_share = 0;  ///< the share of cells that are unlike all their next neighbours
 };
 
-/// Collective.
+/// Measures the texture of the whole body. Collective.
 Texture measure_texture(const RegionTable &regions) {
   const Mesh &mesh = regions.mesh();
   const Body &body = regions.body();
   const int dim = mesh.dim();
-  // Per region, the cells that have another material than the first, and whether its moduli differ from
-  // those of all its next neighbours.
+  // The mark of a region tells the cells that have another material than the first, and whether its moduli
+  // differ from those of all its next neighbours.
   constexpr unsigned unknown = ~0U;
   constexpr unsigned speckled = 1U << 8U;
   std::vector<unsigned> marks(regions.size(), unknown);
@@ -61,7 +61,7 @@ Texture measure_texture(const RegionTable &regions) {
 
 using Kind = PreconditionerKind;
 
-/// The bounds of the words in those tables.
+/// These are the bounds that define the words in the tables of doc/solvers.md.
 struct Bounds {
   double even_contrast = 200;
   double even_solid_share = 0.75;
@@ -84,7 +84,7 @@ struct Bounds {
 
 constexpr Bounds bounds;
 
-/// Why the method `kind` cannot solve on this body; empty if it can.
+/// Returns why the method `kind` cannot solve on this body, or an empty text if it can.
 std::string objection(const RegionTable &regions, Kind kind) {
   const Mesh &mesh = regions.mesh();
   if (kind == Kind::pieces)

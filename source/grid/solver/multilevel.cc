@@ -8,7 +8,7 @@
 namespace isochor::grid {
 namespace {
 
-/// The tuned numbers of the cycle; doc/multilevel.md explains the method.
+/// These are the tuned numbers of the cycle; doc/multilevel.md explains the method.
 struct MultilevelParameters {
   /// Below this λ/μ, in 2D and in 3D, the checkerboard spaces save no iterations.
   std::array<double, 2> checkerboard_lame_ratio{800, 1500};
@@ -24,14 +24,14 @@ struct MultilevelParameters {
 
 constexpr MultilevelParameters cycle_tuning;
 
-/// The corrections of one matrix.
+/// These are the corrections of one matrix.
 struct Spaces {
   Corrections splines;
   Corrections checkerboards;
 };
 
-/// The factor with which the sum of the corrections of a `plan` converges. Each of its chains adds at most 1
-/// to the eigenvalues.
+/// Returns the factor with which the sum of the corrections of a `plan` converges. Each of its chains adds at
+/// most 1 to the eigenvalues.
 double relaxation(const LevelPlan &plan) {
   return std::min(1.0, cycle_tuning.largest_relaxed_eigenvalue / plan.ends());
 }

@@ -7,7 +7,7 @@
 namespace isochor::grid {
 namespace {
 
-/// The tuned numbers of the softening; doc/multilevel.md explains the method.
+/// These are the tuned numbers of the softening; doc/multilevel.md explains the method.
 struct SofteningParameters {
   /// Without softening, the condition number is about a fifth of a jump in μ, and a tenth of the ratio of λ
   /// to whatever resists swelling next to it. Softening pays from these two ratios on.
@@ -30,27 +30,28 @@ struct SofteningParameters {
   /// The softened material keeps a mild contrast, which costs the coarse correction little and saves rounds.
   /// Its μ is at most this times the softest.
   double kept_contrast = 10;
-  /// Its λ is at most the larger of the first of these times μ, and the second times the modulus of the
-  /// pores.
+  /// The softened λ is at most the larger of the first of these times μ, and the second times the modulus of
+  /// the pores.
   double kept_lame_ratio = 30;
   double kept_bulk_contrast = 3;
 
   /// The softened correction is too large by some factor, its excess, and one round of smoothing takes off
   /// this much.
   double excess_per_round = 32.5;
-  /// Beyond this excess in 3D, the checkerboard pressures that only the pores relieve need so many more.
+  /// Beyond this excess in 3D, the checkerboard pressures that only the pores relax need this many more
+  /// rounds.
   double checkerboard_excess = 1e6;
   int checkerboard_rounds = 2;
 };
 
 constexpr SofteningParameters tuned;
 
-/// The modulus of uniaxial strain; zero for void.
+/// Returns the modulus of uniaxial strain, which is zero for void.
 double bulk_stiffness(const Lame &lame) {
   return lame.lambda + 2 * lame.mu;
 }
 
-/// The harmful jumps across the faces of the whole body.
+/// These are the harmful jumps across the faces of the whole body.
 struct Jumps {
   /// Shear moduli below `floor` do not count.
   Jumps(const Body &body, double floor) {
@@ -93,8 +94,8 @@ struct Jumps {
   double largest_lame_ratio = 0;
 };
 
-/// Whether the cells stiffer than `mu` are most of the body and all but a few are joined. The softer ones are
-/// then mere pores, and nothing floats in them.
+/// Returns whether the cells stiffer than `mu` are most of the body and all but a few are joined. The softer
+/// ones are then mere pores, and nothing floats in them.
 bool is_frame(const Body &body, double mu) {
   const Fragments fragments(body.mesh(),
                             [&](const Index &cell) { return body.at(cell).law.lame().mu >= mu; });

@@ -6,7 +6,7 @@
 namespace isochor::grid {
 namespace {
 
-/// The tuned numbers of the search. Sizes are counted in octaves, which are logarithms to base 2.
+/// These are the tuned numbers of the search. Sizes are counted in octaves, which are logarithms to base 2.
 struct ShapeParameters {
   /// Graded widths are rounded to this step, or to a multiple of it if they span more than so many octaves.
   double width_step = 0.5;
@@ -23,7 +23,8 @@ struct ShapeParameters {
 
 constexpr ShapeParameters shape_tuning;
 
-/// Per shape, given by the logarithms to base 2 of its widths over the first, the number of cells.
+/// This counts the cells of each shape, which is given by the logarithms to base 2 of its widths over the
+/// first.
 using Census = std::map<Point, double>;
 
 Census count_shapes(const Mesh &mesh) {
@@ -59,7 +60,7 @@ Census count_shapes(const Mesh &mesh) {
   return relative;
 }
 
-/// The largest change of any aspect ratio, in octaves.
+/// Returns the largest change of any aspect ratio, in octaves.
 double distance(const Point &a, const Point &b) {
   const auto [least, most] = std::minmax({a[0] - b[0], a[1] - b[1], a[2] - b[2]});
   return most - least;

@@ -7,10 +7,10 @@
 namespace isochor::grid {
 namespace {
 
-/// Adds a slice of a block of one fine stencil, across the direction of the step, to a slice of the coarse
-/// one.
+/// A Term adds a slice of a block of one fine stencil, across the direction of the step, to a slice of the
+/// coarse one.
 struct Term {
-  int fine_node; ///< from the first that the coarse node uses
+  int fine_node; ///< counted from the first fine node that the coarse node uses
   int from;      ///< position in the fine stencil
   int to;        ///< position in the coarse stencil
   double weight;
@@ -21,10 +21,10 @@ struct Term {
   }
 };
 
-/// All that one coarse node along the line is made of, per block.
+/// This is all that one coarse node along the line is made of, per block.
 using Recipe = std::vector<std::vector<Term>>;
 
-/// The product with the prolongation along one direction.
+/// A Step computes the product with the prolongation along one direction.
 class Step {
 public:
   /// Only the first step finds the components where the fine level has them.
@@ -55,7 +55,7 @@ private:
   const TensorTransfer &transfer_;
   int j_;
   int n_;
-  std::vector<StencilBlock> blocks_; ///< of the fine stencils
+  std::vector<StencilBlock> blocks_; ///< the blocks of the fine stencils
   StencilShape shape_;
 };
 
@@ -75,7 +75,7 @@ Box Step::coarse_offsets(const LineTransfer &row, const LineTransfer &column, Bo
   return offsets;
 }
 
-/// The fine nodes under the functions of a coarse node.
+/// Returns the fine nodes under the functions of a coarse node.
 std::pair<int, int> Step::support(int node) const {
   Box hull;
   for (int c = 0; c < n_; ++c)

@@ -33,7 +33,7 @@ void Symbol::describe_line(int i, int j, int line, SymbolLines &lines) const {
   const auto place = [&](int component) { return component == last ? 2 : component; };
   const auto differences = [](int pattern) { return std::bitset<3>(pattern).count(); };
 
-  std::array<std::array<double, 4>, 2> even{}; // by c² and by s²
+  std::array<std::array<double, 4>, 2> even{}; // the coefficients of cos² and of sin²
   std::array<double, 2> mixed{};
   for (int parities = 0; parities < subcells; ++parities)
     for (int a = 0; a < dim_; ++a)

@@ -4,7 +4,7 @@
 
 namespace isochor::grid {
 
-/// A vector on SolidCells.
+/// This is a vector on SolidCells.
 struct SolidVector {
   AlignedVector<double> values;
   Eigen::Index owned = 0;
@@ -15,7 +15,7 @@ struct SolidVector {
   void sadd(double factor, const SolidVector &other) { view() = factor * view() + other.view(); }
 };
 
-/// Its forces are divided by SolidOperator::unit().
+/// The forces of this system are divided by SolidOperator::unit().
 class PieceSolver::System : public GridSystemOn<SolidVector> {
 public:
   System(const PieceSolver &solver, const Load &load)
@@ -68,7 +68,7 @@ private:
     });
   }
 
-  /// The solution also gets its boundary values.
+  /// Returns a vector with current ghosts. The solution also gets its boundary values.
   const AlignedVector<double> &with_ghosts(CgVector which) {
     AlignedVector<double> &values = at(which).values;
     cells_.update_ghosts(values);

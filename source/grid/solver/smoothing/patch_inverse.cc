@@ -7,7 +7,7 @@
 namespace isochor::grid {
 namespace {
 
-/// For each unknown, its image under the reflection of direction `j`.
+/// Returns for each unknown its image under the reflection of direction `j`.
 std::vector<int> mirror_images(const PatchShape &shape, int j, int components) {
   const Box &hull = shape.hull();
   std::vector<int> by_position(shape.unknowns().size());
