@@ -42,7 +42,7 @@ ExitStatus execute(const CommandLine &command, const Communicator &comm) {
   return run_study(command, comm, std::cout, std::cerr) ? success : not_converged;
 }
 
-/// Ends on an error that all ranks have.
+/// Reports an error that all ranks have, and returns `status`.
 ExitStatus fail_together(const char *message, ExitStatus status, const Communicator &comm) {
   if (comm.is_root())
     std::cerr << "Error: " << message << '\n';
@@ -50,7 +50,7 @@ ExitStatus fail_together(const char *message, ExitStatus status, const Communica
   return status;
 }
 
-/// Ends on an error that the other ranks may know nothing of.
+/// Reports an error that the other ranks may know nothing of, and aborts them.
 ExitStatus fail_alone(const char *message, const Communicator &comm) {
   std::cerr << "Error: " << message << '\n';
   if (comm.size() > 1)

@@ -9,16 +9,17 @@
 namespace isochor {
 namespace {
 
-/// The asymmetry_of() an effective stiffness beyond which the run warns.
+/// The run warns if the asymmetry_of() an effective stiffness exceeds this.
 constexpr double largest_asymmetry = 0.05;
 
-/// A strain costs nothing if its effective stiffness is below this.
+/// Returns the effective stiffness below which a strain costs nothing.
 double negligible_stiffness(const Run &run) {
   constexpr double share_of_softest = 1e-7;
   return share_of_softest * run.body().materials().smallest_mu;
 }
 
-/// The products in energy of periodic solutions are known long before their fields.
+/// Returns whether the solves may stop early. The products in energy of periodic solutions are known long
+/// before their fields.
 bool can_stop_early(const Run &run) {
   return run.input().homogenization == Homogenization::periodic &&
          run.input().solver.criterion == StoppingCriterion::automatic &&
@@ -107,7 +108,7 @@ VoigtVector given_strain(const Case &input) {
   return strain;
 }
 
-/// Finds the free components of a mean strain.
+/// This class finds the free components of a mean strain.
 ///
 /// The mean stresses are linear in the strain. So one solve for each free component gives a stiffness, which
 /// turns what a solve misses of the stresses in those components into a correction. The first correction
@@ -186,7 +187,7 @@ public:
   }
 
 private:
-  /// The mean stress that counts as zero beside the mean stresses `all`.
+  /// Returns the mean stress that counts as zero beside the mean stresses `all`.
   double allowed_stress(const VoigtVector &all) const {
     const bool has_tolerance =
         input_.solver.criterion == StoppingCriterion::automatic && input_.solver.tolerance;
@@ -198,7 +199,7 @@ private:
            std::max(largest_entry(all), run_.body().materials().smallest_mu * strain);
   }
 
-  /// By how much the mean stresses `all` exceed those that are asked for.
+  /// Returns by how much the mean stresses `all` exceed those that are asked for.
   VoigtVector excess(VoigtVector all) const {
     for (std::size_t n = 0; n < input_.stress.size(); ++n)
       all[n] -= input_.stress[n];
@@ -212,7 +213,7 @@ private:
     return stresses;
   }
 
-  /// What a correction would take off `stresses`.
+  /// Returns what a correction would take off `stresses`.
   VoigtVector removable_part(const VoigtVector &stresses) const {
     const VoigtVector step = relaxing_strains(stiffness_, stresses, negligible_stiffness(run_));
     VoigtVector part;
@@ -221,7 +222,7 @@ private:
     return part;
   }
 
-  /// Solves with the penalty.
+  /// Solves a load case with the penalty, and returns its mean stress.
   VoigtVector mean_stress(const LoadCase &load_case, const SubcellPressures &multipliers = {},
                           const std::optional<SolveScales> &resumed = {}) {
     run_.log().info("Load case " + load_case.name);
@@ -229,7 +230,7 @@ private:
     return voigt_stress(run_.mean_stress(load_case.problem), load_case.problem.dim);
   }
 
-  /// Returns the excess of the stresses under the given strain, if that comes with it.
+  /// Finds the stiffness. Returns the excess of the stresses under the given strain, if that is found too.
   std::optional<VoigtVector> find_stiffness() {
     const std::vector<LoadCase> units = unit_strains(input_.problem, input_.homogenization);
     std::vector<LoadCase> cases;
@@ -263,9 +264,9 @@ private:
   const Case &input_;
   std::vector<int> unknown_;
   VoigtVector strain_;
-  VoigtMatrix stiffness_;         ///< among the unknown components
-  std::optional<double> penalty_; ///< with which that was found
-  double first_stress_ = 0;       ///< the largest that a correction has started from
+  VoigtMatrix stiffness_;         ///< the stiffness among the unknown components
+  std::optional<double> penalty_; ///< the penalty with which `stiffness_` was found
+  double first_stress_ = 0;       ///< the largest stress that a correction has started from
 };
 
 class EffectiveProperties : public Analysis {
@@ -298,7 +299,7 @@ void EffectiveProperties::solve(Run &run) const {
   const std::vector<LoadCase> cases = unit_strains(input.problem, input.homogenization);
   run.build_body(cases.front().problem);
 
-  // These come first, so that the results of the last load case are those of a unit strain.
+  // The inner causes come first, so that the results of the last load case are those of a unit strain.
   std::vector<std::pair<InnerCause, Tensor>> stresses;
   for (const auto &[cause, load_case] : inner_causes(input.problem, input.homogenization)) {
     run.solve(load_case);

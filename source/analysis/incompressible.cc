@@ -11,7 +11,7 @@ namespace {
 
 struct PassLimits {
   int most_passes = 60;
-  std::size_t mixed_passes = 5; ///< that Anderson's method remembers
+  std::size_t mixed_passes = 5; ///< the passes that Anderson's method remembers
 
   /// If two passes leave the same change of volume to within this fraction, no pressure can remove it.
   double stagnation = 1e-3;
@@ -41,7 +41,7 @@ struct PassLimits {
 
 using Vector = Eigen::VectorXd;
 
-/// Finds the fixed point of a linear map from its last few values, as GMRES would.
+/// This class finds the fixed point of a linear map from its last few values, as GMRES would.
 class AndersonMixing {
 public:
   explicit AndersonMixing(const Communicator &comm) : comm_(comm) {}
@@ -56,7 +56,7 @@ public:
     defects_.push_back(std::move(defect));
   }
 
-  /// The combination of the values whose defect is least.
+  /// Returns the combination of the values whose defect is least.
   SubcellPressures next_argument() const {
     constexpr double regularization = 1e-10;
     const auto count = static_cast<Eigen::Index>(values_.size()) - 1;
@@ -82,8 +82,8 @@ private:
   std::deque<Vector> defects_;
 };
 
-/// The part of a pressure that settles quickly. In three dimensions, one that alternates from subcell to
-/// subcell can change so little volume that it is all but undetermined. It cancels in the mean of a cell.
+/// Returns the part of a pressure that settles quickly. In three dimensions, one that alternates from subcell
+/// to subcell can change so little volume that it is all but undetermined. It cancels in the mean of a cell.
 Vector settling_part(const Vector &subcells, int dim) {
   constexpr Eigen::Index corners = 8;
   if (dim == 2)
@@ -97,7 +97,7 @@ double root_mean_square(const Vector &values, const Communicator &comm) {
   return std::sqrt(comm.sum(values.squaredNorm()) / comm.sum(static_cast<double>(values.size())));
 }
 
-/// The ratio, where nothing counts as no error.
+/// Returns error / size, or zero if there is no error, even where the size is zero.
 double relative(double error, double size) {
   return error == 0 ? 0 : error / size;
 }
@@ -119,7 +119,7 @@ SolverReport solve_incompressible(const Run &run, const Pass &pass) {
   Vector last_means;
   std::optional<SolveScales> resumed;
   int iterations = 0;
-  int first_number = 1; // of the passes with the present penalty
+  int first_number = 1; // the first pass with the present penalty
   double first_swelling = 0;
   for (int number = 1;; ++number) {
     const MaterialRange range = run.body().materials();

@@ -10,7 +10,7 @@ namespace {
 constexpr double least_singular_growth = 0.04;
 constexpr double least_singular_ratio = 0.8;
 
-/// The levels that p4est has in two and in three dimensions. Each step may add one.
+/// p4est has this many levels in two and in three dimensions. Each step may add one.
 constexpr std::array<std::size_t, 2> most_refinements{28, 17};
 
 void warn_of_singularities(Run &run, const std::vector<std::vector<Peak>> &peaks) {

@@ -29,8 +29,8 @@ std::string coarse_mesh_warning(const Case &input, double error) {
 } // namespace
 
 bool is_energy_of_noise(const Run &run, const Problem &problem, double energy) {
-  // The strains that the tolerance leaves in soft material, and rounding in stiff, relative to that of a
-  // deformation by the size of the displacement.
+  // These are the strains that the tolerance leaves in soft material, and rounding in stiff, relative to that
+  // of a deformation by the size of the displacement.
   constexpr double soft_strain = 3e-5;
   constexpr double stiff_strain = 1e-7;
   const MaterialRange &range = run.body().materials();

@@ -14,10 +14,10 @@ using Eigen::VectorXd;
 constexpr double load_tolerance = 1e-5;
 constexpr int most_corrections = 3;
 
-/// Likewise for the loads of a free body, as in FreeMotions.
+/// The loads of a free body may be out of balance by this fraction, as in FreeMotions.
 constexpr double allowed_plate_imbalance = 1e-3;
 
-/// A component of the motion of a plate: 0 to 2 for the translations, and 3 to 5 for the rotations.
+/// This is a component of the motion of a plate: 0 to 2 for the translations, and 3 to 5 for the rotations.
 struct Freedom {
   int condition = 0;
   int component = 0;
@@ -27,7 +27,7 @@ double component_of(const Point &linear, const Point &angular, int component) {
   return component < 3 ? linear[component] : angular[component - 3];
 }
 
-/// The same supports with no load at all.
+/// Returns a problem with the same supports and no load at all.
 Problem unloaded(Problem problem) {
   problem = without_inner_loads(std::move(problem));
   problem.body_force = {};
@@ -45,8 +45,9 @@ Problem unloaded(Problem problem) {
   return problem;
 }
 
-/// The rigid motions of the whole body that neither its other supports nor the prescribed components of its
-/// plates stop. Each face counts with points around its centre, so that a single one holds rotations too.
+/// Returns the rigid motions of the whole body that neither its other supports nor the prescribed components
+/// of its plates stop. Each face counts with points around its centre, so that a single one holds rotations
+/// too.
 std::vector<RigidMotion> loose_motions(const Problem &problem, const DiscreteBody &body) {
   std::vector<RigidMotion> motions = rigid_motions(problem);
   for (int c = 0; c < static_cast<int>(problem.boundary_conditions.size()); ++c) {
@@ -81,7 +82,7 @@ std::vector<RigidMotion> loose_motions(const Problem &problem, const DiscreteBod
 
 class Plates {
 public:
-  /// It also finds what the stiffness of Output/Stiffness needs.
+  /// Lists the free components, and the prescribed ones that Output/Stiffness needs too.
   Plates(Run &run, Problem problem)
       : run_(run), problem_(std::move(problem)), diameter_(box_diameter(problem_)) {
     const std::optional<int> &shown = run.input().output.stiffness;
@@ -119,7 +120,7 @@ public:
     return moved;
   }
 
-  /// The free components of the other plates give way.
+  /// Returns the stiffness of one plate while the free components of the other plates are left to move.
   VoigtMatrix stiffness_of(int condition) const {
     std::vector<Eigen::Index> own;
     std::vector<Eigen::Index> others;
@@ -169,7 +170,7 @@ private:
     return values;
   }
 
-  /// Orthonormal columns in the free components.
+  /// Returns the loose motions of the body as orthonormal columns in the free components.
   MatrixXd find_loose_motions() const {
     check_plates(problem_, run_.body());
     const std::vector<RigidMotion> motions =
@@ -198,7 +199,7 @@ private:
     stiffness_ = (columns + columns.transpose()) / 2;
   }
 
-  /// What the free components lack in the last solve, and the size of all loads on the plates.
+  /// Returns what the free components lack in the last solve, and the size of all loads on the plates.
   std::pair<VectorXd, double> missing_loads(const Problem &moved, const MatrixXd &loose) {
     const std::vector<BoundaryResult> boundaries = run_.boundaries(moved);
     std::vector<BoundaryResult> wanted(boundaries.size());
@@ -222,7 +223,7 @@ private:
     return {missing - excess, std::max(size, share_of_first * *first_size_)};
   }
 
-  /// The solution that has no part of the `loose` motions.
+  /// Returns the solution that has no part of the `loose` motions.
   VectorXd solve_free(const MatrixXd &stiffness, const MatrixXd &loose, const VectorXd &loads) const {
     constexpr double rounding = 1e-13;
     const Eigen::LDLT<MatrixXd> factors(stiffness + stiffness.trace() * loose * loose.transpose());

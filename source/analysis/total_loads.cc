@@ -5,7 +5,8 @@
 namespace isochor {
 namespace {
 
-/// The traction of these totals is a rigid motion of the faces, in the components that are free.
+/// Returns the traction that gives the Force and Moment of `condition`. It has the form of a rigid motion of
+/// the faces, in the components that are free.
 RigidMotion even_traction(const BoundaryCondition &condition, const std::vector<SurfacePoint> &points,
                           int dim, const Communicator &comm) {
   double area = 0;

@@ -13,13 +13,14 @@ namespace {
 
 namespace fs = std::filesystem;
 
-/// What differs between the two versions of control groups.
+/// This is what differs between the two versions of control groups.
 struct Version {
   const char *file_system;
   const char *limit_file;
 
-  /// The entries of memory.stat for what the group and those below it hold, and the kernel cannot reclaim. In
-  /// version 1 only those with "total" count the groups below, and SLURM puts a job's processes there.
+  /// These are the entries of memory.stat for what the group and those below it hold, and the kernel cannot
+  /// reclaim. In version 1 only those with "total" count the groups below, and SLURM puts a job's processes
+  /// there.
   const char *anonymous;
   const char *shared;
 };
@@ -31,7 +32,7 @@ bool lists_memory(const std::string &words) {
   return (',' + words + ',').find(",memory,") != std::string::npos;
 }
 
-/// A path of mountinfo, where the kernel writes a space or a backslash as "\" and three octal digits.
+/// Decodes a path of mountinfo, where the kernel writes a space or a backslash as "\" and three octal digits.
 std::string unescaped(std::string path) {
   constexpr int octal = 8;
   for (std::size_t at = path.find('\\'); at != std::string::npos && at + 3 < path.size();
@@ -50,7 +51,8 @@ double room_in(const fs::path &folder, const Version &version) {
   return std::max(0.0, limit - used(version.anonymous) - used(version.shared));
 }
 
-/// The least room of `group` and those above it. A mount may show only the part of the tree below some group.
+/// Returns the least room of `group` and those above it. A mount may show only the part of the tree below
+/// some group.
 double room_of(const std::string &root, const fs::path &group, const Version &version) {
   double room = std::numeric_limits<double>::infinity();
   std::ifstream mounts(root + "/proc/self/mountinfo");

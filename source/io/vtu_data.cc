@@ -14,7 +14,7 @@
 namespace isochor {
 namespace {
 
-/// Gives the bytes of raw or base64 data in order.
+/// This class gives the bytes of raw or base64 data in order.
 class Source {
 public:
   Source(std::string_view data, bool base64, const Origin &origin)

@@ -6,10 +6,11 @@
 namespace isochor {
 namespace {
 
-/// A Voigt matrix, of which two dimensions use the first three rows and columns.
+/// This is a Voigt matrix, of which two dimensions use the first three rows and columns.
 using Matrix = Eigen::Matrix<double, 6, 6>;
 
-/// The map that multiplies the spherical part of a tensor, and the normal and shear entries of its deviator.
+/// Returns the map that multiplies the spherical part of a tensor, and the normal and shear entries of its
+/// deviator.
 Matrix isotropic(double spherical, double normal, double shear, int dim) {
   Matrix matrix = Matrix::Zero();
   matrix.diagonal().segment(dim, dim == 2 ? 1 : 3).setConstant(shear);

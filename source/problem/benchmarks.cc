@@ -5,7 +5,8 @@
 namespace isochor {
 namespace {
 
-/// A combination of the products of sin(k x_j) and cos(k x_j); bit j of a term's number selects the cosine.
+/// This is a combination of the products of sin(k x_j) and cos(k x_j); bit j of a term's number selects the
+/// cosine.
 using Wave = std::array<double, 8>;
 
 using isochor::operator*;
@@ -57,7 +58,8 @@ public:
   LineEvaluator along_x(ExactField field, const std::vector<double> &x) const override {
     const bool kinematic = is_kinematic(field);
     const std::vector<Wave> &waves = waves_of(field);
-    // Sines and cosines for the lines that miss the inclusion, and for those that cross it.
+    // The tables hold the sines and cosines for the lines that miss the inclusion, and for those that cross
+    // it.
     std::array<std::vector<double>, 4> tables;
     for (const double position : x)
       for (std::size_t crossing = 0; crossing < 2; ++crossing) {
@@ -117,7 +119,7 @@ private:
     return {sin_y * sin_z, cos_y * sin_z, sin_y * cos_z, cos_y * cos_z};
   }
 
-  /// The factors of sin(k x) and cos(k x) on a line.
+  /// Returns the factors of sin(k x) and cos(k x) on a line.
   static std::pair<double, double> amplitudes(const Wave &wave, const std::array<double, 4> &across) {
     std::pair<double, double> result{0, 0};
     for (std::size_t m = 0; m < 4; ++m) {

@@ -22,7 +22,7 @@ const Constants &built_in_constants() {
   return constants;
 }
 
-/// The direction of a coordinate's name, or nothing.
+/// Returns the direction of a coordinate's name, or nothing.
 std::optional<int> direction_of(std::string_view name) {
   const std::size_t j = name.size() == 1 ? coordinates.find(name) : std::string_view::npos;
   return j == std::string_view::npos ? std::nullopt : std::optional<int>(static_cast<int>(j));
@@ -79,13 +79,14 @@ void define_functions(mu::Parser &parser) {
       "erfc", +[](double a) { return std::erfc(a); });
 }
 
-/// The variables that an expression may use.
+/// These are the variables that an expression may use.
 struct Variables {
   int dim = 0;                     ///< the number of coordinates
   std::vector<std::string> images; ///< the names of the values of a voxel
 };
 
-/// A parser and the variables that it reads. It cannot move, since the parser holds addresses.
+/// An Evaluator holds a parser and the variables that it reads. It cannot move, since the parser holds
+/// addresses.
 class Evaluator {
 public:
   Evaluator(const ScannedExpression &expression, const Variables &variables, const Constants &constants,
@@ -144,7 +145,7 @@ private:
   mu::Parser parser_;
   Point position_{};
   std::vector<double> values_;
-  ImageNames images_; ///< those that the expression uses
+  ImageNames images_; ///< the images that the expression uses
 };
 
 /// Long lists of plain numbers should not cost a parser each.
@@ -154,7 +155,7 @@ std::optional<double> plain_number(std::string_view text) {
   return error == std::errc() && end == text.data() + text.size() ? std::optional(value) : std::nullopt;
 }
 
-/// The field that `text` gives. It is a VoxelField only if it uses the value of the voxel.
+/// Returns the field that `text` gives. It is a VoxelField only if it uses the value of the voxel.
 std::variant<ScalarField, VoxelField> parse(std::string_view text, const Variables &variables,
                                             const Constants &constants, const Origin &origin) {
   if (const auto number = plain_number(text); number && std::isfinite(*number))

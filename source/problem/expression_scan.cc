@@ -109,7 +109,7 @@ private:
 
 /// "0 < x < 1" would compare the truth of "0 < x" with 1.
 void refuse_chained_comparisons(std::string_view text, const Origin &origin) {
-  std::vector<bool> compared{false}; // in the current operand, for each depth of parentheses
+  std::vector<bool> compared{false}; // per depth of parentheses, whether its operand has a comparison
   for (const char c : text)
     if (c == '(') {
       compared.push_back(false);

@@ -33,7 +33,7 @@ bool applies_force(const BoundaryCondition &condition, const Point &normal, int 
   return false;
 }
 
-/// The axes of the rotations that `resistance` annihilates, with those along x, y and z first.
+/// Returns the axes of the rotations that `resistance` annihilates, with those along x, y and z first.
 std::vector<Point> free_axes(Eigen::Matrix3d resistance, int dim) {
   const double scale = std::max(resistance.trace(), 1.0);
   std::vector<Point> axes;

@@ -5,12 +5,12 @@
 namespace isochor {
 namespace {
 
-/// The larger of the two ratios, where nothing counts as no error.
+/// Returns the larger ratio of error to size, by largest value or by norm. It is zero if there is no error.
 double ratio(const Magnitude &error, const Magnitude &size) {
   return error.norm == 0 ? 0 : std::max(error.largest / size.largest, error.norm / size.norm);
 }
 
-/// The automatic criterion.
+/// This class applies the automatic criterion.
 ///
 /// The error is A⁻¹ r, about z = B r over the smallest eigenvalue of B A. Its displacement and stress are
 /// held against those of the solution, both by their largest values and in the mean. The load is no measure:
@@ -59,17 +59,21 @@ public:
   }
 
 private:
-  static constexpr double safety = 2; ///< since the smallest eigenvalue is only estimated
+  static constexpr double safety = 2; ///< a margin, since the smallest eigenvalue is only estimated
 
-  static constexpr double softest_judged = 0.05; ///< eigenvalue of B A, in a body with mechanisms
+  /// With mechanisms, the displacement is judged by no smaller eigenvalue of B A than this.
+  static constexpr double softest_judged = 0.05;
 
-  static constexpr double softest_beside_air = 1e-3; ///< likewise
-  static constexpr int steps_before_air_rule = 40;   ///< steps
+  /// Beside air, the stress is judged by no smaller eigenvalue of B A than this.
+  static constexpr double softest_beside_air = 1e-3;
+  static constexpr int steps_before_air_rule = 40; ///< the steps before the stress alone may be judged
 
   static constexpr double rough = 0.1;       ///< the relative error up to which a field is roughly known
   static constexpr int stagnation_steps = 4; ///< steps in which the error does not halve
-  static constexpr double settled_displacement = 1e-3; ///< the error below which its size is known
-  static constexpr double runaway = 1e3; ///< the growth from that size which only rounding causes
+  /// Below this error, the size of the displacement is known.
+  static constexpr double settled_displacement = 1e-3;
+  /// Only rounding makes the displacement grow this many times beyond that size.
+  static constexpr double runaway = 1e3;
 
   /// Starts from a preconditioned residual. Returns false if the solve is over.
   bool run_pass() {
@@ -126,7 +130,8 @@ private:
     return judged;
   }
 
-  /// Like measure(), for the stress alone. It returns `excess` if the soft material bears a part of the load.
+  /// Works like measure(), for the stress alone. It returns `excess` if the soft material bears a part of the
+  /// load.
   double measure_beside_air(double factor, double excess) {
     stress_ = body_.stress_magnitude(CgVector::solution);
     const double allowed = stress_allowance * tolerance_;
@@ -200,7 +205,7 @@ private:
     return report_.converged;
   }
 
-  /// Whether the stress is below that `share` of what the displacement causes on this `scale`.
+  /// Returns whether the stress is below that `share` of what the displacement causes on this `scale`.
   bool accept_stress_below(double share, double scale) {
     const double relative = stress_.largest / (scale * displacement_.largest);
     if (!(relative <= share))
@@ -222,7 +227,7 @@ private:
   double tolerance_;
   Magnitude displacement_;
   Magnitude stress_;
-  double settled_size_ = HUGE_VAL; ///< of the displacement
+  double settled_size_ = HUGE_VAL; ///< the size of the displacement once it has settled
   SolverReport report_;
 };
 

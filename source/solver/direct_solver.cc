@@ -25,8 +25,8 @@
 
 namespace isochor {
 
-/// One way to factor a positive definite matrix, whose constructor analyses the places of the entries. Every
-/// member is collective.
+/// This is one way to factor a positive definite matrix, whose constructor analyses the places of the
+/// entries. Every member is collective.
 class Cholesky::Factors {
 public:
   virtual ~Factors() = default;
@@ -202,7 +202,7 @@ std::unique_ptr<Cholesky::Factors> analyse(const Communicator &comm, SymmetricEn
   return std::make_unique<SerialFactors>(comm, entries);
 }
 
-/// Amesos prints raw codes and source lines to std::cerr. They are dropped while this lives.
+/// Amesos prints raw codes and source lines to std::cerr. They are dropped while a Silence lives.
 class Silence {
 public:
   Silence() : buffer_(std::cerr.rdbuf(nullptr)) {}

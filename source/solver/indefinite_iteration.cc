@@ -5,7 +5,7 @@
 namespace isochor {
 namespace {
 
-/// The steps after which the solution is measured again.
+/// The solution is measured again after this many steps.
 constexpr int window = 8;
 
 /// The recurrence has lost touch with the solution if the true residual is this many times what it may be.
@@ -81,7 +81,8 @@ private:
     restarted_at_ = steps_;
   }
 
-  /// The scales and the tolerances are renewed before it says yes.
+  /// Returns whether the error meets the tolerances and `target_residual`. It renews the scales and the
+  /// tolerances before it returns true.
   bool has_met(double target_residual) {
     const auto is_within = [&] {
       return error().stress <= std::min(target_residual, tolerances_.stress) &&
@@ -153,7 +154,7 @@ private:
   Vector p_;
   Vector mark_; ///< the mean at the start of this window
   double rz_ = 0;
-  FieldNorms residual_; ///< of the mean
+  FieldNorms residual_; ///< the norms of the residual of the mean
   FieldNorms marked_residual_;
   FieldNorms scales_;
   FieldNorms tolerances_{1, 1};

@@ -57,12 +57,12 @@ SolverReport iterate_to_residual(const Iteration &iteration) {
   return report;
 }
 
-/// The automatic criterion where only the energy of the solution is wanted. CG lowers the energy in every
-/// step, and what it has still to take off is the energy of the error, which is at most rᵀ B r over the
+/// Applies the automatic criterion where only the energy of the solution is wanted. CG lowers the energy in
+/// every step, and what it has still to take off is the energy of the error, which is at most rᵀ B r over the
 /// smallest eigenvalue of B A.
 SolverReport iterate_to_energy(const Iteration &iteration) {
   constexpr double safety = 2;
-  constexpr int least_steps = 3; // before which the Ritz values say too little
+  constexpr int least_steps = 3; // Before this many steps the Ritz values say too little.
   ConjugateGradient &cg = iteration.cg;
   const EnergyGoal &goal = *iteration.settings.energy_goal;
   const double unit = iteration.mechanics.force_unit;

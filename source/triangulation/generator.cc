@@ -16,7 +16,7 @@
 namespace isochor::triangulation {
 namespace {
 
-/// The message of a deal.II exception on one line, without its source location and stack trace.
+/// Returns the message of a deal.II exception on one line, without its source location and stack trace.
 std::string cause_of(const dealii::ExceptionBase &error) {
   std::stringstream text;
   error.print_info(text);
@@ -26,9 +26,9 @@ std::string cause_of(const dealii::ExceptionBase &error) {
   return cause;
 }
 
-/// A lower estimate of the cells that a generator makes, from those of its arguments that are counts.
+/// Returns a lower estimate of the cells that a generator makes, from those of its arguments that are counts.
 double least_cells(int dim, const std::string &name, const std::string &arguments) {
-  // The positions of the arguments whose product counts cells, in two dimensions and in three.
+  // These are the positions of the arguments whose product counts cells, in two dimensions and in three.
   using Positions = std::vector<std::size_t>;
   static const std::map<std::string, std::array<Positions, 2>> counts{
       {"subdivided_hyper_cube", {{{0, 0}, {0, 0, 0}}}},

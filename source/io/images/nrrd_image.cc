@@ -26,9 +26,9 @@ bool is_detached(const std::string &path) {
   return ends_with(lower_case(path), ".nhdr");
 }
 
-/// A NRRD file with its header in the form that Teem needs. Teem would stumble over blanks at the end of a
-/// line, and silently drop a last line without a line end, the lines after a blank one, and the digits after
-/// a decimal comma.
+/// This class presents a NRRD file with its header in the form that Teem needs. Teem would stumble over
+/// blanks at the end of a line, and silently drop a last line without a line end, the lines after a blank
+/// one, and the digits after a decimal comma.
 class TidyFile {
 public:
   explicit TidyFile(const std::string &path) : length_(static_cast<off64_t>(file_length(path))) {
@@ -53,7 +53,7 @@ public:
 
   std::FILE *stream() const { return stream_.get(); }
 
-  /// The position of `data`, which may be this stream, in the file that it stands for.
+  /// Returns the position of `data`, which may be this stream, in the file that it stands for.
   std::uint64_t position_of(std::FILE *data) const {
     return std::ftell(data) + (data == stream() ? shift_ : 0);
   }
@@ -82,7 +82,7 @@ private:
       header_ += '\n';
   }
 
-  /// Like std::getline, for any line ends.
+  /// Reads a line like std::getline, but accepts any line ends.
   static bool next_line(std::istream &text, std::string &line) {
     line.clear();
     char c = 0;
@@ -132,7 +132,7 @@ void refuse_decimal_commas(const std::string &path, std::FILE *data) {
       refuse(path, "a digit follows a comma in the data; write a decimal point, and spaces between numbers");
 }
 
-/// A NRRD file as Teem has read it.
+/// This is a NRRD file as Teem has read it.
 class NrrdFile {
 public:
   NrrdFile(const std::string &path, bool with_data)
@@ -164,8 +164,8 @@ private:
   std::unique_ptr<NrrdIoState, NrrdIoState *(*)(NrrdIoState *)> io_;
 };
 
-/// Whether axis `a` runs through space. Where the header marks no axis of four, the one that is left over is
-/// the shorter of the first and the last.
+/// Returns whether axis `a` runs through space. Where the header marks no axis of four, the one that is left
+/// over is the shorter of the first and the last.
 bool is_spatial(const Nrrd &nrrd, unsigned a) {
   const NrrdAxisInfo *first = nrrd.axis;
   const NrrdAxisInfo *last = first + nrrd.dim;
@@ -184,7 +184,8 @@ const char *unit_text(const char *unit) {
   return unit != nullptr ? unit : "";
 }
 
-/// A vector in space, in the unit of its first component. Each direction of space has a unit of its own.
+/// Returns a vector in space, in the unit of its first component. Each direction of space has a unit of its
+/// own.
 Point space_vector(const Nrrd &nrrd, const double *components, ImageHeader &header) {
   Point vector{};
   for (unsigned i = 0; i < std::min(nrrd.spaceDim, 3U); ++i) {

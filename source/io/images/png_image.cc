@@ -14,8 +14,8 @@ namespace isochor::images {
 
 namespace {
 
-/// An open PNG file whose header has been read. libpng's errors become InputErrors, and its warnings are
-/// dropped.
+/// This is an open PNG file whose header has been read. libpng's errors become InputErrors, and its warnings
+/// are dropped.
 class PngFile {
 public:
   explicit PngFile(const std::string &path)
@@ -61,7 +61,7 @@ public:
     return header;
   }
 
-  /// The grey level of each index, if the picture has a palette of nothing but greys.
+  /// Returns the grey level of each index, if the picture has a palette of nothing but greys.
   std::vector<double> grey_palette() const {
     png_colorp colours = nullptr;
     int count = 0;

@@ -9,10 +9,10 @@ namespace isochor::images {
 
 namespace {
 
-/// The offsets of the directories of a file.
+/// These are the offsets of the directories of a file.
 struct Directories {
   std::vector<std::uint64_t> all;
-  std::vector<std::uint64_t> pages; ///< without those of thumbnails
+  std::vector<std::uint64_t> pages; ///< the directories that are not thumbnails
 
   explicit Directories(const std::string &path) {
     TiffFile file(path);
@@ -24,13 +24,13 @@ struct Directories {
   }
 };
 
-/// Where the page of a plane lies.
+/// This is where the page of a plane lies.
 struct PageAddress {
   std::string file;
   std::uint64_t directory = 0;
 };
 
-/// Finds the pages of the planes of a stack, which OME may spread over several files.
+/// This class finds the pages of the planes of a stack, which OME may spread over several files.
 class PageFinder {
 public:
   PageFinder(const std::string &path, const TiffStack &stack, Directories own)
@@ -68,7 +68,7 @@ void go_to(std::optional<TiffFile> &file, const PageAddress &address) {
   file->go_to(address.directory);
 }
 
-/// The header of `stack` with the size of its pages. The samples of a pixel count as channels.
+/// Returns the header of `stack` with the size of its pages. The samples of a pixel count as channels.
 ImageHeader whole_header(const TiffStack &stack, const TiffPage &page) {
   ImageHeader header = stack.header;
   header.extents[0] = page.width;
@@ -107,7 +107,8 @@ private:
 
   std::uint16_t sample_plane() const { return page_.in_planes ? sample_ : 0; }
 
-  /// Row by row, since one strip may be the whole page. A compressed strip can only be read from its start.
+  /// Reads row by row, since one strip may be the whole page. A compressed strip can only be read from its
+  /// start.
   void read_strips(const TiffFile &file, const Box &box, int k, double *values) const {
     std::vector<unsigned char> row(TIFFScanlineSize64(file.handle()));
     const auto strip_rows = file.field<std::uint32_t>(TIFFTAG_ROWSPERSTRIP);
@@ -177,8 +178,8 @@ void note_unused(const TiffFile &file, std::int64_t pages, TiffStack &stack) {
                                     "; the others are left out");
 }
 
-/// A stack whose planes follow the first without directories of their own. ImageJ saves every stack beyond
-/// 4 GiB like this, and tifffile does so on request.
+/// Opens a stack whose planes follow the first without directories of their own. ImageJ saves every stack
+/// beyond 4 GiB like this, and tifffile does so on request.
 ImagePointer open_single_directory(const TiffFile &file, const TiffStack &stack,
                                    const ImageOptions &options) {
   const TiffPage page = file.page();

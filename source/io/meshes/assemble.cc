@@ -1,4 +1,4 @@
-// The steps from the cells of any format to an ElementMesh.
+// This file has the steps from the cells of any format to an ElementMesh.
 
 #include "isochor/io/file_bytes.h"
 #include "isochor/io/mesh_file.h"
@@ -26,7 +26,7 @@ void flatten(ElementMesh &mesh) {
     node[2] = 0;
 }
 
-/// "2 faces `what`, such as that at (x, y)".
+/// Returns a text like "2 faces `what`, such as that at (x, y)".
 std::string describe_cells(const RawMesh &raw, const std::vector<int> &cells, const std::string &noun,
                            const std::string &what, int dim) {
   return counted(cells.size(), noun) + " " + what + (cells.size() > 1 ? ", such as that at " : ", at ") +

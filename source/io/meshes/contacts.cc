@@ -21,7 +21,7 @@ constexpr double coincidence = 1e-3;
 /// between two meshes of one curved surface.
 constexpr double contact_reach = 0.05;
 
-/// Finds numbered points by their place.
+/// This class finds numbered points by their place.
 class PointTree {
 public:
   explicit PointTree(const std::map<int, Point> &points) {
@@ -51,7 +51,7 @@ private:
   Tree tree_;
 };
 
-/// For each corner of the boundary that coincides with an earlier one, the first of those.
+/// Maps each corner of the boundary that coincides with earlier ones to the first of those.
 std::map<int, int> find_twins(const RawMesh &mesh, const Boundary &boundary) {
   std::map<int, Point> corners;
   std::vector<double> radii(mesh.nodes.size(), HUGE_VAL);
@@ -76,7 +76,7 @@ std::map<int, int> find_twins(const RawMesh &mesh, const Boundary &boundary) {
   return twins;
 }
 
-/// The vector from `inside` to the plane of the face with these corners.
+/// Returns the vector from `inside` to the plane of the face with these corners.
 Point towards_face(const RawMesh &mesh, const std::vector<int> &corners, const Point &inside) {
   const auto at = [&](std::size_t k) { return mesh.nodes[corners[k]]; };
   const Point across = corners.size() == 2 ? cross(at(1) - at(0), unit_vector(2))
@@ -85,7 +85,7 @@ Point towards_face(const RawMesh &mesh, const std::vector<int> &corners, const P
   return dot(normal, mesh.centre(corners) - inside) * normal;
 }
 
-/// Whether `x` lies within the planes of the faces of `cell`.
+/// Returns whether `x` lies within the planes of the faces of `cell`.
 bool encloses(const RawMesh &mesh, const Cell &cell, const Point &x) {
   const Point centre = mesh.centre(cell.corners());
   const auto &faces = reference_element(cell.element.shape).faces;
@@ -95,7 +95,7 @@ bool encloses(const RawMesh &mesh, const Cell &cell, const Point &x) {
   });
 }
 
-/// The centre of a face that has another element just before it, which shares no node with its own.
+/// Returns the centre of a face that has another element just before it, which shares no node with its own.
 std::optional<Point> find_contact(const RawMesh &mesh, const Boundary &boundary) {
   const std::vector<Boundary::Face> &faces = boundary.faces();
   const int dim = mesh.dim();

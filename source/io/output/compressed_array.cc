@@ -16,7 +16,7 @@ namespace {
 
 constexpr std::size_t block_bytes = std::size_t{1} << 18;
 
-/// The fastest level. Computed reals hardly shrink at any level, so a higher one only costs time.
+/// This is the fastest level. Computed reals hardly shrink at any level, so a higher one only costs time.
 constexpr int compression_level = 1;
 
 /// A block that keeps more than this share of its size was not worth the time. The next

@@ -9,7 +9,7 @@ namespace isochor {
 
 namespace {
 
-/// The ranks that have material, in order; the first rank if none has.
+/// Returns the ranks that have material, in order, or the first rank if none has.
 std::vector<int> writing_ranks(const FieldSource &fields, const Communicator &comm) {
   std::vector<double> own;
   if (fields.has_cells)

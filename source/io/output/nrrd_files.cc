@@ -37,8 +37,8 @@ std::string nrrd_header(const VoxelGrid &grid, bool has_labels) {
          (has_unit ? "\nspace units:" + units : "") + "\n\n";
 }
 
-/// One layer of voxels at a time, so that no rank needs a whole image. The cells of a voxel may lie on
-/// several ranks.
+/// This class gathers one layer of voxels at a time, so that no rank needs a whole image. The cells of a
+/// voxel may lie on several ranks.
 class VoxelLayer {
 public:
   VoxelLayer(const FieldTile &tile, const FieldArray &array, const Communicator &comm)
@@ -48,7 +48,7 @@ public:
       cells_.upper[j] = std::max(1, static_cast<int>(tile.nodes[j].size()) - 1);
   }
 
-  /// Collective.
+  /// Gathers the values of one layer of voxels on the root. Collective.
   void gather(int layer) {
     values_.assign(size_ * (array_.components + 1), 0);
     comm_.agree_on_failure([&] { add_own_cells(layer); });
@@ -57,7 +57,8 @@ public:
                comm_.handle());
   }
 
-  /// On the root. Unless `counts_void`, a mean is that over the solid cells.
+  /// Writes one component of the layer, on the root. Unless `counts_void`, a mean is that over the solid
+  /// cells.
   void write(int component, bool counts_void, OutputFile &file) const {
     const double *values = &values_[size_ * component];
     const double *solid_cells = &values_[size_ * array_.components];
@@ -107,12 +108,13 @@ private:
   std::size_t size_;
   Box cells_;
 
-  /// For each component the sums, or one more than the highest label, and after those the counts of solid
-  /// cells.
+  /// This holds for each component the sums, or one more than the highest label, and after those the counts
+  /// of solid cells.
   std::vector<double> values_;
 };
 
-/// What follows the name of a field in the names of its components; nothing if it has one.
+/// Returns what follows the name of a field in the names of its components, which is nothing if it has only
+/// one.
 std::vector<std::string> component_suffixes(ValueKind shape) {
   if (shape == ValueKind::tensor)
     return {"_xx", "_yy", "_zz", "_xy", "_yz", "_xz"};

@@ -13,9 +13,9 @@ namespace isochor {
 
 namespace {
 
-/// The results along Output/Line as a CSV file. A point outside the material has only its place.
+/// Returns the results along Output/Line as a CSV file. A point outside the material has only its place.
 std::string line_csv(const RunResult &result) {
-  const int stresses = result.dim == 2 ? 4 : 6; // the first of the symmetric_entries
+  const int stresses = result.dim == 2 ? 4 : 6; // how many of the symmetric_entries are written
   std::string text = "distance";
   for (const char *prefix : {",", ",u_"})
     for (int i = 0; i < result.dim; ++i)

@@ -11,7 +11,7 @@ namespace isochor {
 
 namespace {
 
-/// Which columns a table has.
+/// This says which columns a table has.
 struct Columns {
   std::vector<std::string> varied;
   std::vector<std::string> errors;
@@ -25,7 +25,7 @@ bool is_grid_entry(const std::string &entry) {
   return entries.count(entry) > 0;
 }
 
-/// log(1/h), up to a constant of the body.
+/// Returns log(1/h), up to a constant of the body.
 double refinement(const RunResult &result) {
   double cells = 1;
   for (const std::int64_t count : result.cells)

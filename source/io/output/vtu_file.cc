@@ -13,10 +13,10 @@ namespace isochor {
 
 namespace {
 
-/// The appended data of a file that is being written.
+/// This is the appended data of a file that is being written.
 struct AppendedData {
   OutputFile &file;
-  std::size_t position; ///< of its first byte in the file
+  std::size_t position; ///< where its first byte lies in the file
   std::vector<std::uint64_t> starts{};
 };
 

@@ -1,4 +1,4 @@
-// The top level, and the sections Constants and Benchmark.
+// This file declares and reads the top level, and the sections Constants and Benchmark.
 
 #include "isochor/io/parameters/sections.h"
 #include "isochor/io/parameters/text.h"

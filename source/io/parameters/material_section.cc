@@ -61,7 +61,7 @@ VoxelField read_field(const Values &values, const Entry &entry, Draft &draft) {
   return material_field(values, entry, values.text(entry), draft);
 }
 
-/// A field on which a load depends. The problem notes whether that needs the values of the voxels.
+/// Reads a field on which a load depends. The problem notes whether that needs the values of the voxels.
 VoxelField read_load(const Values &values, const Entry &entry, std::string_view part, Draft &draft) {
   VoxelField field = material_field(values, entry, part, draft);
   draft.result.problem.loads_use_voxels |= field.uses_value();
@@ -125,7 +125,7 @@ void read_eigenstrains(const Values &values, Draft &draft, Material &material) {
     material.expansion.emplace();
     for (std::size_t i = 0; i < 3; ++i)
       (*material.expansion)[i] = read_load(values, thermal_expansion, parts[i % parts.size()], draft);
-    // Its orientation may come from the voxel too.
+    // The material's orientation may come from the voxel too.
     draft.result.problem.loads_use_voxels |= material.orientation && draft.result.problem.image;
   }
   if (values.given(eigenstrain)) {
@@ -140,7 +140,7 @@ void read_eigenstrains(const Values &values, Draft &draft, Material &material) {
   }
 }
 
-/// The entries that describe a solid.
+/// Returns the entries that describe a solid.
 std::vector<const Entry *> solid_entries() {
   std::vector<const Entry *> entries{&young_modulus, &poisson_ratio, &lambda, &shear_modulus, &bulk_modulus};
   entries.insert(entries.end(), anisotropy_entries().begin(), anisotropy_entries().end());

@@ -15,8 +15,8 @@
 namespace isochor::parameters {
 namespace {
 
-/// The words of a line, whatever separates them. A spreadsheet that separates by semicolons may write decimal
-/// commas.
+/// Returns the words of a line, whatever separates them. A spreadsheet that separates by semicolons may write
+/// decimal commas.
 std::vector<std::string> line_words(const std::string &line) {
   return words_of(replace_all(line, ",", contains(line, ';') ? "." : " "), " ;\"");
 }
@@ -35,7 +35,7 @@ bool is_number(const std::string &word) {
 constexpr std::string_view radian_words = "rad rads radian radians";
 constexpr std::string_view degree_words = "deg degs degree degrees";
 
-/// The words of `text` in lower case. Whatever is no letter or digit parts them.
+/// Returns the words of `text` in lower case. Whatever is no letter or digit parts them.
 std::vector<std::string> terms_of(std::string text) {
   for (const auto &[from, to] :
        {std::pair{"φ", "phi"}, {"ϕ", "phi"}, {"Φ", "phi"}, {"₁", "1"}, {"₂", "2"}, {"°", " deg "}})
@@ -53,13 +53,13 @@ struct TableLine {
   bool is_comment = false;
 };
 
-/// Unlike a TableLine it does not repeat the path, since there may be millions.
+/// Unlike a TableLine, a TableRow does not repeat the path, since there may be millions.
 struct TableRow {
   int line = 0;
   std::string text;
 };
 
-/// The names of the columns that `heading` gives, without their units.
+/// Returns the names of the columns that `heading` gives, without their units.
 std::vector<std::string> names_of(const TableLine &heading) {
   std::vector<std::string> names;
   for (const std::string &cell : cells_of(heading.text)) {
@@ -75,7 +75,7 @@ std::vector<std::string> names_of(const TableLine &heading) {
 
 using Places = std::array<std::size_t, 3>;
 
-/// Where `names` has all three of one of the `sets`.
+/// Returns where `names` has all three of one of the `sets`.
 std::optional<Places> find_names(const std::vector<std::string> &names,
                                  std::initializer_list<std::array<const char *, 3>> sets) {
   for (const auto &set : sets) {
@@ -150,7 +150,7 @@ public:
 private:
   void warn(const Origin &origin, const std::string &cause) { warnings_.push_back(describe(origin, cause)); }
 
-  /// The last line before the rows that has one of the words of `list`, or null.
+  /// Returns the last line before the rows that has one of the words of `list`, or null.
   const TableLine *mention(std::string_view list) const {
     for (auto line = preamble_.rbegin(); line != preamble_.rend(); ++line)
       for (const std::string &term : terms_of(line->text))
@@ -216,7 +216,7 @@ private:
     return true;
   }
 
-  /// Whether each row has a whole number of its own in `column`.
+  /// Returns whether each row has a whole number of its own in `column`.
   bool has_labels(std::size_t column) const {
     std::set<double> seen;
     return std::all_of(rows_.begin(), rows_.end(), [&](const TableRow &row) {
@@ -253,8 +253,8 @@ private:
     return true;
   }
 
-  /// The words for the image value and the angles. A line that does not match the heading is taken as it
-  /// stands, unless the heading has another order or the first line has an index.
+  /// Returns the words for the image value and the angles. A line that does not match the heading is taken as
+  /// it stands, unless the heading has another order or the first line has an index.
   std::vector<std::string> entries_of(const TableRow &row) const {
     const std::vector<std::string> cells = cells_of(row.text);
     if (cells.size() != count_) {
@@ -266,7 +266,7 @@ private:
   }
 
   void convert_radians(std::map<double, Point> &table) {
-    constexpr double full_turn = 6.3; // with room for rounding
+    constexpr double full_turn = 6.3; // 2π, with room for rounding
     double largest = 0;
     for (const auto &[value, angles] : table)
       largest = std::max({largest, std::abs(angles[0]), std::abs(angles[1]), std::abs(angles[2])});
@@ -291,7 +291,7 @@ private:
   std::vector<TableLine> preamble_;
   std::vector<TableRow> rows_;
   std::array<std::size_t, 4> places_{0, 1, 2, 3}; ///< the columns of the image value and the angles
-  std::size_t count_ = 0;                         ///< of the columns, if a heading gives them
+  std::size_t count_ = 0;                         ///< the number of columns, if a heading gives them
 };
 
 } // namespace

@@ -9,7 +9,7 @@ namespace {
 
 constexpr std::size_t comment_width = 92;
 
-/// `text` in a form that starts no comment.
+/// Returns `text` in a form that starts no comment.
 std::string escaped(std::string_view text) {
   return replace_all(text, "#", "\\#");
 }

@@ -1,4 +1,4 @@
-// From a file and its overrides to the runs of its study.
+// This file turns a parameter file and its overrides into the runs of its study.
 
 #include "isochor/io/parameters/document.h"
 #include "isochor/io/parameters/sections.h"
@@ -9,7 +9,7 @@
 namespace isochor::parameters {
 namespace {
 
-/// Bounds the nodes and the text of all runs together.
+/// The nodes and the text of all runs together may take at most this many bytes.
 constexpr std::size_t most_study_bytes = std::size_t{128} << 20U;
 
 StudyRun read_run(const std::string &file, const Document &document, const Sources &sources,
@@ -42,7 +42,7 @@ std::set<std::string> apply_overrides(const std::vector<std::string> &overrides,
   return paths;
 }
 
-/// `open`, with each file opened once for all runs.
+/// Wraps `open` so that each file is opened only once for all runs.
 template <typename File, typename... Key>
 auto opening_once(const std::function<std::shared_ptr<const File>(const Key &...)> &open) {
   return [files = std::make_shared<std::map<std::tuple<Key...>, std::shared_ptr<const File>>>(),

@@ -23,7 +23,7 @@ DataComponentInterpretation interpretation_of(OutputField field) {
                                     : DataComponentInterpretation::component_is_part_of_vector;
 }
 
-/// What the formulas of for_each_field() ask for.
+/// This is what the formulas of for_each_field() ask for.
 struct PointView {
   PointValues values;
   int material_number = 0;

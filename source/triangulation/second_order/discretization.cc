@@ -5,7 +5,7 @@
 
 namespace isochor::triangulation::second_order {
 
-/// It holds all that depends on the supports but not on the loads.
+/// A CheckedBody holds all that depends on the supports but not on the loads.
 template <int dim>
 struct SecondOrder<dim>::CheckedBody : MeshBody<dim> {
   CheckedBody(const Body<dim> &body, const dealii::Mapping<dim> &mapping, const Case &input,

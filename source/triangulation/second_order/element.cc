@@ -19,8 +19,8 @@ void for_each_product(const Visitor &visit) {
       visit(number++, a, b);
 }
 
-/// The product of columns and a small matrix. With all sums in registers it is several times faster than
-/// Eigen's.
+/// Returns the product of columns and a small matrix. With all sums in registers it is several times faster
+/// than Eigen's.
 template <typename Columns, typename Weights>
 [[gnu::always_inline]] inline auto combined(const Columns &columns, const Weights &weights) {
   constexpr int rows = Columns::RowsAtCompileTime;
@@ -35,7 +35,7 @@ template <typename Columns, typename Weights>
   return result;
 }
 
-/// The polynomial whose integral over a face gives the coefficient of φ_k in a projection on the φ.
+/// Returns the polynomial whose integral over a face gives the coefficient of φ_k in a projection on the φ.
 double projecting_weight(int dim, int corner, int across, const Point &unit) {
   double weight = 1;
   for (int j = 0; j < dim; ++j)
@@ -44,7 +44,7 @@ double projecting_weight(int dim, int corner, int across, const Point &unit) {
   return weight;
 }
 
-/// The integrals of ∇q : field for each monomial q, from the moments of the field.
+/// Returns the integrals of ∇q : field for each monomial q, from the moments of the field.
 template <int dim>
 typename Element<dim>::Quadratic test_with_gradients(const typename Element<dim>::Field &moments) {
   using E = Element<dim>;

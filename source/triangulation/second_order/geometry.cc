@@ -7,7 +7,7 @@
 namespace isochor::triangulation::second_order {
 namespace {
 
-/// Orthonormal columns, the first of them along `normal`.
+/// Returns orthonormal columns, the first of them along `normal`.
 template <int dim>
 Eigen::Matrix<double, dim, dim> frame_of(const Point &normal) {
   const Point n = 1 / norm(normal) * normal;

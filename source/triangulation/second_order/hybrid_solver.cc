@@ -13,7 +13,8 @@ constexpr double hybrid_lame_ratio = 1e6;
 /// rounding.
 constexpr double hybrid_shift = 1e-14;
 
-/// It needs no pivoting, since the forces come first and their block is positive definite.
+/// Inverts the matrix of a cell. It needs no pivoting, since the forces come first and their block is
+/// positive definite.
 Eigen::MatrixXd invert_saddle_point(const Eigen::MatrixXd &matrix) {
   const auto size = static_cast<int>(matrix.rows());
   Eigen::MatrixXd padded = Eigen::MatrixXd::Zero((size + 7) / 8 * 8, size);

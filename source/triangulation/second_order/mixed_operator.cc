@@ -3,10 +3,10 @@
 namespace isochor::triangulation::second_order {
 namespace {
 
-/// The λ/μ up to which the solvers find the pressure of a confined fragment by themselves.
+/// The solvers find the pressure of a confined fragment by themselves up to this λ/μ.
 constexpr double mild_lame_ratio = 100;
 
-/// It stands for infinity where a confined pressure needs a modulus.
+/// This λ/μ stands for infinity where a confined pressure needs a modulus.
 constexpr double huge_lame_ratio = 1e8;
 
 template <int dim>

@@ -8,10 +8,10 @@
 namespace isochor::triangulation::second_order {
 namespace {
 
-/// What a method takes for each cell. Its factors are multiples of those of the graph of the cells.
+/// This is what a method takes for each cell. Its factors are multiples of those of the graph of the cells.
 struct Price {
   double bytes;
-  double set_up; ///< in microseconds, like a step
+  double set_up; ///< in microseconds, as is `step`
   double step;
   double entries;
   double operations;
@@ -25,7 +25,7 @@ const Price &price_of(int dim, Method method) {
 }
 
 constexpr double bytes_per_entry = 11;
-constexpr double entries_per_microsecond = 700; // in a step
+constexpr double entries_per_microsecond = 700; // the entries of the factors that a step applies
 
 /// AMG takes the least memory, so another method must promise this much of its time.
 constexpr double worthwhile_time = 0.5;
@@ -33,7 +33,7 @@ constexpr double worthwhile_time = 0.5;
 /// The direct solver is the surest, so it is taken wherever it takes no more microseconds than this.
 constexpr double negligible_time = 1e6;
 
-/// By the number of the method.
+/// This holds the steps of each method, indexed by its number.
 using Steps = std::array<double, 3>;
 
 /// Flat cells slow the scheme, and a slender body slows AMG.
@@ -56,7 +56,7 @@ Steps expected_steps(const Geometry<dim> &geometry) {
   return {factored * (1 + body.diameter() * body.comm().sum(surface) / body.volume() / 70), factored, 3};
 }
 
-/// The cost of factoring a matrix with one unknown in each cell, which faces join.
+/// Returns the cost of factoring a matrix with one unknown in each cell, which faces join.
 template <int dim>
 FactorCost graph_cost(const Body<dim> &body) {
   const CellSet &cells = body.unknowns().cells();
@@ -96,7 +96,7 @@ std::string Plan::describe() const {
 }
 
 double least_memory(const Problem &problem, double cells, int ranks) {
-  constexpr double plane_graph_entries = 50; // for a cell, among a million
+  constexpr double plane_graph_entries = 50; // the entries of the factors per cell, for a million cells
   const Price &price = price_of(problem.dim, problem.axisymmetric ? Method::direct : Method::amg);
   return ranks * process_bytes +
          cells * (price.bytes + bytes_per_entry * price.entries * plane_graph_entries);

@@ -14,8 +14,8 @@ namespace {
 constexpr double least_share = 0.4;
 constexpr double largest_share = 0.9;
 
-/// The part of its squared error that a cell loses by refinement: 15/16 in a smooth field, and about half at
-/// a singularity.
+/// A cell loses about this part of its squared error by refinement: it is 15/16 in a smooth field, and about
+/// half at a singularity.
 constexpr double expected_loss = 0.7;
 
 /// Near the limit of the cells the share is halved, down to this.

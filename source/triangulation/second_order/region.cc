@@ -17,7 +17,7 @@ using Eigen::MatrixXd;
 /// body, by 1/2 or 1 on a free face, and by 0 about a free edge.
 constexpr double weakest_rotation = 0.3 * 0.3;
 
-/// S U, where S acts on each component alike.
+/// Returns S U, where S acts on each component alike.
 template <int dim>
 MatrixXd responses_to(const MatrixXd &stiffness, const MatrixXd &columns) {
   using ByLink = Eigen::Matrix<double, dim, Eigen::Dynamic>;
@@ -28,13 +28,14 @@ MatrixXd responses_to(const MatrixXd &stiffness, const MatrixXd &columns) {
   return responses;
 }
 
-/// Inverts a symmetric matrix block by block, so that each block can leave out what depends on those before.
+/// This class inverts a symmetric matrix block by block, so that each block can leave out what depends on
+/// those before.
 class Elimination {
 public:
   explicit Elimination(MatrixXd matrix)
       : matrix_(std::move(matrix)), inverse_(MatrixXd::Zero(matrix_.rows(), matrix_.rows())) {}
 
-  /// What is left of a diagonal block beside those that have been taken.
+  /// Returns what is left of a diagonal block beside those that have been taken.
   MatrixXd complement(Eigen::Index first, Eigen::Index size) const {
     const auto columns = matrix_.middleCols(first, size);
     return columns.middleRows(first, size) -
@@ -59,7 +60,7 @@ private:
   MatrixXd inverse_;
 };
 
-/// The eigenvectors of a symmetric matrix of at most three rows whose eigenvalues exceed `least`.
+/// Returns the eigenvectors of a symmetric matrix of at most three rows whose eigenvalues exceed `least`.
 MatrixXd directions_above(const MatrixXd &matrix, double least) {
   Eigen::Matrix3d padded = Eigen::Matrix3d::Zero();
   padded.topLeftCorner(matrix.rows(), matrix.rows()) = matrix / least;
@@ -79,7 +80,7 @@ Region<dim>::Region(const Geometry<dim> &geometry, unsigned int vertex)
 /// The force on a hanging face belongs to the coarser cell, so a vertex within such a face has none on it.
 template <int dim>
 void Region<dim>::find_links() {
-  std::vector<int> indices; // of the faces in the triangulation, where the two cells at a face agree
+  std::vector<int> indices; // the numbers of the faces in the triangulation, on which both their cells agree
   links_.reserve(dim * corners_.size());
   indices.reserve(dim * corners_.size());
   for (const bool hanging : {false, true})
@@ -170,9 +171,9 @@ MatrixXd Region<dim>::scalar_stiffness() const {
   return compliance.llt().solve(MatrixXd::Identity(size, size));
 }
 
-/// The columns of the rotations: the skew part of the stress at the corners, or else the moments of the
-/// forces about the centroids. Only the latter leave a rigid rotation free of stress, which a preconditioner
-/// of slender parts needs.
+/// Returns the columns of the rotations: the skew part of the stress at the corners, or else the moments of
+/// the forces about the centroids. Only the latter leave a rigid rotation free of stress, which a
+/// preconditioner of slender parts needs.
 template <int dim>
 MatrixXd Region<dim>::moments(bool by_arms) const {
   MatrixXd columns = MatrixXd::Zero(dim * links_.size(), axes * group_count_);
@@ -190,7 +191,7 @@ MatrixXd Region<dim>::moments(bool by_arms) const {
   return columns;
 }
 
-/// A column for each direction in which a face on the surface gives way, with its stiffness.
+/// Returns a column for each direction in which a face on the surface is compliant, with its stiffness.
 template <int dim>
 MatrixXd Region<dim>::support_columns(std::vector<double> &stiffnesses) const {
   MatrixXd columns(dim * links_.size(), 0);

@@ -116,7 +116,7 @@ auto SmoothedStress<dim>::corner_stresses(unsigned int cell) const -> PerCorner<
   return corners;
 }
 
-/// Of the means, along the edges at each corner.
+/// Returns the slopes of the mean stresses along the edges at each corner.
 template <int dim>
 auto SmoothedStress<dim>::corner_slopes(unsigned int cell) const -> PerCorner<Slopes> {
   PerCorner<Slopes> slopes;
@@ -130,7 +130,7 @@ auto SmoothedStress<dim>::corner_slopes(unsigned int cell) const -> PerCorner<Sl
   return slopes;
 }
 
-/// The distance of the stress from its means at the corners.
+/// Returns the squared distance of the stress from its means at the corners.
 template <int dim>
 double SmoothedStress<dim>::squared_jump(unsigned int cell, const Field &stress) const {
   const Element<dim> &element = space_.geometry().element(cell);

@@ -52,7 +52,7 @@ Point Solution<dim>::displacement(unsigned int cell, const Point &x) const {
   return to_point<dim>(own) + geometry().element(cell).value(quadratic, x);
 }
 
-/// The mean over the cells that share one of the unit_nodes(). Stiff and small cells know it best.
+/// Returns the mean over the cells that share one of the unit_nodes(). Stiff and small cells know it best.
 template <int dim>
 Point Solution<dim>::node_displacement(unsigned int cell, const Point &unit) const {
   // The node lies in the middle between these two corners.

@@ -20,7 +20,7 @@ constexpr double direct_target_residual = 1e-10;
 /// Below this fraction of what a deformation of the size of the displacement would cause, there is no stress.
 constexpr double vanishing_stress = 1e-7;
 
-/// Likewise for a displacement, beside the strain that the stress would cause in shear.
+/// A displacement counts as none below this fraction of what the stress would cause in shear.
 constexpr double vanishing_displacement = 1e-3;
 
 template <int dim>
@@ -72,7 +72,7 @@ void Solver<dim>::precondition(BlockVector &result, BlockVector &residual) const
   matrix_.remove_motion(result);
 }
 
-/// Unless `load` is null, the forces that it gives count too.
+/// Returns the norms of `vector`. Unless `load` is null, the forces that it gives count too.
 template <int dim>
 FieldNorms Solver<dim>::norms(const BlockVector &vector, const Load<dim> *load) const {
   const Body<dim> &body = matrix_.body();

@@ -18,7 +18,7 @@ auto node_in(std::vector<double> &all, unsigned int place) {
   return Eigen::Map<Eigen::Matrix<double, dim, 1>>(&all[dim * std::size_t{place}]);
 }
 
-/// The inverse of a symmetric matrix on its eigenvalues above `least`, and zero on the others.
+/// Returns the inverse of a symmetric matrix on its eigenvalues above `least`, and zero on the others.
 template <int dim>
 Eigen::Matrix<double, dim, dim> inverse_above(const Eigen::Matrix<double, dim, dim> &matrix, double least) {
   Eigen::Matrix3d padded = Eigen::Matrix3d::Zero();
