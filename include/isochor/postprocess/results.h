@@ -112,7 +112,7 @@ struct RunResult {
   FloatingIslands floating_islands;
 
   std::vector<LoadCaseResult> load_cases;
-  std::vector<double> applied_strain; ///< of a single load case, with its free components filled in
+  std::vector<double> applied_strain; ///< the strain of a single load case, free components filled in
   VoigtMatrix effective_stiffness;
   std::optional<double> stiffness_error; ///< relative to the largest entry, if the solves stopped early
   VoigtMatrix voigt_bound;
