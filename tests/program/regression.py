@@ -1,6 +1,6 @@
 """Solves one file of cases/ on one engine and number of ranks, and checks its summary.
 
-    regression.py CASE.prm ENGINE[-PRECONDITIONER] RANKS
+    regression.py CASE.prm METHOD RANKS
 
 CONTRIBUTING.md describes the comments of a case. With ISOCHOR_RENEW=1 the pinned values are written to
 CASE.pinned, and not compared with it. The case itself is never changed.
@@ -14,10 +14,13 @@ from pathlib import Path
 
 from program import Program
 
-RUN = re.compile(r"# run ((?:automatic|grid|triangulation)(?:-[a-z]+)?)((?: [1-9][0-9]*)+)")
+RUN = re.compile(r"# run (automatic|grid|triangulation|iterative)((?: [1-9][0-9]*)+)")
 MARGIN = r"within ([^\s%]+)(%?)"
 EXPECT = re.compile(rf"# expect (\S+) (?:([<>])= (\S+)|= (\S+) {MARGIN})")
 PIN = re.compile(rf"# pin (\S+) {MARGIN}")
+
+# Small meshes are solved directly unless the iteration of order 2 is asked for.
+ITERATIVE = ["--set", "Discretization/Order=2", "--set", "Solver/Preconditioner=amg"]
 
 # Another processor or library rounds differently, which moves a count by a step or two.
 ITERATIONS = "solver.iterations"
@@ -86,8 +89,7 @@ def renew_pins(case, variant, run):
 
 def main(file, method, ranks):
     case, variant = Path(file).resolve(), f"{method}.{ranks}"
-    engine, _, preconditioner = method.partition("-")
-    choice = ["--set", f"Solver/Preconditioner={preconditioner}"] if preconditioner else []
+    engine, choice = ("triangulation", ITERATIVE) if method == "iterative" else (method, [])
     directives(case, "run", RUN)
     with tempfile.TemporaryDirectory() as folder:
         outcome = Program(Path(folder))(case, "--set", "Output/Fields=none", "--set", f"Mesh/Engine={engine}",
