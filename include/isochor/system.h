@@ -61,13 +61,22 @@ public:
   const Vector &right_hand_side() const;
 
   /// A symmetric and positive definite approximation of the inverse of A, with vmult(). By default it is the
-  /// two-grid preconditioner if the triangulation is refined and not small.
+  /// multilevel preconditioner if the triangulation is a box or refined, and not small.
   dealii::LinearOperator<Vector> preconditioner() const;
 
   /// Solves by CG until the estimated relative error is below `tolerance` in displacement, and 100 times that
   /// in stress. Returns the iterations, or throws a std::runtime_error that says what was reached. Plates
   /// with free components take several solves, whose iterations add up.
   unsigned int solve(Vector &displacement, double tolerance = 1e-6) const;
+
+  /// Works like solve(), but starts from `displacement`, and adds `added_load` to the right-hand side for
+  /// this one solve. It is the cheap way to couple other physics, since it neither reads the model nor
+  /// recovers the stress. No plate may have a free component, and stress() and boundary() know nothing of the
+  /// added load.
+  unsigned int solve_from(Vector &displacement, const Vector &added_load, double tolerance = 1e-6) const;
+
+  /// Does the same without an added load.
+  unsigned int solve_from(Vector &displacement, double tolerance = 1e-6) const;
 
   /// The mean of the recovered stress in each locally owned cell, by active_cell_index().
   std::vector<dealii::SymmetricTensor<2, dim>> stress(const Vector &displacement) const;

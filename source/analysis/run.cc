@@ -25,6 +25,7 @@ void Run::start_over() {
   result_.engine = input_.engine;
   result_.order = problem.order;
   result_.axisymmetric = problem.axisymmetric;
+  result_.published = published_figures(input_);
   if (problem.image) {
     result_.voxel_size.emplace();
     for (int j = 0; j < problem.dim; ++j)
@@ -120,6 +121,7 @@ void Run::record(const std::string &name, const SolverReport &report) {
   if (!report.converged && worst.failure.empty())
     worst.failure = (name.empty() ? "" : "load case " + name + ": ") + report.failure;
   worst.scales = report.scales;
+  worst.preconditioner = report.preconditioner;
   worst.converged = worst.failure.empty();
   worst.iterations = std::max(worst.iterations, report.iterations);
   worst.relative_residual = std::max(report.relative_residual, worst.relative_residual);

@@ -56,6 +56,29 @@ std::vector<double> Communicator::concatenate(const std::vector<double> &values)
   return all;
 }
 
+Communicator::Messages Communicator::exchange(const Messages &outgoing) const {
+  constexpr int message_tag = 7103;
+  std::vector<int> sent(size_);
+  std::vector<int> received(size_);
+  for (const auto &[rank, message] : outgoing)
+    sent.at(rank) = static_cast<int>(message.size());
+  MPI_Alltoall(sent.data(), 1, MPI_INT, received.data(), 1, MPI_INT, handle_);
+  Messages incoming;
+  std::vector<MPI_Request> requests;
+  for (int rank = 0; rank < size_; ++rank) {
+    if (received[rank] > 0) {
+      incoming[rank].resize(received[rank]);
+      MPI_Irecv(incoming[rank].data(), received[rank], MPI_DOUBLE, rank, message_tag, handle_,
+                &requests.emplace_back());
+    }
+    if (sent[rank] > 0)
+      MPI_Isend(outgoing.at(rank).data(), sent[rank], MPI_DOUBLE, rank, message_tag, handle_,
+                &requests.emplace_back());
+  }
+  MPI_Waitall(static_cast<int>(requests.size()), requests.data(), MPI_STATUSES_IGNORE);
+  return incoming;
+}
+
 void Communicator::agree_on_failure(const std::function<void()> &work) const {
   int failed_rank = rank_;
   bool bad_input = false;

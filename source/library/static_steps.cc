@@ -27,10 +27,15 @@ void StaticSteps::set_load(Problem problem) {
   moved_ = free == 0 ? std::optional(given_) : std::nullopt;
 }
 
-SolverReport StaticSteps::solve(std::optional<double> tolerance) {
+const SolverSettings &StaticSteps::settings(std::optional<double> tolerance) {
   if (tolerance && !(*tolerance > 0 && *tolerance < 1))
     throw misuse("System::solve", "the tolerance must lie between 0 and 1");
   input_.solver.tolerance = tolerance;
+  return input_.solver;
+}
+
+SolverReport StaticSteps::solve(std::optional<double> tolerance) {
+  settings(tolerance);
   Log log;
   Run run(input_, discretization_, discretization_->body().comm(), log, {});
   // The load is not set again without need, since the user's functions may be gone.

@@ -86,6 +86,27 @@ unsigned int System<dim>::solve(Vector &displacement, double tolerance) const {
 }
 
 template <int dim>
+unsigned int System<dim>::solve_from(Vector &displacement, const Vector &added_load, double tolerance) const {
+  State &state = *state_;
+  if (state.steps.input().solver.loads > 1)
+    throw misuse("System::solve_from", "a rigid plate has free components, which only solve() can find");
+  const triangulation::VectorShape shape(state.body.unknowns().zeros());
+  state.body.comm().agree_on_failure([&] {
+    shape.require(displacement);
+    shape.require(added_load);
+  });
+  if (!std::isfinite(displacement.l2_norm() + added_load.l2_norm()))
+    throw misuse("System::solve_from", "the start or the added load is not finite");
+  return state.steps.require_convergence(
+      state.scheme.solve_from(displacement, added_load, state.steps.settings(tolerance)));
+}
+
+template <int dim>
+unsigned int System<dim>::solve_from(Vector &displacement, double tolerance) const {
+  return solve_from(displacement, state_->body.unknowns().zeros(), tolerance);
+}
+
+template <int dim>
 std::vector<dealii::SymmetricTensor<2, dim>> System<dim>::stress(const Vector &displacement) const {
   const triangulation::Body<dim> &body = state_->body;
   const auto solution = state_->recover(displacement, "stress");

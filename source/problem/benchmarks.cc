@@ -1,6 +1,7 @@
 #include "isochor/problem/problem.h"
 
 #include <cmath>
+#include <cstring>
 
 namespace isochor {
 namespace {
@@ -21,6 +22,22 @@ Wave add(Wave a, const Wave &b) {
   for (int m = 0; m < 8; ++m)
     a[m] += b[m];
   return a;
+}
+
+/// The quadrature points of a cell in a box have few distinct coordinates, so the last results are kept.
+std::pair<double, double> sine_and_cosine(double angle) {
+  struct Known {
+    double angle = 0;
+    std::pair<double, double> values{0, 1};
+  };
+  constexpr unsigned bits = 10;
+  thread_local std::array<Known, 1U << bits> table;
+  std::uint64_t key = 0;
+  std::memcpy(&key, &angle, sizeof(key));
+  Known &known = table[key * 0x9e3779b97f4a7c15U >> (64 - bits)];
+  if (known.angle != angle)
+    known = {angle, {std::sin(angle), std::cos(angle)}};
+  return known.values;
 }
 
 bool in_inclusion(double x, double y) {
@@ -83,12 +100,12 @@ public:
   void at(ExactField field, const Point &x, std::vector<double> &values) const override {
     const double scale = is_kinematic(field) && in_inclusion(x[0], x[1]) ? 1 / contrast_ : 1;
     const std::array<double, 4> across = transverse_factors(dim_, k_, x[1], x[2]);
-    const double sin_x = scale * std::sin(k_ * x[0]);
-    const double cos_x = scale * std::cos(k_ * x[0]);
-    values.clear();
-    for (const Wave &wave : waves_of(field)) {
-      const auto [sine, cosine] = amplitudes(wave, across);
-      values.push_back(sine * sin_x + cosine * cos_x);
+    const auto [sin_x, cos_x] = sine_and_cosine(k_ * x[0]);
+    const std::vector<Wave> &waves = waves_of(field);
+    values.resize(waves.size());
+    for (std::size_t c = 0; c < waves.size(); ++c) {
+      const auto [sine, cosine] = amplitudes(waves[c], across);
+      values[c] = scale * (sine * sin_x + cosine * cos_x);
     }
   }
 
@@ -112,10 +129,8 @@ private:
   }
 
   static std::array<double, 4> transverse_factors(int dim, double k, double y, double z) {
-    const double sin_y = std::sin(k * y);
-    const double cos_y = std::cos(k * y);
-    const double sin_z = dim == 3 ? std::sin(k * z) : 1;
-    const double cos_z = dim == 3 ? std::cos(k * z) : 0;
+    const auto [sin_y, cos_y] = sine_and_cosine(k * y);
+    const auto [sin_z, cos_z] = dim == 3 ? sine_and_cosine(k * z) : std::pair(1.0, 0.0);
     return {sin_y * sin_z, cos_y * sin_z, sin_y * cos_z, cos_y * cos_z};
   }
 

@@ -16,6 +16,21 @@ Point on_face(Point unit, int face) {
   return unit;
 }
 
+/// Returns the derivative of the map with these `terms` in each direction of the set `directions`. The loop
+/// is short and runs very often, so the compiler is to unroll it.
+template <int directions>
+Point derivative(const std::array<Point, 8> &terms, const Point &unit) {
+  const Point s = unit - middle;
+  const std::array<double, 8> products{1,    s[0],        s[1],        s[0] * s[1],
+                                       s[2], s[0] * s[2], s[1] * s[2], s[0] * s[1] * s[2]};
+  Point sum{};
+#pragma GCC unroll 8
+  for (int term = 0; term < 8; ++term)
+    if ((term & directions) == directions)
+      sum += products[term ^ directions] * terms[term];
+  return sum;
+}
+
 } // namespace
 
 CellGeometry::CellGeometry(int dim, const std::array<Point, 8> &corners) : dim_(dim), terms_(corners) {
@@ -38,44 +53,37 @@ double CellGeometry::corner_weight(int dim, int corner, const Point &unit) {
   return weight;
 }
 
-Point CellGeometry::derivative(int directions, const Point &unit) const {
-  const Point s = unit - middle;
-  const std::array<double, 8> products{1,    s[0],        s[1],        s[0] * s[1],
-                                       s[2], s[0] * s[2], s[1] * s[2], s[0] * s[1] * s[2]};
-  Point sum{};
-  for (int term = directions; term < 1 << dim_; term = (term + 1) | directions)
-    sum += products[term ^ directions] * terms_[term];
-  return sum;
-}
-
 Point CellGeometry::at(const Point &unit) const {
-  return derivative(0, unit);
+  return derivative<0>(terms_, unit);
 }
 
 Tensor CellGeometry::tangents(const Point &unit) const {
-  return {derivative(1, unit), derivative(2, unit), dim_ == 3 ? derivative(4, unit) : unit_vector(2)};
+  return {derivative<1>(terms_, unit), derivative<2>(terms_, unit),
+          dim_ == 3 ? derivative<4>(terms_, unit) : unit_vector(2)};
 }
 
 Point CellGeometry::unit_point(const Point &x) const {
   return invert_map(*this, x);
 }
 
+/// The Jacobian is quadratic along each direction, so its mean is its middle value and three corrections.
 double CellGeometry::volume() const {
-  double sum = 0;
-  for (int corner = 0; corner < 1 << dim_; ++corner)
-    sum += subcell_volume(corner);
-  return sum;
+  if (dim_ == 2)
+    return determinant(tangents(middle));
+  const std::array<Point, 8> &t = terms_;
+  const double curvature =
+      determinant({t[1], t[3], t[5]}) + determinant({t[3], t[2], t[6]}) + determinant({t[5], t[6], t[4]});
+  return determinant(tangents(middle)) + curvature / 12;
 }
 
-/// The Jacobian is quadratic along each direction, so its mean is its middle value and three corrections.
 double CellGeometry::subcell_volume(int corner) const {
   const Point unit = subcell_middle(corner);
   const Tensor t = tangents(unit);
   if (dim_ == 2)
     return determinant(t) / 4;
-  const Point xy = derivative(3, unit);
-  const Point xz = derivative(5, unit);
-  const Point yz = derivative(6, unit);
+  const Point xy = derivative<3>(terms_, unit);
+  const Point xz = derivative<5>(terms_, unit);
+  const Point yz = derivative<6>(terms_, unit);
   const double curvature =
       determinant({t[0], xy, xz}) + determinant({xy, t[1], yz}) + determinant({xz, yz, t[2]});
   return (determinant(t) + curvature / 48) / 8;

@@ -10,11 +10,14 @@ void DiscreteSolution::for_each_stress(const StressVisitor &visit) const {
 
 void ErrorNorms::compare(ExactField field, const Point &x, double weight, const double *discrete) {
   exact_.at(field, x, values_);
-  SquaredNorms &sums = norms_[field];
+  SquaredNorms own;
   for (std::size_t k = 0; k < values_.size(); ++k) {
-    sums.field += weight * values_[k] * values_[k];
-    sums.error += weight * (values_[k] - discrete[k]) * (values_[k] - discrete[k]);
+    own.field += values_[k] * values_[k];
+    own.error += (values_[k] - discrete[k]) * (values_[k] - discrete[k]);
   }
+  SquaredNorms &sums = norms_[field];
+  sums.field += weight * own.field;
+  sums.error += weight * own.error;
 }
 
 double relative_estimate(const SquaredNorms &stress, double deformation) {

@@ -3,6 +3,9 @@
 namespace isochor {
 
 void VertexSpread::end_vertex() {
+  for (const Subcell &subcell : subcells_)
+    if (const double own = trace(subcell.stress); subcell.is_owned)
+      trace_variance_ += static_cast<long double>(subcell.volume) * own * own;
   for (auto first = subcells_.begin(); first != subcells_.end();) {
     const auto last =
         std::partition(first, subcells_.end(), [material = first->material](const Subcell &subcell) {
@@ -27,8 +30,11 @@ void VertexSpread::end_vertex() {
   subcells_.clear();
 }
 
-double VertexSpread::relative_error(double smallest_mu, const Communicator &comm) const {
-  return relative_estimate({comm.sum(norms_.field), comm.sum(norms_.error)},
+/// A linear pressure differs at the vertices from its mean in the cell by h/2 times its slope. A subcell that
+/// takes the value at its vertex has a third of that square as its mean squared error.
+double VertexSpread::relative_error(int dim, double smallest_mu, const Communicator &comm) const {
+  const double pressure_error = std::max(0.0, static_cast<double>(trace_variance_)) / (3 * dim);
+  return relative_estimate({comm.sum(norms_.field), comm.sum(norms_.error + pressure_error)},
                            smallest_mu * std::sqrt(comm.sum(deformation_)));
 }
 

@@ -1,10 +1,12 @@
 #include "isochor/triangulation/body.h"
 
+#include "isochor/problem/voxel_values.h"
 #include "isochor/scheme/selection.h"
 #include "isochor/solver/halo.h"
 #include "isochor/triangulation/cell_shapes.h"
 
 #include <boost/pending/disjoint_sets.hpp>
+#include <deal.II/fe/mapping_q1.h>
 #include <deal.II/grid/tria_accessor.h>
 
 #include <cassert>
@@ -68,6 +70,8 @@ Body<dim>::Body(const dealii::DoFHandler<dim> &dof_handler, const Labels &labels
   if (problem.order == 1)
     comm().agree_on_failure([&] { check_cells(problem.mesh_origin); });
   measure_mesh();
+  if (problem.image)
+    comm().agree_on_failure([&] { read_voxels(problem); });
 
   std::vector<double> selected;
   comm().agree_on_failure([&] { selected = assign_materials(labels, problem, options.void_level); });
@@ -124,6 +128,31 @@ void Body<dim>::measure_mesh() {
   }
 }
 
+/// It reads the box around this rank's cells, row by row.
+template <int dim>
+void Body<dim>::read_voxels(const Problem &problem) {
+  images_ = 1 + problem.further_images.size();
+  voxels_.resize(images_ * size());
+  std::map<std::pair<int, int>, std::vector<std::pair<int, unsigned int>>> rows;
+  Box around;
+  for (unsigned int c = 0; c < size(); ++c) {
+    const Point x = geometry(c).centre();
+    Index index{};
+    for (int j = 0; j < 3; ++j) {
+      const std::vector<double> &nodes = problem.nodes[j];
+      index[j] = static_cast<int>(std::upper_bound(nodes.begin(), nodes.end(), x[j]) - nodes.begin()) - 1;
+      around.lower[j] = c == 0 ? index[j] : std::min(around.lower[j], index[j]);
+      around.upper[j] = std::max(around.upper[j], index[j] + 1);
+    }
+    rows[{index[1], index[2]}].emplace_back(index[0], c);
+  }
+  for_each_voxel_row(problem, around, [&](const Index &first, const Voxel *voxels) {
+    for (const auto &[i, c] : rows[{first[1], first[2]}])
+      for (std::size_t image = 0; image < images_; ++image)
+        voxels_[images_ * c + image] = voxels[i - first[0]][image];
+  });
+}
+
 /// Returns for each material whether it selects a cell here, even one that a later material takes.
 template <int dim>
 std::vector<double> Body<dim>::assign_materials(const Labels &labels, const Problem &problem,
@@ -131,14 +160,13 @@ std::vector<double> Body<dim>::assign_materials(const Labels &labels, const Prob
   const auto ids = ids_of(problem.materials, labels.materials, "material");
   std::vector<double> selected(problem.materials.size());
   for (unsigned int c = 0; c < owned(); ++c) {
-    const auto choose = [&](const Point &x) {
+    const auto choose = [&](const Site &x) {
       return choose_material(problem, selected, x, [&](std::size_t m) {
-        const std::optional<VoxelField> &region = problem.materials[m].region;
         return (!ids[m] || ids[m]->count(cells_[c].iterator->material_id()) > 0) &&
-               (!region || (*region)(x) != 0);
+               fills(problem.materials[m], x, x.value);
       });
     };
-    const Point x = geometry(c).centre();
+    const Site x = site(c);
     int chosen = choose(x);
     if (typename dealii::Triangulation<dim>::cell_iterator ancestor = cells_[c].iterator;
         ancestor->level() > void_level) {
@@ -176,8 +204,13 @@ template <int dim>
 std::vector<double> Body<dim>::assign_conditions(const Labels &labels, const Problem &problem) {
   const std::vector<BoundaryCondition> &conditions = problem.boundary_conditions;
   const auto ids = ids_of(conditions, labels.boundaries, "boundary");
-  for (const BoundaryCondition &condition : conditions)
-    fixed_.push_back(condition.fixed_components());
+  for (const BoundaryCondition &condition : conditions) {
+    std::array<FaceSupport, 3> &supports = supports_.emplace_back();
+    // At order 1 only an image, whose faces are normal to the axes, has springs and normal displacements.
+    for (int j = 0; j < dim; ++j)
+      supports[j] =
+          problem.order == 1 ? support_of(condition, j, dim) : FaceSupport{condition.fixed_components()};
+  }
 
   std::vector<double> selected(conditions.size());
   for (unsigned int c = 0; c < owned(); ++c)
@@ -278,9 +311,8 @@ void Body<dim>::add_supports(const Problem &problem, const dealii::Mapping<dim> 
       if (const BoundaryCondition &condition = problem.boundary_conditions[number];
           !condition.normal_displacement && !condition.spring)
         continue;
-      AssertThrow(mapping != nullptr, dealii::ExcMessage("Supports along the normal need a mapping."));
       if (!shape_of)
-        shape_of.emplace(*mapping, false);
+        shape_of.emplace(mapping != nullptr ? *mapping : dealii::StaticMappingQ1<dim>::mapping, false);
       for (const CurvedCell::Sample &point : (*shape_of)(cells_[c].iterator).face_samples(f))
         supports.add_point(fragments_[c],
                            {number, point.x, 1 / norm(point.normal) * point.normal, point.size});
@@ -365,18 +397,24 @@ std::vector<SurfacePoint> Body<dim>::surface(int condition) const {
 }
 
 template <int dim>
+bool Body<dim>::is_thin(unsigned int cell, double softer) const {
+  const auto is_free = [&](int face) {
+    const std::optional<unsigned int> other = neighbour(cell, face);
+    return other ? cells_[*other].law.lame().mu <= softer * cells_[cell].law.lame().mu
+                 : fixed(cell, face) == 0;
+  };
+  bool thin = false;
+  for (int j = 0; j < dim && cells_[cell].is_solid(); ++j)
+    thin |= is_free(2 * j) && is_free(2 * j + 1);
+  return thin;
+}
+
+template <int dim>
 ThinCells Body<dim>::find_thin_cells(double softer) const {
   std::vector<double> first;
   double count = 0;
   for (unsigned int c = 0; c < owned(); ++c) {
-    const auto is_free = [&](int face) {
-      const std::optional<unsigned int> other = neighbour(c, face);
-      return other ? cells_[*other].law.lame().mu <= softer * cells_[c].law.lame().mu : fixed(c, face) == 0;
-    };
-    bool thin = false;
-    for (int j = 0; j < dim && cells_[c].is_solid(); ++j)
-      thin |= is_free(2 * j) && is_free(2 * j + 1);
-    if (thin && count++ == 0) {
+    if (is_thin(c, softer) && count++ == 0) {
       const Point x = geometry(c).centre();
       first.assign(x.begin(), x.end());
     }

@@ -8,16 +8,18 @@
 
 namespace isochor::triangulation {
 
-double check_mesh_size(const Problem &problem, double cells, double bytes, const Communicator &comm) {
+void check_mesh_size(const Problem &problem, double cells, double least, double expected,
+                     const Communicator &comm) {
   const int dim = problem.dim;
   const std::string remedy = problem.mesh         ? "use fewer Refinements"
                              : problem.order == 2 ? "use fewer cells"
                                                   : "use Mesh/Engine = grid, fewer cells";
   const double unknowns = dim * cells * (problem.order == 2 ? (dim << dim) + 2 : 1);
-  require_index(unknowns, "unknowns", remedy, problem.mesh_origin, bytes);
+  require_index(unknowns, "unknowns", remedy, problem.mesh_origin, expected);
   require_index(dim * dim * std::pow(3, dim) * cells / comm.size(), "matrix entries on each rank",
-                remedy + " or more ranks", problem.mesh_origin, bytes);
-  return require_memory(bytes, dim * cells, remedy, problem.mesh_origin, comm);
+                remedy + " or more ranks", problem.mesh_origin, expected);
+  if (const double available = available_memory(comm); least > available)
+    require_memory(expected, available, dim * cells, remedy, problem.mesh_origin);
 }
 
 template <int dim>
@@ -27,8 +29,7 @@ DofValues MeshBody<dim>::apply_mass(const DofValues &accelerations) const {
   comm().agree_on_failure([&] {
     for (unsigned int c = 0; c < body_.owned(); ++c)
       if (body_[c].is_solid()) {
-        const double mass =
-            input_.problem.density(body_[c].material, body_.geometry(c).centre()) * cell_volume(c);
+        const double mass = input_.problem.density(body_[c].material, body_.site(c)) * cell_volume(c);
         for (unsigned int k = dim * c; k < dim * (c + 1); ++k)
           forces[k] = mass * accelerations[k];
       }
@@ -48,7 +49,7 @@ BodySize MeshBody<dim>::report_size(double bytes, const Log &log) const {
   const Problem &problem = input_.problem;
   const std::int64_t cells = body_.unknowns().cells().total;
   const unsigned int levels = body_.dof_handler().get_triangulation().n_global_levels();
-  check_mesh_size(problem, static_cast<double>(cells), bytes, comm());
+  check_mesh_size(problem, static_cast<double>(cells), bytes, bytes, comm());
   BodySize size{box_cells(problem), body_.range().solid_cells * dim, {}};
   if (problem.mesh ||
       std::accumulate(size.cells.begin(), size.cells.end(), std::int64_t{1}, std::multiplies()) != cells)
@@ -67,15 +68,17 @@ template <int dim>
 struct FirstOrder<dim>::CheckedBody : MeshBody<dim> {
   CheckedBody(std::shared_ptr<const Regions<dim>> built, const Case &input, Problem supported)
       : MeshBody<dim>(built->body(), input), problem(std::move(supported)), regions(std::move(built)),
-        body(regions->body()), probes(body, input.output), facts(mesh_facts(body, problem)),
+        body(regions->body()), probes(body, input.output), facts(mesh_facts(*regions, problem)),
         plan(make_plan(facts, input.solver)) {}
 
   std::vector<SurfacePoint> surface(int condition) const override { return body.surface(condition); }
   double cell_volume(unsigned int cell) const override { return body.geometry(cell).volume(); }
 
   BodySize report(Log &log) const override {
-    BodySize size = this->report_size(
-        base_memory(dim, facts.cells, body.comm().size()) + preconditioner_memory(facts, plan), log);
+    BodySize size =
+        this->report_size(whole_memory(facts, plan, this->input().solver, body.comm().size()), log);
+    if (!plan.warning.empty())
+      log.warn(plan.warning);
     if (problem.mesh) {
       log.info("Mesh distortion: " + describe(body.distortion(), 2) + " in the mean, and at most " +
                describe(body.largest_distortion(), 2));
@@ -96,7 +99,9 @@ struct FirstOrder<dim>::CheckedBody : MeshBody<dim> {
 template <int dim>
 FirstOrder<dim>::FirstOrder(const Case &input, const Communicator &comm) : input_(input) {
   mesh_.emplace(comm, input.problem, [&](double cells) {
-    check_mesh_size(input.problem, cells, base_memory(dim, cells, comm.size()), comm);
+    const MeshFacts facts = expected_facts(input.problem, cells);
+    check_mesh_size(input.problem, cells, mesh_memory(dim, cells, comm.size()),
+                    whole_memory(facts, make_plan(facts, input.solver), input.solver, comm.size()), comm);
   });
 }
 
@@ -147,6 +152,18 @@ template <int dim>
 SolverReport FirstOrder<dim>::solve(const SolverSettings &settings, Log &log) {
   solution_.reset();
   return solver_->solve(*load_, settings, displacement_, log);
+}
+
+template <int dim>
+SolverReport FirstOrder<dim>::solve_from(Vector &u, const Vector &added, SolverSettings settings) {
+  Load<dim> load = *load_;
+  load.add_forces(added, input_.problem.free_body_origin);
+  // A solve from a good start takes too few steps to find that eigenvalue.
+  settings.resumed = SolveScales{softest_mode_};
+  Log log;
+  SolverReport report = solver_->solve(load, settings, u, log);
+  softest_mode_ = report.scales.softest_mode;
+  return report;
 }
 
 template <int dim>

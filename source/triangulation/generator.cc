@@ -78,7 +78,7 @@ void check_generated_size(int dim, double cells, const Origin &origin) {
   const int ranks = dealii::Utilities::MPI::job_supports_mpi()
                         ? static_cast<int>(dealii::Utilities::MPI::n_mpi_processes(MPI_COMM_WORLD))
                         : 1;
-  const double bytes = base_memory(dim, cells, ranks);
+  const double bytes = mesh_memory(dim, 2 * cells * ranks, ranks); // The distributed mesh is a copy.
   const std::string remedy = "use fewer cells in the Arguments";
   require_index(dim * cells, "unknowns", remedy, origin, bytes);
   const double available =

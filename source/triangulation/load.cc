@@ -47,6 +47,25 @@ Load<dim>::Load(const Regions<dim> &regions, const Problem &problem, const Extra
 }
 
 template <int dim>
+void Load<dim>::add_forces(const Vector &added, const Origin &origin) {
+  if (added.linfty_norm() == 0)
+    return;
+  has_force_ = true;
+  std::vector<double> forces = body_.unknowns().by_cell(added, body_.owned());
+  for (std::size_t k = 0; k < forces.size(); ++k)
+    forces[k] = body_[k / dim].is_solid() ? forces[k] : 0;
+  if (free_motions_) {
+    Resultant loads;
+    cells_of(forces)([&](const Point &x, double /*volume*/, Point &force) { loads.add(x, force); });
+    free_motions_->require_balance(loads, {}, dim, origin);
+    free_motions_->remove_resultant(cells_of(forces));
+  }
+  Vector term = force_;
+  body_.unknowns().assign(forces, term);
+  force_ += term;
+}
+
+template <int dim>
 FreeMotions::Cells Load<dim>::cells_of(std::vector<double> &values) const {
   return [&values, &body = body_](const FreeMotions::CellVisitor &visit) {
     for (unsigned int c = 0; c < body.owned(); ++c)
@@ -84,7 +103,7 @@ void Load<dim>::press_walls(const Regions<dim> &regions, const Problem &problem)
   for (unsigned int c = 0; c < body_.owned(); ++c)
     if (const int pore = body_[c].pore; pore >= 0)
       pores_[pore].add_cell(body_.geometry(c).volume(),
-                            (*problem.materials[pore].pressure)(body_.geometry(c).centre()));
+                            (*problem.materials[pore].pressure)(body_.site(c), body_.site(c).value));
   for (unsigned int r = 0; r < regions.size(); ++r)
     for (const auto &[c, corner] : regions.corners(r))
       for (int j = 0; j < dim; ++j) {
@@ -93,8 +112,8 @@ void Load<dim>::press_walls(const Regions<dim> &regions, const Problem &problem)
         if (pore < 0 || faces_.count(key(c, f)) > 0)
           continue;
         const CellGeometry shape = body_.geometry(c);
-        const double pressure = faces_[key(c, f)].pressure =
-            (*problem.materials[pore].pressure)(shape.face_centroid(f));
+        const double pressure = faces_[key(c, f)].pressure = (*problem.materials[pore].pressure)(
+            shape.face_centroid(f), body_.site(*body_.beyond(c, f)).value);
         if (c < body_.owned())
           pores_[pore].add_wall(shape.face_centroid(f), shape.face_area(f), pressure);
       }
@@ -106,7 +125,7 @@ void Load<dim>::find_eigenstrains(const Problem &problem) {
   for (unsigned int c = 0; c < body_.size(); ++c)
     if (body_[c].is_solid()) {
       const CellGeometry shape = body_.geometry(c);
-      eigenstrains_[c] = eigenstrain_at(problem, body_[c].material, shape.centre());
+      eigenstrains_[c] = eigenstrain_at(problem, body_[c].material, body_.site(c));
       for (const Point &row : eigenstrains_[c])
         largest_eigenstrain_ = std::max(largest_eigenstrain_, norm(row));
       if (c < body_.owned())
@@ -144,7 +163,7 @@ std::vector<double> Load<dim>::integrate_body_force(const Body<dim> &body, const
       for (int i = 0; i < dim; ++i)
         integral[i] += weight * problem.body_force[i](x);
     });
-    const Point density = (1 / volume) * integral + problem.weight(body[c].material, shape.centre());
+    const Point density = (1 / volume) * integral + problem.weight(body[c].material, body.site(c));
     has_force_ |= density != Point{};
     std::copy_n((shape.volume() * density).begin(), dim, &forces[dim * c]);
   }
@@ -174,6 +193,14 @@ void Load<dim>::average_face_data(const Body<dim> &body, const Problem &problem)
           has_force_ |= data.traction[i] != 0 || data.pressure != 0;
         else if (step != Point{})
           data.displacement_at_foot[i] += (*value)(centroid + step) - (*value)(centroid);
+      if (condition.normal_displacement || condition.spring) {
+        // A traction on an elastic bed acts as if the far side of the bed had moved.
+        const Point normal = (f % 2 == 0 ? -1 : 1) * unit_vector(f / 2);
+        for (int i = 0; i < dim; ++i)
+          data.displacement_at_foot[i] = data.displacement[i] =
+              means.normal_displacement * normal[i] +
+              body.support(c, f).spring_compliance[i] * (means.traction[i] - means.pressure * normal[i]);
+      }
     }
 }
 
@@ -188,7 +215,7 @@ InteractionRegion::Algebra::State Load<dim>::solve_shear(const Region &region,
     const Subface &subface = subfaces[s];
     FaceData data;
     if (subface.outer < 0)
-      if (const auto found = faces_.find(key(region.faces[s].cell, region.faces[s].part));
+      if (const auto found = faces_.find(key(region.face(s).cell, region.face(s).part));
           found != faces_.end()) {
         data = found->second;
         has_data = true;

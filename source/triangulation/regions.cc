@@ -11,7 +11,58 @@ namespace {
 /// of the cell's centre. On a face that is more skewed the moment constraint is not nearly dependent.
 constexpr double longest_step = 0.6;
 
+/// The equations of a region take about 25 kB, so they are kept only for a kind that has this many regions.
+constexpr unsigned int least_common_count = 32;
+
+/// Returns the widths of each cell that is a rectangle along the axes, and zeros for any other. Widths that
+/// differ only by the rounding of the coordinates become one, which is the same on all ranks. Collective.
+template <int dim>
+std::vector<Point> rectangle_widths(const Body<dim> &body) {
+  Point rounding{};
+  for (int j = 0; j < dim; ++j)
+    rounding[j] = 8 * std::numeric_limits<double>::epsilon() *
+                  std::max(std::abs(body.bounds()[0][j]), std::abs(body.bounds()[1][j]));
+  std::vector<Point> widths(body.size());
+  std::array<std::vector<double>, dim> found;
+  for (unsigned int c = 0; c < body.size(); ++c) {
+    const auto &cell = body[c].iterator;
+    const dealii::Point<dim> &lower = cell->vertex(0);
+    const dealii::Point<dim> &upper = cell->vertex(Body<dim>::corners - 1);
+    bool is_rectangle = true;
+    for (int q = 0; q < Body<dim>::corners && is_rectangle; ++q)
+      for (int j = 0; j < dim; ++j)
+        is_rectangle &=
+            std::abs(cell->vertex(q)[j] - ((q >> j & 1) != 0 ? upper : lower)[j]) <= rounding[j] &&
+            upper[j] > lower[j];
+    for (int j = 0; j < dim && is_rectangle; ++j)
+      if (widths[c][j] = upper[j] - lower[j]; found[j].empty() || found[j].back() != widths[c][j])
+        found[j].push_back(widths[c][j]);
+  }
+  for (int j = 0; j < dim; ++j) {
+    const std::vector<double> classes = distinct_values(body.comm(), std::move(found[j]), rounding[j]);
+    for (Point &own : widths)
+      if (own[j] > 0)
+        own[j] = *std::prev(std::upper_bound(classes.begin(), classes.end(), own[j]));
+  }
+  return widths;
+}
+
+CellGeometry rectangle(int dim, const Point &widths) {
+  std::array<Point, 8> corners{};
+  for (int q = 0; q < 1 << dim; ++q)
+    for (int j = 0; j < dim; ++j)
+      corners[q][j] = (q >> j & 1) * widths[j];
+  return {dim, corners};
+}
+
 } // namespace
+
+CellPart Region::face(int subface) const {
+  const int inner = equations.geometry().subfaces[subface].inner;
+  const std::array<int, 3> &own = equations.geometry().subcells[inner].subfaces;
+  const auto direction = static_cast<int>(std::find(own.begin(), own.end(), subface) - own.begin());
+  return {corners[inner].cell, CellGeometry::face_at(corners[inner].part, direction)};
+}
 
 Point step_to_foot(const CellGeometry &cell, int face, unsigned fixed) {
   if (fixed == 0)
@@ -25,9 +76,58 @@ Point step_to_foot(const CellGeometry &cell, int face, unsigned fixed) {
 
 template <int dim>
 Regions<dim>::Regions(const Body<dim> &body, RotationSpace rotation)
-    : Vertices<dim>(body), rotation_(rotation) {
+    : Vertices<dim>(body), lattices_(find_lattices(body)), rotation_(rotation),
+      widths_(rectangle_widths(body)) {
   if (body.has_void() || body.find_thin_cells().count > 0)
     rotation_spring_ = thin_part_spring;
+  find_kinds();
+}
+
+/// Among rectangles, the number of its corner tells where a cell lies in the region.
+template <int dim>
+void Regions<dim>::find_kinds() {
+  const Body<dim> &body = this->body();
+  constexpr std::size_t numbers_in_key = 3 + Moduli::size;
+  constexpr int bits_of_a_face = dim + 2;
+  Interner cell_kinds(1 + numbers_in_key * ids_per_number);
+  std::vector<std::array<Id, 2>> cells(body.size()); // the kind of each, and how its faces are held
+  for (unsigned int c = 0; c < body.size(); ++c) {
+    if (!body[c].is_solid() || widths_[c] == Point{})
+      continue;
+    std::array<Id, 1 + numbers_in_key * ids_per_number> key{static_cast<Id>(body[c].material)};
+    std::memcpy(&key[1], widths_[c].data(), sizeof(Point));
+    std::memcpy(&key[1 + 3 * ids_per_number], body[c].law.moduli().numbers().data(),
+                Moduli::size * sizeof(double));
+    cells[c][0] = 1 + cell_kinds.insert(key.data()).id;
+    for (int f = 0; f < Body<dim>::faces; ++f) {
+      cells[c][0] = body.support(c, f).spring_compliance == Point{} ? cells[c][0] : 0;
+      cells[c][1] |= (body.fixed(c, f) << 2U | (body[c].conditions[f] >= 0 ? 2U : 0U) |
+                      (body[c].iterator->at_boundary(f) ? 1U : 0U))
+                     << bits_of_a_face * f;
+    }
+  }
+
+  Interner region_kinds(2 * Body<dim>::corners);
+  std::vector<unsigned int> counts;
+  kinds_.assign(this->size(), no_kind);
+  for (unsigned int r = 0; r < this->size(); ++r) {
+    std::array<Id, 2 * Body<dim>::corners> key{};
+    bool has_kind = true;
+    for (const auto &[c, corner] : this->corners(r)) {
+      has_kind &= cells[c][0] != 0 && key[2 * corner] == 0;
+      key[2 * corner] = cells[c][0];
+      for (int j = 0; j < dim; ++j)
+        key[2 * corner + 1] |= cells[c][1] & ((1U << bits_of_a_face) - 1)
+                                                 << bits_of_a_face * CellGeometry::face_at(corner, j);
+    }
+    if (!has_kind)
+      continue;
+    kinds_[r] = region_kinds.insert(key.data()).id;
+    counts.resize(region_kinds.size());
+    common_.resize(region_kinds.size());
+    if (++counts[kinds_[r]] == least_common_count)
+      common_[kinds_[r]] = condense(r);
+  }
 }
 
 template <int dim>
@@ -40,15 +140,33 @@ bool Regions<dim>::has_condition(unsigned int region) const {
 }
 
 template <int dim>
+double Regions<dim>::irregular_share() const {
+  const Body<dim> &body = this->body();
+  double count = 0;
+  for (unsigned int r = 0; r < this->size(); ++r) {
+    const std::vector<CellPart> &corners = this->corners(r);
+    const auto differs = [&](const CellPart &corner) {
+      return body[corner.cell].material != body[corners[0].cell].material;
+    };
+    count += !is_common(r) || std::any_of(corners.begin(), corners.end(), differs) ? 1 : 0;
+  }
+  return body.comm().sum(count) / body.comm().sum(this->size());
+}
+
+template <int dim>
 Region Regions<dim>::make(unsigned int region) const {
   assert(region < this->size());
+  return {this->corners(region), is_common(region) ? common_[kinds_[region]] : condense(region)};
+}
+
+template <int dim>
+std::shared_ptr<const InteractionRegion> Regions<dim>::condense(unsigned int region) const {
   const Body<dim> &body = this->body();
   RegionGeometry geometry{dim, {}, {}, rotation_, rotation_spring_};
-  std::vector<CellPart> faces;
   std::vector<int> face_indices; // in the triangulation, where the two cells at a face agree
   for (const auto &[c, corner] : this->corners(region)) {
     const typename Body<dim>::Cell &cell = body[c];
-    const CellGeometry shape = body.geometry(c);
+    const CellGeometry shape = kind(region) ? rectangle(dim, widths_[c]) : body.geometry(c);
     const auto q = static_cast<int>(geometry.subcells.size());
     Subcell subcell{cell.material, cell.law, shape.subcell_volume(corner), {}, {}};
     for (int j = 0; j < dim; ++j) {
@@ -62,15 +180,14 @@ Region Regions<dim>::make(unsigned int region) const {
         geometry.subfaces[subcell.subfaces[j]].outer = q;
         continue;
       }
-      const unsigned fixed = body.fixed(c, f);
+      const auto [fixed, spring_compliance] = body.support(c, f);
       geometry.subfaces.push_back(
-          {q, -1, shape.subface_area(corner, j), fixed, step_to_foot(shape, f, fixed)});
+          {q, -1, shape.subface_area(corner, j), fixed, step_to_foot(shape, f, fixed), spring_compliance});
       face_indices.push_back(index);
-      faces.push_back({c, f});
     }
     geometry.subcells.push_back(subcell);
   }
-  return {this->corners(region), std::move(faces), InteractionRegion(std::move(geometry))};
+  return std::make_shared<const InteractionRegion>(std::move(geometry));
 }
 
 template <int dim>

@@ -6,6 +6,8 @@
 #include <deal.II/lac/trilinos_index_access.h>
 
 #include <cassert>
+#include <deque>
+#include <unordered_map>
 
 namespace isochor::triangulation {
 namespace {
@@ -65,92 +67,94 @@ Vector range_of(const Matrix &matrix) {
 
 } // namespace
 
+/// deal.II's set() would take several times as long, and twice the memory. So this makes the graph with local
+/// column numbers and exact row lengths, and then writes the values into their places.
 std::shared_ptr<Matrix> make_matrix(const Communicator &comm, const dealii::IndexSet &rows,
                                     const dealii::IndexSet &columns, const RowSource &source) {
+  const Epetra_Map row_map = rows.make_trilinos_map(comm.handle());
+  const Epetra_Map domain_map = columns.make_trilinos_map(comm.handle());
+  std::vector<int> globals(columns.begin(), columns.end());
+  std::unordered_map<int, int> ghosts;
+  const bool is_range = columns.is_contiguous() && !globals.empty();
+  const int first = is_range ? globals.front() : 0;
+  const auto owned = static_cast<int>(globals.size());
   Row row;
-  const auto read = [&](unsigned int position) {
+  std::vector<int> locals;
+  const auto read = [&](int position) {
     row.columns.clear();
     row.values.clear();
     source(position, row);
+    locals.resize(row.columns.size());
+    for (std::size_t k = 0; k < locals.size(); ++k) {
+      const auto global = static_cast<int>(row.columns[k]);
+      locals[k] = is_range ? global - first : domain_map.LID(global);
+      if (locals[k] < 0 || locals[k] >= owned) {
+        const auto [entry, is_new] = ghosts.try_emplace(global, globals.size());
+        if (is_new)
+          globals.push_back(global);
+        locals[k] = entry->second;
+      }
+    }
   };
-  std::vector<unsigned int> lengths(rows.n_elements() + 1); // Epetra wants an array also without rows
-  for (unsigned int position = 0; position < rows.n_elements(); ++position) {
+
+  // Epetra wants arrays even if they are empty.
+  const int count = row_map.NumMyElements();
+  std::vector<int> lengths(count + 1);
+  std::deque<int> pattern;
+  for (int position = 0; position < count; ++position) {
     read(position);
-    lengths[position] = static_cast<unsigned int>(row.columns.size());
+    std::sort(locals.begin(), locals.end());
+    locals.erase(std::unique(locals.begin(), locals.end()), locals.end());
+    lengths[position] = static_cast<int>(locals.size());
+    pattern.insert(pattern.end(), locals.begin(), locals.end());
   }
-  auto matrix = std::make_shared<Matrix>(rows, columns, comm.handle(), lengths);
-  unsigned int position = 0;
-  for (const dealii::types::global_dof_index number : rows) {
-    read(position++);
-    // Epetra sums entries that share a column when the matrix is compressed.
-    matrix->set(number, row.columns, row.values);
+  globals.reserve(1);
+  const Epetra_Map column_map(-1, static_cast<int>(globals.size()), globals.data(), 0, row_map.Comm());
+  Epetra_CrsGraph graph(Copy, row_map, column_map, lengths.data(), true);
+  for (int position = 0; position < count; ++position) {
+    locals.assign(pattern.begin(), pattern.begin() + lengths[position]);
+    pattern.erase(pattern.begin(), pattern.begin() + lengths[position]);
+    const int status = locals.empty() ? 0 : graph.InsertMyIndices(position, lengths[position], locals.data());
+    AssertThrow(status == 0, dealii::ExcMessage("Epetra refused a row."));
   }
-  matrix->compress(dealii::VectorOperation::insert);
+  return_free_memory();
+  graph.FillComplete(domain_map, row_map);
+  graph.OptimizeStorage();
+  auto matrix = std::make_shared<Matrix>();
+  matrix->reinit(Epetra_CrsMatrix(View, graph), false);
+
+  std::vector<double> sums(globals.size());
+  for (int position = 0; position < count; ++position) {
+    read(position);
+    for (std::size_t k = 0; k < locals.size(); ++k)
+      sums[locals[k]] += row.values[k];
+    int length = 0;
+    double *values = nullptr;
+    int *indices = nullptr;
+    matrix->trilinos_matrix().ExtractMyRowView(position, length, values, indices);
+    std::transform(indices, indices + length, values,
+                   [&](int column) { return std::exchange(sums[column], 0); });
+  }
   return matrix;
 }
 
-std::shared_ptr<Matrix> make_matrix(const Unknowns &unknowns, const BlockRows &rows, double void_diagonal) {
+std::shared_ptr<Matrix> make_matrix(const Unknowns &unknowns, const BlockRows &rows, double void_diagonal,
+                                    Zeros zeros) {
   const int dim = unknowns.dim();
   assert(rows.size() == unknowns.cells().owned);
-  const unsigned int owned = dim * rows.size();
-
-  // Epetra takes the entries several times faster by local column numbers, and with exact row lengths.
-  const auto column_of = [&](unsigned int cell, int k) {
-    return static_cast<int>(cell < rows.size() ? unknowns.position(cell, k) : dim * cell + k);
-  };
-  std::vector<dealii::TrilinosWrappers::types::int_type> columns(dim * unknowns.cells().size() + 1);
-  std::vector<int> lengths(owned + 1);
-  for (unsigned int cell = 0; cell < unknowns.cells().size(); ++cell)
-    for (int i = 0; i < dim; ++i) {
-      columns[column_of(cell, i)] = unknowns.dof(cell, i);
-      if (cell < rows.size())
-        lengths[column_of(cell, i)] =
-            std::max(1, dim * static_cast<int>(rows.starts[cell + 1] - rows.starts[cell]));
-    }
-  const Epetra_Map row_map = unknowns.owned().make_trilinos_map(unknowns.comm().handle());
-  const Epetra_Map column_map(-1, static_cast<int>(columns.size() - 1), columns.data(), 0, row_map.Comm());
-  Epetra_CrsMatrix epetra(Copy, row_map, column_map, lengths.data(), true);
-
-  std::vector<int> indices;
-  std::vector<double> values;
-  for (unsigned int cell = 0; cell < rows.size(); ++cell)
-    for (int i = 0; i < dim; ++i) {
-      indices.assign(rows.is_empty(cell) ? 1 : 0, column_of(cell, i));
-      values.assign(indices.size(), void_diagonal);
-      for (std::size_t b = rows.starts[cell]; b < rows.starts[cell + 1]; ++b)
-        for (int k = 0; k < dim; ++k) {
-          indices.push_back(column_of(rows.columns[b], k));
-          values.push_back(rows.block(b)[dim * i + k]);
-        }
-      const int status = epetra.InsertMyValues(column_of(cell, i), static_cast<int>(indices.size()),
-                                               values.data(), indices.data());
-      AssertThrow(status == 0, dealii::ExcMessage("Epetra refused a row."));
-    }
-  epetra.FillComplete(row_map, row_map);
-  auto matrix = std::make_shared<Matrix>();
-  matrix->reinit(epetra);
-  return matrix;
-}
-
-std::shared_ptr<Matrix> galerkin_product(const Matrix &s, const Matrix *d, const Matrix &p) {
-  auto product = std::make_shared<Matrix>();
-  {
-    Matrix sp;
-    s.mmult(sp, p);
-    p.Tmmult(*product, sp);
-  }
-  if (d == nullptr)
-    return product;
-  Matrix dp;
-  Matrix volumetric;
-  d->mmult(dp, p);
-  dp.Tmmult(volumetric, dp);
-
-  const dealii::IndexSet rows = product->locally_owned_range_indices();
-  return make_matrix(Communicator(s.get_mpi_communicator()), rows, rows,
+  const std::vector<unsigned int> by_position = unknowns.by_position();
+  return make_matrix(unknowns.comm(), unknowns.owned(), unknowns.owned(),
                      [&](unsigned int position, Row &row) {
-                       add_row(*product, position, row);
-                       add_row(volumetric, position, row);
+                       const unsigned int cell = by_position[position] / dim;
+                       const auto i = static_cast<int>(by_position[position] % dim);
+                       if (rows.is_empty(cell))
+                         row.add(unknowns.dof(cell, i), void_diagonal);
+                       const double *block = rows.blocks(cell) + dim * i;
+                       for (const unsigned int *other = rows.begin(cell); other != rows.end(cell);
+                            ++other, block += dim * dim)
+                         for (int k = 0; k < dim; ++k)
+                           if (block[k] != 0 || zeros == Zeros::kept || *other == cell)
+                             row.add(unknowns.dof(*other, k), block[k]);
                      });
 }
 

@@ -23,7 +23,7 @@ Vertices<dim>::Vertices(const Body<dim> &body)
   const CellSet &cells = body.unknowns().cells();
   for (std::vector<CellPart> &corners : corners_)
     std::sort(corners.begin(), corners.end(), [&](const CellPart &a, const CellPart &b) {
-      return cells.global(a.cell) < cells.global(b.cell);
+      return std::pair(b.part, cells.global(a.cell)) < std::pair(a.part, cells.global(b.cell));
     });
 }
 

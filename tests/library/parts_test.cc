@@ -12,6 +12,8 @@
 #include <deal.II/grid/grid_tools.h>
 #include <deal.II/lac/trilinos_precondition.h>
 
+#include <numeric>
+
 namespace isochor::test {
 namespace {
 
@@ -148,6 +150,163 @@ TEST(ParallelParts, TheCompositionIsThePapersFormula) {
     const TrilinosVector x = box.sample([](const Point &p, int i) { return noise(p, i + 5); });
     EXPECT_NEAR((x * image_of(s, r)) / (r * image_of(dealii::transpose_operator(s), x)), 1, 1e-8);
   }
+}
+
+/// A cycle of the user's own: the splines with their checkerboards, from the installed parts alone.
+template <int dim>
+TrilinosOperator own_chain(const CondensedOperator<dim> &a, SpaceFamily family, unsigned int ratio) {
+  const NestedSpaces<dim> spaces(a, {family, ratio, 0, 0});
+  EXPECT_GE(spaces.size(), 2);
+  typename GalerkinCorrection<dim>::AdditionalData data;
+  data.inverse = [&](const std::shared_ptr<const TrilinosMatrix> &matrix) -> TrilinosOperator {
+    return TwoGrid<dim>(matrix, SchwarzSmoother(*matrix, spaces.patches(0)),
+                        GalerkinCorrection<dim>(*matrix, spaces.transfer(1)));
+  };
+  return GalerkinCorrection<dim>(a, spaces.transfer(0), data);
+}
+
+TEST(ParallelParts, ThreeLevelsAreComposedFromThem) {
+  const ClampedBox<2> box(6, 1e8);
+  const CondensedOperator<2> a(box.dofs, box.model);
+  const TwoGrid<2> b(a, PatchSmoother<2>(a, {PatchFamily::strided}),
+                     own_chain(a, SpaceFamily::splines, 4) + own_chain(a, SpaceFamily::checkerboards, 8));
+  const TrilinosVector r = box.sample(noise);
+  const TrilinosVector x = box.sample([](const Point &p, int i) { return noise(p, i + 5); });
+  EXPECT_NEAR((x * image_of(b, r)) / (r * image_of(b, x)), 1, 1e-5);
+  TrilinosVector u(r);
+  u = 0;
+  EXPECT_LE(System<2>(a, b, box.model).solve_from(u, r), 25);
+}
+
+/// A coarser space of the chain must be what the same splines are when they are taken directly.
+template <int dim>
+void expect_nested_spaces() {
+  const ClampedBox<dim> box(dim == 2 ? 4 : 3, 1);
+  const CondensedOperator<dim> a(box.dofs, box.model);
+  for (const SpaceFamily family : {SpaceFamily::splines, SpaceFamily::checkerboards}) {
+    const NestedSpaces<dim> chain(a, {family, 4, 0, 0});
+    const TrilinosVector v = image_of(*chain.transfer(0), random_member(*chain.transfer(1)));
+    const GalerkinCorrection<dim> projection(a, NestedSpaces<dim>(a, {family, 8}).transfer(0));
+    EXPECT_LT(relative_gap(image_of(projection * a, v), v), 1e-7);
+  }
+  // The checkerboards of a CoarseLevel span the same fields.
+  const TrilinosVector v = random_member(*prolongation(a, {CoarseLevel<dim>(a, {4}).checkerboard_space()}));
+  const GalerkinCorrection<dim> projection(a,
+                                           NestedSpaces<dim>(a, {SpaceFamily::checkerboards, 4}).transfer(0));
+  EXPECT_LT(relative_gap(image_of(projection * a, v), v), 1e-7);
+}
+
+TEST(ParallelParts, TheSpacesOfAChainAreNested) {
+  expect_nested_spaces<2>();
+  expect_nested_spaces<3>();
+}
+
+TEST(ParallelParts, ACorrectionShowsItsMatrixAndOnePatchInvertsIt) {
+  const ClampedBox<2> box(3, 10);
+  const CondensedOperator<2> a(box.dofs, box.model);
+  const auto p = prolongation(a, {CoarseLevel<2>(a, {2}).vertex_space()});
+  const std::shared_ptr<const TrilinosMatrix> matrix = GalerkinCorrection<2>(a, p).matrix();
+  TrilinosVector weights(p->locally_owned_domain_indices(), MPI_COMM_WORLD);
+  p->Tvmult(weights, box.sample(noise));
+  TrilinosVector expected(weights);
+  p->Tvmult(expected, image_of(a, image_of(*p, weights)));
+  EXPECT_LT(relative_gap(image_of(*matrix, weights), expected), 1e-12);
+
+  Patches whole(world().is_root() ? 1 : 0, Patches::value_type(matrix->m()));
+  for (auto &patch : whole)
+    std::iota(patch.begin(), patch.end(), 0);
+  EXPECT_LT(relative_gap(image_of(SchwarzSmoother(*matrix, whole), expected), weights), 1e-4);
+  expect_error([&] { SchwarzSmoother(*matrix, {{0, 0}}); }, "distinct rows");
+  expect_error([&] { NestedSpaces<2>(a, {SpaceFamily::splines, 3}); }, "power of 2");
+}
+
+TEST(ParallelParts, TheMassMatrixIntegratesTheDensity) {
+  const ClampedBox<2> box(3, 1);
+  const CondensedOperator<2> a(box.dofs, box.model);
+  const auto mass = a.mass_matrix(
+      dealii::ScalarFunctionFromFunctionObject<2>([](const dealii::Point<2> &x) { return 1 + 4 * x[1]; }));
+  const TrilinosVector along_y = box.sample([](const Point & /*x*/, int i) { return i; });
+  EXPECT_NEAR(along_y * image_of(*mass, along_y), 3, 1e-12);
+  expect_error([&] { a.mass_matrix(-1.0); }, "negative");
+}
+
+/// Returns `value(centre)` for each cell.
+template <int dim>
+TrilinosVector in_cells(const ClampedBox<dim> &box, const CellCoupling<dim> &coupling,
+                        const dealii::Function<dim> &value) {
+  TrilinosVector vector(coupling.local_response().locally_owned_range_indices(), MPI_COMM_WORLD);
+  for (const auto &cell : box.triangulation.active_cell_iterators())
+    if (cell->is_locally_owned())
+      vector[cell->global_active_cell_index()] = value.value(cell->center());
+  vector.compress(dealii::VectorOperation::insert);
+  return vector;
+}
+
+/// A pressure p is the eigenstrain p / (3λ + 2μ), and the boundary data fix the sum of the changes of volume.
+TEST(ParallelParts, APressureLoadsTheCellsAndTheyChangeTheirVolume) {
+  constexpr double lambda = 20;
+  ClampedBox<3> box(2, lambda);
+  const auto pressure = [](const dealii::Point<3> &x) { return noise({x[0], x[1], x[2]}, 1); };
+  box.model.set_displacement(0, dealii::VectorFunctionFromScalarFunctionObject<3>(
+                                    [](const dealii::Point<3> &x) { return 0.3 * x[0]; }, 0, 3));
+  const CondensedOperator<3> a(box.dofs, box.model);
+  const CellCoupling<3> coupling(a);
+  const TrilinosVector p = in_cells(box, coupling, dealii::ScalarFunctionFromFunctionObject<3>(pressure));
+
+  Model<3> swollen = box.model;
+  swollen.set_eigenstrain(dealii::ScalarFunctionFromFunctionObject<3>(
+      [&](const dealii::Point<3> &x) { return pressure(x) / (3 * lambda + 2); }));
+  TrilinosVector load = a.right_hand_side(swollen);
+  load -= a.right_hand_side(box.model);
+  EXPECT_LT(relative_gap(image_of(coupling.load(), p), load), 1e-10);
+
+  TrilinosVector u;
+  const System<3> system(box.dofs, swollen);
+  system.solve(u, 1e-10);
+  TrilinosVector changes = coupling.offset(box.model);
+  coupling.load().Tvmult_add(changes, u);
+  coupling.local_response().vmult_add(changes, p);
+  EXPECT_NEAR(changes.mean_value() * 64, 0.3, 1e-9);
+  const auto stresses = system.stress(u);
+  for (const auto &cell : box.triangulation.active_cell_iterators())
+    if (cell->is_locally_owned()) {
+      EXPECT_NEAR(64 * changes[cell->global_active_cell_index()],
+                  (dealii::trace(stresses[cell->active_cell_index()]) + 3 * pressure(cell->center())) /
+                      (3 * lambda + 2),
+                  1e-8);
+    }
+}
+
+/// A clamped body bears the stress -2μ ε under a uniform shear ε that it would take by itself.
+TEST(ParallelParts, AnEigenstrainAnswersWithItsStress) {
+  const ClampedBox<2> box(2, 5);
+  const CondensedOperator<2> a(box.dofs, box.model);
+  dealii::SymmetricTensor<2, 2> shear;
+  shear[0][1] = 0.5;
+  const CellCoupling<2> coupling(a, {CouplingKind::eigenstrain, shear});
+  const TrilinosVector ones = in_cells(box, coupling, dealii::Functions::ConstantFunction<2>(1));
+  EXPECT_LT(image_of(coupling.load(), ones).linfty_norm(), 1e-13);
+  TrilinosVector expected = ones;
+  expected *= -1.0 / 16;
+  EXPECT_LT(relative_gap(image_of(coupling.local_response(), ones), expected), 1e-12);
+}
+
+TEST(ParallelParts, ASolveFromAGoodStartIsShort) {
+  const ClampedBox<2> box(6, 1e4);
+  const System<2> system(box.dofs, box.model);
+  TrilinosVector expected;
+  const unsigned int cold = system.solve(expected);
+  TrilinosVector u = expected;
+  u *= 0;
+  EXPECT_EQ(system.solve_from(u), cold);
+
+  TrilinosVector added = system.right_hand_side();
+  added *= 1e-3;
+  expected *= 1.001;
+  EXPECT_LT(system.solve_from(u, added), cold);
+  EXPECT_LT(relative_gap(u, expected), 2e-6);
+  TrilinosVector empty;
+  expect_error([&] { system.solve_from(empty); }, "a vector has 0 entries");
 }
 
 TEST(ParallelParts, ASystemTakesAPreconditionerThatOutlivesItsParts) {

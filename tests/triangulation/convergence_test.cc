@@ -25,7 +25,7 @@ Sizes errors_at_centres(const Case &input, const Exact &exact) {
   Vector u;
   Log log;
   EXPECT_TRUE(LinearSolver<dim>(condense_regions(regions, problem),
-                                make_plan(mesh_facts(body, problem), input.solver))
+                                make_plan(mesh_facts(*regions, problem), input.solver))
                   .solve(load, input.solver, u, log)
                   .converged);
   const Solution<dim> solution(*regions, load, u, 1, 1);

@@ -94,6 +94,19 @@ TEST(ParallelEngines, TakeTheSameStepsWithThePublishedMethod) {
     }
 }
 
+TEST(Engines, EstimateTheErrorOfEachBenchmarkAtAnyLambda) {
+  for (const Benchmark benchmark :
+       {Benchmark::smooth_2d, Benchmark::inclusion_2d, Benchmark::oscillatory_3d, Benchmark::boundary_3d})
+    for (const double lame_ratio : {1e-2, 1.0, 30.0, 1e8}) {
+      SCOPED_TRACE(testing::Message() << static_cast<int>(benchmark) << ", " << lame_ratio);
+      Case input = box_case(benchmark_dimension(benchmark) == 2 ? Index{24, 24, 0} : Index{8, 8, 8}, 1);
+      apply_benchmark(benchmark, lame_ratio, input.problem);
+      const auto [grid, triangulation] = expect_agreement(input);
+      EXPECT_NEAR(triangulation.estimated_error.value_or(0) / grid.estimated_error.value_or(1), 1, 1e-3);
+      EXPECT_LT(std::abs(std::log(grid.estimated_error.value_or(0) / grid.errors.at("stress"))), std::log(3));
+    }
+}
+
 TEST(ParallelEngines, AgreeOnAHomogenization) {
   for (const Homogenization boundary : {Homogenization::affine, Homogenization::mixed_uniform}) {
     Case input = box_case({6, 4, 4}, 100);

@@ -31,6 +31,39 @@ TEST(ParallelMeshPreconditioner, TakesFewIterationsOnShells) {
     }
 }
 
+/// The counts need no common factor, and the widths may jump from cell to cell.
+TEST(ParallelMeshPreconditioner, MultilevelTakesFewIterationsInAnyBox) {
+  Random random(3);
+  for (const Index &cells : {Index{64, 64, 0}, Index{101, 67, 0}, Index{90, 5, 0}, Index{14, 13, 11}})
+    for (const bool is_graded : {false, true}) {
+      SCOPED_TRACE(grid_name(cells) + (is_graded ? ", graded" : ""));
+      Case input = box_case(cells, 1e8, {1.0 * cells[0], 1.0 * cells[1], 1.0 * cells[2]});
+      input.engine = Engine::triangulation;
+      if (is_graded)
+        grade_randomly(input.problem, random);
+      clamp_all_sides(input.problem);
+      add_rough_load(input.problem);
+      EXPECT_LE(iterations_of(input, PreconditionerKind::multilevel), 25);
+    }
+}
+
+int iterations_when_clamped(Case input) {
+  prescribe_everywhere(input.problem, [](const Point & /*x*/) { return Point{}; });
+  add_rough_load(input.problem);
+  return iterations_of(input, PreconditionerKind::multilevel);
+}
+
+/// The root cells of a disc and of split triangles are turned against each other.
+TEST(ParallelMeshPreconditioner, MultilevelTakesFewIterationsOnPlaneMeshes) {
+  EXPECT_LE(iterations_when_clamped(mesh_case(2, {nullptr, "hyper_ball", "0, 0 : 1 : true", 6}, 1e8)), 35);
+  EXPECT_LE(iterations_when_clamped(mesh_case(rough_box(2, 3, 0.2, true), 3, 1e8)), 35);
+}
+
+/// After one refinement there are no chains, and the root cells are the only coarse level.
+TEST(ParallelMeshPreconditioner, MultilevelServesAMeshWithOneRefinement) {
+  EXPECT_LE(iterations_when_clamped(mesh_case(rough_box(2, 52, 0.1), 1, 1e8)), 70);
+}
+
 TEST(ParallelMeshPreconditioner, ConvergesByDefaultAtTheLargestLambda) {
   for (const auto &[dim, refinements] : {std::pair{2, 6}, {3, 3}}) {
     const RunResult result = solve(LameShell(dim, 1e8).make_case(refinements));
@@ -126,7 +159,9 @@ TEST(ParallelMeshPreconditioner, ADirectSolveTakesOverFromASlowIteration) {
   plan.coarsenings = 2;
   plan.can_fall_back = true;
   Log log;
-  const int iterations = solve_as_planned(plan, 2, 1e6, log).iterations;
+  const SolverReport report = solve_as_planned(plan, 2, 1e6, log);
+  const int iterations = report.iterations;
+  EXPECT_EQ(report.preconditioner, "direct");
   EXPECT_GT(iterations, usual_iteration_limit);
   EXPECT_LE(iterations, usual_iteration_limit + 5);
   const std::vector<std::string> warnings = log.take_warnings();
@@ -134,11 +169,15 @@ TEST(ParallelMeshPreconditioner, ADirectSolveTakesOverFromASlowIteration) {
   EXPECT_NE(warnings[0].find("a direct solve takes over"), std::string::npos);
 }
 
-Plan automatic_plan(int dim, double cells, int refinements, double lame_ratio) {
+MeshFacts facts_of(int dim, double cells, int refinements, double lame_ratio, bool is_lattice = false) {
   MaterialRange range;
   range.add(Law(dim, {lame_ratio, 1}));
   range.solid_cells = static_cast<std::int64_t>(cells);
-  return make_plan({dim, cells, refinements, range}, {});
+  return {dim, cells, refinements, range, is_lattice};
+}
+
+Plan automatic_plan(int dim, double cells, int refinements, double lame_ratio) {
+  return make_plan(facts_of(dim, cells, refinements, lame_ratio), {});
 }
 
 TEST(MeshPlan, FollowsTheProblem) {
@@ -148,15 +187,28 @@ TEST(MeshPlan, FollowsTheProblem) {
   EXPECT_EQ(automatic_plan(3, 5e5, 0, 1e4).method, Method::patches_and_amg);
   EXPECT_EQ(automatic_plan(3, 5e5, 1, 1e4).method, Method::patches_and_amg);
   EXPECT_NE(automatic_plan(3, 5e4, 0, 1e4).describe().find("too few Refinements"), std::string::npos);
+  EXPECT_EQ(make_plan(facts_of(3, 5e5, 0, 1e4, true), {}).method, Method::multilevel);
 
+  EXPECT_EQ(automatic_plan(3, 5e4, 1, 1e4).method, Method::multilevel);
+  EXPECT_EQ(automatic_plan(3, 5e4, 1, 1e4).coarsenings, 1);
+  EXPECT_EQ(automatic_plan(3, 1e5, 5, 1e4).coarsenings, 0);
+  EXPECT_EQ(automatic_plan(3, 1e6, 3, 1e4).coarsenings, 3);
   EXPECT_EQ(automatic_plan(3, 5e4, 1, 1e4).kernel, KernelSpace::fluxes);
-  EXPECT_EQ(automatic_plan(3, 1e5, 5, 1e4).kernel, KernelSpace::joined_fluxes);
-  EXPECT_EQ(automatic_plan(3, 1e5, 5, 1e4).coarsenings, 2);
-  EXPECT_EQ(automatic_plan(3, 1e6, 5, 1e4).coarsenings, 3);
+  EXPECT_EQ(automatic_plan(3, 1e5, 2, 1e4).kernel, KernelSpace::joined_fluxes);
   EXPECT_EQ(automatic_plan(3, 1e5, 5, 1e4).patch_extent, 3);
   EXPECT_EQ(automatic_plan(3, 1e5, 5, 1e6).patch_extent, 4);
   EXPECT_TRUE(automatic_plan(2, 1e5, 5, 1e4).checkerboards);
   EXPECT_FALSE(automatic_plan(2, 1e5, 5, 10).checkerboards);
+}
+
+TEST(MeshPlan, AnUnrefinedMeshWarnsThatItHasNoLevels) {
+  Case input = mesh_case(rough_box(2, 6, 0.1), 0, 1);
+  add_condition(input.problem, {x_min}, "xy");
+  add_rough_load(input.problem);
+  input.solver.preconditioner = PreconditionerKind::multilevel;
+  const RunResult result = solve(input, self());
+  EXPECT_EQ(result.solver.preconditioner, "direct");
+  EXPECT_TRUE(warns_of(result, "`direct` takes its place"));
 }
 
 } // namespace

@@ -5,6 +5,7 @@
 #include <mpi.h>
 
 #include <functional>
+#include <map>
 #include <string>
 #include <vector>
 
@@ -34,6 +35,12 @@ public:
 
   /// Returns the values of all ranks, one rank after the other.
   std::vector<double> concatenate(const std::vector<double> &values) const;
+
+  /// Numbers for other ranks or from them, by rank. Doubles hold integers up to 2^53 exactly.
+  using Messages = std::map<int, std::vector<double>>;
+
+  /// Sends each message to its rank, which may be this one, and returns those that arrive.
+  Messages exchange(const Messages &outgoing) const;
 
   /// Runs `work`, which must not communicate. If it throws on any rank, every rank throws the error of the
   /// lowest such rank: an InputError as such, anything else as a CollectiveError.

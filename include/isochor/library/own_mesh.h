@@ -80,6 +80,9 @@ public:
   /// It keeps the last load if this one is refused.
   void set_load(Problem problem);
 
+  /// Returns the settings for a solve to this `tolerance`, or throws InputError.
+  const SolverSettings &settings(std::optional<double> tolerance);
+
   /// Solves as often as the plates need. The report counts the iterations of all those solves.
   SolverReport solve(std::optional<double> tolerance);
 

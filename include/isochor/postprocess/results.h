@@ -1,6 +1,7 @@
 #pragma once
 
 #include "isochor/problem/case.h"
+#include "isochor/problem/published.h"
 #include "isochor/scheme/discrete_solution.h"
 #include "isochor/scheme/probes.h"
 #include "isochor/scheme/solver_report.h"
@@ -97,7 +98,8 @@ struct RunResult {
   PhaseTimes time;
   double peak_memory_mb = 0;
 
-  std::map<std::string, double> errors;  ///< "stress", "divergence", "displacement", "rotation"
+  std::map<std::string, double> errors; ///< "stress", "divergence", "displacement", "rotation"
+  PublishedFigures published;
   std::optional<double> estimated_error; ///< the largest among the load cases
   std::vector<AdaptiveStep> adaptive_steps;
   double strain_energy = 0;

@@ -20,6 +20,14 @@ enum class PreconditionerKind {
   amg,
   direct
 };
+
+/// Returns the word that Solver/Preconditioner has for a method.
+inline const char *word_of(PreconditionerKind kind) {
+  constexpr std::array words{"automatic", "multilevel",        "pieces", "fft",
+                             "two-grid",  "displacement only", "amg",    "direct"};
+  return words.at(static_cast<std::size_t>(kind));
+}
+
 enum class OperatorKind { matrix_free, assembled };
 enum class StoppingCriterion { automatic, residual, energy };
 

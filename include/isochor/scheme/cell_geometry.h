@@ -96,8 +96,6 @@ public:
   std::vector<FacePoint> face_quadrature(int face) const;
 
 private:
-  /// The derivative of the map in each direction of the set `directions`.
-  Point derivative(int directions, const Point &unit) const;
   Point area_density(int face, const Point &unit) const;
 
   int dim_;

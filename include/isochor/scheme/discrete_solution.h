@@ -67,7 +67,7 @@ struct Energies {
   /// pressure.
   double distortion = 0;
 
-  double thin = 0; ///< the part of the strain energy in parts one cell thick, of a body with void on the grid
+  double thin = 0; ///< the part of the strain energy in parts one cell thick, of an image or a grid with void
 
   /// By what fraction of itself the load would change the volume of a confined fragment that cannot change
   /// it.

@@ -14,6 +14,8 @@ enum class Caveat { air, unsettled_pressure };
 /// How a solve went.
 struct SolverReport {
   bool converged = false;
+  std::string
+      preconditioner; ///< the method that gave the result, by its word in Solver/Preconditioner if it has one
   int iterations = 0;
   double relative_residual = 0;  ///< ‖b - A u‖ / ‖b‖, recomputed from the solution
   double condition_estimate = 1; ///< of the preconditioned operator, from the Lanczos coefficients

@@ -11,6 +11,28 @@
 
 namespace isochor {
 
+/// This is how a boundary condition holds the faces that are normal to one axis.
+struct FaceSupport {
+  unsigned fixed = 0; ///< bit i is set if displacement component i is prescribed
+
+  /// This is, per component, the compliance of an elastic bed between the face and the prescribed
+  /// displacement.
+  Point spring_compliance{};
+
+  bool holds(int component) const { return (fixed >> component & 1U) != 0; }
+};
+
+/// Returns how `condition` holds a face of a box that is normal to `direction`, at order 1.
+inline FaceSupport support_of(const BoundaryCondition &condition, int direction, int dim) {
+  FaceSupport support{condition.normal_displacement ? 1U << direction : condition.fixed_components()};
+  for (int i = 0; i < dim && condition.spring; ++i)
+    if (const double stiffness = (*condition.spring)[i == direction ? 0 : 1]; stiffness > 0) {
+      support.fixed |= 1U << i;
+      support.spring_compliance[i] = 1 / stiffness;
+    }
+  return support;
+}
+
 /// This spring is weak enough to leave slender parts right to several digits, and well above the rounding of
 /// μ. A part one cell thick has no shear stiffness between its free faces, and this spring makes it follow
 /// its neighbours.

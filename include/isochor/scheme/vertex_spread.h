@@ -6,7 +6,8 @@
 namespace isochor {
 
 /// Estimates the error of the paper's scheme by how far the stresses of the subcells at each vertex lie from
-/// their symmetric mean, material by material.
+/// their symmetric mean, material by material. At large λ they all have one pressure, so it also counts how
+/// much the pressure changes from vertex to vertex.
 class VertexSpread {
 public:
   /// A subcell of the present vertex. Its distance counts on the rank that owns it.
@@ -16,11 +17,15 @@ public:
 
   void end_vertex();
 
-  /// Adds the square of a cell's strain, or of its displacement over the size of the body, times its volume.
-  void add_deformation(double square) { deformation_ += square; }
+  /// Adds an owned cell. `mean_trace` is that of its subcells' stress, and `deformation` its strain, or its
+  /// displacement over the size of the body.
+  void add_cell(double volume, double mean_trace, double deformation) {
+    trace_variance_ -= static_cast<long double>(volume) * mean_trace * mean_trace;
+    deformation_ += volume * deformation * deformation;
+  }
 
   /// Collective.
-  double relative_error(double smallest_mu, const Communicator &comm) const;
+  double relative_error(int dim, double smallest_mu, const Communicator &comm) const;
 
 private:
   struct Subcell {
@@ -32,6 +37,7 @@ private:
 
   std::vector<Subcell> subcells_;
   SquaredNorms norms_;
+  long double trace_variance_ = 0; ///< within the cells; it is the small difference of two long sums
   double deformation_ = 0;
 };
 

@@ -13,17 +13,20 @@ struct Assembly {
   BlockRows sum;                               ///< the rows of A_h for the owned cells
   double void_diagonal = 1;                    ///< what S has for the unknowns of void cells
 
-  /// A_h in the split form.
+  /// Returns A_h in the split form.
   Operator split_operator() const;
 };
 
-/// Zero blocks for the pairs of solid cells that share a vertex.
+/// Returns zero blocks for the pairs of solid cells that share a vertex. Unless `originals` is empty, it has
+/// for each owned cell the first one with an equal row, whose values it then shares.
 template <int dim>
-BlockRows make_pattern(const Vertices<dim> &vertices);
+BlockRows make_pattern(const Vertices<dim> &vertices, const std::vector<unsigned int> &originals = {});
 
-/// Adds the `stiffness` of the region with these `corners` to the rows of its owned cells.
+/// Adds the `stiffness` of the region with these `corners` to the rows of its owned cells, or of those
+/// among them that are their own `originals`.
 template <int dim>
-void distribute(const std::vector<CellPart> &corners, const Eigen::MatrixXd &stiffness, BlockRows &rows);
+void distribute(const std::vector<CellPart> &corners, const Eigen::MatrixXd &stiffness, BlockRows &rows,
+                const std::vector<unsigned int> &originals = {});
 
 /// Condenses the region of every vertex, and adds its stiffness to the rows of this rank's cells. The owned
 /// regions also join `gauge`, unless that is null. Collective.

@@ -14,7 +14,7 @@ template <int dim>
 struct BodyOptions {
   double least_penalty = 0; ///< for incompressible material at order 1
 
-  /// Gives the normals of curved faces. Supports along those need it.
+  /// Gives the normals of curved faces. Without it the faces are taken as bilinear.
   const dealii::Mapping<dim> *mapping = nullptr;
 
   /// A cell below this level is void exactly if its ancestor there is, so that no face is void in part.
@@ -56,6 +56,14 @@ public:
   const Cell &operator[](unsigned int cell) const { return cells_[cell]; }
   CellGeometry geometry(unsigned int cell) const { return CellGeometry::of(cells_[cell].iterator); }
 
+  bool has_image() const { return images_ > 0; }
+
+  /// Returns the centre of a cell, with its voxel if the body has an image.
+  Site site(unsigned int cell) const {
+    const double *values = voxels_.data() + images_ * cell;
+    return {geometry(cell).centre(), has_image() ? Voxel(*values, values + 1) : Voxel()};
+  }
+
   /// The position of an active cell that is not artificial.
   unsigned int number(const dealii::CellAccessor<dim> &cell) const {
     return unknowns_.cells().local(cell.global_active_cell_index());
@@ -65,18 +73,23 @@ public:
   /// rank knows.
   std::optional<unsigned int> neighbour(unsigned int cell, int face) const;
 
-  /// The material of the void beyond a face if that has a pressure, and else -1. The face must be at a vertex
-  /// of an owned cell.
+  /// Returns the cell beyond a face, solid or void. The face must be at a vertex of an owned cell.
+  std::optional<unsigned int> beyond(unsigned int cell, int face) const;
+
+  /// Returns the material of the void beyond such a face if that has a pressure, and else -1.
   int pore_beyond(unsigned int cell, int face) const;
 
   /// Whether a face of a plane body lies at x = 0.
   bool lies_on_axis(unsigned int cell, int face) const;
 
-  /// Bit i is set if the face prescribes displacement component i.
-  unsigned fixed(unsigned int cell, int face) const {
+  /// Returns how a face is held. At order 2 it knows only of prescribed components.
+  FaceSupport support(unsigned int cell, int face) const {
     const int condition = cells_[cell].conditions[face];
-    return condition < 0 ? 0 : fixed_[condition];
+    return condition < 0 ? FaceSupport() : supports_[condition][face / 2];
   }
+
+  /// Bit i is set if the face prescribes displacement component i.
+  unsigned fixed(unsigned int cell, int face) const { return support(cell, face).fixed; }
 
   /// A label that the solid cells share if faces join them.
   double fragment(unsigned int cell) const { return fragments_[cell]; }
@@ -106,11 +119,12 @@ public:
   /// A face counts as free if it has no support, and the shear modulus beyond it is at most `softer` times
   /// that of the cell. Collective.
   ThinCells find_thin_cells(double softer = 0) const;
+  bool is_thin(unsigned int cell, double softer = 0) const;
 
 private:
   void check_cells(const Origin &origin) const;
   void measure_mesh();
-  std::optional<unsigned int> beyond(unsigned int cell, int face) const;
+  void read_voxels(const Problem &problem);
   std::vector<double> assign_materials(const Labels &labels, const Problem &problem, int void_level);
   std::vector<double> assign_conditions(const Labels &labels, const Problem &problem);
   bool lies_on_side(unsigned int cell, int face, int side) const;
@@ -123,7 +137,9 @@ private:
   const dealii::DoFHandler<dim> &dof_handler_;
   Unknowns unknowns_;
   std::vector<Cell> cells_;
-  std::vector<unsigned> fixed_; ///< per condition
+  std::vector<std::array<FaceSupport, 3>> supports_; ///< per condition and direction
+  std::size_t images_ = 0;
+  std::vector<double> voxels_; ///< the value of each image in each cell
   std::vector<double> fragments_;
   MaterialRange range_;
   SupportState support_state_;

@@ -7,8 +7,10 @@
 
 namespace isochor::triangulation {
 
-/// Returns `bytes`, or throws InputError if they or the indices of so many cells do not fit. Collective.
-double check_mesh_size(const Problem &problem, double cells, double bytes, const Communicator &comm);
+/// Throws InputError if the indices of so many cells do not fit, or the `least` memory that they take. The
+/// message names the whole `expected` need. Collective.
+void check_mesh_size(const Problem &problem, double cells, double least, double expected,
+                     const Communicator &comm);
 
 /// The part of a DiscreteBody that both orders share. Their DofValues have `dim` values for each owned cell.
 template <int dim>
@@ -68,6 +70,10 @@ public:
   const LinearSolver<dim> &solver() const { return *solver_; }
   const Vector &unknowns() const { return displacement_; }
 
+  /// Solves from the start `u` for the present load plus the forces `added`, and keeps the last solution as
+  /// it is.
+  SolverReport solve_from(Vector &u, const Vector &added, SolverSettings settings);
+
   /// Recovers the fields of any displacement under the present load. The result keeps alive what it needs.
   std::shared_ptr<const Solution<dim>> recover(const Vector &displacement) const;
 
@@ -79,6 +85,7 @@ private:
   std::optional<CondensedOperator<dim>> given_operator_;
   std::optional<Operator> given_preconditioner_;
   double least_penalty_ = 0;
+  double softest_mode_ = 1; ///< the least eigenvalue of the preconditioned operator that solve_from() has met
   std::shared_ptr<const CheckedBody> checked_;
   std::shared_ptr<const Load<dim>> load_;
   std::optional<LinearSolver<dim>> solver_;

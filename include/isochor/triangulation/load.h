@@ -16,6 +16,10 @@ public:
   /// `problem` must have the supports that the body was built with; only their values may differ. Collective.
   Load(const Regions<dim> &regions, const Problem &problem, const ExtraLoad &extra = {});
 
+  /// Adds forces on the cells. On a free body they must balance, or it throws InputError at `origin`.
+  /// Collective.
+  void add_forces(const Vector &added, const Origin &origin);
+
   /// On the owned cells, from the body force and the boundary data, without the volumetric term.
   const Vector &force() const { return force_; }
 

@@ -1,15 +1,20 @@
 #pragma once
 
+#include "isochor/base/interner.h"
 #include "isochor/scheme/interaction_region.h"
+#include "isochor/triangulation/lattices.h"
 #include "isochor/triangulation/vertices.h"
 
 namespace isochor::triangulation {
 
 /// The interaction region of a vertex, and where it lies in the mesh.
 struct Region {
-  std::vector<CellPart> corners; ///< per subcell
-  std::vector<CellPart> faces;   ///< per subface, as a face of its inner cell
-  InteractionRegion equations;
+  const std::vector<CellPart> &corners; ///< per subcell
+  std::shared_ptr<const InteractionRegion> held;
+  const InteractionRegion &equations = *held;
+
+  /// Returns a subface as a face of its inner cell.
+  CellPart face(int subface) const;
 };
 
 /// The interaction regions of the paper's scheme, which have the numbers of their vertices.
@@ -19,15 +24,38 @@ public:
   /// Collective.
   Regions(const Body<dim> &body, RotationSpace rotation);
 
-  /// Whether a face with a boundary condition meets its vertex.
+  /// Returns whether a face with a boundary condition meets its vertex.
   bool has_condition(unsigned int region) const;
 
-  /// Forms and condenses the equations. They take too much memory to be kept.
+  /// Regions among rectangular cells have the same kind if they have the same equations. Others have none.
+  std::optional<Id> kind(unsigned int region) const {
+    return kinds_[region] == no_kind ? std::nullopt : std::optional(kinds_[region]);
+  }
+
+  /// Returns whether a region is of a kind that is common enough for its equations to be kept.
+  bool is_common(unsigned int region) const { return kinds_[region] != no_kind && common_[kinds_[region]]; }
+
+  /// Returns the share of the regions that are not common, or in which materials meet. Collective.
+  double irregular_share() const;
+
+  /// Returns the lattices of the body's cells.
+  const Lattices &lattices() const { return lattices_; }
+
+  /// Forms and condenses the equations, unless they are common. To keep all would take too much memory.
   Region make(unsigned int region) const;
 
 private:
+  static constexpr Id no_kind = ~Id{0};
+
+  void find_kinds();
+  std::shared_ptr<const InteractionRegion> condense(unsigned int region) const;
+
+  Lattices lattices_;
   RotationSpace rotation_;
   double rotation_spring_ = 0;
+  std::vector<Point> widths_; ///< per cell; zero unless it is a rectangle along the axes
+  std::vector<Id> kinds_;
+  std::vector<std::shared_ptr<const InteractionRegion>> common_; ///< by kind, or null
 };
 
 /// Builds the body of `problem` and returns its regions, which keep it alive. Collective.

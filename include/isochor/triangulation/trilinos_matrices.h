@@ -1,7 +1,7 @@
 #pragma once
 
+#include "isochor/solver/block_rows.h"
 #include "isochor/solver/trilinos_solvers.h"
-#include "isochor/triangulation/block_rows.h"
 #include "isochor/triangulation/unknowns.h"
 
 #include <deal.II/lac/linear_operator.h>
@@ -23,7 +23,7 @@ struct Row {
   }
 };
 
-/// Fills the empty `row` with the owned row at `position`.
+/// Fills the empty `row` with the owned row at `position`. It is asked twice for each row.
 using RowSource = std::function<void(unsigned int position, Row &row)>;
 
 // All of these are collective.
@@ -31,10 +31,13 @@ using RowSource = std::function<void(unsigned int position, Row &row)>;
 std::shared_ptr<Matrix> make_matrix(const Communicator &comm, const dealii::IndexSet &rows,
                                     const dealii::IndexSet &columns, const RowSource &source);
 
-/// The rows of the owned cells. Those of void cells have `void_diagonal` alone.
-std::shared_ptr<Matrix> make_matrix(const Unknowns &unknowns, const BlockRows &rows, double void_diagonal);
+enum class Zeros { kept, dropped };
 
-/// Pᵀ (S + Dᵀ D) P, or Pᵀ S P if `d` is null.
+/// Returns the matrix with the rows of the owned cells. Those of void cells have `void_diagonal` alone.
+std::shared_ptr<Matrix> make_matrix(const Unknowns &unknowns, const BlockRows &rows, double void_diagonal,
+                                    Zeros zeros = Zeros::kept);
+
+/// Returns Pᵀ (S + Dᵀ D) P, or Pᵀ S P if `d` is null.
 std::shared_ptr<Matrix> galerkin_product(const Matrix &s, const Matrix *d, const Matrix &p);
 
 /// Multiplies the diagonal by 1 + `shift`.

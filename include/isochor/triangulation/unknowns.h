@@ -59,6 +59,14 @@ public:
     return positions_[dim_ * cell + component];
   }
 
+  /// Returns the reverse: `dim` times the cell plus the component, for each position.
+  std::vector<unsigned int> by_position() const {
+    std::vector<unsigned int> places(std::size_t{cells_.owned} * dim_);
+    for (unsigned int k = 0; k < places.size(); ++k)
+      places[positions_[k]] = k;
+    return places;
+  }
+
   const Vector &zeros() const { return zeros_; }
 
   /// The values of `vector` cell by cell, with room for `cells` in all.

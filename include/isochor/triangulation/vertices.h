@@ -20,7 +20,8 @@ public:
   const Body<dim> &body() const { return body_; }
   unsigned int size() const { return static_cast<unsigned int>(corners_.size()); }
 
-  /// Those at a vertex, in the same order on every rank.
+  /// Returns the corners at a vertex, in the same order on every rank. On a lattice that order is
+  /// lexicographic.
   const std::vector<CellPart> &corners(unsigned int vertex) const { return corners_[vertex]; }
 
   /// The vertex at a corner of an owned solid cell.

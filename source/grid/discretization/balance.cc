@@ -1,7 +1,7 @@
 #include "isochor/grid/discretization/body.h"
 
 #include "isochor/grid/discretization/blocks.h"
-#include "isochor/grid/discretization/voxel_values.h"
+#include "isochor/problem/voxel_values.h"
 
 #include <numeric>
 

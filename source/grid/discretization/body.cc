@@ -1,8 +1,8 @@
 #include "isochor/grid/discretization/body.h"
 
 #include "isochor/base/vectors.h"
-#include "isochor/grid/discretization/voxel_values.h"
 #include "isochor/grid/mesh/fragments.h"
+#include "isochor/problem/voxel_values.h"
 #include "isochor/scheme/selection.h"
 
 #include <utility>
@@ -66,16 +66,6 @@ Islands find_islands(const Body &body, const Problem &problem) {
 
 /// The key of a kind holds the material, and then the moduli.
 constexpr std::size_t kind_key_length = 1 + Moduli::size * ids_per_number;
-
-FaceSupport support_of(const BoundaryCondition &condition, int direction, int dim) {
-  FaceSupport support{condition.normal_displacement ? 1U << direction : condition.fixed_components()};
-  for (int i = 0; i < dim && condition.spring; ++i)
-    if (const double stiffness = (*condition.spring)[i == direction ? 0 : 1]; stiffness > 0) {
-      support.fixed |= 1U << i;
-      support.spring_compliance[i] = 1 / stiffness;
-    }
-  return support;
-}
 
 bool acts_on_walls(const Problem &problem) {
   return std::any_of(problem.boundary_conditions.begin(), problem.boundary_conditions.end(),

@@ -125,9 +125,10 @@ void Solution::estimate_error(VertexSpread &spread) {
     if (!body().is_solid(cell))
       return;
     const double size = norm(displacement(cell)) / diameter + std::abs(trace(load_.eigenstrain(cell)));
-    spread.add_deformation(mesh().volume(cell) * size * size);
+    const std::array<double, 6> &mean = means_[cell].stress;
+    spread.add_cell(mesh().volume(cell), mean[0] + mean[1] + (mesh().dim() == 3 ? mean[2] : 0), size);
   });
-  estimated_error_ = spread.relative_error(body().range().smallest_mu, comm());
+  estimated_error_ = spread.relative_error(mesh().dim(), body().range().smallest_mu, comm());
 }
 
 /// Each subface counts from the cell below it.

@@ -1,7 +1,7 @@
 #include "isochor/grid/solver/limits.h"
 
-#include "isochor/grid/discretization/voxel_values.h"
 #include "isochor/grid/solver/memory_model.h"
+#include "isochor/problem/voxel_values.h"
 
 #include <random>
 

@@ -88,6 +88,7 @@ SolverReport LinearSolver::solve(const Load &load, const SolverSettings &setting
   SolverReport report = iterate_in_turn(
       settings, log, [&](const SolverSettings &own) { return method_->solve(load, own, result, log); },
       [&] { return successor(load, log); });
+  report.preconditioner = word_of(kind_);
   load.complete(result.displacement);
   return report;
 }

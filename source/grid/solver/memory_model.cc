@@ -2,9 +2,9 @@
 
 #include "isochor/grid/discretization/matrix_free_operator.h"
 #include "isochor/grid/discretization/recovery.h"
-#include "isochor/grid/discretization/voxel_values.h"
 #include "isochor/grid/solver/coarse/level_plan.h"
 #include "isochor/grid/solver/stand_in.h"
+#include "isochor/problem/voxel_values.h"
 #include "isochor/solver/trilinos_solvers.h"
 
 #include <cassert>

@@ -208,6 +208,18 @@ void print_homogenization(const RunResult &result, const Log &log) {
   print_if_filled(tensors, log);
 }
 
+void print_published(const RunResult &result, const Log &log) {
+  std::vector<TableRow> rows{{"Against Fu and Zhong's tables", "this run", "published"}};
+  if (result.published.iterations)
+    rows.push_back({"iterations", std::to_string(result.solver.iterations),
+                    std::to_string(*result.published.iterations)});
+  for (const auto &[field, published] : result.published.errors)
+    if (const auto own = result.errors.find(field); own != result.errors.end())
+      rows.push_back(
+          {"error of the " + field, format_scientific(own->second, 2), format_scientific(published, 2)});
+  print_if_filled(rows, log);
+}
+
 } // namespace
 
 void print_results(const RunResult &result, const Log &log) {
@@ -224,6 +236,7 @@ void print_results(const RunResult &result, const Log &log) {
   print_probes(result, log);
   print_means(result, log);
   print_homogenization(result, log);
+  print_published(result, log);
 }
 
 } // namespace isochor

@@ -47,6 +47,7 @@ Json solver_json(const SolverReport &report) {
               {"iterations", report.iterations},
               {"relative_residual", report.relative_residual},
               {"condition_estimate", report.condition_estimate}};
+  add_if_any(solver, "preconditioner", report.preconditioner);
   add_if_any(solver, "displacement_error", report.displacement_error);
   add_if_any(solver, "stress_error", report.stress_error);
   add_if_any(solver, "failure", report.failure);
@@ -153,6 +154,10 @@ Json figures_json(const RunRecord &record) {
                  {"total", result.time.total}};
   run["peak_memory_mb"] = result.peak_memory_mb;
   add_if_any(run, "errors", result.errors);
+  if (!result.published.empty()) {
+    add_if_any(run["published"], "errors", result.published.errors);
+    add_if_any(run["published"], "iterations", result.published.iterations);
+  }
   add_if_any(run, "estimated_error", result.estimated_error);
   run["strain_energy"] = result.strain_energy;
   run["mean_stress"] = tensor_json(result.mean_stress, result.tensor_rows());

@@ -12,7 +12,7 @@ namespace {
 
 constexpr Entry engine{
     "Engine", "automatic", one_of("automatic, triangulation, grid"),
-    "`triangulation` runs on deal.II and takes any mesh. `grid` is much faster, and takes boxes and "
+    "`triangulation` runs on deal.II and takes any mesh or image. `grid` is much faster, and takes boxes and "
     "images. `automatic` is the first with a File or a Generator or at order 2, and else the second."};
 constexpr Entry mesh_file{
     "File",
@@ -195,8 +195,6 @@ Engine read_engine(const Values &mesh, const Problem &problem) {
   if (choice == Engine::grid && problem.mesh)
     mesh.fail(engine, "the grid engine takes only boxes and images; remove this, to solve the mesh on the "
                       "triangulation engine");
-  if (choice == Engine::triangulation && problem.image)
-    mesh.fail(engine, "the triangulation engine takes no image; remove this, to solve it on the grid engine");
   return choice.value_or(problem.mesh ? Engine::triangulation : Engine::grid);
 }
 

@@ -25,13 +25,14 @@ constexpr Entry load_quadrature{"Load quadrature", "2", integer_in(1, 8),
 constexpr Entry preconditioner{
     "Preconditioner", "automatic",
     one_of("automatic, multilevel, pieces, fft, two-grid, displacement only, amg, direct"),
-    "`automatic` chooses a method from the problem, and the log names it. The grid engine has `multilevel` "
-    "for smooth bodies, `pieces` for ragged ones, and `fft` for periodic cells of moderate contrast. "
+    "`automatic` chooses a method from the problem, and the log names it. `multilevel` suits smooth "
+    "bodies on either engine. The grid engine also has `pieces` for ragged ones, and `fft` for periodic "
+    "cells of moderate contrast. "
     "`two-grid` is the published method, and `displacement only` is that without its kernel correction. "
     "`amg` and `direct` are baselines, and at order 2 they name its two solvers."};
 constexpr Entry operator_kind{"Operator", "matrix-free", one_of("matrix-free, assembled"),
                               "How the grid engine applies the operator. Both give the same iterations. The "
-                              "triangulation engine always assembles it."};
+                              "triangulation engine ignores this."};
 constexpr Entry criterion{
     "Stopping criterion", "automatic", one_of("automatic, residual, energy"),
     "`automatic` stops once its estimate of the relative error is below Tolerance in the "
@@ -71,6 +72,11 @@ std::pair<int, std::string> choose_order(const Values &values, Draft &draft) {
                       : draft.has(output_section(), "Subcells")              ? "Output/Subcells"
                       : name_key(solver.text(preconditioner)) != "automatic" ? "Solver/Preconditioner"
                                                                              : nullptr;
+  if (name_key(solver.text(preconditioner)) != "automatic" && !values.given(rotation) &&
+      !draft.has(output_section(), "Subcells"))
+    draft.warn(solver.origin(preconditioner),
+               "naming a method selects order 1, which on a given mesh is far less accurate than the default "
+               "order 2; set Discretization/Order to choose the order yourself");
   if (entry != nullptr)
     return {1, std::string("since ") + entry + " is set and Discretization/Order is not"};
   return {2, "the default for a mesh"};
@@ -105,6 +111,23 @@ void read_order(const Values &values, Draft &draft) {
   if (name_key(draft.values(mesh).text(*find_entry(mesh, "Engine"))) == "grid")
     throw InputError(origin, "this needs the second order, which the grid engine lacks; remove Mesh/Engine");
   result.engine = Engine::triangulation;
+}
+
+/// Returns the warning for a named method that this case cannot have, or nothing.
+std::string why_replaced(const Case &input) {
+  using Kind = PreconditionerKind;
+  const Kind kind = input.solver.preconditioner;
+  if (kind == Kind::automatic || kind == Kind::direct)
+    return {};
+  if (input.engine == Engine::triangulation && (kind == Kind::pieces || kind == Kind::fft))
+    return R"(only the grid engine has this method, so "automatic" takes its place)";
+  if (input.problem.order == 2 && kind != Kind::amg)
+    return R"(only order 1 has this method, so "automatic" takes its place)";
+  if (input.problem.axisymmetric)
+    return R"(a body of revolution is always solved directly, so "direct" takes its place)";
+  if (input.homogenization == Homogenization::periodic && kind == Kind::multilevel)
+    return R"(this method does not wrap around a periodic cell, so "pieces" takes its place)";
+  return {};
 }
 
 } // namespace
@@ -178,16 +201,8 @@ void read_solver(Draft &draft) {
     solver.patch_extent = values.integer(patch_extent);
   if (values.given(damping))
     solver.damping = values.number(damping);
-  if (draft.result.problem.order == 2 && (solver.preconditioner == PreconditionerKind::two_grid ||
-                                          solver.preconditioner == PreconditionerKind::displacement_only))
-    draft.warn(values.origin(preconditioner),
-               R"(only order 1 has this method, so "automatic" takes its place)");
-  if (draft.result.engine == Engine::triangulation &&
-      (solver.preconditioner == PreconditionerKind::multilevel ||
-       solver.preconditioner == PreconditionerKind::pieces ||
-       solver.preconditioner == PreconditionerKind::fft))
-    draft.warn(values.origin(preconditioner),
-               R"(only the grid engine has this method, so "automatic" takes its place)");
+  if (const std::string reason = why_replaced(draft.result); !reason.empty())
+    draft.warn(values.origin(preconditioner), reason);
   solver.preconditioner_origin = values.origin(preconditioner);
   solver.operator_origin = values.origin(operator_kind);
   solver.coarsening_origin = values.origin(coarsening_ratio);

@@ -75,11 +75,15 @@ std::set<OutputField> read_fields(const Values &values, int order) {
   return selected;
 }
 
-bool read_coordinates(const Values &values, const Problem &problem) {
+bool read_coordinates(const Values &values, const Case &input) {
+  const Problem &problem = input.problem;
   if (!values.choice<bool>(coordinates, {{"box", false}, {"scan", true}}))
     return false;
   if (!problem.image)
     values.fail(coordinates, "this needs an Image/File");
+  if (input.engine != Engine::grid)
+    values.fail(coordinates,
+                "only the grid engine places its results on the scan; remove this or Mesh/Engine");
   if (const std::string fault = problem.image->facts().placement_fault; !fault.empty())
     values.fail(coordinates, "the results cannot be placed on the scan: " + fault);
   return true;
@@ -95,6 +99,8 @@ void read_formats(const Values &values, Draft &draft) {
   const std::shared_ptr<const VoxelImage> &image = draft.result.problem.image;
   if (!image)
     values.fail(formats, "`nrrd` needs an Image/File, on whose voxels it lies");
+  if (draft.result.engine != Engine::grid)
+    values.fail(formats, "only the grid engine writes `nrrd`; remove that format or Mesh/Engine");
   if (const std::string fault = image->facts().placement_fault; !fault.empty())
     draft.warn(
         values.origin(formats),
@@ -166,7 +172,7 @@ void read_output(Draft &draft) {
   else if (values.given(subcells) && values.boolean(subcells))
     draft.warn(values.origin(subcells), "this has no effect at order 2");
   read_formats(values, draft);
-  output.on_scan_axes = read_coordinates(values, draft.result.problem);
+  output.on_scan_axes = read_coordinates(values, draft.result);
   output.probes_origin = values.origin(probes);
   if (values.given(probes))
     output.probes = read_points(values, probes, draft.result.problem);

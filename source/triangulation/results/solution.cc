@@ -45,6 +45,7 @@ Solution<dim>::Solution(const Regions<dim> &regions, const Load<dim> &load, cons
       average(c);
   Halo(body().comm(), body().unknowns().cells(), mean_count).update(means_);
   body().comm().sum(energies_.materials);
+  energies_.thin = body().comm().sum(energies_.thin);
   energies_.springs = body().comm().sum(energies_.springs);
   energies_.distortion = body().comm().sum(energies_.distortion);
 }
@@ -74,10 +75,20 @@ void Solution<dim>::recover() {
       energies_.distortion += region.equations.distortion_energy(state);
     }
   }
-  for (unsigned int c = 0; c < body().owned(); ++c)
-    spread.add_deformation(body().geometry(c).volume() *
-                           std::pow(norm(displacement(c)) / body().diameter(), 2));
-  estimated_error_ = spread.relative_error(body().range().smallest_mu, comm());
+  for (unsigned int c = 0; c < body().owned(); ++c) {
+    const CellGeometry shape = body().geometry(c);
+    Tensor integral{};
+    double volume = 0;
+    for (int q = 0; q < Body<dim>::corners && body()[c].is_solid(); ++q) {
+      add_scaled(integral, shape.subcell_volume(q), subcell_stress(c, q));
+      volume += shape.subcell_volume(q);
+    }
+    if (volume > 0)
+      spread.add_cell(volume, trace(integral) / volume + dim * load_.uniform_stress(c),
+                      norm(displacement(c)) / body().diameter());
+  }
+  if (!body().has_image())
+    estimated_error_ = spread.relative_error(dim, body().range().smallest_mu, comm());
 }
 
 /// See Confinement.
@@ -112,6 +123,8 @@ void Solution<dim>::average(unsigned int cell) {
     energy += part * own.law.energy_density(state.stress, eigenstrain(cell));
   }
   energies_.materials[own.material] += energy;
+  if (body().has_image() && body().has_void() && body().is_thin(cell))
+    energies_.thin += energy;
 
   for (Point &row : sum.stress)
     row = 1 / volume * row;
@@ -226,10 +239,12 @@ void Solution<dim>::for_each_face(const std::function<void(const FaceValues &)> 
       const CellGeometry shape = body().geometry(c);
       const Point x = shape.face_centroid(f);
       Point u = extrapolate(c, x);
+      const double area = norm(shape.face_area(f));
+      const Point force = face_force(c, f);
       for (int i = 0; i < dim; ++i)
-        if ((body().fixed(c, f) >> i & 1U) != 0)
-          u[i] = load_.displacement(c, f)[i];
-      visit({body()[c].conditions[f], x, norm(shape.face_area(f)), face_force(c, f), u});
+        if (const FaceSupport support = body().support(c, f); support.holds(i))
+          u[i] = load_.displacement(c, f)[i] - support.spring_compliance[i] * force[i] / area;
+      visit({body()[c].conditions[f], x, area, force, u});
     }
 }
 

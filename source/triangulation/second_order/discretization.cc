@@ -44,7 +44,8 @@ struct SecondOrder<dim>::CheckedBody : MeshBody<dim> {
 template <int dim>
 SecondOrder<dim>::SecondOrder(const Case &input, const Communicator &comm) : input_(input), comm_(comm) {
   mesh_.emplace(comm, input.problem, [&](double cells) {
-    check_mesh_size(input.problem, cells, least_memory(input.problem, cells, comm.size()), comm);
+    const double bytes = least_memory(input.problem, cells, comm.size());
+    check_mesh_size(input.problem, cells, bytes, bytes, comm);
   });
 }
 

@@ -125,6 +125,9 @@ SolverReport Solver<dim>::solve(const Load<dim> &load, const SolverSettings &set
         iterate_indefinite(system(load, settings, last), load.right_hand_side(), solution,
                            may_hand_over ? std::min(left, usual_iteration_limit) : left, log);
     report.iterations = spent += report.iterations;
+    report.preconditioner = plan_.method == Method::direct ? "direct"
+                            : plan_.method == Method::amg  ? "amg"
+                                                           : "factored first order";
     // An iteration renews its tolerances for the very solution that it accepts.
     if (report.converged && last)
       stresses.emplace(std::move(*last));

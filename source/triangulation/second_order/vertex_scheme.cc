@@ -44,8 +44,8 @@ std::shared_ptr<Matrix> condensed_matrix(const Geometry<dim> &geometry) {
     const Region<dim> region(geometry, v);
     distribute<dim>(region.corners(), cell_stiffness(region, region.condense(vertex_lame_ratio)), rows);
   }
-  std::shared_ptr<Matrix> matrix =
-      make_matrix(body.unknowns(), rows, body.range().largest_mu * std::pow(body.diameter(), dim - 2));
+  std::shared_ptr<Matrix> matrix = make_matrix(body.unknowns(), std::move(rows),
+                                               body.range().largest_mu * std::pow(body.diameter(), dim - 2));
   raise_diagonal(*matrix, free_body_shift);
   return matrix;
 }

@@ -67,14 +67,14 @@ template <int dim>
 struct CoarseLevel<dim>::State {
   using Iterator = typename dealii::Triangulation<dim>::cell_iterator;
 
-  /// A Place, with the sign of a checkerboard.
+  /// This is a Place, with the index of the cell within its coarse one.
   struct Location {
     Iterator cell;
     Point unit{};
-    int sign = 1;
+    Index index{};
   };
 
-  State(const CondensedOperator<dim> &a, unsigned int ratio);
+  State(const CondensedOperator<dim> &a, unsigned int cells_across);
 
   unsigned int number(const typename CoarseFunctions<dim>::Cell &cell) const {
     if (&cell->get_triangulation() != &body.dof_handler().get_triangulation() || !cell->is_locally_owned())
@@ -87,13 +87,14 @@ struct CoarseLevel<dim>::State {
 
   std::shared_ptr<const triangulation::Regions<dim>> regions;
   const triangulation::Body<dim> &body;
+  unsigned int ratio;
   dealii::Triangulation<dim> mesh;
   std::vector<Location> places; ///< of the owned cells
 };
 
 template <int dim>
-CoarseLevel<dim>::State::State(const CondensedOperator<dim> &a, unsigned int ratio)
-    : regions(a.state().regions), body(regions->body()), places(body.owned()) {
+CoarseLevel<dim>::State::State(const CondensedOperator<dim> &a, unsigned int cells_across)
+    : regions(a.state().regions), body(regions->body()), ratio(cells_across), places(body.owned()) {
   if (ratio < 2 || (ratio & (ratio - 1)) != 0)
     throw misuse("CoarseLevel",
                  "the ratio must be 2, 4, 8 or a higher power of 2, not " + std::to_string(ratio));
@@ -124,9 +125,9 @@ CoarseLevel<dim>::State::State(const CondensedOperator<dim> &a, unsigned int rat
 template <int dim>
 void CoarseLevel<dim>::State::locate(const Iterator &fine, const Iterator &coarse, const Point &lower,
                                      double width) {
+  const auto index = [&](int j) { return static_cast<int>(lower[j] * ratio); };
   if (fine->is_active() && fine->is_locally_owned())
-    places[body.number(*fine)] = {coarse, lower + width / 2 * Point{1, 1, 1},
-                                  std::lround((lower[0] + lower[1]) / width) % 2 == 0 ? 1 : -1};
+    places[body.number(*fine)] = {coarse, lower + width / 2 * Point{1, 1, 1}, {index(0), index(1), index(2)}};
   for (unsigned int child = 0; child < fine->n_children(); ++child)
     if (coarse->has_children())
       locate(fine->child(child), coarse->child(child), lower, width);
@@ -263,21 +264,29 @@ CoarseFunctions<dim> CoarseLevel<dim>::curl_space() const {
 
 template <int dim>
 CoarseFunctions<dim> CoarseLevel<dim>::checkerboard_space() const {
-  if (dim != 2)
-    throw misuse("CoarseLevel", "the checkerboard space exists only in two dimensions");
-  // The first component is given on the coarse edges along x, and the second on those along y. An edge has
-  // two unknowns, since it may part two root cells, whose signs need not match.
-  return space_on<dim>(
-      state_, 2 * state_->mesh.n_raw_faces(), [=, &level = *state_](unsigned int c, const auto &add) {
-        const auto &[cell, unit, sign] = level.places[c];
-        const Tensor tangents = level.body.geometry(c).tangents({0.5, 0.5, 0.5});
-        for (int f = 0; f < 4; ++f) {
-          const bool is_second = !cell->at_boundary(f) && root_of(cell->neighbor(f)) < root_of(cell);
-          const double weight = f % 2 == 0 ? 1 - unit[f / 2] : unit[f / 2];
-          add(2 * cell->face_index(f) + (is_second ? 1 : 0),
-              sign * weight / determinant(tangents) * tangents[1 - f / 2]);
-        }
-      });
+  // A component is given on the coarse faces along which it points, for each layer of cells that holds it and
+  // the normal. A face has all its unknowns twice, since it may part two root cells whose signs need not
+  // match.
+  const unsigned int layers = dim == 2 ? 1 : state_->ratio;
+  return space_on<dim>(state_, std::size_t{2} * (dim - 1) * layers * state_->mesh.n_raw_faces(),
+                       [=, &level = *state_](unsigned int c, const auto &add) {
+                         const auto &[cell, unit, index] = level.places[c];
+                         const Tensor tangents = level.body.geometry(c).tangents({0.5, 0.5, 0.5});
+                         for (int f = 0; f < 2 * dim; ++f) {
+                           const int normal = f / 2;
+                           const bool is_second =
+                               !cell->at_boundary(f) && root_of(cell->neighbor(f)) < root_of(cell);
+                           const double weight = f % 2 == 0 ? 1 - unit[normal] : unit[normal];
+                           for (int t = 0; t < dim - 1; ++t) {
+                             const int axis = (normal + 1 + t) % dim;
+                             const unsigned int family =
+                                 (2 * cell->face_index(f) + (is_second ? 1 : 0)) * (dim - 1) + t;
+                             const double sign = (index[axis] + index[normal]) % 2 == 0 ? 1 : -1;
+                             add(family * layers + index[3 - axis - normal],
+                                 sign * weight / determinant(tangents) * tangents[axis]);
+                           }
+                         }
+                       });
 }
 
 template class CoarseLevel<2>;

@@ -1,4 +1,4 @@
-// The members that take a Model are in library/own_mesh.cc.
+// The members that take a Model or a Coefficient are in library/.
 
 #include "isochor/triangulation/solver/condensed_operator.h"
 
@@ -19,7 +19,7 @@ std::shared_ptr<TrilinosMatrix> CondensedOperator<dim>::State::sum() const {
 }
 
 template <int dim>
-triangulation::BlockRows CondensedOperator<dim>::State::take_rows() {
+BlockRows CondensedOperator<dim>::State::take_rows() {
   return std::exchange(has_rows, false) ? std::exchange(assembly.sum, {})
                                         : triangulation::assemble(*regions, nullptr).sum;
 }

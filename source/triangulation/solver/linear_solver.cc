@@ -90,17 +90,17 @@ SolverReport LinearSolver<dim>::solve(const Load<dim> &load, const SolverSetting
       system[CgVector::solution] = u;
     SolverReport report = iterate(system, system.mechanics(), own, log);
     u = system[CgVector::solution];
+    report.preconditioner = plan_ ? plan_->name() : "";
     return report;
   };
   const auto factor = [&] {
-    can_fall_back_ = false;
+    plan_ = Plan();
     preconditioner_ = {};
-    preconditioner_ = make_preconditioner(a_, Plan());
+    preconditioner_ = make_preconditioner(a_, *plan_);
   };
   return iterate_in_turn(settings, log, attempt, [&]() -> std::optional<Successor> {
     const Body<dim> &body = a_.state().body();
-    if (can_fall_back_ &&
-        has_room_for(preconditioner_memory(mesh_facts(body, a_.state().problem), Plan()), body.comm()))
+    if (plan_ && plan_->can_fall_back && has_room_for(direct_memory(dim, body.range()), body.comm()))
       return Successor{"a direct solve", usual_iteration_limit, factor};
     return {};
   });

@@ -1,8 +1,9 @@
 // The choice of the patches and of their order. `rows` are those of A_h, and all is collective.
 
+#include "isochor/base/blocks.h"
 #include "isochor/problem/case.h"
+#include "isochor/solver/patch_sweep.h"
 #include "isochor/triangulation/solver/condensed_operator.h"
-#include "isochor/triangulation/solver/patch_sweep.h"
 
 #include <deal.II/grid/tria_accessor.h>
 
@@ -12,22 +13,36 @@ namespace isochor {
 namespace triangulation {
 namespace {
 
+/// The diagonal of each patch is raised by this fraction, which is above the rounding of its entries.
+constexpr double cell_patch_shift = 1e-14;
+
+using SharedSweep = std::shared_ptr<const PatchSweep>;
+
 /// Grows each of `patches`, whose cells are positions in `known`, by `layers`, and sweeps them in sequence.
-PatchSweep grow_and_factor(const Communicator &comm, const CellSet &known, Overlap overlap,
-                           PatchCells patches, int layers, double damping) {
+/// The cells join in the order of the rows, so that equal patches list them alike.
+SharedSweep grow_and_factor(const Communicator &comm, const CellSet &known, Overlap overlap,
+                            PatchCells patches, int layers, double damping) {
+  std::vector<bool> is_member(overlap.cells.size());
   for (std::vector<unsigned int> &patch : patches) {
     for (unsigned int &cell : patch)
-      cell = overlap.cells.local(known.global(cell));
+      is_member[cell = overlap.cells.local(known.global(cell))] = true;
     for (int layer = 0; layer < layers; ++layer)
-      overlap.grow(patch);
+      for (std::size_t k = 0, count = patch.size(); k < count; ++k)
+        for (const unsigned int *other = overlap.rows.begin(patch[k]); other != overlap.rows.end(patch[k]);
+             ++other)
+          if (!is_member[*other])
+            is_member[patch.emplace_back(*other)] = true;
+    for (const unsigned int cell : patch)
+      is_member[cell] = false;
     patch.shrink_to_fit();
   }
   Schedule schedule = sweep_in_sequence(comm, overlap, std::move(patches));
-  return {comm, std::move(overlap), std::move(schedule), damping};
+  return std::make_shared<const PatchSweep>(comm, std::move(overlap), std::move(schedule), damping,
+                                            cell_patch_shift);
 }
 
-/// Single cells that between them touch every owned vertex. Those that touch the most new vertices go first,
-/// which on a lattice picks every second cell in each direction.
+/// Returns single cells that between them touch every owned vertex. Those that touch the most new vertices go
+/// first, which on a lattice picks every second cell in each direction.
 template <int dim>
 PatchCells cover_vertices(const Regions<dim> &regions) {
   const Body<dim> &body = regions.body();
@@ -50,40 +65,17 @@ PatchCells cover_vertices(const Regions<dim> &regions) {
   return seeds;
 }
 
-/// The owned solid cells, grouped by their parents.
+/// Returns the owned solid cells in blocks that are two cells wide.
 template <int dim>
-PatchCells group_siblings(const Body<dim> &body) {
+PatchCells group_siblings(const Regions<dim> &regions) {
   PatchCells seeds;
-  std::map<std::pair<int, int>, std::size_t> families;
-  for (unsigned int c = 0; c < body.owned(); ++c)
-    if (const auto &cell = body[c].iterator; body[c].is_solid()) {
-      const auto [family, is_new] = families.try_emplace({cell->level(), cell->parent_index()}, seeds.size());
+  std::map<std::pair<int, Index>, std::size_t> families;
+  for (unsigned int c = 0; c < regions.body().owned(); ++c)
+    if (const auto &[root, index] = regions.lattices().places[c]; regions.body()[c].is_solid()) {
+      const auto [family, is_new] = families.try_emplace({root, block_of(index, 2)}, seeds.size());
       (is_new ? seeds.emplace_back() : seeds[family->second]).push_back(c);
     }
   return seeds;
-}
-
-/// The distinct coordinates of the centres along direction `j`. Of those that differ only by rounding, the
-/// least stands for all.
-template <int dim>
-std::vector<double> find_layers(const Body<dim> &body, int j) {
-  constexpr double share_of_width = 1e-3;
-  double width = HUGE_VAL;
-  std::vector<double> centres;
-  for (unsigned int c = 0; c < body.owned(); ++c) {
-    const auto [lower, upper] = body[c].iterator->bounding_box().get_boundary_points();
-    width = std::min(width, upper[j] - lower[j]);
-    centres.push_back(body.geometry(c).centre()[j]);
-  }
-  const double tolerance = share_of_width * body.comm().min(width);
-  const auto distinct = [tolerance](std::vector<double> values) {
-    std::sort(values.begin(), values.end());
-    values.erase(
-        std::unique(values.begin(), values.end(), [=](double a, double b) { return b - a < tolerance; }),
-        values.end());
-    return values;
-  };
-  return distinct(body.comm().concatenate(distinct(std::move(centres))));
 }
 
 InputError no_lattice() {
@@ -91,22 +83,21 @@ InputError no_lattice() {
                                  "take PatchFamily::at_vertices");
 }
 
-/// The paper's patches and colours. The patch of vertex v has `extent` cells in each direction from
+/// Makes the paper's patches and colours. The patch of vertex v has `extent` cells in each direction from
 /// v - extent / 2 on, and its colour is v modulo extent + 1 in 2D and modulo extent in 3D.
 template <int dim>
-PatchSweep coloured_patches(const Body<dim> &body, BlockRows rows, int extent, double damping) {
-  Overlap overlap(body.comm(), body.unknowns().cells(), std::move(rows), extent / 2);
-  Box lattice{{}, {1, 1, 1}};
-  std::vector<double> indices(3 * overlap.cells.size());
-  for (int j = 0; j < dim; ++j) {
-    const std::vector<double> layers = find_layers(body, j);
-    lattice.upper[j] = static_cast<int>(layers.size());
-    for (unsigned int c = 0; c < body.owned(); ++c)
-      indices[3 * c + j] = static_cast<double>(
-          std::upper_bound(layers.begin(), layers.end(), body.geometry(c).centre()[j]) - layers.begin() - 1);
-  }
-  if (body.has_void() || lattice.size() != static_cast<std::size_t>(body.range().solid_cells))
+SharedSweep coloured_patches(const Regions<dim> &regions, BlockRows rows, int extent, double damping) {
+  const Body<dim> &body = regions.body();
+  const Lattices &box = regions.lattices();
+  if (body.has_void() || !box.is_box)
     throw no_lattice();
+  Overlap overlap(body.comm(), body.unknowns().cells(), std::move(rows), extent / 2);
+  Box lattice;
+  for (int j = 0; j < 3; ++j)
+    lattice.upper[j] = static_cast<int>(box.nodes[j].size()) - 1;
+  std::vector<double> indices(3 * overlap.cells.size());
+  for (unsigned int c = 0; c < body.owned(); ++c)
+    std::copy_n(box.places[c].index.begin(), 3, &indices[3 * c]);
   Halo(body.comm(), overlap.cells, 3).update(indices);
   const auto index_of = [&](unsigned int c) {
     return Index{static_cast<int>(indices[3 * c]), static_cast<int>(indices[3 * c + 1]),
@@ -141,13 +132,14 @@ PatchSweep coloured_patches(const Body<dim> &body, BlockRows rows, int extent, d
       });
     }
   });
-  return {body.comm(), std::move(overlap), std::move(schedule), damping};
+  return std::make_shared<const PatchSweep>(body.comm(), std::move(overlap), std::move(schedule), damping,
+                                            cell_patch_shift);
 }
 
-/// The same patches on any mesh. For an even `extent` a patch grows from the cells around a vertex, and for
-/// an odd one from a single cell.
+/// Makes the same patches on any mesh. For an even `extent` a patch grows from the cells around a vertex, and
+/// for an odd one from a single cell.
 template <int dim>
-PatchSweep vertex_patches(const Regions<dim> &regions, BlockRows rows, int extent, double damping) {
+SharedSweep vertex_patches(const Regions<dim> &regions, BlockRows rows, int extent, double damping) {
   const Body<dim> &body = regions.body();
   PatchCells seeds;
   for (unsigned int c = 0; c < body.owned() && extent % 2 == 1; ++c)
@@ -164,12 +156,12 @@ PatchSweep vertex_patches(const Regions<dim> &regions, BlockRows rows, int exten
                          std::move(seeds), (extent - 1) / 2, damping);
 }
 
-/// For an `extent` of 4 these are the children of each cell of the level above, and one layer around them.
-/// For 3 they are the neighbours of cells that between them touch every vertex, which needs no level above.
+/// For an `extent` of 4 these are the blocks of two cells in each direction, with one layer around each.
+/// For 3 they are the neighbours of cells that between them touch every vertex, which needs no lattice.
 template <int dim>
-PatchSweep strided_patches(const Regions<dim> &regions, BlockRows rows, int extent, double damping) {
+SharedSweep strided_patches(const Regions<dim> &regions, BlockRows rows, int extent, double damping) {
   const Body<dim> &body = regions.body();
-  PatchCells seeds = extent == 4 ? group_siblings(body) : cover_vertices(regions);
+  PatchCells seeds = extent == 4 ? group_siblings(regions) : cover_vertices(regions);
   const CellSet &known = body.unknowns().cells();
   return grow_and_factor(body.comm(), known, Overlap(body.comm(), known, std::move(rows), 1),
                          std::move(seeds), 1, damping);
@@ -187,15 +179,15 @@ Operator patch_smoother(const CondensedOperator<dim> &a,
   if (data.extent < 2 || data.extent > 6)
     throw misuse("PatchSmoother", "the extent must be from 2 to 6");
   const auto extent = static_cast<int>(data.extent);
-  if (data.patches == PatchFamily::strided && extent != 3 && (extent != 4 || body.count_refinements() == 0))
-    throw misuse("PatchSmoother", "strided patches need the extent 3, or 4 on a refined mesh");
+  if (data.patches == PatchFamily::strided && extent != 3 &&
+      (extent != 4 || !regions->lattices().has_levels()))
+    throw misuse("PatchSmoother", "strided patches need the extent 3, or 4 in a box or on a refined mesh");
 
   BlockRows rows = a.state().take_rows();
-  const auto patches = std::make_shared<const PatchSweep>(
-      is_coloured ? coloured_patches(body, std::move(rows), extent, damping)
-      : data.patches == PatchFamily::at_vertices
-          ? vertex_patches(*regions, std::move(rows), extent, damping)
-          : strided_patches(*regions, std::move(rows), extent, damping));
+  const SharedSweep patches = is_coloured ? coloured_patches(*regions, std::move(rows), extent, damping)
+                              : data.patches == PatchFamily::at_vertices
+                                  ? vertex_patches(*regions, std::move(rows), extent, damping)
+                                  : strided_patches(*regions, std::move(rows), extent, damping);
   const auto sweep = [&](bool backward) {
     return [patches, regions, backward](Vector &x, const Vector &b) {
       const Unknowns &unknowns = regions->body().unknowns();

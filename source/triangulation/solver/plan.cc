@@ -1,9 +1,5 @@
 #include "isochor/triangulation/solver/plan.h"
 
-#include "isochor/solver/size_limits.h"
-#include "isochor/solver/trilinos_solvers.h"
-#include "isochor/triangulation/solver/patch.h"
-
 namespace isochor::triangulation {
 namespace {
 
@@ -11,21 +7,24 @@ namespace {
 struct Thresholds {
   double direct_cells; ///< up to which a direct solve is affordable, in a few minutes and about 15 GB
   double coarse_cells; ///< above which the coarse solves would cost more than a coarser level loses
+  double checkerboard_lame_ratio; ///< the λ/μ above which the checkerboards pay
 
-  double tiny_cells = 1000;             ///< up to which a direct solve is the fastest method
-  double amg_lame_ratio = 20;           ///< the λ/μ up to which AMG needs no patches
-  double checkerboard_lame_ratio = 800; ///< from which the checkerboard space pays, in 2D
-  double small_patch_lame_ratio = 3e4;  ///< up to which patches of 3³ cells are faster than those of 4³
+  double tiny_cells = 1000;   ///< up to which a direct solve is the fastest method
+  double amg_lame_ratio = 20; ///< up to which AMG needs no patches
+  double regular_share = 0.1; ///< of irregular regions, up to which most patches share their factors
 };
 
 Thresholds thresholds(int dim) {
-  return dim == 2 ? Thresholds{1.5e6, 70000} : Thresholds{1e5, 3500};
+  return dim == 2 ? Thresholds{1.5e6, 70000, 800} : Thresholds{1e5, 3500, 3e4};
 }
 
+/// In three dimensions, patches of 4³ cells pay only at the largest λ, unless they share their factors.
 int strided_extent(const MeshFacts &facts) {
-  const bool small_suffice =
-      facts.dim == 3 && facts.range.largest_lame_ratio <= thresholds(facts.dim).small_patch_lame_ratio;
-  return small_suffice || facts.refinements == 0 ? 3 : 4;
+  const Thresholds limits = thresholds(facts.dim);
+  const bool small_suffice = facts.dim == 3 &&
+                             facts.range.largest_lame_ratio <= limits.checkerboard_lame_ratio &&
+                             facts.irregular_share > limits.regular_share;
+  return small_suffice || (facts.refinements == 0 && !facts.is_lattice) ? 3 : 4;
 }
 
 /// A ratio of 4 if the mesh allows it, and more if the coarse level is still too large.
@@ -78,22 +77,45 @@ Plan requested_two_grid(const MeshFacts &facts, const SolverSettings &settings) 
   return plan;
 }
 
+double count_roots(const MeshFacts &facts) {
+  return std::ldexp(static_cast<double>(facts.range.solid_cells), -facts.dim * facts.refinements);
+}
+
+Plan multilevel_plan(const MeshFacts &facts) {
+  const Thresholds limits = thresholds(facts.dim);
+  const int splines_on_a_root = facts.dim == 2 ? 12 : 36;
+  Plan plan;
+  plan.method = Method::multilevel;
+  plan.patch_extent = strided_extent(facts);
+  const bool has_many_roots = splines_on_a_root * count_roots(facts) > largest_direct_space(facts.dim);
+  if (!facts.is_lattice && (has_many_roots || facts.refinements == 1)) {
+    plan.coarsenings = facts.refinements;
+    plan.kernel = facts.refinements > 1 && count_roots(facts) <= limits.coarse_cells
+                      ? KernelSpace::joined_fluxes
+                      : KernelSpace::fluxes;
+  }
+  // On narrow root cells the splines add little to the root level, and the checkerboards would be almost as
+  // many as the cells.
+  plan.splines = plan.coarsenings == 0 || plan.coarsenings > 2;
+  plan.checkerboards = (facts.is_lattice || facts.refinements >= facts.dim) &&
+                       facts.range.largest_lame_ratio > limits.checkerboard_lame_ratio;
+  // The kinks between root cells slow the method in rubber, and in the plane a second sweep costs little.
+  if (facts.dim == 2 && !facts.is_lattice && facts.range.largest_lame_ratio > limits.checkerboard_lame_ratio)
+    plan.sweeps = 2;
+  return plan;
+}
+
 Plan automatic_plan(const MeshFacts &facts) {
   const Thresholds limits = thresholds(facts.dim);
   const auto solid_cells = static_cast<double>(facts.range.solid_cells);
   Plan plan;
-  plan.coarsenings = choose_coarsenings(facts);
   plan.patch_extent = strided_extent(facts);
-  const double coarse_cells = std::ldexp(solid_cells, -facts.dim * plan.coarsenings);
   if (solid_cells <= limits.tiny_cells) {
     plan.reason = "the mesh is small";
-  } else if (plan.coarsenings > 0 && coarse_cells <= limits.direct_cells / 4) { // its rows are longer
-    plan.method = Method::two_grid;
-    plan.kernel = plan.coarsenings > 1 && coarse_cells <= limits.coarse_cells ? KernelSpace::joined_fluxes
-                                                                              : KernelSpace::fluxes;
-    plan.checkerboards = facts.dim == 2 && facts.range.largest_lame_ratio >= limits.checkerboard_lame_ratio;
+  } else if (facts.is_lattice || (facts.refinements > 0 && count_roots(facts) <= limits.direct_cells / 4)) {
+    plan = multilevel_plan(facts); // The rows of the root level are longer than those of the cells.
   } else {
-    plan.reason = "the mesh has too few Refinements for two-grid";
+    plan.reason = "the mesh has too few Refinements for multilevel";
     if (facts.range.largest_lame_ratio <= limits.amg_lame_ratio)
       plan.method = Method::amg;
     else if (solid_cells > limits.direct_cells)
@@ -105,11 +127,33 @@ Plan automatic_plan(const MeshFacts &facts) {
 
 } // namespace
 
+MeshFacts expected_facts(const Problem &problem, double cells) {
+  constexpr Lame rubber{1e8, 1};
+  MeshFacts facts{
+      problem.dim, cells, problem.mesh ? problem.mesh->refinements : std::numeric_limits<int>::max(), {}};
+  for (const std::int64_t count : problem.mesh ? std::vector<std::int64_t>() : box_cells(problem))
+    facts.refinements = std::min(facts.refinements, std::ilogb(count & -count));
+  facts.range.add(Law(problem.dim, rubber));
+  facts.range.solid_cells = static_cast<std::int64_t>(cells);
+  facts.is_lattice = !problem.mesh;
+  facts.is_full_box = facts.is_lattice && std::none_of(problem.materials.begin(), problem.materials.end(),
+                                                       std::mem_fn(&Material::is_void));
+  facts.is_clamped = problem.benchmark != Benchmark::none;
+  facts.irregular_share = problem.mesh || problem.image ? 1 : 0;
+  return facts;
+}
+
 Plan make_plan(const MeshFacts &facts, const SolverSettings &settings) {
   Plan plan;
   switch (settings.preconditioner) {
-  case PreconditionerKind::automatic:
   case PreconditionerKind::multilevel:
+    if (facts.is_lattice || facts.refinements > 0)
+      return multilevel_plan(facts);
+    plan = automatic_plan(facts);
+    plan.warning =
+        "Solver/Preconditioner = multilevel needs Mesh/Refinements, so `" + plan.name() + "` takes its place";
+    break;
+  case PreconditionerKind::automatic:
   case PreconditionerKind::pieces:
   case PreconditionerKind::fft:
     return automatic_plan(facts);
@@ -125,64 +169,38 @@ Plan make_plan(const MeshFacts &facts, const SolverSettings &settings) {
   return plan;
 }
 
+std::string Plan::name() const {
+  using Kind = PreconditionerKind;
+  if (method == Method::patches_and_amg)
+    return "amg with patches";
+  return word_of(method == Method::multilevel  ? Kind::multilevel
+                 : method == Method::amg       ? Kind::amg
+                 : method == Method::direct    ? Kind::direct
+                 : kernel == KernelSpace::none ? Kind::displacement_only
+                                               : Kind::two_grid);
+}
+
 std::string Plan::describe() const {
   const std::string sweep = "patches " + std::to_string(patch_extent) + " cells wide at every " +
                             (patches == PatchFamily::strided    ? "second vertex"
                              : patches == PatchFamily::coloured ? "vertex, by colours"
                                                                 : "vertex") +
+                            (sweeps > 1 ? ", in " + std::to_string(sweeps) + " sweeps" : "") +
                             (damping != 1 ? ", damping " + isochor::describe(damping) : "");
-  std::string text;
-  switch (method) {
-  case Method::two_grid:
+  std::string text = name();
+  if (method == Method::two_grid)
     text = "two-grid, with coarsening ratio " + std::to_string(1 << coarsenings) + ", P_U from the coarse " +
            (from_centres ? "centres, " : "vertices, ") +
-           (kernel == KernelSpace::none     ? "no P_Z"
-            : kernel == KernelSpace::curls  ? "P_Z from curls"
-            : kernel == KernelSpace::fluxes ? "P_Z from fluxes"
-                                            : "P_Z from fluxes in one solve with P_U") +
-           (checkerboards ? ", checkerboards" : "") + ", and " + sweep;
-    break;
-  case Method::patches_and_amg:
+           (kernel == KernelSpace::none    ? "no P_Z"
+            : kernel == KernelSpace::curls ? "P_Z from curls"
+                                           : "P_Z from fluxes") +
+           ", and " + sweep;
+  else if (method == Method::multilevel)
+    text += std::string(", with ") + (splines ? "splines, " : "") + (checkerboards ? "checkerboards, " : "") +
+            (coarsenings > 0 ? "the root cells, " : "") + "and " + sweep;
+  else if (method == Method::patches_and_amg)
     text = "amg with " + sweep;
-    break;
-  case Method::amg:
-    text = "amg";
-    break;
-  case Method::direct:
-    text = "direct";
-    break;
-  }
   return text + (reason.empty() ? "" : ", since " + reason);
-}
-
-// The constants of the memory model are fits to measured peaks.
-
-double base_memory(int dim, double cells, int ranks) {
-  return ranks * process_bytes + cells * (dim == 2 ? 3000 : 13000);
-}
-
-double preconditioner_memory(const MeshFacts &facts, const Plan &plan) {
-  const int dim = facts.dim;
-  const auto unknowns = static_cast<double>(dim * facts.range.solid_cells);
-  const double row_length = dim * std::pow(3, dim);
-  const double patches = unknowns / dim / (plan.patches == PatchFamily::strided ? 1 << dim : 1) *
-                         Patch::bytes(dim * std::pow(plan.patch_extent, dim));
-  const double amg = 30 * unknowns * row_length;
-  switch (plan.method) {
-  case Method::two_grid:
-    return patches + (plan.kernel == KernelSpace::none            ? 0.5
-                      : plan.kernel == KernelSpace::joined_fluxes ? 1.4
-                                                                  : 0.8) *
-                         factorization_bytes(dim, std::ldexp(unknowns, -dim * plan.coarsenings),
-                                             dim * std::pow(5, dim));
-  case Method::patches_and_amg:
-    return patches + amg;
-  case Method::amg:
-    return amg;
-  case Method::direct:
-    break;
-  }
-  return factorization_bytes(dim, unknowns, row_length);
 }
 
 } // namespace isochor::triangulation

@@ -34,32 +34,10 @@ std::vector<Row> evaluate_spaces(const Body<dim> &body, const std::vector<Coarse
   return rows;
 }
 
-template <int dim>
-Operator galerkin_correction(const CondensedOperator<dim> &a, const std::shared_ptr<const Matrix> &transfer,
-                             const typename GalerkinCorrection<dim>::AdditionalData &data) {
-  if (!(data.shift >= 0 && data.shift < 1))
-    throw misuse("GalerkinCorrection", "the shift must be at least 0, and below 1");
-  if (!transfer)
-    return dealii::null_operator(a);
-  const Unknowns &unknowns = a.state().body().unknowns();
-  if (transfer->m() != a.shear().m() ||
-      unknowns.comm().any(transfer->locally_owned_range_indices() != unknowns.owned()))
-    throw misuse("GalerkinCorrection", "the rows of the transfer must be the locally owned unknowns");
-  const std::shared_ptr<Matrix> coarse =
-      galerkin_product(a.shear(), data.in_kernel ? nullptr : &a.volume_change(), *transfer);
-  const dealii::IndexSet rows = coarse->locally_owned_range_indices();
-  bool has_zeros = false;
-  for (const dealii::types::global_dof_index row : rows)
-    has_zeros |= coarse->el(row, row) == 0;
-  if (unknowns.comm().any(has_zeros))
-    throw misuse("GalerkinCorrection", "a column of the transfer is zero, or has no energy");
-  const Operator p = as_operator(transfer);
-  const Operator product = p * direct_inverse(coarse, data.shift) * dealii::transpose_operator(p);
-  return make_operator(unknowns.zeros(), product.vmult, product.vmult);
-}
-
 /// Each of the `steps` in turn corrects the residual that those before it have left.
-Operator in_turn(const Vector &zeros, const Operator &a, const std::vector<Operator> &steps) {
+Operator in_turn(const Operator &a, const std::vector<Operator> &steps) {
+  Vector zeros;
+  a.reinit_range_vector(zeros, false);
   const auto apply = [a, steps](Vector &y, const Vector &r) {
     steps.front().vmult(y, r);
     Vector remainder(r);
@@ -121,13 +99,61 @@ template <int dim>
 GalerkinCorrection<dim>::GalerkinCorrection(const CondensedOperator<dim> &a,
                                             const std::shared_ptr<const TrilinosMatrix> &transfer,
                                             const AdditionalData &data)
-    : TrilinosOperator(triangulation::galerkin_correction(a, transfer, data)) {}
+    : GalerkinCorrection(a.shear(), data.in_kernel ? nullptr : &a.volume_change(), transfer, data) {}
+
+template <int dim>
+GalerkinCorrection<dim>::GalerkinCorrection(const TrilinosMatrix &a,
+                                            const std::shared_ptr<const TrilinosMatrix> &transfer,
+                                            const AdditionalData &data)
+    : GalerkinCorrection(a, nullptr, transfer, data) {}
+
+template <int dim>
+GalerkinCorrection<dim>::GalerkinCorrection(const TrilinosMatrix &shear, const TrilinosMatrix *volume_change,
+                                            const std::shared_ptr<const TrilinosMatrix> &transfer,
+                                            const AdditionalData &data) {
+  if (!(data.shift >= 0 && data.shift < 1))
+    throw misuse("GalerkinCorrection", "the shift must be at least 0, and below 1");
+  const Communicator comm(shear.get_mpi_communicator());
+  const TrilinosVector zeros(shear.locally_owned_range_indices(), comm.handle());
+  TrilinosSolver product = [](TrilinosVector &y, const TrilinosVector & /*x*/) { y = 0; };
+  if (transfer) {
+    if (transfer->m() != shear.m() ||
+        comm.any(transfer->locally_owned_range_indices() != shear.locally_owned_range_indices()))
+      throw misuse("GalerkinCorrection", "the rows of the transfer must be the locally owned unknowns");
+    const std::shared_ptr<TrilinosMatrix> coarse =
+        triangulation::galerkin_product(shear, volume_change, *transfer);
+    bool has_zeros = false;
+    for (const dealii::types::global_dof_index row : coarse->locally_owned_range_indices())
+      has_zeros |= coarse->el(row, row) == 0;
+    if (comm.any(has_zeros))
+      throw misuse("GalerkinCorrection", "a column of the transfer is zero, or has no energy");
+    triangulation::raise_diagonal(*coarse, data.shift);
+    matrix_ = coarse;
+    const TrilinosOperator inverse =
+        triangulation::as_operator(matrix_, data.inverse ? data.inverse(matrix_).vmult : factorize(*matrix_));
+    product = [transfer, inverse](TrilinosVector &y, const TrilinosVector &x) {
+      TrilinosVector restricted;
+      inverse.reinit_domain_vector(restricted, false);
+      TrilinosVector solution(restricted);
+      transfer->Tvmult(restricted, x);
+      inverse.vmult(solution, restricted);
+      transfer->vmult(y, solution);
+    };
+  }
+  TrilinosOperator::operator=(triangulation::make_operator(zeros, product, product));
+}
 
 template <int dim>
 TwoGrid<dim>::TwoGrid(const CondensedOperator<dim> &a, const TrilinosOperator &smoother,
                       const TrilinosOperator &coarse_correction, const AdditionalData &data)
+    : TrilinosOperator(triangulation::in_turn(
+          a, triangulation::symmetric_steps(smoother, coarse_correction, data.sweeps))) {}
+
+template <int dim>
+TwoGrid<dim>::TwoGrid(const std::shared_ptr<const TrilinosMatrix> &a, const TrilinosOperator &smoother,
+                      const TrilinosOperator &coarse_correction, const AdditionalData &data)
     : TrilinosOperator(
-          triangulation::in_turn(a.state().body().unknowns().zeros(), a,
+          triangulation::in_turn(triangulation::as_operator(a),
                                  triangulation::symmetric_steps(smoother, coarse_correction, data.sweeps))) {}
 
 template std::shared_ptr<const TrilinosMatrix> prolongation(const CondensedOperator<2> &,

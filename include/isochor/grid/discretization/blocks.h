@@ -1,15 +1,18 @@
 #pragma once
 
-#include "isochor/base/geometry.h"
+#include "isochor/base/blocks.h"
 
 namespace isochor::grid {
 
 /// The width of the blocks that the preconditioner `pieces` cuts into its first pieces.
 constexpr int cells_per_block = 4;
 
-/// The block that holds `cell`, if the lattice is cut into blocks that are `size` cells wide.
-inline Index block_of(const Index &cell, int size = cells_per_block) {
-  return {cell[0] / size, cell[1] / size, cell[2] / size};
+using isochor::block_of;
+using isochor::blocks_of;
+
+/// Returns the block of that width which holds `cell`.
+inline Index block_of(const Index &cell) {
+  return block_of(cell, cells_per_block);
 }
 
 /// The first cell of a block.
@@ -17,10 +20,9 @@ inline Index block_origin(const Index &block, int size = cells_per_block) {
   return {size * block[0], size * block[1], size * block[2]};
 }
 
-/// The blocks that hold any of `cells`.
-inline Box blocks_of(const Box &cells, int size = cells_per_block) {
-  const Index one{1, 1, 1};
-  return cells.empty() ? Box{} : Box{block_of(cells.lower, size), block_of(cells.upper - one, size) + one};
+/// Returns the blocks of that width which hold any of `cells`.
+inline Box blocks_of(const Box &cells) {
+  return blocks_of(cells, cells_per_block);
 }
 
 /// Those of `cells` that lie in `block`.

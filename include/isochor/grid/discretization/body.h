@@ -16,17 +16,6 @@ struct CellKind {
   bool is_solid() const { return material >= 0; }
 };
 
-/// This is how a boundary condition holds the faces that are normal to one axis.
-struct FaceSupport {
-  unsigned fixed = 0; ///< bit i is set if displacement component i is prescribed
-
-  /// This is, per component, the compliance of an elastic bed between the face and the prescribed
-  /// displacement.
-  Point spring_compliance{};
-
-  bool holds(int component) const { return (fixed >> component & 1U) != 0; }
-};
-
 /// This is a face between a solid cell and void or the outside, and the boundary condition that it has.
 struct BoundaryFace {
   Index cell{};

@@ -82,7 +82,7 @@ private:
   std::vector<SubcellState> subcells_;
   std::vector<double> means_;
   Energies energies_;
-  double estimated_error_ = 0;
+  std::optional<double> estimated_error_;
 };
 
 } // namespace isochor::triangulation

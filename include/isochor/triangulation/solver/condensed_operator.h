@@ -18,7 +18,7 @@ struct CondensedOperator<dim>::State {
 
   /// The rows of A_h. They take as much memory as the matrix, so the first caller gets those of the assembly,
   /// and later ones assemble again.
-  triangulation::BlockRows take_rows();
+  BlockRows take_rows();
 
   /// Frees those rows if no smoother is to come.
   void release_rows() {

@@ -13,7 +13,7 @@ template <int dim>
 class LinearSolver {
 public:
   LinearSolver(const CondensedOperator<dim> &a, const Plan &plan)
-      : a_(a), can_fall_back_(plan.can_fall_back), preconditioner_(make_preconditioner(a, plan)) {}
+      : a_(a), plan_(plan), preconditioner_(make_preconditioner(a, plan)) {}
 
   /// Nothing takes over from a user's preconditioner.
   LinearSolver(const CondensedOperator<dim> &a, const Operator &preconditioner)
@@ -30,7 +30,7 @@ private:
   class System;
 
   CondensedOperator<dim> a_;
-  bool can_fall_back_ = false;
+  std::optional<Plan> plan_;
   Operator preconditioner_;
 };
 

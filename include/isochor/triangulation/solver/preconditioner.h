@@ -12,7 +12,7 @@ Operator amg_for(const std::shared_ptr<Matrix> &matrix, const Body<dim> &body,
 
 /// Collective.
 template <int dim>
-MeshFacts mesh_facts(const Body<dim> &body, const Problem &problem);
+MeshFacts mesh_facts(const Regions<dim> &regions, const Problem &problem);
 
 /// The symmetric positive definite preconditioner that `plan` describes, from the installed parts.
 /// Collective.

@@ -1,4 +1,5 @@
 #include "isochor/grid/solver/coarse/spline_space.h"
+#include "isochor/base/bspline.h"
 
 #include <numeric>
 
@@ -10,26 +11,15 @@ int clamped_knot(const Axis &axis, int t) {
   return axis.knots[std::clamp(t - axis.degree, 0, axis.intervals())];
 }
 
-/// Appends the blossoms at `arguments` of the B-splines that do not vanish just above the vertex `inside`. At
-/// equal arguments these are their values, and at the inner knots of a finer B-spline their coefficients in
-/// it.
+/// Appends the blossoms at `arguments` of the B-splines that do not vanish just above the vertex `inside`.
 void add_blossoms(const Mesh &mesh, int direction, const Axis &axis, int inside,
                   const std::vector<int> &arguments, BandMatrix &rows) {
   const auto above = std::upper_bound(axis.knots.begin() + 1, axis.knots.end() - 1, inside);
   const int interval = static_cast<int>(above - axis.knots.begin()) - 1;
   const auto x = [&](int vertex) { return interpolation_coordinate(mesh, direction, vertex); };
-  std::vector<double> values{1};
-  for (int order = 1; order <= axis.degree; ++order) {
-    std::vector<double> next(order + 1);
-    for (int m = 0; m < order; ++m) {
-      const double left = x(clamped_knot(axis, interval + axis.degree + m + 1 - order));
-      const double right = x(clamped_knot(axis, interval + axis.degree + m + 1));
-      next[m] += values[m] * (right - x(arguments[order - 1])) / (right - left);
-      next[m + 1] += values[m] * (x(arguments[order - 1]) - left) / (right - left);
-    }
-    values = next;
-  }
-  rows.add_row(interval, values);
+  std::vector<double> places(arguments.size());
+  std::transform(arguments.begin(), arguments.end(), places.begin(), x);
+  rows.add_row(interval, blossoms([&](int t) { return x(clamped_knot(axis, interval + t)); }, places));
 }
 
 /// The B-splines of `coarse`: in those of `fine` if that has any, and else at the fine vertices.

@@ -1,9 +1,8 @@
 #pragma once
 
-#include "isochor/grid/mesh/field.h"
 #include "isochor/problem/problem.h"
 
-namespace isochor::grid {
+namespace isochor {
 
 /// Calls `visit(first cell, voxels)` for each row of `cells` along x, with the voxel of each cell of the row,
 /// or zeros if the problem has no image. The voxels last only for the call.
@@ -32,4 +31,4 @@ inline const Material *material_at(const Problem &problem, const Point &x, const
   return chosen == problem.materials.rend() ? nullptr : &*chosen;
 }
 
-} // namespace isochor::grid
+} // namespace isochor

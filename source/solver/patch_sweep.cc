@@ -1,11 +1,13 @@
-#include "isochor/triangulation/solver/patch_sweep.h"
+#include "isochor/solver/patch_sweep.h"
+#include "isochor/base/simd_dispatch.h"
 
 #include <set>
 
-namespace isochor::triangulation {
+namespace isochor {
 namespace {
 
-/// A colour for each rank, such that ranks of one colour touch the cells of no common owner. Collective.
+/// Returns a colour for each rank, such that ranks of one colour touch the cells of no common owner.
+/// Collective.
 std::vector<int> colour_ranks(const Communicator &comm, const Overlap &overlap) {
   std::set<int> owners{comm.rank()};
   for (const CellNumber ghost : overlap.cells.ghosts)
@@ -29,7 +31,7 @@ std::vector<int> colour_ranks(const Communicator &comm, const Overlap &overlap) 
   return colours;
 }
 
-/// For each cell, the number of ranks whose patches read or change it. Collective.
+/// Returns for each cell the number of ranks whose patches read or change it. Collective.
 std::vector<double> count_visitors(const Communicator &comm, const Overlap &overlap,
                                    const PatchCells &patches) {
   std::vector<bool> in_patch(overlap.cells.size());
@@ -70,29 +72,35 @@ Schedule sweep_in_sequence(const Communicator &comm, const Overlap &overlap, Pat
   return schedule;
 }
 
-PatchSweep::PatchSweep(const Communicator &comm, Overlap overlap, Schedule schedule, double damping)
+PatchSweep::PatchSweep(const Communicator &comm, Overlap overlap, Schedule schedule, double damping,
+                       double shift)
     : overlap_(std::move(overlap)), halo_(comm, overlap_.cells, overlap_.rows.dim),
-      simultaneous_(schedule.simultaneous), damping_(damping) {
+      store_(overlap_.rows, shift), simultaneous_(schedule.simultaneous), damping_(damping) {
   comm.agree_on_failure([&] {
-    for (PatchCells &stage : schedule.stages) {
-      std::vector<Patch> &patches = stages_.emplace_back();
-      for (std::vector<unsigned int> &cells : stage)
-        patches.emplace_back(std::move(cells), overlap_.rows, work_);
-    }
+    for (PatchCells &stage : schedule.stages)
+      stages_.push_back(store_.make(std::move(stage), simultaneous_));
   });
 }
 
 std::vector<double> PatchSweep::sweep(std::vector<double> b, bool backward) const {
   halo_.update(b);
-  const std::size_t owned = static_cast<std::size_t>(overlap_.rows.dim) * overlap_.cells.owned;
+  const BlockRows &rows = overlap_.rows;
+  const BlockRowsView view{rows.starts.data(), rows.columns.data(), rows.places.data(), rows.values.data()};
+  const auto relax = with_lanes([&](auto lanes) {
+    return rows.dim == 1   ? relax_batch<1, lanes>
+           : rows.dim == 2 ? relax_batch<2, lanes>
+                           : relax_batch<3, lanes>;
+  });
+  const std::size_t owned = static_cast<std::size_t>(rows.dim) * overlap_.cells.owned;
+  AlignedVector<double> work(store_.work_size());
   std::vector<double> x(b.size());
   std::vector<double> before;
   for (std::size_t s = 0; s < stages_.size(); ++s) {
-    const std::vector<Patch> &patches = stages_[backward ? stages_.size() - 1 - s : s];
+    const std::vector<PatchBatch> &batches = stages_[backward ? stages_.size() - 1 - s : s];
     before = x;
-    for (std::size_t p = 0; p < patches.size(); ++p)
-      patches[backward ? patches.size() - 1 - p : p].relax(overlap_.rows, b, simultaneous_ ? before : x,
-                                                           damping_, x, work_);
+    for (std::size_t k = 0; k < batches.size(); ++k)
+      relax(batches[backward ? batches.size() - 1 - k : k], view, b.data(),
+            (simultaneous_ ? before : x).data(), damping_, x.data(), work.data());
     for (std::size_t k = owned; k < x.size(); ++k)
       x[k] -= before[k];
     halo_.accumulate(x);
@@ -101,4 +109,4 @@ std::vector<double> PatchSweep::sweep(std::vector<double> b, bool backward) cons
   return x;
 }
 
-} // namespace isochor::triangulation
+} // namespace isochor

@@ -1,14 +1,11 @@
 #pragma once
 
-#include "isochor/triangulation/solver/overlap.h"
-#include "isochor/triangulation/solver/patch.h"
+#include "isochor/solver/patch_batches.h"
 
-namespace isochor::triangulation {
+namespace isochor {
 
-/// The cells of some patches, by their positions in an Overlap.
-using PatchCells = std::vector<std::vector<unsigned int>>;
-
-/// The order of a sweep. The ranks exchange their corrections after each stage.
+/// The order of a sweep, with cells by their positions in an Overlap. The ranks exchange their corrections
+/// after each stage.
 struct Schedule {
   std::vector<PatchCells> stages; ///< as many on every rank
 
@@ -24,23 +21,27 @@ Schedule sweep_in_sequence(const Communicator &comm, const Overlap &overlap, Pat
 /// A multiplicative sweep over patches that are solved exactly: the paper's (3.13).
 class PatchSweep {
 public:
-  /// Collective.
-  PatchSweep(const Communicator &comm, Overlap overlap, Schedule schedule, double damping);
+  /// The diagonal of each patch is raised by at least the fraction `shift`. Collective.
+  PatchSweep(const Communicator &comm, Overlap overlap, Schedule schedule, double damping, double shift);
 
-  /// That of the vectors of sweep().
+  // The batches refer to the rows.
+  PatchSweep(const PatchSweep &) = delete;
+  PatchSweep &operator=(const PatchSweep &) = delete;
+
+  /// Returns how many cells the vectors of sweep() have.
   unsigned int cells() const { return overlap_.cells.size(); }
 
-  /// S b, or with `backward` Sᵀ b. Both have their values cell by cell, and only the owned ones count.
-  /// Collective.
+  /// Returns S b, or with `backward` Sᵀ b. Both have their values cell by cell, and only the owned ones
+  /// count. Collective.
   std::vector<double> sweep(std::vector<double> b, bool backward) const;
 
 private:
   Overlap overlap_;
   Halo halo_;
-  std::vector<std::vector<Patch>> stages_;
+  PatchBatches store_;
+  std::vector<std::vector<PatchBatch>> stages_;
   bool simultaneous_;
   double damping_;
-  mutable Patch::Workspace work_;
 };
 
-} // namespace isochor::triangulation
+} // namespace isochor

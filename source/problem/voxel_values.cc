@@ -1,8 +1,8 @@
-#include "isochor/grid/discretization/voxel_values.h"
+#include "isochor/problem/voxel_values.h"
 
-#include "isochor/grid/discretization/blocks.h"
+#include "isochor/base/blocks.h"
 
-namespace isochor::grid {
+namespace isochor {
 namespace {
 
 /// An image is read as doubles, so a large one comes in slabs. They are few, since a compressed file is
@@ -61,4 +61,4 @@ double voxel_reading_bytes(const Problem &problem, const Box &cells) {
                              blocks_of(slab, problem.subdivision).size());
 }
 
-} // namespace isochor::grid
+} // namespace isochor
