@@ -93,7 +93,8 @@ def debug_examples(prefix, tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def release_examples(prefix, tmp_path_factory):
-    return build_examples(prefix, ["two_grid", "solver_cg"], tmp_path_factory.mktemp("release"), "")
+    names = ["two_grid", "solver_cg", "mandel", "spectrum"]
+    return build_examples(prefix, names, tmp_path_factory.mktemp("release"), "")
 
 
 def run_on_two_ranks(program, folder):
@@ -127,6 +128,25 @@ def test_two_grid_tutorial_prints_its_page_and_the_papers_row(prefix, release_ex
     # Rounding moves the counts a little from one processor to another.
     assert printed == pytest.approx(counts(quoted_output(prefix, "two_grid")), abs=2, rel=0.05)
     assert printed[1::4] + [printed[-2]] == pytest.approx([15, 20, 28, 197], abs=3, rel=0.1)
+
+
+def printed_rows(program, folder):
+    return [[float(number) for number in re.findall(r"[0-9][0-9.e-]*", line)]
+            for line in run_on_two_ranks(program, folder).splitlines()]
+
+
+def test_mandels_example_follows_the_series(release_examples, tmp_path):
+    _, centre, series, error = zip(*printed_rows(release_examples["mandel"], tmp_path))
+    assert centre == pytest.approx(series, abs=0.01) and max(error) < 0.03
+    assert 1.02 < centre[0] < centre[1] and centre[-1] < 0.7  # The pressure rises before it falls.
+
+
+def test_the_spectrum_needs_the_checkerboards(release_examples, tmp_path):
+    rows = printed_rows(release_examples["spectrum"], tmp_path)
+    _, least, largest, mended_least, mended_largest = zip(*rows)
+    assert least[-2] / least[-1] == pytest.approx(4, rel=0.2)
+    assert mended_least[-1] > 0.8 * mended_least[-2] and mended_least[-1] > 10 * least[-1]
+    assert all(0.99 < value <= 2 for value in largest) and all(0.99 < value <= 3 for value in mended_largest)
 
 
 def test_adaptive_tutorial_prints_its_page(prefix, debug_examples, tmp_path):
