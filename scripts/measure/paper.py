@@ -1,15 +1,19 @@
-"""Recomputes the paper's tables and writes them into doc/verification.md, beside the published values."""
+"""Recomputes the paper's tables beside the published values, for doc/verification.md or a folder."""
 import argparse
 import math
+from pathlib import Path
 
 from plots import Panel, save
 from published import FIELDS, LAME_RATIOS, PROBLEMS, REFERENCE_REGIONS, SHEAR_EIGENVALUES, Problem
-from runs import Refusal, Result, Settings, Store, fill_in, grid, power, table
+from runs import ROOT, Refusal, Result, Settings, Store, fill_in, grid, power, table
+
+SMALL_CELLS = 256**2
 
 
 class Reproduction:
-    def __init__(self, store: Store) -> None:
+    def __init__(self, store: Store, most_cells: float) -> None:
         self.store = store
+        self.most_cells = most_cells
         self.compared = 0
         self.misses: list[str] = []
         self.too_large: set[str] = set()
@@ -28,6 +32,9 @@ class Reproduction:
                 self.too_large.add(label)
         return self.store.solve(case, settings | {"Mesh/Engine": "grid"})
 
+    def grids(self, problem: Problem) -> list[int]:
+        return [cells for cells in problem.grids if cells**problem.dim <= self.most_cells]
+
     def compare(self, where: str, ours: float, published: float, margin: float, style: str) -> str:
         text = f"{ours:{style}} ({published:{style}})"
         self.compared += 1
@@ -39,10 +46,11 @@ class Reproduction:
     def error_table(self, problem: Problem) -> tuple[str, Panel]:
         panel = Panel(problem.name, "cells per direction", "relative error", {})
         rows = []
-        for cells, published in problem.errors.items():
+        for cells in self.grids(problem):
             row = [grid(cells, problem.dim)]
-            for field, value in zip(FIELDS, published):
-                error = self.run(problem, cells, 1e8)["errors"][field]
+            run = self.run(problem, cells, 1e8)
+            for field in filter(run["published"]["errors"].__contains__, FIELDS):
+                error, value = run["errors"][field], run["published"]["errors"][field]
                 curve = panel.curves.setdefault(field, {})
                 where = f"{problem.name}, {field} on {row[0]}"
                 row += [self.compare(where, error, value, value / 200, ".2e"),
@@ -55,12 +63,15 @@ class Reproduction:
     def iteration_table(self, problem: Problem) -> tuple[str, Panel]:
         panel = Panel(problem.name, "λ/μ", "iterations", {})
         rows = [[power(ratio)] for ratio in LAME_RATIOS]
-        columns = [("two-grid", *column) for column in problem.iterations.items()]
-        for method, cells, counts in [*columns, ("displacement only", *problem.displacement_only)]:
+        columns = [("two-grid", cells) for cells in self.grids(problem)]
+        if problem.displacement_only in self.grids(problem):
+            columns.append(("displacement only", problem.displacement_only))
+        for method, cells in columns:
             label = grid(cells, problem.dim) + ("" if method == "two-grid" else f", {method}")
-            panel.published[label] = dict(zip(LAME_RATIOS, counts))
-            for row, ratio, count in zip(rows, LAME_RATIOS, counts):
-                ours = self.run(problem, cells, ratio, method)["solver"]["iterations"]
+            for row, ratio in zip(rows, LAME_RATIOS):
+                run = self.run(problem, cells, ratio, method)
+                ours, count = run["solver"]["iterations"], run["published"]["iterations"]
+                panel.published.setdefault(label, {})[ratio] = count
                 panel.curves.setdefault(label, {})[ratio] = ours
                 row.append(self.compare(f"{problem.name}, iterations on {label} at λ/μ = {power(ratio)}",
                                         ours, count, max(3, count / 10), "d"))
@@ -84,8 +95,13 @@ class Reproduction:
 def main() -> None:
     parser = argparse.ArgumentParser(prog="reproduce-paper", description=__doc__)
     parser.add_argument("--resume", action="store_true", help="keep the runs of an interrupted call")
-    work = Reproduction(Store("paper", parser.parse_args().resume))
-    sections = {"stability": work.stability_tables()}
+    parser.add_argument("--small", type=Path, metavar="FOLDER",
+                        help="take only the grids up to 256² and 32³, and write the tables to this folder")
+    arguments = parser.parse_args()
+    folder = arguments.small
+    store = Store(folder.resolve() / "isochor-runs" if folder else "paper", arguments.resume)
+    work = Reproduction(store, SMALL_CELLS if folder else math.inf)
+    sections = {} if folder else {"stability": work.stability_tables()}
     panels: list[list[Panel]] = []
     for problem in PROBLEMS:
         errors, error_panel = work.error_table(problem)
@@ -97,8 +113,14 @@ def main() -> None:
         " not fit into the memory on the triangulation engine.\n" if work.too_large else "",
         f"{work.compared - len(work.misses)} of {work.compared} entries agree."
         + (" These do not:\n" if work.misses else ""), *work.misses])
-    fill_in("verification.md", sections)
-    save("paper.png", panels)
+    if folder:
+        page = "# Fu and Zhong's tables\n\nEach entry is ours, with the published one in brackets.\n"
+        page += "".join(f"\n## {name}\n\n{content.strip()}\n" for name, content in sections.items())
+        (folder / "tables.md").write_text(page, encoding="utf-8")
+        print(page)
+    else:
+        fill_in("verification.md", sections)
+    save((folder.resolve() if folder else ROOT / "doc/images") / "paper.png", panels)
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 """The plots of the documentation."""
 from dataclasses import dataclass, field
+from pathlib import Path
 
 import matplotlib
 
@@ -21,7 +22,8 @@ class Panel:
     published: dict[str, Curve] = field(default_factory=dict)
 
 
-def save(name: str, rows: list[list[Panel]], has_ticks_at_points: bool = True) -> None:
+def save(name: str | Path, rows: list[list[Panel]], has_ticks_at_points: bool = True) -> None:
+    """Writes a picture of the manual, or one at an absolute path."""
     figure, grid = pyplot.subplots(len(rows), len(rows[0]), squeeze=False, constrained_layout=True,
                                    figsize=(4 * len(rows[0]), 3.2 * len(rows)))
     for panel, axes in zip((panel for row in rows for panel in row), grid.flat):

@@ -16,7 +16,7 @@ Result = dict[str, Any]
 Settings = dict[str, object]
 
 
-def start(program: str, arguments: Sequence[object], ranks: int | None = None,
+def start(program: str | Path, arguments: Sequence[object], ranks: int | None = None,
           before: Callable[[], None] | None = None) -> "subprocess.Popen[str]":
     """Start a program under MPI in a process group of its own; on all cores unless `ranks` is given."""
     command = ["bash", "-c", 'source "$0"; launch "$@"', ROOT / "scripts/common.sh", BUILD / program]
@@ -34,9 +34,10 @@ def assignments(settings: Settings) -> list[str]:
 
 
 class Store:
-    """The results under output/NAME. With `resume`, those of an earlier, interrupted call are used again."""
+    """This keeps results under output/NAME, or at an absolute path. With `resume`, those of an earlier,
+    interrupted call are used again."""
 
-    def __init__(self, name: str, resume: bool) -> None:
+    def __init__(self, name: str | Path, resume: bool) -> None:
         self.directory = ROOT / "output" / name
         self.directory.mkdir(parents=True, exist_ok=True)
         if not resume:
@@ -52,19 +53,21 @@ class Store:
         result: Result = json.loads(file.read_text())
         return result
 
-    def solve(self, case: str, settings: Settings, ranks: int | None = None, repeat: int = 0) -> Result:
+    def solve(self, case: str, settings: Settings, ranks: int | None = None, repeat: int = 0,
+              program: str | Path = "isochor") -> Result:
         """The summary of one run of a file in prm/, converged or not. Each `repeat` is a run of its own."""
         def measure() -> Result:
             with tempfile.TemporaryDirectory(dir=self.directory) as output:
                 words = [word for item in assignments({"Output/Fields": "none"} | settings)
                          for word in ("--set", item)]
-                process = start("isochor", [ROOT / "prm" / case, "--output", output, *words], ranks)
+                process = start(program, [ROOT / "prm" / case, "--output", output, *words], ranks)
                 errors = process.communicate()[1]
                 if process.returncode not in (0, 3):
                     raise (Refusal if process.returncode == 2 else SystemExit)(errors)
                 run: Result = json.loads(Path(output, "summary.json").read_text())["runs"][-1]
                 return run
-        return self.get([case, *assignments(settings), f"ranks={ranks or 'all'}", f"run={repeat}"], measure)
+        return self.get([program, case, *assignments(settings), f"ranks={ranks or 'all'}", f"run={repeat}"],
+                        measure)
 
     def task(self, name: str, case: str, settings: Settings, ranks: int | None = None) -> Result:
         """The result of a task of isochor-benchmark."""

@@ -9,7 +9,7 @@ import statistics
 import subprocess
 from pathlib import Path
 
-from published import FIELDS, OSCILLATORY_256
+from published import FIELDS
 from runs import ROOT, Result, Settings, Store, assignments, fill_in, gigabytes, seconds, start, table
 
 RANKS = 2
@@ -129,8 +129,8 @@ class Benchmark:
             rows.append([f"{cells}³", f"{run['unknowns']:,}", run["solver"]["iterations"],
                          *(f"{run['time'][phase]:.2f}" for phase in PHASES),
                          f"{1e6 * seconds(run) / run['unknowns']:.2f}", gigabytes(run)])
-        errors = [f"{field} {run['errors'][field]:.2e} ({value:.2e})"
-                  for field, value in zip(FIELDS, OSCILLATORY_256)]
+        errors = [f"{field} {run['errors'][field]:.2e} ({run['published']['errors'][field]:.2e})"
+                  for field in FIELDS]
         plain = self.solve(ROUGH, {"Mesh/Cells": 128, "Output/Fields": "all"})
         return (table(["Grid", "Unknowns", "Iterations", "Mesh", "Set-up", "Solve", "Output", "Total",
                        "µs per unknown", "Peak GB"], rows)
