@@ -118,7 +118,9 @@ void run(const ConditionalOStream &pcout) {
   // solid.
   constexpr double storage = h * h / (lambda + mu);
   const IndexSet cells = M.locally_owned_range_indices();
-  TrilinosMatrix flow(cells, MPI_COMM_WORLD, 2 * dim + 1);
+  TrilinosMatrix flow;
+  flow.reinit(M); // The cells that share a vertex include those that share a face.
+  flow = 0;
   assemble_flow(triangulation, storage, flow);
   SolverControl control;
   TrilinosWrappers::SolverDirect flow_solver(control);
