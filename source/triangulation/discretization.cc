@@ -158,6 +158,9 @@ template <int dim>
 SolverReport FirstOrder<dim>::solve_from(Vector &u, const Vector &added, SolverSettings settings) {
   Load<dim> load = *load_;
   load.add_forces(added, input_.problem.free_body_origin);
+  // No iteration could bring the error below a fraction of a solution that is zero.
+  if (!load.has_force() && load_vector(solver_->system_operator(), load).linfty_norm() == 0)
+    u = 0;
   // A solve from a good start takes too few steps to find that eigenvalue.
   settings.resumed = SolveScales{softest_mode_};
   Log log;

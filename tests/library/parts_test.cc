@@ -309,6 +309,14 @@ TEST(ParallelParts, ASolveFromAGoodStartIsShort) {
   expect_error([&] { system.solve_from(empty); }, "a vector has 0 entries");
 }
 
+TEST(ParallelParts, WithoutALoadAnyStartEndsAtZero) {
+  ClampedBox<2> box(3, 1);
+  box.model.set_body_force(dealii::Tensor<1, 2>());
+  TrilinosVector u = box.sample(noise);
+  EXPECT_EQ(System<2>(box.dofs, box.model).solve_from(u), 0);
+  EXPECT_EQ(u.linfty_norm(), 0);
+}
+
 TEST(ParallelParts, ASystemTakesAPreconditionerThatOutlivesItsParts) {
   const ClampedBox<2> box(5, 1e6);
   const System<2> own = [&] {
