@@ -122,9 +122,9 @@ const PatchBatches::Pattern &PatchBatches::pattern_of(const Cells &cells) {
   pattern.order = eliminate_by_degree(graph);
   pattern.lengths.resize(size);
   for (std::size_t p = 0; p < size; ++p)
-    for (std::uint16_t q = 0; q < p; ++q)
+    for (std::size_t q = 0; q < p; ++q)
       if (graph[pattern.order[q]][pattern.order[p]]) {
-        pattern.columns.push_back(q);
+        pattern.columns.push_back(static_cast<std::uint16_t>(q));
         ++pattern.lengths[p];
       }
   return pattern;

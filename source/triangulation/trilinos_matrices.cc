@@ -39,8 +39,8 @@ TrilinosSolver guarded(const Vector &range, const Vector &domain, const Trilinos
   };
 }
 
-Operator make_operator(const Vector &range, const Vector &domain, const TrilinosSolver &product,
-                       const TrilinosSolver &transposed) {
+Operator operator_between(const Vector &range, const Vector &domain, const TrilinosSolver &product,
+                          const TrilinosSolver &transposed) {
   Operator op;
   op.reinit_range_vector = reinit_like(range);
   op.reinit_domain_vector = reinit_like(domain);
@@ -165,7 +165,7 @@ void raise_diagonal(Matrix &matrix, double shift) {
 }
 
 Operator as_operator(const std::shared_ptr<const Matrix> &matrix) {
-  return make_operator(
+  return operator_between(
       range_of(*matrix), Vector(matrix->locally_owned_domain_indices(), matrix->get_mpi_communicator()),
       [matrix](Vector &y, const Vector &x) { matrix->vmult(y, x); },
       [matrix](Vector &y, const Vector &x) { matrix->Tvmult(y, x); });
@@ -209,7 +209,7 @@ Operator cholesky_inverse(const std::shared_ptr<const Matrix> &matrix) {
 }
 
 Operator make_operator(const Vector &zeros, const TrilinosSolver &product, const TrilinosSolver &transposed) {
-  return make_operator(zeros, zeros, product, transposed);
+  return operator_between(zeros, zeros, product, transposed);
 }
 
 } // namespace isochor::triangulation

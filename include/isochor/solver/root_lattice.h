@@ -59,8 +59,8 @@ public:
   /// For a space from coarsened(), gives the functions that have a share of a function of the `finer` one.
   void refine(LatticeKey finer, std::vector<Term> &terms) const;
 
-  /// Returns the vertices whose patches hold a function.
-  std::vector<LatticeKey> vertices_of(LatticeKey function) const;
+  /// Returns the vertices whose patches hold the function with this `key`.
+  std::vector<LatticeKey> vertices_of(LatticeKey key) const;
 
 private:
   /// The factor of a function along one axis is the mean of a spline over each cell, the difference of a sum
