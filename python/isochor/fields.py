@@ -34,7 +34,10 @@ class Fields:
 
 
 class Piece:
-    """One VTU file, whose arrays are compressed, and either appended to the XML or in it as base64."""
+    """One VTU file, whose arrays are either appended to the XML or in it as base64.
+
+    They are compressed, except in the files of the first release.
+    """
 
     def __init__(self, file: Path) -> None:
         xml, tag, rest = file.read_bytes().partition(b"<AppendedData")
@@ -52,6 +55,9 @@ class Piece:
     def unpack(self, element: ElementTree.Element) -> bytes:
         if element.get("format") == "appended":
             data = self.appended[int(element.attrib["offset"]):]
+            if "compressor" not in self.root.attrib:
+                size = int(np.frombuffer(data, self.size_type, count=1)[0])
+                return bytes(data[self.size_type.itemsize:][:size])
         elif text := (element.text or "").strip():
             # The table is encoded apart from the blocks, in four digits for every three bytes.
             digits = (self.table_bytes(base64.b64decode(text[:12])) + 2) // 3 * 4

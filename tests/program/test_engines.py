@@ -63,8 +63,8 @@ def settings(*assignments):
     ("paper/smooth_2d", ["Mesh/Cells=16", "Discretization/Order=2"], "direct", "takes its place"),
     ("benchmark/thick_cylinder", ["Mesh/Refinements=4", "Solver/Preconditioner=multilevel"],
      "multilevel", "selects order 1"),
-    ("benchmark/thick_cylinder", ["Mesh/Refinements=4", "Solver/Preconditioner=amg", "Discretization/Order=2"],
-     "amg", None),
+    ("benchmark/thick_cylinder", ["Mesh/Refinements=4", "Solver/Preconditioner=amg",
+                                  "Discretization/Order=2"], "amg", None),
     ("cookbooks/rubber_mount", ["Solver/Preconditioner=amg"], "direct", "takes its place"),
     ("cookbooks/particle_composite", ["Homogenization/Boundary=periodic",
                                       "Solver/Preconditioner=multilevel"], "pieces", "takes its place")])
