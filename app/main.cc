@@ -61,10 +61,11 @@ ExitStatus fail_alone(const char *message, const Communicator &comm) {
 } // namespace
 
 int main(int argc, char **argv) {
+  // A file size limit becomes a failed write. Open MPI 5 already meets it when it starts.
+  (void)std::signal(SIGXFSZ, SIG_IGN);
   const MpiSession session;
   const Communicator comm(MPI_COMM_WORLD);
-  // A file size limit becomes a failed write, and a closed pipe does not cost the results.
-  (void)std::signal(SIGXFSZ, SIG_IGN);
+  // A closed pipe must not cost the results.
   (void)std::signal(SIGPIPE, SIG_IGN);
   try {
     return execute(parse_command_line({argv + 1, argv + argc}), comm);
