@@ -6,6 +6,7 @@
 set(isochor_units
   "second_order=^source/(triangulation/second_order|library)"
   "triangulation=^source/triangulation"
+  "tetrahedra=^source/tetrahedra"
   "grid=^source/(grid|bridge)"
   "io=^source/io"
   "common=^source"

@@ -28,7 +28,7 @@ class Fields:
     """The cells that are not void and the fields on them. Vectors have 3 components and tensors 3 x 3."""
 
     points: Array
-    cells: Array  # the numbers of the 4 or 8 points of each cell, in VTK's order
+    cells: Array  # the numbers of the 4, 8 or 10 points of each cell, in VTK's order
     point_data: dict[str, Array]
     cell_data: dict[str, Array]
 
@@ -80,7 +80,9 @@ class Piece:
 
     def fields(self, dimension: int) -> Fields:
         [points] = self.arrays("Points").values()
-        cells = self.arrays("Cells")["connectivity"].reshape(-1, 2 ** dimension)
+        lists = self.arrays("Cells")
+        nodes = int(lists["offsets"][0]) if len(lists["offsets"]) else 2 ** dimension
+        cells = lists["connectivity"].reshape(-1, nodes)
         return Fields(points, cells, self.arrays("PointData"), self.arrays("CellData"))
 
 

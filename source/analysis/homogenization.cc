@@ -65,17 +65,21 @@ StiffnessBounds find_stiffness_and_fields(Run &run, const std::vector<LoadCase> 
   RunResult &result = run.result();
   StiffnessBounds bounds;
   result.effective_stiffness.resize(cases.size());
-  for (std::size_t n = 0; n < cases.size(); ++n) {
-    if (n > 0 && !cases[n].has_previous_supports)
-      run.build_body(cases[n].problem);
-    run.solve(cases[n]);
-    const DiscreteSolution &solution =
-        run.finish(cases[n], n + 1 < cases.size() && cases[n + 1].has_previous_supports);
-    if (n == 0)
-      bounds = stiffness_bounds(solution, result.dim);
-    const VoigtVector column = voigt_stress(result.mean_stress, result.dim);
-    for (std::size_t row = 0; row < cases.size(); ++row)
-      result.effective_stiffness[row].push_back(column[row]);
+  for (auto first = cases.begin(); first != cases.end();) {
+    const auto last =
+        std::find_if(first + 1, cases.end(), [](const LoadCase &one) { return !one.has_previous_supports; });
+    const std::vector<LoadCase> alike(first, last);
+    if (first != cases.begin())
+      run.build_body(first->problem);
+    run.solve_each(alike, [&](std::size_t n) {
+      const DiscreteSolution &solution = run.finish(alike[n], n + 1 < alike.size());
+      if (first == cases.begin() && n == 0)
+        bounds = stiffness_bounds(solution, result.dim);
+      const VoigtVector column = voigt_stress(result.mean_stress, result.dim);
+      for (std::size_t row = 0; row < cases.size(); ++row)
+        result.effective_stiffness[row].push_back(column[row]);
+    });
+    first = last;
   }
   return bounds;
 }

@@ -19,7 +19,7 @@ std::string coarse_mesh_warning(const Case &input, double error) {
   const bool has_second_order = input.homogenization != Homogenization::periodic;
   return "the mesh is too coarse: it causes an estimated error of " + describe(100 * error, 2) +
          "% in the stress. " +
-         (input.problem.order == 2 ? "Set Mesh/Accuracy, such as 0.03, to refine it where that is needed"
+         (input.problem.order > 1 ? "Set Mesh/Accuracy, such as 0.03, to refine it where that is needed"
           : has_second_order
               ? "Set Discretization/Order = 2, which is more accurate and does not lock on flat cells, "
                 "or use more cells"

@@ -57,7 +57,7 @@ std::vector<RigidMotion> loose_motions(const Problem &problem, const DiscreteBod
     for (const SurfacePoint &point : body.surface(c))
       for (int k = 0; k < 2 * problem.dim; ++k) {
         const double step =
-            problem.order == 2 ? 0 : std::pow(point.area, 1.0 / (problem.dim - 1)) / (k % 2 == 0 ? 4 : -4);
+            problem.order > 1 ? 0 : std::pow(point.area, 1.0 / (problem.dim - 1)) / (k % 2 == 0 ? 4 : -4);
         const Point x = point.x + step * (unit_vector(k / 2) - point.normal[k / 2] * point.normal);
         area += point.area;
         if (condition.rigid)
@@ -99,10 +99,9 @@ public:
   /// Returns the problem of the last solve, which has the motion of the plates.
   Problem solve() {
     const MatrixXd loose = find_loose_motions();
-    find_stiffness();
     VectorXd motion = VectorXd::Zero(free_count_);
     Problem moved = with_motion(problem_, motion);
-    run_.solve({"", moved, true});
+    solve_with_stiffness(moved);
     for (int correction = 0; free_count_ > 0 && run_.result().solver.converged; ++correction) {
       const auto [missing, size] = missing_loads(moved, loose);
       if (missing.norm() <= load_tolerance * size)
@@ -185,17 +184,22 @@ private:
     return columns.householderQr().householderQ() * MatrixXd::Identity(free_count_, columns.cols());
   }
 
-  void find_stiffness() {
+  /// Solves for a unit motion of each freedom, and last for the problem in which the free ones are `held`.
+  void solve_with_stiffness(const Problem &held) {
     const auto count = static_cast<Eigen::Index>(freedoms_.size());
     const Problem idle = unloaded(problem_);
-    MatrixXd columns(count, count);
+    std::vector<LoadCase> cases;
     for (Eigen::Index n = 0; n < count; ++n) {
       const auto [condition, component] = freedoms_[n];
-      const LoadCase unit{problem_.boundary_conditions[condition].name + ", " + motion_name(component),
-                          with_motion(idle, VectorXd::Unit(count, n)), true};
-      run_.solve(unit);
-      columns.col(n) = reactions(run_.boundaries(unit.problem));
+      cases.push_back({problem_.boundary_conditions[condition].name + ", " + motion_name(component),
+                       with_motion(idle, VectorXd::Unit(count, n)), true});
     }
+    cases.push_back({"", held, true});
+    MatrixXd columns(count, count);
+    run_.solve_each(cases, [&](std::size_t n) {
+      if (n < freedoms_.size())
+        columns.col(static_cast<Eigen::Index>(n)) = reactions(run_.boundaries(cases[n].problem));
+    });
     stiffness_ = (columns + columns.transpose()) / 2;
   }
 

@@ -99,6 +99,33 @@ void Run::solve(const LoadCase &load_case) {
   });
 }
 
+void Run::solve_each(const std::vector<LoadCase> &cases, const std::function<void(std::size_t n)> &use) {
+  auto *batched = dynamic_cast<Batched *>(discretization_.get());
+  if (batched == nullptr) {
+    for (std::size_t n = 0; n < cases.size(); ++n) {
+      solve(cases[n]);
+      use(n);
+    }
+    return;
+  }
+  std::vector<std::pair<const Problem *, ExtraLoad>> loads;
+  for (const LoadCase &load_case : cases) {
+    if (!load_case.name.empty())
+      log_.info("Load case " + load_case.name);
+    loads.emplace_back(&load_case.problem, ExtraLoad());
+  }
+  batched->set_loads(loads);
+  set_up_solver();
+  const std::vector<SolverReport> reports = batched->solve_loads(input_.solver, log_);
+  end_phase("Solve", result_.time.solve);
+  for (std::size_t n = 0; n < cases.size(); ++n) {
+    total_iterations_ += reports[n].iterations;
+    record(cases[n].name, reports[n]);
+    batched->select(n);
+    use(n);
+  }
+}
+
 SolverReport Run::solve_for_energy(const LoadCase &load_case, std::vector<double> &products) {
   log_.info("Load case " + load_case.name);
   discretization_->set_load(load_case.problem, {});
@@ -137,7 +164,7 @@ Tensor Run::mean_stress(const Problem &problem) {
 }
 
 std::vector<BoundaryResult> Run::boundaries(const Problem &problem) {
-  std::vector<BoundaryResult> results = integrate_boundaries(discretization_->recover(), problem);
+  std::vector<BoundaryResult> results = integrate_boundaries(*discretization_, problem);
   end_phase("Forces", result_.time.output);
   return results;
 }

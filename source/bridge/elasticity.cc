@@ -30,7 +30,7 @@ Case read_case(const std::string &file, const std::vector<std::string> &override
     if (input.problem.mesh)
       throw InputError(input.problem.mesh_origin,
                        "isochor::Elasticity is for boxes and images; use isochor::System for other meshes");
-    if (input.problem.order == 2)
+    if (input.problem.order > 1)
       throw InputError({file, 0, "Discretization/Order"},
                        "isochor::Elasticity has only order 1, and this file has order 2, " +
                            input.order_reason);

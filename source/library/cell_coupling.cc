@@ -26,14 +26,6 @@ Tensor unit_eigenstrain(const typename CellCoupling<dim>::AdditionalData &data, 
   return data.kind == CouplingKind::pressure ? law.compliance_times(tensor) : law.in_plane(tensor);
 }
 
-template <int dim>
-dealii::IndexSet owned_cells(const triangulation::Body<dim> &body) {
-  const CellSet &cells = body.unknowns().cells();
-  dealii::IndexSet owned(cells.total);
-  owned.add_range(cells.first, cells.first + cells.owned);
-  return owned;
-}
-
 } // namespace
 
 template <int dim>
@@ -99,7 +91,7 @@ CellCoupling<dim>::CellCoupling(const CondensedOperator<dim> &a, const Additiona
       response_rows[c].add(unknowns.cells().global(c),
                            body.geometry(c).volume() * contraction(padded_tensor(data.tensor),
                                                                    unit_eigenstrain<dim>(data, body[c].law)));
-  const dealii::IndexSet cells = owned_cells(body);
+  const dealii::IndexSet cells = body.unknowns().cells().owned_indices();
   load_ = triangulation::make_matrix(
       body.comm(), unknowns.owned(), cells,
       [&](unsigned int position, triangulation::Row &row) { row = load_rows[position]; });
@@ -117,7 +109,7 @@ TrilinosVector CellCoupling<dim>::offset(const Model<dim> &model) const {
       steps.start(std::make_shared<triangulation::FirstOrder<dim>>(steps.input(), a_, std::nullopt)).load();
   steps.require_known_plates("offset");
 
-  TrilinosVector responses(owned_cells(body), body.comm().handle());
+  TrilinosVector responses(body.unknowns().cells().owned_indices(), body.comm().handle());
   const std::vector<double> zeros(dim * body.size());
   for (unsigned int r = 0; r < regions.size(); ++r) {
     const triangulation::Region region = regions.make(r);

@@ -3,6 +3,33 @@
 #include "isochor/scheme/tensors.h"
 
 namespace isochor {
+namespace {
+
+template <typename Source>
+std::vector<BoundaryResult> sum_faces(Source &source, const Problem &problem, const Communicator &comm) {
+  std::vector<BoundaryResult> results(problem.boundary_conditions.size());
+  source.for_each_face([&](const FaceValues &face) {
+    BoundaryResult &result = results[face.condition];
+    result.area += face.area;
+    result.force += face.force;
+    result.moment +=
+        cross(face.centre - problem.boundary_conditions[face.condition].moment_centre, face.force);
+    result.mean_displacement += face.area * face.displacement;
+  });
+
+  for (std::size_t c = 0; c < results.size(); ++c) {
+    BoundaryResult &result = results[c];
+    result.name = problem.boundary_conditions[c].name;
+    comm.sum({&result.force, &result.moment, &result.mean_displacement});
+    result.moment = problem.axisymmetric ? Point{} : result.moment;
+    result.area = comm.sum(result.area);
+    for (double &entry : result.mean_displacement)
+      entry = result.area > 0 ? entry / result.area : 0;
+  }
+  return results;
+}
+
+} // namespace
 
 void integrate_volume(const DiscreteSolution &solution, const Problem &problem, RunResult &result) {
   std::vector<MaterialResult> integrals(problem.materials.size());
@@ -69,26 +96,11 @@ void find_peaks(const DiscreteSolution &solution, const Problem &problem, RunRes
 }
 
 std::vector<BoundaryResult> integrate_boundaries(const DiscreteSolution &solution, const Problem &problem) {
-  std::vector<BoundaryResult> results(problem.boundary_conditions.size());
-  solution.for_each_face([&](const FaceValues &face) {
-    BoundaryResult &result = results[face.condition];
-    result.area += face.area;
-    result.force += face.force;
-    result.moment +=
-        cross(face.centre - problem.boundary_conditions[face.condition].moment_centre, face.force);
-    result.mean_displacement += face.area * face.displacement;
-  });
+  return sum_faces(solution, problem, solution.comm());
+}
 
-  for (std::size_t c = 0; c < results.size(); ++c) {
-    BoundaryResult &result = results[c];
-    result.name = problem.boundary_conditions[c].name;
-    solution.comm().sum({&result.force, &result.moment, &result.mean_displacement});
-    result.moment = problem.axisymmetric ? Point{} : result.moment;
-    result.area = solution.comm().sum(result.area);
-    for (double &entry : result.mean_displacement)
-      entry = result.area > 0 ? entry / result.area : 0;
-  }
-  return results;
+std::vector<BoundaryResult> integrate_boundaries(Discretization &discretization, const Problem &problem) {
+  return sum_faces(discretization, problem, discretization.body().comm());
 }
 
 std::vector<InterfaceResult> integrate_interfaces(const DiscreteSolution &solution, const Problem &problem) {

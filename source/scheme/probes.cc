@@ -40,4 +40,42 @@ ProbePoints::gather(const Communicator &comm,
   return results;
 }
 
+ProbeCells::ProbeCells(const OutputSettings &output)
+    : points_(output), cells_(points_.size()), merits_(points_.size(), {HUGE_VAL, HUGE_VAL}),
+      touches_void_(points_.size()) {}
+
+void ProbeCells::consider(unsigned int cell, const Point &centre, double diameter, bool is_solid,
+                          const std::function<std::optional<double>(const Point &x)> &distance) {
+  constexpr Point up{1, 1.4142, 3.1416};
+  for (std::size_t p = 0; p < points_.size(); ++p)
+    if (const Point arm = points_[p] - centre; dot(arm, arm) <= 4 * diameter * diameter)
+      if (const std::optional<double> gap = distance(points_[p])) {
+        touches_void_[p] = touches_void_[p] || !is_solid;
+        if (const std::pair merit{*gap, dot(up, arm)}; is_solid && merit < merits_[p]) {
+          merits_[p] = merit;
+          cells_[p] = cell;
+        }
+      }
+}
+
+void ProbeCells::settle(const Communicator &comm, int dim, bool has_islands) {
+  for (std::size_t p = 0; p < points_.size(); ++p) {
+    const std::pair<double, double> &best = merits_[p];
+    const double distance = comm.min(best.first);
+    if (distance == HUGE_VAL)
+      points_.report_miss(p, dim, comm.any(touches_void_[p]), has_islands);
+    const double height = comm.min(best.first == distance ? best.second : HUGE_VAL);
+    if (comm.min(best == std::pair(distance, height) ? comm.rank() : comm.size()) != comm.rank())
+      cells_[p].reset();
+  }
+}
+
+ProbeResults
+ProbeCells::evaluate(const Communicator &comm,
+                     const std::function<ProbeResult(unsigned int cell, const Point &x)> &value) const {
+  return points_.gather(comm, [&](std::size_t p) {
+    return cells_[p] ? std::optional(value(*cells_[p], points_[p])) : std::nullopt;
+  });
+}
+
 } // namespace isochor

@@ -23,14 +23,20 @@ unsigned int CellSet::local(CellNumber cell) const {
   return owned + static_cast<unsigned int>(found - ghosts.begin());
 }
 
+dealii::IndexSet CellSet::owned_indices(int width) const {
+  const auto start = [width](CellNumber cell) { return dealii::types::global_dof_index{cell} * width; };
+  dealii::IndexSet indices(start(total));
+  indices.add_range(start(first), start(first + owned));
+  return indices;
+}
+
 Halo::Halo(const Communicator &comm, const CellSet &cells, int width) {
   const auto start = [width](CellNumber cell) { return dealii::types::global_dof_index{cell} * width; };
-  dealii::IndexSet owned(start(cells.total));
   dealii::IndexSet ghosts(start(cells.total));
-  owned.add_range(start(cells.first), start(cells.first + cells.owned));
   for (const CellNumber cell : cells.ghosts)
     ghosts.add_range(start(cell), start(cell + 1));
-  partitioner_ = std::make_shared<dealii::Utilities::MPI::Partitioner>(owned, ghosts, comm.handle());
+  partitioner_ = std::make_shared<dealii::Utilities::MPI::Partitioner>(cells.owned_indices(width), ghosts,
+                                                                       comm.handle());
   std::get<0>(buffers_).resize(partitioner_->n_import_indices());
   std::get<1>(buffers_).resize(partitioner_->n_import_indices());
 }

@@ -1,5 +1,7 @@
 #include "isochor/solver/indefinite_iteration.h"
 
+#include "isochor/solver/stopping.h"
+
 #include <cmath>
 
 namespace isochor {
@@ -26,8 +28,8 @@ public:
     find_residual();
     mean_ += z_;
     steps_ = 1;
-    find_residual();
     scales_ = system_.scales(mean_);
+    find_residual();
     for (double last = HUGE_VAL;;) {
       restart();
       while (!has_met(is_stalled_ ? 1 : system_.target_residual) && steps_ < most_steps && step())
@@ -166,6 +168,27 @@ private:
 };
 
 } // namespace
+
+FieldNorms scales_of(const FieldNorms &norms, const MaterialRange &range, double diameter) {
+  // There is no stress below this fraction of what a deformation of the size of the displacement would cause.
+  constexpr double vanishing_stress = 1e-7;
+  // A displacement counts as none below this fraction of what the stress would cause in shear.
+  constexpr double vanishing_displacement = 1e-3;
+  const bool has_stress = norms.stress > vanishing_stress * range.smallest_mu / diameter * norms.displacement;
+  return {has_stress ? norms.stress : HUGE_VAL,
+          std::max(norms.displacement, vanishing_displacement * norms.stress * diameter / range.largest_mu)};
+}
+
+std::optional<FieldNorms> chosen_tolerances(const SolverSettings &settings) {
+  if (settings.criterion != StoppingCriterion::automatic) {
+    const double tolerance =
+        settings.tolerance.value_or(settings.criterion == StoppingCriterion::residual ? 1e-7 : 1e-8);
+    return FieldNorms{tolerance, tolerance};
+  }
+  if (settings.tolerance)
+    return FieldNorms{stress_allowance * *settings.tolerance, *settings.tolerance};
+  return {};
+}
 
 SolverReport iterate_indefinite(const IndefiniteSystem &system,
                                 const IndefiniteSystem::Vector &right_hand_side,

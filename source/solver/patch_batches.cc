@@ -1,5 +1,6 @@
 #include "isochor/solver/patch_batches.h"
 
+#include "isochor/base/blas.h"
 #include "isochor/base/simd_dispatch.h"
 
 #include <boost/dynamic_bitset.hpp>
@@ -9,10 +10,6 @@
 #include <limits>
 #include <numeric>
 #include <stdexcept>
-
-// Trilinos and deal.II bring LAPACK with them. The last argument is the length of Fortran's string.
-extern "C" void dpotrf_(const char *triangle, const int *n, double *matrix, const int *pitch, int *status,
-                        std::size_t);
 
 namespace isochor {
 namespace {
@@ -136,8 +133,8 @@ void PatchBatches::factor(const Cells &cells, const Pattern &pattern, std::vecto
   const std::size_t n = dim * cells.size();
   for (std::size_t p = 0; p < cells.size(); ++p)
     positions_[cells[p]] = static_cast<int>(p);
-  int status = 1;
-  for (std::size_t attempt = 0; attempt < patch_shifts.size() && status != 0; ++attempt) {
+  bool is_factored = false;
+  for (std::size_t attempt = 0; attempt < patch_shifts.size() && !is_factored; ++attempt) {
     matrix_.assign(n * n, 0);
     for (std::size_t p = 0; p < cells.size(); ++p) {
       const double *block = rows_.blocks(cells[p]);
@@ -149,11 +146,11 @@ void PatchBatches::factor(const Cells &cells, const Pattern &pattern, std::vecto
     }
     for (std::size_t i = 0; i < n; ++i)
       matrix_[(n + 1) * i] *= 1 + shift_ + patch_shifts[attempt];
-    const auto size = static_cast<int>(n);
-    dpotrf_("L", &size, matrix_.data(), &size, &status, 1);
+    const auto size = static_cast<Eigen::Index>(n);
+    is_factored = blas::factor(Eigen::MatrixXd::Map(matrix_.data(), size, size));
   }
   forget_positions(cells);
-  if (status != 0)
+  if (!is_factored)
     throw std::runtime_error("the matrix of a smoothing patch is not positive definite");
 
   const auto lower = [&](std::size_t i, std::size_t k) { return matrix_[n * k + i]; };

@@ -1,11 +1,12 @@
 #include "isochor/solver/trilinos_solvers.h"
 
-#include "isochor/base/communicator.h"
+#include "isochor/solver/halo.h"
 
 #include <deal.II/lac/trilinos_precondition.h>
 #include <deal.II/lac/trilinos_sparse_matrix.h>
 #include <deal.II/lac/trilinos_vector.h>
 
+#include <Epetra_FECrsMatrix.h>
 #include <ml_MultiLevelPreconditioner.h>
 
 #include <cassert>
@@ -69,6 +70,32 @@ TrilinosSolver smoothed_aggregation(const trilinos::SparseMatrix &matrix, int di
                                     AmgSmoother smoother) {
   return [state = std::make_shared<SmoothedAggregation>(matrix, dim, unknowns, damping, smoother)](
              auto &x, const auto &b) { state->cycle.vmult(x, b); };
+}
+
+std::function<void(double *values)> smoothed_aggregation(const Communicator &comm,
+                                                         const SymmetricEntries &entries, int dim,
+                                                         const std::vector<UnknownPlace> &unknowns) {
+  const dealii::IndexSet owned =
+      CellSet::of_owned(comm, static_cast<unsigned int>(unknowns.size())).owned_indices();
+  Epetra_FECrsMatrix terms(Copy, owned.make_trilinos_map(comm.handle()), 0);
+  for (std::size_t k = 0; k < entries.values.size(); ++k) {
+    const int row = entries.rows[k] - 1;
+    const int column = entries.columns[k] - 1;
+    terms.InsertGlobalValues(1, &row, 1, &column, &entries.values[k]);
+    if (row != column)
+      terms.InsertGlobalValues(1, &column, 1, &row, &entries.values[k]);
+  }
+  terms.GlobalAssemble();
+  const auto matrix = std::make_shared<trilinos::SparseMatrix>();
+  matrix->reinit(static_cast<const Epetra_CrsMatrix &>(terms));
+  return [matrix, cycle = smoothed_aggregation(*matrix, dim, unknowns),
+          zeros = trilinos::MPI::Vector(owned, comm.handle())](double *values) {
+    trilinos::MPI::Vector b = zeros;
+    trilinos::MPI::Vector x = zeros;
+    std::copy_n(values, b.locally_owned_size(), b.begin());
+    cycle(x, b);
+    std::copy(x.begin(), x.end(), values);
+  };
 }
 
 double factorization_bytes(int dim, double n, double row_length) {

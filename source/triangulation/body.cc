@@ -42,22 +42,6 @@ std::vector<double> label_fragments(const Communicator &comm, const CellSet &cel
   return labels;
 }
 
-/// A vertex lies in the plane of a side if it misses it by no more than single precision would, relative to
-/// the body, and by much less than the thickness of its cell.
-constexpr double side_tolerance = 1e-6;
-constexpr double side_tolerance_in_cells = 1e-2;
-
-/// For each of `selectors` the ids that it names, if it names any.
-template <typename Selector>
-std::vector<std::optional<std::set<unsigned int>>>
-ids_of(const std::vector<Selector> &selectors, const std::vector<Label> &labels, const std::string &kind) {
-  std::vector<std::optional<std::set<unsigned int>>> ids(selectors.size());
-  for (std::size_t s = 0; s < selectors.size(); ++s)
-    if (selectors[s].parts)
-      ids[s] = select_ids(*selectors[s].parts, labels, kind);
-  return ids;
-}
-
 } // namespace
 
 template <int dim>

@@ -1,9 +1,9 @@
 #include "isochor/triangulation/coarse_mesh.h"
 
 #include "isochor/base/error.h"
+#include "isochor/problem/curved_elements.h"
 #include "isochor/problem/element_geometry.h"
-#include "isochor/triangulation/curved_elements.h"
-#include "isochor/triangulation/mesh_checks.h"
+#include "isochor/problem/mesh_checks.h"
 
 #include <Eigen/LU>
 #include <boost/container_hash/hash.hpp>
@@ -14,9 +14,6 @@
 
 namespace isochor::triangulation {
 namespace {
-
-/// A Jacobian counts as zero below this fraction of the product of the lengths of its columns.
-constexpr double least_jacobian = 1e-10;
 
 /// The corners of a quadrilateral or hexahedron in lexicographic order.
 constexpr std::array<int, 8> lexicographic_corners{0, 1, 3, 2, 4, 5, 7, 6};
@@ -98,17 +95,9 @@ const Pattern &pattern_of(ElementShape shape) {
 /// refinement makes those.
 bool is_mirrored(const ElementMesh &mesh, int e, bool split, bool curved) {
   const Element &element = mesh.elements[e];
-  const ReferenceElement &reference = reference_element(element.shape);
-  assert(reference.dim == mesh.dim);
-  const auto refuse = [&](const std::string &cause) {
-    throw InputError({mesh.file, 0, {}}, describe_element(mesh, e) + " is tangled or degenerate: " + cause);
-  };
-  for (int c = 1; c < reference.corners; ++c)
-    if (std::count(element.nodes.begin(), element.nodes.begin() + c, element.nodes[c]) > 0)
-      refuse(std::string("it is collapsed, with one node at several corners") +
-             (element.shape == ElementShape::hexahedron      ? "; write it as a wedge or a tetrahedron"
-              : element.shape == ElementShape::quadrilateral ? "; write it as a triangle"
-                                                             : ""));
+  assert(reference_element(element.shape).dim == mesh.dim);
+  if (is_collapsed(element))
+    throw tangled_element(mesh, e);
   if (const int sign = curved ? curved_orientation(mesh, element) : 0; sign != 0)
     return sign < 0;
 
@@ -120,8 +109,7 @@ bool is_mirrored(const ElementMesh &mesh, int e, bool split, bool curved) {
   const int sign = orientation(points, split ? pattern.cells[0] : lexicographic_corners, mesh.dim);
   for (const std::array<int, 8> &cell : pattern.cells)
     if (sign == 0 || orientation(points, cell, mesh.dim) != sign)
-      refuse("its Jacobian vanishes or changes sign; check the order of its nodes, and that it is neither "
-             "flat, concave nor too strongly curved");
+      throw tangled_element(mesh, e);
   return sign < 0;
 }
 
@@ -199,11 +187,8 @@ CoarseMesh make_coarse_mesh(const ElementMesh &mesh, bool curved) {
     mirrored[e] = is_mirrored(mesh, e, split, curved);
     cells += split ? reference_element(mesh.elements[e].shape).corners : 1;
   }
-  const std::vector<ElementFace> unshared = unshared_faces(mesh, mirrored);
-  check_hanging_nodes(mesh, mirrored, unshared);
-  check_face_divisions(mesh, unshared);
-
   CoarseMesh coarse;
+  coarse.facet_warning = facet_warning(mesh, mirrored, check_conformity(mesh, mirrored));
   coarse.cells.reserve(cells);
   VertexNumbers numbers;
   for (int e = 0; e < count; ++e)

@@ -12,7 +12,7 @@ namespace isochor::triangulation {
 
 template <int dim>
 Load<dim>::Load(const Regions<dim> &regions, const Problem &problem, const ExtraLoad &extra)
-    : body_(regions.body()), confinement_(regions.body()), outflow_(regions.body().owned()),
+    : body_(regions.body()), confinement_(find_confinement(regions.body())), outflow_(regions.body().owned()),
       force_(regions.body().unknowns().zeros()) {
   const Body<dim> &body = regions.body();
   std::vector<double> forces;

@@ -1,9 +1,9 @@
 #include "isochor/triangulation/mesh.h"
 
 #include "isochor/base/error.h"
+#include "isochor/problem/curved_elements.h"
 #include "isochor/problem/element_geometry.h"
 #include "isochor/scheme/cell_geometry.h"
-#include "isochor/triangulation/curved_elements.h"
 #include "isochor/triangulation/generator.h"
 #include "isochor/triangulation/unknowns.h"
 
@@ -22,36 +22,6 @@
 
 namespace isochor::triangulation {
 namespace {
-
-/// In degrees. A smaller kink is rounding, and a larger one is meant as an edge.
-constexpr double least_kink = 0.5;
-constexpr double largest_kink = 40;
-
-/// A warning if the surface of the root cells has many slight kinks, as flat elements give a curved one.
-template <int dim>
-std::optional<std::string> facet_warning(const dealii::Triangulation<dim> &triangulation) {
-  std::map<unsigned int, Point> normals; // by the vertex or the edge at which two faces meet
-  std::vector<Point> kinks;
-  for (const auto &cell : triangulation.cell_iterators_on_level(0))
-    for (const unsigned int f : cell->face_indices())
-      for (unsigned int k = 0; k < 2 * (dim - 1) && cell->at_boundary(f); ++k) {
-        const CellGeometry shape = CellGeometry::of(cell);
-        const Point normal = shape.face_area(static_cast<int>(f));
-        const auto [other, is_new] = normals.try_emplace(
-            dim == 2 ? cell->face(f)->vertex_index(k) : cell->face(f)->line_index(k), normal);
-        const double angle =
-            std::atan2(norm(cross(normal, other->second)), dot(normal, other->second)) * 180 / M_PI;
-        if (!is_new && angle > least_kink && angle < largest_kink)
-          kinks.push_back(shape.face_centre(static_cast<int>(f)));
-      }
-  if (kinks.size() < (dim == 2 ? 3 : 12))
-    return {};
-  return "the elements are of first order, so a curved surface, such as that near " +
-         describe(kinks.front(), dim) +
-         ", is faceted. Refinement keeps the facets, and the peak stress at their kinks can grow without "
-         "bound. "
-         "Use elements of second order, which in Gmsh is Mesh.ElementOrder = 2";
-}
 
 double refined_count(double cells, int dim, int refinements) {
   return std::ldexp(cells, dim * refinements);
@@ -79,8 +49,6 @@ Mesh<dim>::Mesh(const Communicator &comm, const Problem &problem, const SizeChec
     make_generated(comm, problem, check_size);
   dof_handler_.distribute_dofs(dealii::FESystem<dim>(dealii::FE_DGQ<dim>(0), dim));
   given_level_ = static_cast<int>(triangulation_.n_global_levels()) - 1;
-  if (facets_ && given_level_ > 0)
-    warnings_.push_back(*std::exchange(facets_, {}));
 }
 
 template <int dim>
@@ -89,8 +57,6 @@ void Mesh<dim>::refine() {
   if (elements_)
     elements_->place_vertices(triangulation_);
   dof_handler_.distribute_dofs(dealii::FESystem<dim>(dealii::FE_DGQ<dim>(0), dim));
-  if (facets_)
-    warnings_.push_back(*std::exchange(facets_, {}));
 }
 
 /// The coarsest box that refines to the wanted cells gives the preconditioner the most levels to choose from.
@@ -171,11 +137,8 @@ void Mesh<dim>::make_from_file(const Communicator &comm, const Problem &problem,
   triangulation_.create_triangulation(vertices, cells, {});
 
   label_parts(*file, coarse);
-  if (problem.order == 2 &&
-      std::all_of(file->elements.begin(), file->elements.end(), [](const Element &element) {
-        return static_cast<int>(element.nodes.size()) == reference_element(element.shape).corners;
-      }))
-    facets_ = facet_warning(triangulation_);
+  if (problem.order == 2 && coarse.facet_warning)
+    warnings_.push_back(*coarse.facet_warning);
   triangulation_.refine_global(source.refinements);
   elements_.emplace(file, coarse, triangulation_).place_vertices(triangulation_);
 }

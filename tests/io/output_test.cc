@@ -36,7 +36,7 @@ std::vector<T> vtu_array(const std::string &vtu, const std::string &name) {
 
 /// 3 by 2 cells, of which the middle one of the first row and the last one of both are void.
 FieldTile notched_tile() {
-  FieldTile tile{2, {{{0, 1, 2, 3}, {0, 1, 2}, {0}}}, {1, 0, 0, 1, 1, 0}, {}, {}};
+  FieldTile tile{{}, 2, {{{0, 1, 2, 3}, {0, 1, 2}, {0}}}, {1, 0, 0, 1, 1, 0}};
   tile.cell_arrays.push_back({"number", 1, true, [](int j, int, double *values) {
                                 for (int i = 0; i < 3; ++i)
                                   values[i] = 3 * j + i;

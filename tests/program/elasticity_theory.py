@@ -10,13 +10,17 @@ def shear_and_bulk(young, poisson):
     return young / (2 * (1 + poisson)), young / (3 * (1 - 2 * poisson))
 
 
-def square_pad_modulus(side, thickness, shear, bulk):
-    """Gent and Lindley's sum of a homogeneous compression and a pressure, here for a compressible square."""
-    k = np.arange(1, 2000, 2) * np.pi / side
+def rectangular_pad_modulus(width, length, thickness, shear, bulk):
+    """Gent and Lindley's sum of a homogeneous compression and a pressure, here for compressible rubber."""
+    k = np.arange(1, 2000, 2) * np.pi / width
     source = 12 * shear / thickness**2
     q = np.sqrt(k**2 + source / bulk)
-    pressure = np.sum(8 * source / (k * side * q)**2 * (1 - np.tanh(q * side / 2) / (q * side / 2)))
+    pressure = np.sum(8 * source / (k * width * q)**2 * (1 - np.tanh(q * length / 2) / (q * length / 2)))
     return young_modulus(shear, bulk) + pressure
+
+
+def square_pad_modulus(side, thickness, shear, bulk):
+    return rectangular_pad_modulus(side, side, thickness, shear, bulk)
 
 
 def strip_pad_modulus(width, thickness, shear, bulk):

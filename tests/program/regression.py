@@ -14,13 +14,14 @@ from pathlib import Path
 
 from program import Program
 
-RUN = re.compile(r"# run (automatic|grid|triangulation|iterative)((?: [1-9][0-9]*)+)")
+RUN = re.compile(r"# run (automatic|grid|triangulation|iterative|whole)((?: [1-9][0-9]*)+)")
 MARGIN = r"within ([^\s%]+)(%?)"
 EXPECT = re.compile(rf"# expect (\S+) (?:([<>])= (\S+)|= (\S+) {MARGIN})")
 PIN = re.compile(rf"# pin (\S+) {MARGIN}")
 
 # Small meshes are solved directly unless the iteration of order 2 is asked for.
-ITERATIVE = ["--set", "Discretization/Order=2", "--set", "Solver/Preconditioner=amg"]
+CHOICES = {"iterative": ["--set", "Discretization/Order=2", "--set", "Solver/Preconditioner=amg"],
+           "whole": ["--set", "Discretization/Order=3"]}
 
 # Another processor or library rounds differently, which moves a count by a step or two.
 ITERATIONS = "solver.iterations"
@@ -89,7 +90,7 @@ def renew_pins(case, variant, run):
 
 def main(file, method, ranks):
     case, variant = Path(file).resolve(), f"{method}.{ranks}"
-    engine, choice = ("triangulation", ITERATIVE) if method == "iterative" else (method, [])
+    engine, choice = ("triangulation", CHOICES[method]) if method in CHOICES else (method, [])
     directives(case, "run", RUN)
     with tempfile.TemporaryDirectory() as folder:
         outcome = Program(Path(folder))(case, "--set", "Output/Fields=none", "--set", f"Mesh/Engine={engine}",

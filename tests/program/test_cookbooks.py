@@ -128,6 +128,14 @@ def test_bracket_bends_its_leg_as_a_beam(cook, isochor):
     assert run["materials"]["steel"]["peak_position"][::2] == approx([8, 38], abs=1)
 
 
+def test_bearing_has_the_modulus_of_its_bonded_layers(cook):
+    run = cook("bearing")
+    # The shims are 190 by 290 mm, the whole bearing 200 by 300, and the layers 8 mm thick.
+    lower, upper = (theory.rectangular_pad_modulus(a, b, 8, 0.9, BULK) * a * b / 4 * 0.5 / 24
+                    for a, b in ((190, 290), (200, 300)))
+    assert run["order"] == 3 and 0.97 * lower < -run["boundaries"]["top"]["force"][2] < upper
+
+
 def test_bushing_is_a_little_softer_than_its_bounds(cook):
     def length(r):
         return 45 - 2 * np.sqrt(12.5**2 - (20 - r) ** 2)

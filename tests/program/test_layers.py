@@ -3,8 +3,8 @@ import re
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
-LAYERS = [{"base", "problem", "scheme", "solver"}, {"triangulation", "grid"}, {"io", "postprocess"},
-          {"analysis"}, {"library", "bridge"}]
+LAYERS = [{"base", "problem", "scheme", "solver"}, {"triangulation", "grid", "tetrahedra"},
+          {"io", "postprocess"}, {"analysis"}, {"library", "bridge"}]
 LAYER_OF = {folder: number for number, folders in enumerate(LAYERS) for folder in folders}
 
 

@@ -41,6 +41,10 @@ public:
   /// Solves a load case that has the supports of the body.
   void solve(const LoadCase &load_case);
 
+  /// Solves such load cases, together where the discretization can. It calls `use(n)` while case n counts as
+  /// the last solve.
+  void solve_each(const std::vector<LoadCase> &cases, const std::function<void(std::size_t n)> &use);
+
   /// Solves a load that `pass` sets and solves, which it may do by solve_once().
   void solve(const std::string &name, const Pass &pass);
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "isochor/postprocess/results.h"
+#include "isochor/scheme/discretization.h"
 
 namespace isochor {
 
@@ -12,6 +13,9 @@ void find_peaks(const DiscreteSolution &solution, const Problem &problem, RunRes
 
 /// The force, moment and mean displacement of each boundary condition. Collective.
 std::vector<BoundaryResult> integrate_boundaries(const DiscreteSolution &solution, const Problem &problem);
+
+/// The same for the last solve of a discretization, which need not recover all its fields for that.
+std::vector<BoundaryResult> integrate_boundaries(Discretization &discretization, const Problem &problem);
 
 /// Collective.
 std::vector<InterfaceResult> integrate_interfaces(const DiscreteSolution &solution, const Problem &problem);

@@ -169,7 +169,7 @@ struct Problem {
   /// conditions.
   std::optional<Tensor> periodic_strain;
 
-  int order = 1; ///< 1 for the paper's scheme, and 2 for its second-order form
+  int order = 1; ///< 1 for the paper's scheme, 2 for its second-order form, and 3 for whole tetrahedra
   RotationSpace rotation = RotationSpace::vertex;
   int load_quadrature = 2; ///< Gauss points per direction for the body force
 

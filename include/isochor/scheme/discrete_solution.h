@@ -48,7 +48,7 @@ struct PointValues {
 struct Peak {
   double stress = 0;
   Point position{};
-  int level = 0; ///< how often the cell there has been refined, at order 2
+  int level = 0; ///< how often the cell there has been refined, at orders 2 and 3
 
   /// Of equal stresses the lowest position wins, so that the result does not depend on the order.
   void include(const Peak &other) {
@@ -139,6 +139,10 @@ struct SquaredNorms {
 /// The ratio of the norms of the stress and of its estimated error. It is zero if the stress is no more than
 /// rounding beside `deformation`, the norm of the displacement times the least μ over the size of the body.
 double relative_estimate(const SquaredNorms &stress, double deformation);
+
+/// In an estimate, a stress that is less than this part of what its eigenstrain could cause counts as that
+/// much.
+inline constexpr double least_thermal_stress = 0.05;
 
 /// The relative errors of the fields that are not zero, by name. Collective.
 std::map<std::string, double> relative_errors(const std::map<ExactField, SquaredNorms> &norms,

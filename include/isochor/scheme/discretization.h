@@ -69,6 +69,12 @@ public:
   /// Recovers stress and rotation. The result lasts until the next body, load or solve.
   virtual const DiscreteSolution &recover() = 0;
 
+  /// Visits this rank's faces that have a condition, for their forces in the last solve. That may cost less
+  /// than recover().
+  virtual void for_each_face(const std::function<void(const FaceValues &)> &visit) {
+    recover().for_each_face(visit);
+  }
+
   /// Returns the recovered solution at the probes of the case.
   virtual ProbeResults probes() const = 0;
 };
@@ -98,6 +104,22 @@ public:
   /// kind, and last for the solution u itself.
   virtual SolverReport solve_for_energy(const SolverSettings &settings, Log &log,
                                         std::vector<double> &products) = 0;
+};
+
+/// A Batched discretization solves several loads at once. It keeps them until the next batch, and a later
+/// solve of one of their combinations starts from that of their solutions.
+class Batched {
+public:
+  virtual ~Batched() = default;
+
+  /// Takes the loads of the batch, each like Discretization::set_load().
+  virtual void set_loads(const std::vector<std::pair<const Problem *, ExtraLoad>> &loads) = 0;
+
+  /// Solves them after the set-up, and returns a report for each.
+  virtual std::vector<SolverReport> solve_loads(const SolverSettings &settings, Log &log) = 0;
+
+  /// Lets one of them count as the last load and solve.
+  virtual void select(std::size_t load) = 0;
 };
 
 /// A Refinable discretization refines its mesh locally.

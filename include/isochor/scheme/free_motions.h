@@ -50,9 +50,10 @@ public:
   /// The same where this rank has a `couple` beside its forces.
   void remove_resultant(const Cells &forces, Point couple) const;
 
-  /// The rotation that remove_motion() would take out.
-  Point rotation_in(const Cells &displacement) const {
-    return motion_with(resultant(displacement, true)).rotation;
+  /// Returns the motion that remove_motion() would take out.
+  RigidMotion motion_in(const Cells &displacement) const {
+    const RigidMotion motion = motion_with(resultant(displacement, true));
+    return {motion.at(-1 * centre_), motion.rotation};
   }
 
   /// Throws InputError at `origin`, with the resultant, unless the loads balance. Those are this rank's

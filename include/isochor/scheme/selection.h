@@ -5,6 +5,11 @@
 
 namespace isochor {
 
+/// A vertex lies in the plane of a side if it misses it by no more than single precision would, relative to
+/// the body, and by much less than the thickness of its cell.
+inline constexpr double side_tolerance = 1e-6;
+inline constexpr double side_tolerance_in_cells = 1e-2;
+
 /// The last of the materials or conditions for which `selects(number)` holds, or -1. Those that it replaces
 /// are marked in `selected` too, and are asked only until they have selected something.
 template <typename Selects>

@@ -6,9 +6,12 @@
 #include <memory>
 #include <tuple>
 
-namespace dealii::Utilities::MPI {
+namespace dealii {
+class IndexSet;
+namespace Utilities::MPI {
 class Partitioner;
 }
+} // namespace dealii
 
 namespace isochor {
 
@@ -30,6 +33,9 @@ struct CellSet {
   CellNumber global(unsigned int local) const {
     return local < owned ? first + local : ghosts[local - owned];
   }
+
+  /// Returns the positions of the owned values in a global array that has `width` for each cell.
+  dealii::IndexSet owned_indices(int width = 1) const;
 
   /// The position of a cell that is in the set.
   unsigned int local(CellNumber cell) const;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "isochor/base/log.h"
+#include "isochor/scheme/material_range.h"
 #include "isochor/scheme/solver_report.h"
 
 #include <deal.II/lac/la_parallel_block_vector.h>
@@ -12,6 +13,13 @@ struct FieldNorms {
   double stress = 0;
   double displacement = 0;
 };
+
+/// Returns what the errors of a solution with these `norms` are relative to, in a body of this `diameter`. A
+/// stress that is no more than rounding has an infinite scale.
+FieldNorms scales_of(const FieldNorms &norms, const MaterialRange &range, double diameter);
+
+/// Returns the tolerances that the user has chosen, if any.
+std::optional<FieldNorms> chosen_tolerances(const SolverSettings &settings);
 
 /// This is a symmetric system with a symmetric preconditioner, both of which may be indefinite. Every member
 /// is collective.

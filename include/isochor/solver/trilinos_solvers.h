@@ -1,6 +1,6 @@
 #pragma once
 
-#include "isochor/base/geometry.h"
+#include "isochor/solver/direct_solver.h"
 
 #include <functional>
 #include <vector>
@@ -47,6 +47,12 @@ enum class AmgSmoother { chebyshev, gauss_seidel };
 TrilinosSolver smoothed_aggregation(const dealii::TrilinosWrappers::SparseMatrix &matrix, int dim,
                                     const std::vector<UnknownPlace> &unknowns, double damping = usual_damping,
                                     AmgSmoother smoother = AmgSmoother::chebyshev);
+
+/// Returns the same cycle for a matrix that is given by its entries. The `unknowns` of each rank follow those
+/// of the rank before, and the cycle overwrites their right-hand side with the solution. Collective.
+std::function<void(double *values)> smoothed_aggregation(const Communicator &comm,
+                                                         const SymmetricEntries &entries, int dim,
+                                                         const std::vector<UnknownPlace> &unknowns);
 
 /// The memory of a sparse direct solve of `n` unknowns with `row_length` entries in a row. The constants are
 /// fits to measured peaks on squares and cubes.

@@ -1,8 +1,8 @@
 #pragma once
 
+#include "isochor/problem/labels.h"
 #include "isochor/scheme/cell_geometry.h"
 #include "isochor/scheme/supports.h"
-#include "isochor/triangulation/labels.h"
 #include "isochor/triangulation/unknowns.h"
 
 #include <deal.II/dofs/dof_handler.h>

@@ -22,6 +22,7 @@ struct CoarseMesh {
   std::vector<Point> vertices;
   std::vector<CoarseCell> cells;
   std::vector<CoarseFace> faces;
+  std::optional<std::string> facet_warning;
 };
 
 /// Takes the elements as they are if all are quadrilaterals or hexahedra. Otherwise it splits every element

@@ -37,7 +37,7 @@ public:
     return faces_.at(key(cell, face)).displacement;
   }
 
-  const Confinement<dim> &confinement() const { return confinement_; }
+  const ConfinedFragments &confinement() const { return confinement_; }
 
   /// The pressure that the boundary data forces on a confined fragment, as a tension.
   double uniform_stress(unsigned int cell) const { return uniform_stress_[cell]; }
@@ -86,7 +86,7 @@ private:
   void add_boundary_data(const Regions<dim> &regions, std::vector<double> &forces);
 
   const Body<dim> &body_;
-  Confinement<dim> confinement_;
+  ConfinedFragments confinement_;
   std::vector<Tensor> eigenstrains_; ///< per cell, or empty
   std::vector<double> swellings_;    ///< per corner of each cell, from the multipliers, or empty
   double largest_eigenstrain_ = 0;

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "isochor/base/communicator.h"
+#include "isochor/problem/labels.h"
 #include "isochor/triangulation/element_mapping.h"
-#include "isochor/triangulation/labels.h"
 
 #include <deal.II/distributed/tria.h>
 #include <deal.II/dofs/dof_handler.h>
@@ -51,7 +51,6 @@ private:
   std::optional<ElementMapping<dim>> elements_;
   int given_level_ = 0;
   std::vector<std::string> warnings_;
-  std::optional<std::string> facets_; ///< a warning that waits for a refinement
 };
 
 /// The material and boundary ids that the active cells use, as their own labels. Collective.

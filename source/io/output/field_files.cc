@@ -49,6 +49,13 @@ FieldSource field_source(Fields fields, const Case &input, const Communicator &c
     return {tile->has_cells,
             [text = tile->text](const std::filesystem::path &path) { write_file(path, text()); },
             tile->index};
+  if (auto *tile = std::get_if<TetrahedronTile>(&fields)) {
+    const auto kept = std::make_shared<const TetrahedronTile>(std::move(*tile));
+    return {!kept->points.empty(), [kept](const std::filesystem::path &path) { write_vtu(path, *kept); },
+            [kept](const std::vector<std::string> &files) {
+              return pvtu_text(*kept, PointPrecision::float64, files);
+            }};
+  }
   return tile_source(on_output_axes(std::get<FieldTile>(std::move(fields)), input), comm);
 }
 

@@ -41,7 +41,7 @@ std::string field_attributes(const FieldArray &array) {
 }
 
 /// Makes the displacement the default of Warp By Vector.
-std::string active_vectors(const FieldTile &tile) {
+std::string active_vectors(const TileArrays &tile) {
   const bool present =
       std::any_of(tile.vertex_arrays.begin(), tile.vertex_arrays.end(), [](const FieldArray &array) {
         return array.name == "displacement" && array.components == 3;
@@ -52,7 +52,7 @@ std::string active_vectors(const FieldTile &tile) {
 /// The sections for the fields and the points. Their tags begin with `prefix`, which is "P" in a .pvtu file.
 /// `declare(attributes)` gives the element of an array, and is called for the arrays in order.
 template <typename Declare>
-std::string fields_and_points(const FieldTile &tile, PointPrecision precision, const std::string &prefix,
+std::string fields_and_points(const TileArrays &tile, PointPrecision precision, const std::string &prefix,
                               const Declare &declare) {
   std::string text = "<" + prefix + "PointData" + active_vectors(tile) + ">\n";
   for (const FieldArray &array : tile.vertex_arrays)
@@ -68,7 +68,7 @@ std::string fields_and_points(const FieldTile &tile, PointPrecision precision, c
 
 } // namespace
 
-std::string vtu_header(const FieldTile &tile, const VtuLayout &layout) {
+std::string vtu_header(const TileArrays &tile, const VtuLayout &layout) {
   std::string text = file_start("UnstructuredGrid", xml_attribute("compressor", "vtkZLibDataCompressor")) +
                      "<UnstructuredGrid>\n<Piece" +
                      xml_attribute("NumberOfPoints", std::to_string(layout.points)) +
@@ -93,7 +93,7 @@ std::string vtu_footer() {
   return "\n</AppendedData>\n</VTKFile>\n";
 }
 
-std::string pvtu_text(const FieldTile &tile, PointPrecision precision,
+std::string pvtu_text(const TileArrays &tile, PointPrecision precision,
                       const std::vector<std::string> &files) {
   std::string text = file_start("PUnstructuredGrid") + "<PUnstructuredGrid GhostLevel=\"0\">\n";
   const auto declare = [&](const std::string &attributes) { return "  <PDataArray" + attributes + "/>\n"; };

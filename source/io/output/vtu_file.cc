@@ -106,6 +106,30 @@ void append_cells(AppendedData &data, const FieldTile &tile, const SolidMesh &me
   });
 }
 
+template <typename Stored, typename Source>
+void append_whole(AppendedData &data, const Source *values, std::size_t count) {
+  const std::vector<Stored> packed(values, values + count);
+  data.starts.push_back(data.file.size() - data.position);
+  CompressedArray array(data.file, count * sizeof(Stored));
+  array.write(packed.data(), count * sizeof(Stored));
+  array.finish();
+}
+
+/// Writes a file whose data `append` gives, in the order that vtu_header() states.
+void write_with_data(const std::filesystem::path &path, const TileArrays &tile, VtuLayout layout,
+                     const std::function<void(AppendedData &)> &append) {
+  OutputFile file(path);
+  file.write(vtu_header(tile, layout));
+  AppendedData data{file, file.size()};
+  append(data);
+  file.write(vtu_footer());
+  layout.starts = data.starts;
+  const std::string header = vtu_header(tile, layout);
+  assert(header.size() == data.position);
+  file.overwrite(0, header.data(), header.size());
+  file.close();
+}
+
 } // namespace
 
 PointPrecision needed_precision(const FieldTile &tile) {
@@ -133,26 +157,46 @@ void write_vtu(const std::filesystem::path &path, const FieldTile &tile, PointPr
   const SolidMesh mesh(tile);
   const bool wide_indices = (mesh.cells.count() << tile.dim) > std::numeric_limits<std::int32_t>::max();
 
-  OutputFile file(path);
-  VtuLayout layout{mesh.vertices.count(), mesh.cells.count(), precision, wide_indices};
-  file.write(vtu_header(tile, layout));
-  AppendedData data{file, file.size()};
-  append_fields(data, mesh.vertices, tile.vertex_arrays);
-  append_fields(data, mesh.cells, tile.cell_arrays);
-  if (precision == PointPrecision::float64)
-    append_points<double>(data, tile, mesh);
-  else
-    append_points<float>(data, tile, mesh);
-  if (wide_indices)
-    append_cells<std::int64_t>(data, tile, mesh);
-  else
-    append_cells<std::int32_t>(data, tile, mesh);
-  file.write(vtu_footer());
-  layout.starts = data.starts;
-  const std::string header = vtu_header(tile, layout);
-  assert(header.size() == data.position);
-  file.overwrite(0, header.data(), header.size());
-  file.close();
+  write_with_data(path, tile, {mesh.vertices.count(), mesh.cells.count(), precision, wide_indices},
+                  [&](AppendedData &data) {
+                    append_fields(data, mesh.vertices, tile.vertex_arrays);
+                    append_fields(data, mesh.cells, tile.cell_arrays);
+                    if (precision == PointPrecision::float64)
+                      append_points<double>(data, tile, mesh);
+                    else
+                      append_points<float>(data, tile, mesh);
+                    if (wide_indices)
+                      append_cells<std::int64_t>(data, tile, mesh);
+                    else
+                      append_cells<std::int32_t>(data, tile, mesh);
+                  });
+}
+
+void write_vtu(const std::filesystem::path &path, const TetrahedronTile &tile) {
+  constexpr std::uint8_t vtk_quadratic_tetrahedron = 24;
+  constexpr std::int32_t nodes = 10;
+  const std::size_t cells = tile.connectivity.size() / nodes;
+  const VtuLayout layout{static_cast<std::int64_t>(tile.points.size()), static_cast<std::int64_t>(cells),
+                         PointPrecision::float64};
+  write_with_data(path, tile, layout, [&](AppendedData &data) {
+    for (const auto &[arrays, places] :
+         {std::pair(&tile.vertex_arrays, tile.points.size()), std::pair(&tile.cell_arrays, cells)})
+      for (const FieldArray &array : *arrays) {
+        std::vector<double> values(places * array.components);
+        array.row(0, 0, values.data());
+        (array.integer ? append_whole<std::int32_t, double>
+                       : append_whole<float, double>)(data, values.data(), values.size());
+      }
+    std::vector<double> coordinates;
+    for (const Point &point : tile.points)
+      coordinates.insert(coordinates.end(), point.begin(), point.end());
+    append_whole<double>(data, coordinates.data(), coordinates.size());
+    append_whole<std::int32_t>(data, tile.connectivity.data(), tile.connectivity.size());
+    std::vector<std::int32_t> ends(cells);
+    std::generate(ends.begin(), ends.end(), [end = 0]() mutable { return end += nodes; });
+    append_whole<std::int32_t>(data, ends.data(), cells);
+    append_whole<std::uint8_t>(data, std::vector(cells, vtk_quadratic_tetrahedron).data(), cells);
+  });
 }
 
 } // namespace isochor

@@ -1,12 +1,10 @@
 // What a mesh file has to say to the run that uses it.
 
 #include "isochor/io/parameters/sections.h"
-#include "isochor/triangulation/labels.h"
+#include "isochor/problem/labels.h"
 
 namespace isochor::parameters {
 namespace {
-
-using triangulation::find_named;
 
 /// Reports the doubts about the `groups` that `parts` select. Of the `empty` groups, one that shares its name
 /// with a selected group is a part of it that is lost.

@@ -2,16 +2,20 @@
 
 #include "isochor/io/parameters/sections.h"
 #include "isochor/io/parameters/text.h"
+#include "isochor/tetrahedra/selection.h"
 
 namespace isochor::parameters {
 namespace {
 
-constexpr Entry order{
-    "Order", "automatic", one_of("automatic, 1, 2"),
-    "1 is the paper's scheme, and 2 its second-order form, which needs the triangulation engine. "
-    "`automatic` is 2 where an entry needs it. Otherwise it is 2 for a Mesh/File or a Mesh/Generator, unless "
-    "Rotation, "
-    "Output/Subcells or a Solver/Preconditioner is chosen, and 1 for a box or an image."};
+constexpr Entry order{"Order", "automatic", one_of("automatic, 1, 2, 3"),
+                      "1 is the paper's scheme, and 2 its second-order form, which needs the triangulation "
+                      "engine. 3 keeps tetrahedra "
+                      "whole, and needs a Mesh/File that has no other elements. `automatic` is 2 where an "
+                      "entry needs more than order 1. "
+                      "Otherwise it is 2 for a Mesh/File or a Mesh/Generator, unless Rotation, "
+                      "Output/Subcells or a Solver/Preconditioner is chosen, and 1 for a box or an image. On "
+                      "tetrahedra alone it is 3 in "
+                      "place of 2, unless a Region selects only a part of one or of its face."};
 constexpr Entry rotation{
     "Rotation", "vertex", one_of("vertex, weighted, per material"),
     "The rotation unknowns at a vertex, at order 1. `vertex` has one rotation. `per material` has one for "
@@ -29,7 +33,9 @@ constexpr Entry preconditioner{
     "bodies on either engine. The grid engine also has `pieces` for ragged ones, and `fft` for periodic "
     "cells of moderate contrast. "
     "`two-grid` is the published method, and `displacement only` is that without its kernel correction. "
-    "`amg` and `direct` are baselines, and at order 2 they name its two solvers."};
+    "`amg` and `direct` are baselines. At orders 2 and 3 they name the two solvers, and at order 3 "
+    "`multilevel` means "
+    "the same as `amg`."};
 constexpr Entry operator_kind{"Operator", "matrix-free", one_of("matrix-free, assembled"),
                               "How the grid engine applies the operator. Both give the same iterations. The "
                               "triangulation engine ignores this."};
@@ -60,7 +66,8 @@ constexpr Entry damping{
 /// The order, and the reason for it. An entry that exists only at order 1 selects that order, so that the
 /// parameters that such a run has saved repeat it.
 std::pair<int, std::string> choose_order(const Values &values, Draft &draft) {
-  if (const int chosen = values.choice<int>(order, {{"automatic", 0}, {"1", 1}, {"2", 2}}); chosen != 0)
+  if (const int chosen = values.choice<int>(order, {{"automatic", 0}, {"1", 1}, {"2", 2}, {"3", 3}});
+      chosen != 0)
     return {chosen, "as Discretization/Order asks"};
   if (!draft.needs_second_order.empty())
     return {2, "since " + draft.needs_second_order.front().entry + " needs it"};
@@ -74,12 +81,40 @@ std::pair<int, std::string> choose_order(const Values &values, Draft &draft) {
                                                                              : nullptr;
   if (name_key(solver.text(preconditioner)) != "automatic" && !values.given(rotation) &&
       !draft.has(output_section(), "Subcells"))
-    draft.warn(solver.origin(preconditioner),
-               "naming a method selects order 1, which on a given mesh is far less accurate than the default "
-               "order 2; set Discretization/Order to choose the order yourself");
+    draft.warn(
+        solver.origin(preconditioner),
+        "naming a method selects order 1, which on a given mesh is far less accurate than the default; "
+        "set Discretization/Order to choose the order yourself");
   if (entry != nullptr)
     return {1, std::string("since ") + entry + " is set and Discretization/Order is not"};
   return {2, "the default for a mesh"};
+}
+
+/// Raises an automatic order 2 to 3 where that keeps the meaning of the input, and checks that order 3 can be
+/// had.
+void consider_whole_tetrahedra(const Values &values, Draft &draft) {
+  Problem &problem = draft.result.problem;
+  const bool is_automatic = name_key(values.text(order)) == "automatic";
+  if (problem.order != (is_automatic ? 2 : 3))
+    return;
+  if (!problem.mesh || !problem.mesh->file || !tetrahedra::has_only_tetrahedra(*problem.mesh->file)) {
+    if (!is_automatic)
+      values.fail(order, "order 3 needs a Mesh/File that has tetrahedra and no other elements; use order 2");
+    return;
+  }
+  const auto cut = tetrahedra::find_cutting_region(problem, draft.result.refinement.accuracy.has_value());
+  if (cut && is_automatic) {
+    draft.result.order_reason =
+        "since " + cut->entry + " selects only a part of a tetrahedron or of its face";
+  } else if (cut) {
+    draft.warn(
+        *cut,
+        "this selects only a part of a tetrahedron or of its face, and order 3 takes each whole, by its "
+        "centre. Let the mesh follow the border of the Region");
+  } else if (is_automatic) {
+    problem.order = 3;
+    draft.result.order_reason = "the default for a mesh of tetrahedra";
+  }
 }
 
 /// About how many load cases the run has.
@@ -98,6 +133,7 @@ int count_solves(Draft &draft) {
 void read_order(const Values &values, Draft &draft) {
   Case &result = draft.result;
   std::tie(result.problem.order, result.order_reason) = choose_order(values, draft);
+  consider_whole_tetrahedra(values, draft);
   values.note(order, std::to_string(result.problem.order));
   const bool is_needed = !draft.needs_second_order.empty();
   if (result.problem.order == 1 && is_needed)
@@ -121,7 +157,9 @@ std::string why_replaced(const Case &input) {
     return {};
   if (input.engine == Engine::triangulation && (kind == Kind::pieces || kind == Kind::fft))
     return R"(only the grid engine has this method, so "automatic" takes its place)";
-  if (input.problem.order == 2 && kind != Kind::amg)
+  if (input.problem.order == 3 && kind == Kind::multilevel)
+    return {};
+  if (input.problem.order > 1 && kind != Kind::amg)
     return R"(only order 1 has this method, so "automatic" takes its place)";
   if (input.problem.axisymmetric)
     return R"(a body of revolution is always solved directly, so "direct" takes its place)";
@@ -153,10 +191,10 @@ void read_discretization(Draft &draft) {
   Problem &problem = draft.result.problem;
   const Values values = draft.values(discretization_section());
   read_order(values, draft);
-  if (problem.order == 2) {
+  if (problem.order > 1) {
     for (const Entry *entry : {&rotation, &load_quadrature})
       if (values.given(*entry) && values.text(*entry) != entry->default_value)
-        draft.warn(values.origin(*entry), "this has no effect at order 2");
+        draft.warn(values.origin(*entry), "this has no effect at order " + std::to_string(problem.order));
     return;
   }
   problem.rotation = values.choice<RotationSpace>(rotation, {{"vertex", RotationSpace::vertex},

@@ -18,7 +18,7 @@ constexpr Entry fields{"Fields",
                        "all",
                        {Form::words, "displacement, strain, stress, pressure, von Mises, principal stresses, "
                                      "rotation, material, energy density, error, all, none"},
-                       "The fields to write. `error` exists only at order 2."};
+                       "The fields to write. `error` exists only at orders 2 and 3."};
 constexpr Entry formats{"Formats",
                         "vtu",
                         {Form::words, "vtu, nrrd"},
@@ -68,7 +68,7 @@ std::set<OutputField> read_fields(const Values &values, int order) {
     if (word == "error" && order == 1)
       values.fail(fields, "the field \"error\" needs Discretization/Order = 2");
     for_each_field([&](const FieldKind &kind, const auto & /*formula*/) {
-      if (word == kind.word || (word == "all" && (kind.field != OutputField::error || order == 2)))
+      if (word == kind.word || (word == "all" && (kind.field != OutputField::error || order > 1)))
         selected.insert(kind.field);
     });
   }
@@ -170,7 +170,8 @@ void read_output(Draft &draft) {
   if (draft.result.problem.order == 1)
     output.subcells = values.boolean(subcells);
   else if (values.given(subcells) && values.boolean(subcells))
-    draft.warn(values.origin(subcells), "this has no effect at order 2");
+    draft.warn(values.origin(subcells),
+               "this has no effect at order " + std::to_string(draft.result.problem.order));
   read_formats(values, draft);
   output.on_scan_axes = read_coordinates(values, draft.result);
   output.probes_origin = values.origin(probes);

@@ -1,6 +1,6 @@
 #include "isochor/triangulation/results/fields.h"
 
-#include "isochor/scheme/output_fields.h"
+#include "isochor/scheme/point_view.h"
 
 #include <deal.II/dofs/dof_accessor.h>
 #include <deal.II/fe/mapping.h>
@@ -21,35 +21,6 @@ DataComponentInterpretation interpretation_of(OutputField field) {
     return DataComponentInterpretation::component_is_scalar;
   return shape == ValueKind::tensor ? DataComponentInterpretation::component_is_part_of_tensor
                                     : DataComponentInterpretation::component_is_part_of_vector;
-}
-
-/// This is what the formulas of for_each_field() ask for.
-struct PointView {
-  PointValues values;
-  int material_number = 0;
-
-  int material() const { return material_number; }
-  const Point &displacement() const { return values.displacement; }
-  const Tensor &strain() const { return values.strain; }
-  const Tensor &stress() const { return values.stress; }
-  const Point &rotation() const { return values.rotation; }
-  double energy_density() const { return values.energy_density; }
-  double error() const { return values.error; }
-};
-
-/// Vectors get `width` components, and tensors that many rows.
-void put_fields(const std::set<OutputField> &fields, const PointView &at, int width, double *out) {
-  for (const OutputField field : fields)
-    with_formula(field, [&](const auto &formula) {
-      const auto value = formula(at);
-      if constexpr (std::is_same_v<decltype(value), const double>)
-        *out++ = value;
-      else if constexpr (std::is_same_v<decltype(value), const Point>)
-        out = std::copy_n(value.begin(), width, out);
-      else
-        for (int i = 0; i < width; ++i)
-          out = std::copy_n(value[i].begin(), width, out);
-    });
 }
 
 /// DataOut by itself groups only `dim` components to a vector, and cannot part the subcells of a cell.
@@ -85,10 +56,7 @@ FieldPostprocessor<dim>::FieldPostprocessor(const Body<dim> &body, PointSource s
 
 template <int dim>
 int FieldPostprocessor<dim>::components(OutputField field) const {
-  const DataComponentInterpretation kind = interpretation_of(field);
-  return kind == DataComponentInterpretation::component_is_part_of_tensor   ? width_ * width_
-         : kind == DataComponentInterpretation::component_is_part_of_vector ? width_
-                                                                            : 1;
+  return component_count(field, width_);
 }
 
 template <int dim>
@@ -124,9 +92,10 @@ void FieldPostprocessor<dim>::evaluate_vector_field(
 
 template <int dim>
 void FieldPostprocessor<dim>::evaluate(unsigned int cell, const Point &unit, double *values) const {
-  put_fields(fields_,
-             body_[cell].is_solid() ? PointView{source_(cell, unit), body_[cell].material} : PointView(),
-             width_, values);
+  const PointView at =
+      body_[cell].is_solid() ? PointView{source_(cell, unit), body_[cell].material} : PointView();
+  for (const OutputField field : fields_)
+    values = put_field(field, at, width_, values);
 }
 
 template <int dim>

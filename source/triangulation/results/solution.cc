@@ -91,7 +91,7 @@ void Solution<dim>::recover() {
     estimated_error_ = spread.relative_error(dim, body().range().smallest_mu, comm());
 }
 
-/// See Confinement.
+/// See ConfinedFragments.
 template <int dim>
 void Solution<dim>::add_uniform_pressure() {
   std::vector<double> missing = load_.outflow();

@@ -3,12 +3,6 @@
 #include "isochor/problem/anisotropy.h"
 
 namespace isochor::triangulation::second_order {
-namespace {
-
-/// A change of volume below this fraction of the data's magnitude is the error of its quadrature.
-constexpr double negligible_swelling = 1e-4;
-
-} // namespace
 
 template <int dim>
 Load<dim>::Load(const MixedOperator<dim> &matrix, const Problem &problem, const DofValues &forces)

@@ -6,12 +6,8 @@ namespace {
 /// The solvers find the pressure of a confined fragment by themselves up to this λ/μ.
 constexpr double mild_lame_ratio = 100;
 
-/// This λ/μ stands for infinity where a confined pressure needs a modulus.
-constexpr double huge_lame_ratio = 1e8;
-
 template <int dim>
 bool lets_pressure_out(const Geometry<dim> &geometry, unsigned int cell, int face) {
-  constexpr double largest_tilt = 1e-5;
   const MaterialRange &range = geometry.body().range();
   bool is_open = !range.has_incompressible() && range.largest_lame_ratio <= mild_lame_ratio;
   for_each_face_node<dim>(face, [&](int /*corner*/, int dof) {
@@ -29,9 +25,9 @@ bool lets_pressure_out(const Geometry<dim> &geometry, unsigned int cell, int fac
 template <int dim>
 MixedOperator<dim>::MixedOperator(const Space<dim> &space)
     : space_(space),
-      confinement_(
+      confinement_(find_confinement(
           body(), [&](unsigned int cell, int face) { return lets_pressure_out(geometry(), cell, face); },
-          [&](unsigned int cell) { return geometry().element(cell).volume() * trace(swelling(cell)); }) {
+          [&](unsigned int cell) { return geometry().element(cell).volume() * trace(swelling(cell)); })) {
   std::vector<double> compliances(body().owned());
   for (unsigned int c = 0; c < body().owned(); ++c) {
     if (body()[c].is_solid())
@@ -156,7 +152,7 @@ template <int dim>
 void MixedOperator<dim>::remove_motion(BlockVector &solution) const {
   if (!free_motions_)
     return;
-  const auto rotation = from_axis<dim>(free_motions_->rotation_in(cells_of(solution)));
+  const auto rotation = from_axis<dim>(free_motions_->motion_in(cells_of(solution)).rotation);
   free_motions_->remove_motion(cells_of(solution));
   for (const unsigned int node : space_.rotations())
     Eigen::Matrix<double, dim, 1>::Map(solution.block(0).begin() + dim * node) -= rotation;

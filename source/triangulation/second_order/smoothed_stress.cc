@@ -12,9 +12,6 @@ namespace {
 /// stress lies between the two.
 constexpr double share_of_bulge = 0.64;
 
-/// A stress that is less than this part of what its eigenstrain could cause counts as that much.
-constexpr double least_thermal_stress = 0.05;
-
 } // namespace
 
 template <int dim>

@@ -1,7 +1,6 @@
 #include "isochor/triangulation/second_order/solver.h"
 
 #include "isochor/solver/fallback.h"
-#include "isochor/solver/stopping.h"
 #include "isochor/triangulation/solver/preconditioner.h"
 
 namespace isochor::triangulation::second_order {
@@ -17,22 +16,11 @@ constexpr double tightest_tolerance = 1e-6;
 /// first.
 constexpr double direct_target_residual = 1e-10;
 
-/// Below this fraction of what a deformation of the size of the displacement would cause, there is no stress.
-constexpr double vanishing_stress = 1e-7;
-
-/// A displacement counts as none below this fraction of what the stress would cause in shear.
-constexpr double vanishing_displacement = 1e-3;
-
 template <int dim>
 FieldNorms tolerances(const SolverSettings &settings, const BlockVector &solution, const Load<dim> &load,
                       KnownStress<dim> &stresses) {
-  if (settings.criterion != StoppingCriterion::automatic) {
-    const double tolerance =
-        settings.tolerance.value_or(settings.criterion == StoppingCriterion::residual ? 1e-7 : 1e-8);
-    return {tolerance, tolerance};
-  }
-  if (settings.tolerance)
-    return {stress_allowance * *settings.tolerance, *settings.tolerance};
+  if (const std::optional<FieldNorms> chosen = chosen_tolerances(settings))
+    return *chosen;
   const double tolerance =
       settings.loads > 1 ? tightest_tolerance
                          : std::clamp(share_of_mesh_error * stresses.emplace(load, solution).relative_error(),
@@ -93,13 +81,7 @@ FieldNorms Solver<dim>::norms(const BlockVector &vector, const Load<dim> *load) 
 
 template <int dim>
 FieldNorms Solver<dim>::scales(const BlockVector &solution, const Load<dim> &load) const {
-  const Body<dim> &body = matrix_.body();
-  const FieldNorms own = norms(solution, &load);
-  const bool has_stress =
-      own.stress > vanishing_stress * body.range().smallest_mu / body.diameter() * own.displacement;
-  return {has_stress ? own.stress : HUGE_VAL,
-          std::max(own.displacement,
-                   vanishing_displacement * own.stress * body.diameter() / body.range().largest_mu)};
+  return scales_of(norms(solution, &load), matrix_.body().range(), matrix_.body().diameter());
 }
 
 template <int dim>

@@ -184,12 +184,7 @@ void Space<dim>::tie_rotations(unsigned int cell, const std::array<Square, Eleme
 
 template <int dim>
 BlockVector Space<dim>::zeros() const {
-  const auto owned = [](const CellSet &set) {
-    dealii::IndexSet indices(dim * set.total);
-    indices.add_range(dim * set.first, dim * (set.first + set.owned));
-    return indices;
-  };
-  return {{owned(nodes_), owned(body().unknowns().cells())}, body().comm().handle()};
+  return {{nodes_.owned_indices(dim), body().unknowns().cells().owned_indices(dim)}, body().comm().handle()};
 }
 
 template <int dim>

@@ -8,9 +8,8 @@ namespace triangulation {
 namespace {
 
 dealii::IndexSet owned_range(const KeyNumbers &functions) {
-  dealii::IndexSet range(functions.total);
-  range.add_range(functions.first, functions.first + functions.owned.size());
-  return range;
+  return CellSet{functions.first, static_cast<unsigned int>(functions.owned.size()), functions.total, {}}
+      .owned_indices();
 }
 
 /// Gives the terms of a row of a transfer, which may be a whole cell.

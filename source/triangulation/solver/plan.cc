@@ -5,9 +5,9 @@ namespace {
 
 /// The thresholds of the automatic choice; doc/triangulation.md has them as a table.
 struct Thresholds {
-  double direct_cells; ///< up to which a direct solve is affordable, in a few minutes and about 15 GB
-  double coarse_cells; ///< above which the coarse solves would cost more than a coarser level loses
-  double checkerboard_lame_ratio; ///< the λ/μ above which the checkerboards pay
+  double direct_cells;      ///< up to which a direct solve is affordable, in a few minutes and about 15 GB
+  double coarse_cells;      ///< above which the coarse solves would cost more than a coarser level loses
+  double rubber_lame_ratio; ///< the λ/μ above which the checkerboards, larger patches and more sweeps pay
 
   double tiny_cells = 1000;   ///< up to which a direct solve is the fastest method
   double amg_lame_ratio = 20; ///< up to which AMG needs no patches
@@ -21,8 +21,7 @@ Thresholds thresholds(int dim) {
 /// In three dimensions, patches of 4³ cells pay only at the largest λ, unless they share their factors.
 int strided_extent(const MeshFacts &facts) {
   const Thresholds limits = thresholds(facts.dim);
-  const bool small_suffice = facts.dim == 3 &&
-                             facts.range.largest_lame_ratio <= limits.checkerboard_lame_ratio &&
+  const bool small_suffice = facts.dim == 3 && facts.range.largest_lame_ratio <= limits.rubber_lame_ratio &&
                              facts.irregular_share > limits.regular_share;
   return small_suffice || (facts.refinements == 0 && !facts.is_lattice) ? 3 : 4;
 }
@@ -98,9 +97,9 @@ Plan multilevel_plan(const MeshFacts &facts) {
   // many as the cells.
   plan.splines = plan.coarsenings == 0 || plan.coarsenings > 2;
   plan.checkerboards = (facts.is_lattice || facts.refinements >= facts.dim) &&
-                       facts.range.largest_lame_ratio > limits.checkerboard_lame_ratio;
+                       facts.range.largest_lame_ratio > limits.rubber_lame_ratio;
   // The kinks between root cells slow the method in rubber, and in the plane a second sweep costs little.
-  if (facts.dim == 2 && !facts.is_lattice && facts.range.largest_lame_ratio > limits.checkerboard_lame_ratio)
+  if (facts.dim == 2 && !facts.is_lattice && facts.range.largest_lame_ratio > limits.rubber_lame_ratio)
     plan.sweeps = 2;
   return plan;
 }

@@ -46,6 +46,9 @@ PointPrecision needed_precision(const FieldTile &tile);
 /// vertices. Each row of each array is asked for once, in order. Throws std::system_error.
 void write_vtu(const std::filesystem::path &path, const FieldTile &tile, PointPrecision precision);
 
+/// Writes quadratic tetrahedra to a .vtu file, with points in double precision. Throws std::system_error.
+void write_vtu(const std::filesystem::path &path, const TetrahedronTile &tile);
+
 /// Returns `tile` as the output settings want it. If they ask for the axes of the scan, it gets the placement
 /// of the image, and its vectors and tensors turn with it. If they ask for images, it gets the voxels of the
 /// scan.

@@ -30,13 +30,14 @@ struct CollectionEntry {
 /// arrays, the points, the connectivity, the offsets and the cell types in this order, each as a
 /// CompressedArray. The length of the text does not depend on their starts, so it can be written again once
 /// those are known.
-std::string vtu_header(const FieldTile &tile, const VtuLayout &layout);
+std::string vtu_header(const TileArrays &tile, const VtuLayout &layout);
 
 /// Returns the text that follows the raw data.
 std::string vtu_footer();
 
 /// Returns the text of a .pvtu file that joins `files`, which have the arrays of `tile`.
-std::string pvtu_text(const FieldTile &tile, PointPrecision precision, const std::vector<std::string> &files);
+std::string pvtu_text(const TileArrays &tile, PointPrecision precision,
+                      const std::vector<std::string> &files);
 
 /// Returns the text of a .pvd file with `entries` as the steps 1, 2, ...
 std::string pvd_text(const std::vector<CollectionEntry> &entries);

@@ -6,9 +6,9 @@
 
 namespace isochor::triangulation {
 
-/// Finds the cell of each of the ProbePoints.
+/// These are the ProbeCells of a triangulation.
 template <int dim>
-class Probes {
+class Probes : public ProbeCells {
 public:
   /// Throws InputError, on all ranks, for a point that touches no material. A point on a curved surface may
   /// lie a little outside the cells, whose shapes are those of `shape`.
@@ -18,16 +18,10 @@ public:
   /// In cells with straight edges.
   Probes(const Body<dim> &body, const OutputSettings &output);
 
-  /// `value` is called on the rank that owns the cell of a point. Collective.
-  ProbeResults evaluate(const Communicator &comm,
-                        const std::function<ProbeResult(unsigned int cell, const Point &x)> &value) const;
+  using ProbeCells::evaluate;
 
   /// At order 1, by interpolate(). Collective.
   ProbeResults evaluate(const Solution<dim> &solution) const;
-
-private:
-  ProbePoints points_;
-  std::vector<std::optional<unsigned int>> cells_; ///< on the one rank that evaluates the probe
 };
 
 } // namespace isochor::triangulation

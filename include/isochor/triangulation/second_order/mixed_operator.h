@@ -30,7 +30,7 @@ public:
   /// Returns the product with the matrix of an owned cell under `law`, with the springs on its faces.
   Values apply(unsigned int cell, const Law &law, const Values &values) const;
 
-  const Confinement<dim> &confinement() const { return confinement_; }
+  const ConfinedFragments &confinement() const { return confinement_; }
 
   /// Returns the strain of a cell under a unit tension on all sides. Incompressible material counts as having
   /// a very large λ.
@@ -62,7 +62,7 @@ private:
   FreeMotions::Cells cells_of(BlockVector &vector) const;
 
   const Space<dim> &space_;
-  Confinement<dim> confinement_;
+  ConfinedFragments confinement_;
   std::vector<double> pressure_corrections_; ///< per cell, for a unit of mean pressure
   std::multimap<unsigned int, Spring> springs_;
   std::optional<FreeMotions> free_motions_;

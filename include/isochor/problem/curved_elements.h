@@ -2,7 +2,7 @@
 
 #include "isochor/problem/element_mesh.h"
 
-namespace isochor::triangulation {
+namespace isochor {
 
 /// 1 or -1 if the element is curved and its Jacobian safely has that sign throughout, and otherwise 0.
 int curved_orientation(const ElementMesh &mesh, const Element &element);
@@ -14,4 +14,4 @@ bool has_tangled_curves(const ElementMesh &mesh);
 /// warning.
 std::string straighten_tangled_curves(ElementMesh &mesh);
 
-} // namespace isochor::triangulation
+} // namespace isochor

@@ -1,12 +1,12 @@
-#include "isochor/triangulation/curved_elements.h"
+#include "isochor/problem/curved_elements.h"
 
-#include "isochor/triangulation/curved_cell.h"
-#include "isochor/triangulation/mesh_checks.h"
+#include "isochor/base/vectors.h"
+#include "isochor/problem/mesh_checks.h"
 
 #include <numeric>
 #include <set>
 
-namespace isochor::triangulation {
+namespace isochor {
 namespace {
 
 /// An element is nearly tangled if its Jacobian falls below this fraction of its mean.
@@ -40,14 +40,30 @@ bool is_tangled_curve(const ElementMesh &mesh, const Element &element) {
 
 } // namespace
 
-/// The map of every element is quadratic in each coordinate, so a CurvedCell on the unit cube holds it.
+/// The map of every element is quadratic in each coordinate, so central differences give its tangents
+/// exactly. On a simplex the tangents are linear.
 int curved_orientation(const ElementMesh &mesh, const Element &element) {
   constexpr int intervals = 4;
   if (!is_curved(mesh, element))
     return 0;
-  const CurvedCell map(mesh.dim, false, [&](int node) {
-    return element_point(mesh, element, CurvedCell::unit_nodes(mesh.dim)[node]);
-  });
+  const auto tangents_at = [&](const Point &unit) {
+    Tensor tangents = identity_tensor;
+    for (int j = 0; j < mesh.dim; ++j)
+      tangents[j] = element_point(mesh, element, unit + 0.5 * unit_vector(j)) -
+                    element_point(mesh, element, unit - 0.5 * unit_vector(j));
+    return tangents;
+  };
+  const ReferenceElement &reference = reference_element(element.shape);
+  std::vector<Tensor> at_corners;
+  if (reference.corners == mesh.dim + 1)
+    std::transform(reference.corner_points.begin(), reference.corner_points.end(),
+                   std::back_inserter(at_corners), tangents_at);
+  const auto jacobian_at = [&](const Point &unit) {
+    Tensor tangents = at_corners.empty() ? tangents_at(unit) : Tensor{};
+    for (std::size_t k = 0; k < at_corners.size(); ++k)
+      add_scaled(tangents, k == 0 ? 1 - unit[0] - unit[1] - unit[2] : unit[k - 1], at_corners[k]);
+    return determinant(tangents);
+  };
   const int simplex_dim = element.shape == ElementShape::tetrahedron ? 3
                           : element.shape == ElementShape::triangle || element.shape == ElementShape::wedge
                               ? 2
@@ -56,8 +72,7 @@ int curved_orientation(const ElementMesh &mesh, const Element &element) {
   for_each_index(
       Box{{}, {intervals + 1, intervals + 1, mesh.dim == 3 ? intervals + 1 : 1}}, [&](const Index &i) {
         if (std::accumulate(i.begin(), i.begin() + simplex_dim, 0) <= intervals)
-          jacobians.push_back(
-              determinant(map.tangents(1.0 / intervals * Point{1.0 * i[0], 1.0 * i[1], 1.0 * i[2]})));
+          jacobians.push_back(jacobian_at(1.0 / intervals * Point{1.0 * i[0], 1.0 * i[1], 1.0 * i[2]}));
       });
   const double mean =
       std::accumulate(jacobians.begin(), jacobians.end(), 0.0) / static_cast<double>(jacobians.size());
@@ -105,4 +120,4 @@ std::string straighten_tangled_curves(ElementMesh &mesh) {
                    "= 2";
 }
 
-} // namespace isochor::triangulation
+} // namespace isochor

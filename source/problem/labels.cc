@@ -1,10 +1,10 @@
-#include "isochor/triangulation/labels.h"
+#include "isochor/problem/labels.h"
 
 #include <boost/algorithm/string/predicate.hpp>
 
 #include <charconv>
 
-namespace isochor::triangulation {
+namespace isochor {
 namespace {
 
 std::string list_of(const std::vector<Label> &labels) {
@@ -80,4 +80,4 @@ std::set<unsigned int> select_ids(const MeshParts &parts, const std::vector<Labe
   return ids;
 }
 
-} // namespace isochor::triangulation
+} // namespace isochor

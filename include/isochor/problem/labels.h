@@ -5,7 +5,7 @@
 #include <map>
 #include <set>
 
-namespace isochor::triangulation {
+namespace isochor {
 
 /// What the user calls a part of a mesh, and the material or boundary ids that it has in the triangulation.
 /// The groups of a file may overlap, so there an id stands for a combination of groups.
@@ -47,4 +47,15 @@ std::vector<const Group *> find_named(const std::string &word, const std::vector
 std::set<unsigned int> select_ids(const MeshParts &parts, const std::vector<Label> &labels,
                                   const std::string &kind);
 
-} // namespace isochor::triangulation
+/// Returns for each of the materials or conditions the ids that it names, if it names any.
+template <typename Selector>
+std::vector<std::optional<std::set<unsigned int>>>
+ids_of(const std::vector<Selector> &selectors, const std::vector<Label> &labels, const std::string &kind) {
+  std::vector<std::optional<std::set<unsigned int>>> ids(selectors.size());
+  for (std::size_t s = 0; s < selectors.size(); ++s)
+    if (selectors[s].parts)
+      ids[s] = select_ids(*selectors[s].parts, labels, kind);
+  return ids;
+}
+
+} // namespace isochor

@@ -1,6 +1,7 @@
-#include "isochor/triangulation/mesh_checks.h"
+#include "isochor/problem/mesh_checks.h"
 
 #include "isochor/base/error.h"
+#include "isochor/base/vectors.h"
 #include "isochor/problem/element_geometry.h"
 
 #include <Eigen/Geometry>
@@ -9,7 +10,7 @@
 #include <map>
 #include <tuple>
 
-namespace isochor::triangulation {
+namespace isochor {
 namespace {
 
 /// A tetrahedral hollow is taken for a fault if its volume is below this fraction of the cube of its width.
@@ -80,6 +81,68 @@ std::string describe_element(const ElementMesh &mesh, int element) {
   return "element " + std::to_string(described.number) + " at " + describe(centre, mesh.dim);
 }
 
+InputError tangled_element(const ElementMesh &mesh, int element) {
+  const Element &own = mesh.elements[element];
+  std::string cause =
+      "its Jacobian vanishes or changes sign; check the order of its nodes, and that it is neither "
+      "flat, concave nor too strongly curved";
+  if (is_collapsed(own))
+    cause = std::string("it is collapsed, with one node at several corners") +
+            (own.shape == ElementShape::hexahedron      ? "; write it as a wedge or a tetrahedron"
+             : own.shape == ElementShape::quadrilateral ? "; write it as a triangle"
+                                                        : "");
+  return {{mesh.file, 0, {}}, describe_element(mesh, element) + " is tangled or degenerate: " + cause};
+}
+
+bool is_collapsed(const Element &element) {
+  for (int c = 1; c < reference_element(element.shape).corners; ++c)
+    if (std::count(element.nodes.begin(), element.nodes.begin() + c, element.nodes[c]) > 0)
+      return true;
+  return false;
+}
+
+std::vector<ElementFace> check_conformity(const ElementMesh &mesh, const std::vector<bool> &mirrored) {
+  std::vector<ElementFace> unshared = unshared_faces(mesh, mirrored);
+  check_hanging_nodes(mesh, mirrored, unshared);
+  check_face_divisions(mesh, unshared);
+  return unshared;
+}
+
+std::optional<std::string> facet_warning(const ElementMesh &mesh, const std::vector<bool> &mirrored,
+                                         const std::vector<ElementFace> &unshared) {
+  // These angles are in degrees. A smaller kink is rounding, and a larger one is meant as an edge.
+  constexpr double least_kink = 0.5;
+  constexpr double largest_kink = 40;
+  const std::size_t least_count = mesh.dim == 2 ? 3 : 12;
+
+  std::map<NodeSet, Point> normals; // by the vertex or the edge at which two faces meet
+  std::vector<Point> kinks;
+  for (const ElementFace &face : unshared) {
+    const Element &element = mesh.elements[face.element];
+    if (static_cast<int>(element.nodes.size()) > reference_element(element.shape).corners)
+      return {};
+    const std::vector<int> nodes = cycle(mesh, face, mirrored[face.element]);
+    const auto at = [&](std::size_t k) { return mesh.nodes[nodes[k]]; };
+    const Point normal = mesh.dim == 2 ? cross(at(1) - at(0), unit_vector(2))
+                                       : cross(at(2) - at(0), at(nodes.size() - 1) - at(1));
+    for (std::size_t k = 0; k < nodes.size(); ++k) {
+      const auto [other, is_new] = normals.try_emplace(
+          mesh.dim == 2 ? node_set({nodes[k]}) : node_set({nodes[k], nodes[(k + 1) % nodes.size()]}), normal);
+      const double angle =
+          std::atan2(norm(cross(normal, other->second)), dot(normal, other->second)) * 180 / M_PI;
+      if (!is_new && angle > least_kink && angle < largest_kink)
+        kinks.push_back(at(k));
+    }
+  }
+  if (kinks.size() < least_count)
+    return {};
+  return "the elements are of first order, so a curved surface, such as that near " +
+         describe(kinks.front(), mesh.dim) +
+         ", is faceted. The facets cut off material, refinement keeps them, and the peak stress at their "
+         "kinks can "
+         "grow without bound. Use elements of second order, which in Gmsh is Mesh.ElementOrder = 2";
+}
+
 std::vector<ElementFace> unshared_faces(const ElementMesh &mesh, const std::vector<bool> &mirrored) {
   assert(mirrored.size() == mesh.elements.size());
   std::vector<ElementFace> faces;
@@ -135,4 +198,4 @@ void check_face_divisions(const ElementMesh &mesh, const std::vector<ElementFace
   }
 }
 
-} // namespace isochor::triangulation
+} // namespace isochor

@@ -5,7 +5,7 @@
 
 #include "isochor/base/error.h"
 #include "isochor/problem/element_geometry.h"
-#include "isochor/triangulation/mesh_checks.h"
+#include "isochor/problem/mesh_checks.h"
 
 // The tree of Boost 1.74 includes a header that Boost itself has deprecated.
 #define BOOST_ALLOW_DEPRECATED_HEADERS
@@ -18,7 +18,7 @@
 
 #include <set>
 
-namespace isochor::triangulation {
+namespace isochor {
 namespace {
 
 using Eigen::Vector3d;
@@ -231,4 +231,4 @@ void check_hanging_nodes(const ElementMesh &mesh, const std::vector<bool> &mirro
   search.check_edges();
 }
 
-} // namespace isochor::triangulation
+} // namespace isochor
