@@ -2,9 +2,11 @@
 import hashlib
 import json
 import os
+import statistics
 import subprocess
 import sys
 import tempfile
+import time
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any
@@ -79,6 +81,33 @@ class Store:
             result: Result = json.loads(output.splitlines()[-1])
             return result
         return self.get([name, case, *assignments(settings)], measure)
+
+
+def mesh(store: Store, part: str, size: float) -> Path:
+    file = store.directory / f"{Path(part).name}-{size}.msh"
+    if not file.exists():
+        subprocess.run(["gmsh", "-3", "-setnumber", "h", str(size), ROOT / "prm" / f"{part}.geo", "-o", file],
+                       check=True, stdout=subprocess.DEVNULL)
+    return file
+
+
+def whole_run(store: Store, part: str, settings: Settings, repeats: int = 1,
+              program: str | Path = "isochor") -> Result:
+    """A run on 2 ranks with its fields, and the median of its `seconds` from the launch to the end."""
+    def measure() -> Result:
+        times = []
+        with tempfile.TemporaryDirectory(dir=store.directory) as output:
+            words = [word for item in assignments(settings) for word in ("--set", item)]
+            for _ in range(repeats):
+                begin = time.perf_counter()
+                process = start(program, [ROOT / "prm" / f"{part}.prm", "--output", output, *words], 2)
+                errors = process.communicate()[1]
+                times.append(time.perf_counter() - begin)
+                if process.returncode != 0:
+                    raise SystemExit(errors)
+            run: Result = json.loads(Path(output, "summary.json").read_text())["runs"][-1]
+        return run | {"seconds": statistics.median(times)}
+    return store.get(["whole", program, part, *assignments(settings)], measure)
 
 
 def seconds(run: Result) -> float:
