@@ -90,7 +90,7 @@ def read_nrrd(file: Path) -> Array:
     with file.open("rb") as stream:
         header = dict(line.decode().strip().partition(": ")[::2] for line in
                       itertools.takewhile(bytes.strip, stream))
-        kind = np.dtype({"float": np.float32, "short": np.int16}[header["type"]])
+        kind = np.dtype({"float": np.float32, "short": np.int16, "int": np.int32}[header["type"]])
         values: Array = np.fromfile(stream, kind.newbyteorder(">" if header["endian"] == "big" else "<"))
     return values.reshape([int(size) for size in reversed(header["sizes"].split())])
 

@@ -159,7 +159,8 @@ SolverReport solve_incompressible(const Run &run, const Pass &pass) {
     const bool keeps_volume = relative(mean_swelling * length, displacement) <= tolerance;
     const bool is_free_of_stress =
         number > 1 && !run.discretization().has_force() &&
-        largest_stress * length <= tolerance * range.smallest_incompressible_mu * displacement;
+        largest_stress * length <=
+            stress_allowance * tolerance * range.smallest_incompressible_mu * displacement;
     const bool means_have_settled =
         keeps_volume && (stress_error <= stress_allowance * tolerance || is_free_of_stress);
     const bool may_wait =

@@ -1,5 +1,7 @@
 #include "isochor/analysis/analysis.h"
 
+#include "isochor/problem/kinks.h"
+
 #include <numeric>
 
 namespace isochor {
@@ -26,6 +28,37 @@ void warn_of_singularities(Run &run, const std::vector<std::vector<Peak>> &peaks
           "number: round the corner, or judge the stress at a distance");
 }
 
+/// Near a kink of the angle θ the stress grows like the distance to the power of -2θ/π, and so by 0.44 θ with
+/// each level. Returns the kink at a peak, if one more level would let that reach a percent.
+const Kink *kink_at(const Peak &peak, const std::vector<Kink> &kinks) {
+  constexpr double growth_per_level = 0.44;
+  constexpr double largest_growth = 0.01;
+  constexpr int least_level = 2;
+  constexpr double nearest_distance = 1.0 / 64;
+  const auto found = std::find_if(kinks.begin(), kinks.end(), [&](const Kink &kink) {
+    return peak.level >= least_level && growth_per_level * kink.angle * peak.level > largest_growth &&
+           kink.distance(peak.position) <= std::max(nearest_distance, std::ldexp(0.5, -peak.level));
+  });
+  return found == kinks.end() ? nullptr : &*found;
+}
+
+/// Warns and returns true if the refinement must end at a kink.
+bool ends_at_kink(const Run &run, const std::vector<Kink> &kinks, double error) {
+  for (const MaterialResult &material : run.result().materials)
+    if (const Kink *kink = kink_at(material.peak, kinks)) {
+      run.log().warn("the refinement has ended at an estimated error of " + describe(error, 2) +
+                     ", short of Mesh/Accuracy, since the peak stress in " + material.name + " lies at " +
+                     describe(material.peak.position, run.result().dim) +
+                     ". There the curved faces of the elements meet in a kink of " +
+                     describe(kink->angle * 180 / M_PI, 2) +
+                     " degrees, and smaller cells would find a stress that a smooth surface does not have. "
+                     "Mesh that place "
+                     "with smaller elements");
+      return true;
+    }
+  return false;
+}
+
 class Refinement : public Analysis {
 public:
   explicit Refinement(std::unique_ptr<Analysis> each_step) : each_step_(std::move(each_step)) {}
@@ -43,6 +76,9 @@ void Refinement::solve(Run &run) const {
   RunResult &result = run.result();
   std::vector<AdaptiveStep> steps;
   std::vector<std::vector<Peak>> peaks;
+  const std::optional<MeshSource> &mesh = input.problem.mesh;
+  const std::vector<Kink> kinks = mesh && mesh->file ? find_kinks(*mesh->file) : std::vector<Kink>();
+  std::vector<MaterialResult> first_materials;
   run.set_writing(false);
   for (;;) {
     each_step_->solve(run);
@@ -56,7 +92,9 @@ void Refinement::solve(Run &run) const {
     peaks.resize(result.materials.size());
     for (std::size_t m = 0; m < peaks.size(); ++m)
       peaks[m].push_back(result.materials[m].peak);
-    if (error <= accuracy || !result.solver.converged)
+    if (first_materials.empty())
+      first_materials = result.materials;
+    if (error <= accuracy || !result.solver.converged || ends_at_kink(run, kinks, error))
       break;
     const bool has_levels = input.problem.mesh.value_or(MeshSource()).refinements + steps.size() <=
                             most_refinements[input.problem.dim - 2];
@@ -82,6 +120,10 @@ void Refinement::solve(Run &run) const {
   }
   result.adaptive_steps = steps;
   warn_of_singularities(run, peaks);
+  for (std::size_t m = 0; m < first_materials.size(); ++m)
+    if (first_materials[m].volume > 0 && result.materials[m].volume == 0)
+      run.log().warn("no cell of the refined mesh has its centre in the Region of " +
+                     result.materials[m].name + ", so that material has vanished. Give it cells of its own");
 }
 
 } // namespace

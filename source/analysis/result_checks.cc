@@ -15,6 +15,9 @@ constexpr double largest_thin_share = 0.05;
 /// A larger estimated error of the stress gets a warning.
 constexpr double largest_estimated_error = 0.15;
 
+/// At order 2, which is chosen for its accuracy, Regions that cut cells get a warning from this error on.
+constexpr double largest_region_error = 0.01;
+
 std::string coarse_mesh_warning(const Case &input, double error) {
   const bool has_second_order = input.homogenization != Homogenization::periodic;
   return "the mesh is too coarse: it causes an estimated error of " + describe(100 * error, 2) +
@@ -113,8 +116,17 @@ bool warn_of_thin_parts(const Run &run, const Problem &problem, const Energies &
 
 void warn_of_coarse_mesh(const Run &run) {
   const RunResult &result = run.result();
-  if (result.estimated_error > largest_estimated_error && result.solver.converged &&
-      !run.input().refinement.accuracy)
+  const std::optional<double> &accuracy = run.input().refinement.accuracy;
+  if (!result.solver.converged)
+    return;
+  if (result.region_error >
+      accuracy.value_or(result.order == 1 ? largest_estimated_error : largest_region_error))
+    run.log().warn("the mesh is too coarse: the border of a material's Region cuts through cells, each of "
+                   "which has the material at its centre. "
+                   "Forces may be off by about " +
+                   describe(100 * result.region_error, 2) +
+                   "% for that. Let the cells follow the border, or use smaller ones");
+  if (result.estimated_error > std::max(largest_estimated_error, result.region_error) && !accuracy)
     run.log().warn(coarse_mesh_warning(run.input(), *result.estimated_error));
 }
 

@@ -1,5 +1,7 @@
 #include "isochor/analysis/boundary_loads.h"
 
+#include "isochor/scheme/confined_fragments.h"
+
 #include <Eigen/Cholesky>
 #include <Eigen/QR>
 
@@ -33,6 +35,7 @@ Problem unloaded(Problem problem) {
   problem.body_force = {};
   problem.gravity = {};
   for (BoundaryCondition &condition : problem.boundary_conditions) {
+    condition.force = condition.moment = {};
     condition.traction = {};
     condition.pressure = {};
     for (std::optional<ScalarField> &value : condition.displacement)
@@ -43,41 +46,6 @@ Problem unloaded(Problem problem) {
       condition.rigid->fill(0.0);
   }
   return problem;
-}
-
-/// Returns the rigid motions of the whole body that neither its other supports nor the prescribed components
-/// of its plates stop. Each face counts with points around its centre, so that a single one holds rotations
-/// too.
-std::vector<RigidMotion> loose_motions(const Problem &problem, const DiscreteBody &body) {
-  std::vector<RigidMotion> motions = rigid_motions(problem);
-  for (int c = 0; c < static_cast<int>(problem.boundary_conditions.size()); ++c) {
-    const BoundaryCondition &condition = problem.boundary_conditions[c];
-    Restraint restraint(box_centre(problem));
-    double area = 0;
-    for (const SurfacePoint &point : body.surface(c))
-      for (int k = 0; k < 2 * problem.dim; ++k) {
-        const double step =
-            problem.order > 1 ? 0 : std::pow(point.area, 1.0 / (problem.dim - 1)) / (k % 2 == 0 ? 4 : -4);
-        const Point x = point.x + step * (unit_vector(k / 2) - point.normal[k / 2] * point.normal);
-        area += point.area;
-        if (condition.rigid)
-          restraint.touch(x, point.area);
-        else
-          restraint.add(condition, {c, x, point.normal, point.area}, problem.dim);
-      }
-    for (int k = 0; k < 6 && condition.rigid; ++k)
-      if ((*condition.rigid)[k] && k < 3)
-        restraint.hold(condition.moment_centre, unit_vector(k), area);
-      else if ((*condition.rigid)[k])
-        restraint.hold_rotation(unit_vector(k - 3));
-    restraint.sum_over_ranks(body.comm());
-    if (condition.rigid && body.comm().sum(area) == 0)
-      throw InputError(condition.origin,
-                       "no face is left for this rigid boundary, since later conditions replace it, "
-                       "or its faces lie on the axis or on floating islands");
-    motions = restraint.free_among(motions);
-  }
-  return motions;
 }
 
 class Plates {
@@ -94,26 +62,34 @@ public:
             freedoms_.push_back({c, k});
             free_count_ += is_free ? 1 : 0;
           }
+    find_basis();
   }
 
   /// Returns the problem of the last solve, which has the motion of the plates.
   Problem solve() {
-    const MatrixXd loose = find_loose_motions();
-    VectorXd motion = VectorXd::Zero(free_count_);
-    Problem moved = with_motion(problem_, motion);
-    solve_with_stiffness(moved);
+    loose_ = find_loose_motions();
+    motion_.setZero(free_count_);
+    if (free_count_ > 0 && run_.body().materials().penalty > 0 && !run_.input().output.stiffness)
+      return solve_in_passes();
+    problem_.has_piston = free_count_ > 0;
+    Problem moved = with_motion(problem_, motion_);
+    std::vector<LoadCase> cases = unit_motions();
+    cases.push_back({"", moved, true});
+    run_.solve_each(cases, [&](std::size_t n) { take_stiffness(cases, n); });
+    if (problem_.has_piston && !has_piston()) {
+      problem_.has_piston = moved.has_piston = false;
+      if (run_.body().materials().has_incompressible())
+        run_.solve({"", moved, true});
+    }
     for (int correction = 0; free_count_ > 0 && run_.result().solver.converged; ++correction) {
-      const auto [missing, size] = missing_loads(moved, loose);
+      const auto [missing, size] = missing_loads(moved);
       if (missing.norm() <= load_tolerance * size)
         break;
       if (correction > most_corrections) {
-        run_.log().warn("the rigid boundaries miss their Force and Moment by " +
-                        describe(missing.norm() / size, 2) + " of the loads; set a smaller Solver/Tolerance");
+        warn_of_miss(missing.norm() / size);
         break;
       }
-      motion += solve_free(stiffness_.topLeftCorner(free_count_, free_count_), loose, missing);
-      moved = with_motion(problem_, motion);
-      run_.log().info("With the motion of the rigid boundaries found");
+      moved = move_by(missing);
       run_.solve({"", moved, true});
     }
     return moved;
@@ -135,6 +111,11 @@ public:
     MatrixXd condensed = block(own, own);
     if (!others.empty())
       condensed -= block(own, others) * block(others, others).ldlt().solve(block(others, own));
+    MatrixXd to_basis = MatrixXd::Identity(condensed.rows(), condensed.rows());
+    for (std::size_t i = 0; i < own.size(); ++i)
+      for (std::size_t j = 0; j < own.size(); ++j)
+        to_basis(i, j) -= shifts_(own[i], own[j]);
+    condensed = to_basis.transpose() * condensed * to_basis;
 
     const auto position = [&](Eigen::Index n) {
       return problem_.dim == 2 ? std::min(freedoms_[n].component, 2) : freedoms_[n].component;
@@ -149,11 +130,89 @@ public:
   }
 
 private:
+  /// Under its penalty, incompressible material gives way even to a piston. So the stiffness is that with the
+  /// penalty, and each pass moves the plates anew.
+  Problem solve_in_passes() {
+    Problem moved = with_motion(problem_, motion_);
+    double penalty = 0;
+    run_.solve("", [&](const SubcellPressures &multipliers, const std::optional<SolveScales> &resumed) {
+      if (penalty != run_.body().materials().penalty) {
+        penalty = run_.body().materials().penalty;
+        const std::vector<LoadCase> cases = unit_motions();
+        for (std::size_t n = 0; n < cases.size(); ++n) {
+          run_.log().info("Load case " + cases[n].name);
+          run_.record(cases[n].name, run_.solve_once(cases[n].problem));
+          take_stiffness(cases, n);
+        }
+      }
+      const SolverReport held = run_.solve_once(moved, {multipliers}, resumed);
+      if (!held.converged)
+        return held;
+      moved = move_by(missing_loads(moved).first);
+      return run_.solve_once(moved, {multipliers}, held.scales);
+    });
+    if (const auto [missing, size] = missing_loads(moved);
+        run_.result().solver.converged && missing.norm() > most_corrections * load_tolerance * size)
+      warn_of_miss(missing.norm() / size);
+    return moved;
+  }
+
+  /// Returns the problem in which the plates have moved on, so as to bear the `missing` loads too.
+  Problem move_by(const VectorXd &missing) {
+    motion_ += solve_free(stiffness_.topLeftCorner(free_count_, free_count_), missing);
+    run_.log().info("With the motion of the rigid boundaries found");
+    return with_motion(problem_, motion_);
+  }
+
+  void warn_of_miss(double share) const {
+    run_.log().warn("the rigid boundaries miss their Force and Moment by " + describe(share, 2) +
+                    " of the loads; set a smaller Solver/Tolerance");
+  }
+
   /// Rotations are counted times the size of the body, and moments over it, so that all entries compare.
   double scale(const Freedom &freedom) const { return freedom.component < 3 ? 1 : diameter_; }
 
-  /// Gives the first freedoms these `values`, and clamps the faces to their plates.
-  Problem with_motion(Problem problem, const VectorXd &values) const {
+  /// A rotation about a centre far from the faces is nearly a translation, and the two could not be told
+  /// apart. So each unit rotation comes with those translations of its plate that keep the middle of the
+  /// faces at rest.
+  void find_basis() {
+    const auto count = static_cast<Eigen::Index>(freedoms_.size());
+    shifts_.setZero(count, count);
+    for (Eigen::Index n = 0; n < count; ++n) {
+      const auto [condition, component] = freedoms_[n];
+      if (component < 3)
+        continue;
+      const Point shift = cross(lever_of(condition), unit_vector(component - 3));
+      for (Eigen::Index m = 0; m < (n < free_count_ ? free_count_ : count); ++m)
+        if (freedoms_[m].condition == condition && freedoms_[m].component < 3)
+          shifts_(m, n) = shift[freedoms_[m].component] / diameter_;
+    }
+  }
+
+  /// Returns the way from the centre of a condition to the middle of its faces.
+  Point lever_of(int condition) const {
+    Point sum{};
+    double area = 0;
+    for (const SurfacePoint &point : run_.body().surface(condition)) {
+      sum += point.area * (point.x - problem_.boundary_conditions[condition].moment_centre);
+      area += point.area;
+    }
+    run_.comm().sum({&sum});
+    area = run_.comm().sum(area);
+    return area > 0 ? 1 / area * sum : sum;
+  }
+
+  /// Returns whether a free component presses on a fragment that cannot change its volume, which shows in its
+  /// stiffness.
+  bool has_piston() const {
+    const double least = std::sqrt(huge_lame_ratio) * run_.body().materials().largest_mu *
+                         std::pow(diameter_, problem_.axisymmetric ? 1 : problem_.dim - 2);
+    return stiffness_.diagonal().head(free_count_).maxCoeff() > least;
+  }
+
+  /// Gives the first freedoms these `amounts`, and clamps the faces to their plates.
+  Problem with_motion(Problem problem, const VectorXd &amounts) const {
+    const VectorXd values = amounts + shifts_.topLeftCorner(amounts.size(), amounts.size()) * amounts;
     for (Eigen::Index n = 0; n < values.size(); ++n)
       (*problem.boundary_conditions[freedoms_[n].condition].rigid)[freedoms_[n].component] =
           values[n] / scale(freedoms_[n]);
@@ -166,7 +225,7 @@ private:
       const BoundaryResult &boundary = boundaries[freedoms_[n].condition];
       values[n] = component_of(boundary.force, boundary.moment, freedoms_[n].component) / scale(freedoms_[n]);
     }
-    return values;
+    return values + shifts_.transpose() * values;
   }
 
   /// Returns the loose motions of the body as orthonormal columns in the free components.
@@ -181,11 +240,12 @@ private:
             scale(freedoms_[n]) *
             component_of(motions[m].at(problem_.boundary_conditions[freedoms_[n].condition].moment_centre),
                          motions[m].rotation, freedoms_[n].component);
+    columns -= shifts_.topLeftCorner(free_count_, free_count_) * columns;
     return columns.householderQr().householderQ() * MatrixXd::Identity(free_count_, columns.cols());
   }
 
-  /// Solves for a unit motion of each freedom, and last for the problem in which the free ones are `held`.
-  void solve_with_stiffness(const Problem &held) {
+  /// Returns a load case for the unit motion of each freedom.
+  std::vector<LoadCase> unit_motions() const {
     const auto count = static_cast<Eigen::Index>(freedoms_.size());
     const Problem idle = unloaded(problem_);
     std::vector<LoadCase> cases;
@@ -194,17 +254,22 @@ private:
       cases.push_back({problem_.boundary_conditions[condition].name + ", " + motion_name(component),
                        with_motion(idle, VectorXd::Unit(count, n)), true});
     }
-    cases.push_back({"", held, true});
-    MatrixXd columns(count, count);
-    run_.solve_each(cases, [&](std::size_t n) {
-      if (n < freedoms_.size())
-        columns.col(static_cast<Eigen::Index>(n)) = reactions(run_.boundaries(cases[n].problem));
-    });
-    stiffness_ = (columns + columns.transpose()) / 2;
+    return cases;
+  }
+
+  /// Follows the solve of each of the `cases`, which begin with the unit_motions().
+  void take_stiffness(const std::vector<LoadCase> &cases, std::size_t n) {
+    const auto count = static_cast<Eigen::Index>(freedoms_.size());
+    if (n >= freedoms_.size())
+      return;
+    stiffness_.conservativeResize(count, count);
+    stiffness_.col(static_cast<Eigen::Index>(n)) = reactions(run_.boundaries(cases[n].problem));
+    if (n + 1 == freedoms_.size())
+      stiffness_ = ((stiffness_ + stiffness_.transpose()) / 2).eval();
   }
 
   /// Returns what the free components lack in the last solve, and the size of all loads on the plates.
-  std::pair<VectorXd, double> missing_loads(const Problem &moved, const MatrixXd &loose) {
+  std::pair<VectorXd, double> missing_loads(const Problem &moved) {
     const std::vector<BoundaryResult> boundaries = run_.boundaries(moved);
     std::vector<BoundaryResult> wanted(boundaries.size());
     for (std::size_t c = 0; c < wanted.size(); ++c) {
@@ -213,12 +278,13 @@ private:
     }
     VectorXd missing = (reactions(wanted) - reactions(boundaries)).head(free_count_);
     double size = missing.norm();
-    for (const BoundaryResult &boundary : boundaries)
-      size = std::max({size, norm(boundary.force), norm(boundary.moment) / diameter_});
+    for (int c = 0; c < static_cast<int>(boundaries.size()); ++c)
+      size = std::max({size, norm(boundaries[c].force),
+                       norm(boundaries[c].moment - cross(lever_of(c), boundaries[c].force)) / diameter_});
     // Where the plates end up free of load, the loads that held them still are the measure.
     constexpr double share_of_first = 1e-2;
     first_size_ = first_size_.value_or(size);
-    const VectorXd excess = loose * (loose.transpose() * missing);
+    const VectorXd excess = loose_ * (loose_.transpose() * missing);
     const bool has_loads = run_.discretization().has_force() || reactions(wanted).norm() > 0;
     if (has_loads && excess.norm() > allowed_plate_imbalance * *first_size_)
       throw InputError(problem_.free_body_origin,
@@ -227,10 +293,10 @@ private:
     return {missing - excess, std::max(size, share_of_first * *first_size_)};
   }
 
-  /// Returns the solution that has no part of the `loose` motions.
-  VectorXd solve_free(const MatrixXd &stiffness, const MatrixXd &loose, const VectorXd &loads) const {
+  /// Returns the solution that has no part of the loose motions.
+  VectorXd solve_free(const MatrixXd &stiffness, const VectorXd &loads) const {
     constexpr double rounding = 1e-13;
-    const Eigen::LDLT<MatrixXd> factors(stiffness + stiffness.trace() * loose * loose.transpose());
+    const Eigen::LDLT<MatrixXd> factors(stiffness + stiffness.trace() * loose_ * loose_.transpose());
     if (!(factors.vectorD().minCoeff() > rounding * factors.vectorD().maxCoeff()))
       throw InputError(
           problem_.boundary_conditions[freedoms_[0].condition].origin,
@@ -244,7 +310,10 @@ private:
   double diameter_;
   std::vector<Freedom> freedoms_; ///< the free components, and then the others of Output/Stiffness
   int free_count_ = 0;
-  MatrixXd stiffness_;
+  MatrixXd shifts_;    ///< column n has the translations that come with a unit of freedom n
+  MatrixXd stiffness_; ///< among those unit motions
+  MatrixXd loose_;     ///< see find_loose_motions()
+  VectorXd motion_;    ///< the amounts of the free components
   std::optional<double> first_size_;
 };
 

@@ -97,6 +97,7 @@ void Run::solve(const LoadCase &load_case) {
   solve(load_case.name, [&](const SubcellPressures &multipliers, const std::optional<SolveScales> &resumed) {
     return solve_once(load_case.problem, {multipliers}, resumed);
   });
+  restore_balance(load_case.problem);
 }
 
 void Run::solve_each(const std::vector<LoadCase> &cases, const std::function<void(std::size_t n)> &use) {
@@ -122,6 +123,8 @@ void Run::solve_each(const std::vector<LoadCase> &cases, const std::function<voi
     total_iterations_ += reports[n].iterations;
     record(cases[n].name, reports[n]);
     batched->select(n);
+    if (n + 1 == cases.size())
+      restore_balance(cases[n].problem);
     use(n);
   }
 }
@@ -186,6 +189,7 @@ const DiscreteSolution &Run::finish(const LoadCase &load_case, bool keep_solver)
   find_peaks(solution, problem, result_);
   result_.boundaries = integrate_boundaries(solution, problem);
   warn_of_replaced_conditions(*this);
+  warn_of_imbalance(*this, problem);
   result_.interfaces = integrate_interfaces(solution, problem);
   ProbeResults points = discretization_->probes();
   result_.probes = std::move(points.probes);
@@ -196,6 +200,7 @@ const DiscreteSolution &Run::finish(const LoadCase &load_case, bool keep_solver)
   if (error && problem.order == 1 && is_noise)
     error = 0;
   result_.estimated_error = std::max(result_.estimated_error, error);
+  result_.region_error = std::max(result_.region_error, is_noise ? 0 : energies.region_error);
   if (input_.refinement.accuracy)
     dynamic_cast<Refinable &>(*discretization_).weigh_errors();
   write_fields(load_case.name);

@@ -10,11 +10,13 @@ public:
     const Problem &problem = run.input().problem;
     run.build_body(problem);
     check_plates(problem, run.body());
+    warn_of_weak_supports(run, problem);
     run.discretization().set_load(with_totals_spread(problem, run.body()), {});
   }
 
   void solve(Run &run) const override {
     run.build_body(run.input().problem);
+    warn_of_weak_supports(run, run.input().problem);
     const auto [moved, stiffness] =
         solve_with_plates(run, with_totals_spread(run.input().problem, run.body()));
     run.finish({"", moved, true}, false);

@@ -117,6 +117,9 @@ public:
   }
 
   bool has_force() const override { return load_->has_force(); }
+  Point inner_force() const override {
+    return inner_force_of(load_->volume_force(), load_->pores(), body().comm());
+  }
 
   void set_up_solver(const Log &log) override {
     if (!solver_)

@@ -71,6 +71,14 @@ ImagePointer open_file(const std::string &path, const ImageOptions &options) {
 
 } // namespace
 
+bool names_image(const std::string &path) {
+  for (const Format &format : formats)
+    for (const std::string &ending : words_of(format.endings))
+      if (ends_with(plain_name(path), ending))
+        return true;
+  return false;
+}
+
 std::shared_ptr<const VoxelImage> open_image(const std::string &path, const ImageOptions &options) {
   std::error_code ignored;
   return std::filesystem::is_directory(path, ignored) ? open_slice_folder(path, options)

@@ -32,16 +32,24 @@ std::string conversion_advice(const std::string &ending) {
   return "`meshio convert FILE mesh.vtu` converts many other formats";
 }
 
+/// Gmsh itself names files .msh2, .msh22 or .msh4 to choose a version.
+std::string ending_of(const std::string &path) {
+  std::string ending = lower_case(std::filesystem::path(path).extension().string());
+  return ending.erase(ending.find_last_not_of("0123456789") + 1);
+}
+
 } // namespace
+
+bool names_mesh(const std::string &path) {
+  return contains(texts_of(mesh_formats, &MeshFormat::ending), ending_of(path));
+}
 
 ElementMesh read_mesh(const std::string &path, std::optional<bool> join) {
   const std::string bytes = load_text_file(path);
   if (trimmed(bytes).empty())
     refuse(path, "the file is empty");
 
-  // Gmsh itself names files .msh2, .msh22 or .msh4 to choose a version.
-  std::string ending = lower_case(std::filesystem::path(path).extension().string());
-  ending.erase(ending.find_last_not_of("0123456789") + 1);
+  const std::string ending = ending_of(path);
   for (const MeshFormat &format : mesh_formats)
     if (ending == format.ending)
       return meshes::assemble(format.read(path, bytes), path, join);

@@ -12,6 +12,7 @@ std::vector<BoundaryResult> sum_faces(Source &source, const Problem &problem, co
     BoundaryResult &result = results[face.condition];
     result.area += face.area;
     result.force += face.force;
+    result.force_size += norm(face.force);
     result.moment +=
         cross(face.centre - problem.boundary_conditions[face.condition].moment_centre, face.force);
     result.mean_displacement += face.area * face.displacement;
@@ -23,6 +24,7 @@ std::vector<BoundaryResult> sum_faces(Source &source, const Problem &problem, co
     comm.sum({&result.force, &result.moment, &result.mean_displacement});
     result.moment = problem.axisymmetric ? Point{} : result.moment;
     result.area = comm.sum(result.area);
+    result.force_size = comm.sum(result.force_size);
     for (double &entry : result.mean_displacement)
       entry = result.area > 0 ? entry / result.area : 0;
   }

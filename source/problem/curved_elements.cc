@@ -116,8 +116,7 @@ std::string straighten_tangled_curves(ElementMesh &mesh) {
              : "curved elements that were tangled or nearly so have been straightened as far as needed: " +
                    std::to_string(straightened.size()) + ", the first being " +
                    describe_element(mesh, *straightened.begin()) +
-                   ". The surface is less exact there. Gmsh avoids most of them with Mesh.HighOrderOptimize "
-                   "= 2";
+                   ". The surface is less exact there. Smaller elements on that surface avoid it";
 }
 
 } // namespace isochor

@@ -15,6 +15,7 @@
 #include <boost/geometry/geometries/box.hpp>
 #include <boost/geometry/geometries/point.hpp>
 #include <boost/geometry/index/rtree.hpp>
+#include <boost/pending/disjoint_sets.hpp>
 
 #include <set>
 
@@ -208,7 +209,21 @@ private:
     }
   }
 
-  [[noreturn]] void refuse(const Facet &facet, int node) const {
+  /// Returns whether elements join two nodes.
+  bool are_joined(int first, int second) const {
+    if (!parts_) {
+      parts_.emplace(mesh_.nodes.size());
+      for (const Element &element : mesh_.elements)
+        for (const int node : element.nodes)
+          parts_->union_set(element.nodes[0], node);
+    }
+    return parts_->find_set(first) == parts_->find_set(second);
+  }
+
+  /// Throws for a node that hangs in a face, unless their parts are meant to be apart.
+  void refuse(const Facet &facet, int node) const {
+    if (mesh_.has_separate_parts && !are_joined(facet.nodes[0], node))
+      return;
     const std::int64_t owner = mesh_.elements[facets_[facets_at_[node].front()].element].number;
     throw InputError({mesh_.file, 0, {}},
                      describe_element(mesh_, facet.element) + " has a hanging node: the corner " +
@@ -219,6 +234,7 @@ private:
 
   const ElementMesh &mesh_;
   std::vector<Facet> facets_;
+  mutable std::optional<boost::disjoint_sets_with_storage<>> parts_;
   std::vector<std::vector<int>> facets_at_; ///< for each node
 };
 

@@ -8,6 +8,7 @@ struct PenaltyRatios {
   double usual = 1e4;
   double where_harmless = 1e6;   ///< two passes then do, and rounding is still far from the tolerance
   double harmless_contrast = 10; ///< of μ, beyond which any solver feels λ
+  double least = 10;             ///< of the stiffest incompressible cell, where λ costs much
 };
 
 } // namespace
@@ -41,13 +42,16 @@ MaterialRange MaterialRange::over_ranks(const Communicator &comm) const {
 
 /// What a stiff frame encloses feels the frame's modulus, so the penalty is no smaller than that, within
 /// reason. One λ for all cells gives a pressure that is not determined a mean of zero.
-void MaterialRange::choose_penalty(bool ignore_lambda, double least) {
+void MaterialRange::choose_penalty(LambdaCost cost, double least) {
   if (!has_incompressible())
     return;
   constexpr PenaltyRatios ratios;
-  const bool is_harmless = ignore_lambda && largest_mu <= ratios.harmless_contrast * smallest_mu;
+  const bool is_harmless = cost == LambdaCost::none && largest_mu <= ratios.harmless_contrast * smallest_mu;
   penalty = std::max({least, (is_harmless ? ratios.where_harmless : ratios.usual) * largest_incompressible_mu,
                       std::min(largest_mu, ratios.where_harmless * smallest_incompressible_mu)});
+  if (cost == LambdaCost::high)
+    penalty = std::max(
+        {least, ratios.usual * smallest_incompressible_mu, ratios.least * largest_incompressible_mu});
   largest_lame_ratio = std::max(largest_lame_ratio, penalty / smallest_incompressible_mu);
   smallest_bulk = std::min(smallest_bulk, penalty);
   largest_bulk = std::max(largest_bulk, penalty);

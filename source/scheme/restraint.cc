@@ -5,10 +5,6 @@
 namespace isochor {
 namespace {
 
-/// The mean square of the part of a free motion that may go against the supports: a slope of a third of a
-/// degree.
-constexpr double largest_slip = 3e-5;
-
 /// Sets the components to zero that are only the error of the geometry.
 Point tidied(Point vector, double size) {
   constexpr double noise = 1e-3;
@@ -71,7 +67,7 @@ void Restraint::sum_over_ranks(const Communicator &comm) {
     }
 }
 
-std::vector<RigidMotion> Restraint::free_among(const std::vector<RigidMotion> &motions) const {
+std::vector<RigidMotion> Restraint::free_among(const std::vector<RigidMotion> &motions, double slip) const {
   if (motions.empty() || size_[0][0] == 0)
     return motions;
   Eigen::MatrixXd basis(6, motions.size());
@@ -89,7 +85,7 @@ std::vector<RigidMotion> Restraint::free_among(const std::vector<RigidMotion> &m
   size.diagonal() *= 1 + 1e-12; // for a surface that is a line
   const Eigen::GeneralizedSelfAdjointEigenSolver<Eigen::MatrixXd> solver(resistance, size);
   Eigen::MatrixXd free =
-      basis * solver.eigenvectors().leftCols((solver.eigenvalues().array() < largest_slip).count());
+      basis * solver.eigenvectors().leftCols((solver.eigenvalues().array() < slip).count());
 
   // Elimination parts the rotations from the translations, and puts them along the axes where it can.
   const double radius = std::sqrt((size_[3][3] + size_[4][4] + size_[5][5]) / (2 * size_[0][0]));

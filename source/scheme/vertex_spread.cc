@@ -33,11 +33,17 @@ void VertexSpread::end_vertex() {
 /// A linear pressure differs at the vertices from its mean in the cell by h/2 times its slope. A subcell that
 /// takes the value at its vertex has a third of that square as its mean squared error. The larger of the two
 /// estimates counts, since where both see an error it is largely the same one.
-double VertexSpread::relative_error(int dim, double smallest_mu, const Communicator &comm) const {
+double VertexSpread::relative_error(int dim, double smallest_mu, MisfitErrors misfits, Energies &energies,
+                                    const Communicator &comm) const {
   const double pressure_error = std::max(0.0, static_cast<double>(trace_variance_)) / (3 * dim);
-  return relative_estimate(
-      {comm.sum(norms_.field), std::max(comm.sum(norms_.error), comm.sum(pressure_error))},
-      smallest_mu * std::sqrt(comm.sum(deformation_)));
+  misfits.finish(comm);
+  const double field = comm.sum(norms_.field);
+  const double error = std::max(comm.sum(norms_.error), comm.sum(pressure_error)) +
+                       std::pow(misfits.grading_error(), 2) * field;
+  const double deformation = smallest_mu * std::sqrt(comm.sum(deformation_));
+  energies.region_error =
+      relative_estimate({field, std::pow(misfits.region_error(), 2) * field}, deformation);
+  return std::max(relative_estimate({field, error}, deformation), energies.region_error);
 }
 
 } // namespace isochor

@@ -32,7 +32,8 @@ class AccuracyControl {
 public:
   explicit AccuracyControl(const Iteration &iteration)
       : it_(iteration), body_(iteration.mechanics),
-        tolerance_(iteration.settings.tolerance.value_or(automatic_tolerance)) {}
+        tolerance_(iteration.settings.tolerance.value_or(automatic_tolerance)),
+        start_size_(iteration.system.max_norm(CgVector::solution)) {}
 
   SolverReport run() {
     it_.cg.precondition();
@@ -48,7 +49,7 @@ public:
       if (excess <= 1 || ((stalls || *report_.stress_error >= rough) && is_free_of_stress()))
         break;
       if (stalls) {
-        if (!ends_without_stress())
+        if (!ends_at_rounding(CgVector::correction))
           report_.failure = "rounding errors keep the solution from the tolerance; it reached " + reached();
         return report_;
       }
@@ -92,7 +93,7 @@ private:
         return true;
       idle = *report_.displacement_error < best / 2 ? 0 : idle + 1;
       best = idle == 0 ? *report_.displacement_error : best;
-      if (idle > 0 && idle % stagnation_steps == 0 && ends_without_stress())
+      if (idle > 0 && idle % stagnation_steps == 0 && ends_at_rounding(CgVector::preconditioned))
         return false;
     }
   }
@@ -122,10 +123,9 @@ private:
                               ? measure(CgVector::preconditioned, safety / std::max(softest, softest_judged),
                                         safety / std::sqrt(softest), false)
                               : measure(CgVector::preconditioned, safety / softest, safety / softest, false);
-    const double judged =
-        excess > 1 && body_.may_have_air && it_.cg.steps() >= steps_before_air_rule
-            ? measure_beside_air(safety / std::sqrt(std::max(softest, softest_beside_air)), excess)
-            : excess;
+    const double judged = excess > 1 && body_.may_have_air && it_.cg.steps() >= steps_before_air_rule
+                              ? measure_beside_air(stress_factor_beside_air(), excess)
+                              : excess;
     it_.show(reached() + remark);
     return judged;
   }
@@ -190,13 +190,37 @@ private:
            accept_stress_below(stress_allowance * tolerance_, body_.stress_scale.stiffest);
   }
 
-  /// Rounding leaves a force on parts that are loose or hinged, and CG cannot get beyond that. Without
-  /// stress, the solution is right but for the place of those parts. If so, the solve has converged.
-  bool ends_without_stress() {
-    if (body_.has_force || !(report_.displacement_error.value_or(1) <= rough))
+  /// Rounding leaves a force on parts that are loose or hinged, and CG cannot get beyond that. If the stress
+  /// of the `error` meets the tolerance, the solution is right but for the place of those parts, and has
+  /// converged.
+  bool ends_at_rounding(CgVector error) {
+    if (ends_without_stress())
+      return true;
+    if (body_.has_force || !body_.has_loose_parts || !(*report_.displacement_error <= rough))
       return false;
+    const double factor = error == CgVector::correction ? 1 : stress_factor_beside_air();
+    stress_ = body_.stress_magnitude(CgVector::solution);
+    const double relative = factor * ratio(body_.stress_magnitude(error), stress_);
+    report_.converged = relative <= stress_allowance * tolerance_;
+    if (report_.converged)
+      report_.stress_error = relative;
+    return report_.converged;
+  }
+
+  double stress_factor_beside_air() const {
+    return safety / std::sqrt(std::max(it_.softest_mode(), softest_beside_air));
+  }
+
+  /// Without any stress, the place of loose parts does not matter either.
+  bool ends_without_stress() {
+    const bool is_known = report_.displacement_error.value_or(1) <= rough;
+    if (body_.has_force || (!is_known && !(body_.has_loose_parts && start_size_ > 0)))
+      return false;
+    // Loose parts may have drifted, and the size of the start is then the better measure.
+    displacement_.largest = is_known ? displacement_.largest : start_size_;
     const StressScale scale = body_.stress_scale;
-    const double share = *report_.displacement_error <= tolerance_ ? stress_allowance : 1;
+    const double share =
+        body_.has_loose_parts || *report_.displacement_error <= tolerance_ ? stress_allowance : 1;
     stress_ = body_.stress_magnitude(CgVector::solution);
     report_.converged =
         accept_stress_below(std::max(share * tolerance_, scale.rounding / scale.softest), scale.softest);
@@ -225,6 +249,7 @@ private:
   const Iteration &it_;
   const Mechanics &body_;
   double tolerance_;
+  double start_size_;
   Magnitude displacement_;
   Magnitude stress_;
   double settled_size_ = HUGE_VAL; ///< the size of the displacement once it has settled

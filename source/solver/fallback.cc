@@ -8,7 +8,8 @@ SolverReport iterate_in_turn(SolverSettings settings, Log &log,
   const int allowed = settings.maximum_iterations;
   for (int spent = 0;;) {
     const std::optional<Successor> next =
-        settings.criterion == StoppingCriterion::automatic ? successor() : std::nullopt;
+        settings.criterion == StoppingCriterion::automatic && settings.may_fall_back ? successor()
+                                                                                     : std::nullopt;
     settings.maximum_iterations = std::min(allowed - spent, next ? next->iteration_limit : allowed);
     SolverReport report = attempt(settings);
     const int steps = report.iterations;

@@ -8,6 +8,7 @@
 
 #include <Epetra_FECrsMatrix.h>
 #include <ml_MultiLevelPreconditioner.h>
+#include <ml_utils.h>
 
 #include <cassert>
 
@@ -31,6 +32,9 @@ struct SmoothedAggregation {
       in_blocks &= unknowns[k].component == static_cast<int>(k % dim);
 
     Teuchos::ParameterList parameters;
+    // ML draws random vectors, so a later set-up in a study would otherwise differ from that of a single run.
+    constexpr int first_seed = 8934891;
+    ML_set_random_seed(first_seed);
     ML_Epetra::SetDefaults("SA", parameters);
     parameters.set("ML output", 0);
     parameters.set("PDE equations", Communicator(matrix.get_mpi_communicator()).any(!in_blocks) ? 1 : dim);

@@ -150,6 +150,9 @@ public:
   }
 
   bool has_force() const override { return present_.load->has_force(); }
+  Point inner_force() const override {
+    return inner_force_of(present_.load->volume_force(), present_.load->pores(), comm_);
+  }
 
   void set_up_solver(const Log &log) override {
     if (solver_)
@@ -162,7 +165,8 @@ public:
 
   SolverReport solve(const SolverSettings &settings, Log &log) override {
     solution_.reset();
-    present_.solution = superpose(batch_, *present_.load);
+    if (!settings.resumed)
+      present_.solution = superpose(batch_, *present_.load);
     solver_->solve({&present_}, settings, log);
     return present_.report;
   }

@@ -125,6 +125,7 @@ double Load::add_cell(unsigned int cell, Space::Values &forces, Resultant &loads
       blas::product(load.forces, reference().from_nodes, blas::As::given, blas::As::transposed);
   for (int k = 0; k < node_count; ++k)
     loads.add(shape.node(k), as_point(at_nodes.col(k)));
+  volume_force_ += as_point(at_nodes.rowwise().sum());
 
   double &swelling = right_hand_side_[space_.first_pressure() + cell];
   swelling = -body[cell].areas.cwiseProduct(given).sum();
@@ -163,7 +164,7 @@ void Load::find_uniform_stress(const std::vector<double> &magnitudes) {
   for (unsigned int c = 0; c < body.size(); ++c) {
     double &stress = uniform_stress_[c] *= -1;
     swellings[c] += space_.confined_compliance(c) * stress;
-    if (!space_.is_locked(c))
+    if (!space_.is_locked(c) || problem_.has_piston)
       continue;
     if (std::abs(stress) > negligible_swelling * sizes[c])
       forced_swelling_ = std::max(forced_swelling_, std::abs(stress) / volumes[c]);

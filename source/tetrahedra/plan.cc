@@ -20,6 +20,9 @@ struct Costs {
   double steps_in_steel = 18;
   double steps_in_rubber = 40;
   double steps_in_reinforced_rubber = 100;
+
+  /// The time of the factors is known well, while a slender part may take many times the predicted steps.
+  double caution = 2;
 };
 
 /// A clamped face meets no other.
@@ -97,7 +100,7 @@ Plan make_plan(const Body &body, const SolverSettings &settings) {
   const double break_even =
       direct_time / (settings.loads * cells * costs.time_per_cell_and_step / comm.size());
   const double steps = predict_steps(body);
-  if (break_even <= steps)
+  if (break_even <= costs.caution * steps)
     return direct;
   iteration.tree = tree;
   iteration.iteration_limit =

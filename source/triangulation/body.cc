@@ -73,7 +73,7 @@ Body<dim>::Body(const dealii::DoFHandler<dim> &dof_handler, const Labels &labels
 
   if (problem.order == 2)
     return;
-  range_.choose_penalty(false, options.least_penalty);
+  range_.choose_penalty(LambdaCost::moderate, options.least_penalty);
   for (Cell &cell : cells_)
     cell.law.set_penalty(range_.penalty);
 }

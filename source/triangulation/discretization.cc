@@ -11,9 +11,10 @@ namespace isochor::triangulation {
 void check_mesh_size(const Problem &problem, double cells, double least, double expected,
                      const Communicator &comm) {
   const int dim = problem.dim;
-  const std::string remedy = problem.mesh         ? "use fewer Refinements"
-                             : problem.order == 2 ? "use fewer cells"
-                                                  : "use Mesh/Engine = grid, fewer cells";
+  const std::string remedy =
+      problem.mesh         ? (problem.mesh->refinements > 0 ? "use fewer Refinements" : "use a coarser mesh")
+      : problem.order == 2 ? "use fewer cells"
+                           : "use Mesh/Engine = grid, fewer cells";
   const double unknowns = dim * cells * (problem.order == 2 ? (dim << dim) + 2 : 1);
   require_index(unknowns, "unknowns", remedy, problem.mesh_origin, expected);
   require_index(dim * dim * std::pow(3, dim) * cells / comm.size(), "matrix entries on each rank",
@@ -176,7 +177,7 @@ DofValues FirstOrder<dim>::displacement() const {
 
 template <int dim>
 std::shared_ptr<const Solution<dim>> FirstOrder<dim>::recover(const Vector &displacement) const {
-  return {new Solution<dim>(*checked_->regions, *load_, displacement, input_.problem.materials.size(),
+  return {new Solution<dim>(*checked_->regions, *load_, displacement, input_.problem,
                             checked_->averaging_volume(checked_->body.volume())),
           [regions = checked_->regions, load = load_](const Solution<dim> *solution) { delete solution; }};
 }

@@ -18,6 +18,8 @@ Load<dim>::Load(const Regions<dim> &regions, const Problem &problem, const Extra
   std::vector<double> forces;
   body.comm().agree_on_failure([&] {
     forces = integrate_body_force(body, problem);
+    for (std::size_t k = 0; k < forces.size(); ++k)
+      volume_force_[k % dim] += forces[k];
     average_face_data(body, problem);
     if (problem.has_pore_pressure())
       press_walls(regions, problem);

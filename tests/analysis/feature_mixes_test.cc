@@ -124,7 +124,12 @@ TEST_P(ParallelFeatureMix, FreeExpansionCausesNoStress) {
 }
 
 TEST_P(ParallelFeatureMix, NorDoesItInARaggedBodyWithLooseFragments) {
-  input.problem.materials.push_back(hole(sponge(GetParam() + 1, 0.6, 0.3)));
+  input.problem.materials.push_back(
+      hole([pores = sponge(GetParam() + 1, 0.6, 0.3),
+            first = centre_of(input.problem, {2, 2, dim == 3 ? 2 : 0})](const Point &x) {
+        return x == first ? 1
+                          : pores(x); // A sponge may miss a small box, and a Region must select something.
+      }));
   input.problem.allows_loose_fragments = true;
   input.output.probes.clear();
   if (std::exchange(input.problem.free_body, false))
@@ -156,6 +161,10 @@ TEST_P(ParallelFeatureMix, TensionLeavesTheOtherStressesFreeAndHeatDoesNotChange
 }
 
 INSTANTIATE_TEST_SUITE_P(Seeds, ParallelFeatureMix, testing::Range(0, 30));
+
+// Of the first 300 seeds, these have matrices that are singular or nearly so.
+INSTANTIATE_TEST_SUITE_P(Singular, ParallelFeatureMix,
+                         testing::Values(44, 74, 104, 143, 148, 200, 204, 214, 244, 262, 274, 283, 294));
 
 } // namespace
 } // namespace isochor::test

@@ -198,5 +198,25 @@ TEST(ParallelPeriodic, TheTransformIsChosenForModerateContrast) {
   EXPECT_EQ(choice(hole([](const Point &x) { return x[0] < 4; })), PreconditionerKind::pieces);
 }
 
+TEST(ParallelPeriodic, IncompressibleCellsOfGreatContrastNeedNoDirectSolve) {
+  Case filled = voxel_case({12, 12, 12}, HUGE_VAL);
+  filled.problem.materials.push_back(solid(1.5e6, 1e6, [](const Point &x) {
+    return norm(x - Point{6, 6, 6}) < 4.3;
+  }));
+  filled.strain = {1, -1, 0, 0, 0, 0};
+  Case graded = voxel_case({48, 48, 0}, HUGE_VAL);
+  graded.problem.materials[0].lame = [](const Site &x) {
+    return Lame{HUGE_VAL, std::exp(4 * std::sin(M_PI * x[0] / 12) * std::cos(M_PI * x[1] / 8))};
+  };
+  graded.strain = {1, -1, 0};
+  for (Case input : {filled, graded}) {
+    input.homogenization = Homogenization::periodic;
+    const RunResult found = solve(input);
+    EXPECT_EQ(found.solver.preconditioner, "pieces");
+    input.solver.preconditioner = PreconditionerKind::direct;
+    EXPECT_NEAR(found.strain_energy / solve(input).strain_energy, 1, 1e-5);
+  }
+}
+
 } // namespace
 } // namespace isochor::test

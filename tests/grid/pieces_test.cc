@@ -108,6 +108,8 @@ TEST(ParallelPieces, AreChosenForLargeRaggedRubberAndPlanesAndGreyValues) {
   rubber.problem.materials = {solid(5e3, 1),
                               solid(1e4, 1e4, [](const Point &x) { return std::sin(x[2]) > 0; })};
   EXPECT_EQ(choice(rubber), PreconditionerKind::multilevel); // Layers are ragged, but not curved.
+  rubber.problem.materials[0] = solid(1.5, 1);
+  EXPECT_EQ(choice(rubber), PreconditionerKind::pieces); // In a compressible solid it wins on layers too.
   rubber.problem.materials = {solid(1e6, 1), solid(1e4, 1e4, sponge(1, 0.5, 0))};
   EXPECT_EQ(choice(rubber), PreconditionerKind::multilevel);
   for (const double lambda : {1e5, HUGE_VAL}) {
@@ -212,9 +214,8 @@ TEST(Pieces, EndAtAHinge) {
   }
 }
 
-/// A larger sponge holds rarer hinges, with longer parts hanging on them. This runs on one rank, since on
-/// more the larger sponge also gets another level.
-TEST(Pieces, TakeHardlyMoreStepsOnALargerSponge) {
+/// A larger sponge holds rarer hinges, with longer parts hanging on them.
+TEST(ParallelPieces, TakeHardlyMoreStepsOnALargerSponge) {
   const auto steps = [](int size) {
     Case input = ragged_case(3, {size, size, size});
     input.problem.materials = {solid(1.5, 1), hole(sponge(3, -0.5, 0.3))};

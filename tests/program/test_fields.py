@@ -102,6 +102,7 @@ def test_images_lie_on_the_cropped_scan_and_keep_the_energy(isochor, tmp_path):
     assert image.GetSpacing() == approx((0.5, 0.25, 2)) and image.GetOrigin() == approx((10.5, 19.5, 32))
     header = (outcome.output / files["energy_density"][0]).read_bytes().partition(b"\n\n")[0].decode()
     assert "(0,-0.5,0) (0.25,0,0) (0,0,2)" in header and "space: right-anterior-superior" in header
+    assert "type: int\n" in (outcome.output / files["material"][0]).read_bytes()[:40].decode()
     assert energy.sum(dtype=float) * 0.25 == approx(outcome.last["strain_energy"], rel=1e-6)
     assert (read_image(outcome.output / files["material"][0])[1]
             == np.where(labels == 2, -1, labels)[1:6, 2:7, 1:]).all()

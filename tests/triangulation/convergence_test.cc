@@ -28,7 +28,7 @@ Sizes errors_at_centres(const Case &input, const Exact &exact) {
                                 make_plan(mesh_facts(*regions, problem), input.solver))
                   .solve(load, input.solver, u, log)
                   .converged);
-  const Solution<dim> solution(*regions, load, u, 1, 1);
+  const Solution<dim> solution(*regions, load, u, input.problem, 1);
 
   std::vector<double> sums(4);
   for (unsigned int c = 0; c < body.owned(); ++c) {

@@ -13,6 +13,14 @@ namespace isochor {
 /// Returns the problem with tractions for the Force and Moment on faces that are not rigid. Collective.
 Problem with_totals_spread(Problem problem, const DiscreteBody &body);
 
+/// Returns the rigid motions of the whole body that neither its other supports nor the prescribed components
+/// of its plates stop; see Restraint::free_among(). Collective.
+std::vector<RigidMotion> loose_motions(const Problem &problem, const DiscreteBody &body,
+                                       double slip = Restraint::usual_slip);
+
+/// Warns if frictionless supports hold the body only by the slopes of their faces. Collective.
+void warn_of_weak_supports(const Run &run, const Problem &problem);
+
 /// Throws InputError if the plates have no faces, or leave the body free to move. Collective.
 void check_plates(const Problem &problem, const DiscreteBody &body);
 

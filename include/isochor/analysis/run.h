@@ -90,6 +90,9 @@ public:
 private:
   void end_phase(const char *name, double &total);
   void set_up_solver();
+
+  /// Goes on with the last solve, which was that of `problem`, until its forces balance.
+  void restore_balance(const Problem &problem);
   void report_body(const Problem &problem);
 
   const Case &input_;
@@ -134,6 +137,9 @@ void warn_of_replaced_conditions(const Run &run);
 /// Warns of each condition whose answer depends on the steps by which the cells of a box follow a slanted
 /// wall.
 void warn_of_staircases(const Run &run, const Problem &problem);
+
+/// Warns if the forces in the result of `problem` do not balance.
+void warn_of_imbalance(const Run &run, const Problem &problem);
 
 /// Warns if the estimated error of the result is large.
 void warn_of_coarse_mesh(const Run &run);

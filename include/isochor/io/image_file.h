@@ -34,4 +34,7 @@ struct ImageOptions {
 /// It does not communicate.
 std::shared_ptr<const VoxelImage> open_image(const std::string &path, const ImageOptions &options = {});
 
+/// Returns whether a name has the ending of an image file.
+bool names_image(const std::string &path);
+
 } // namespace isochor

@@ -11,4 +11,7 @@ ElementMesh read_mesh(const std::string &path, std::optional<bool> join = {});
 /// The least and the greatest coordinates of the nodes of its elements.
 std::array<Point, 2> bounds_of(const ElementMesh &mesh);
 
+/// Returns whether a name has the ending of a mesh file.
+bool names_mesh(const std::string &path);
+
 } // namespace isochor

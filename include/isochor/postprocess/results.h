@@ -27,6 +27,7 @@ struct BoundaryResult {
   Point mean_displacement{};
   std::optional<RigidMotion> motion{}; ///< the motion of a rigid boundary about its centre
   VoigtMatrix stiffness{};             ///< if asked for: translations, then rotations
+  double force_size = 0;               ///< the integral of the magnitude of the traction
 };
 
 /// This is the result for two solid materials that touch, which are in the order of the file.
@@ -101,6 +102,7 @@ struct RunResult {
   std::map<std::string, double> errors; ///< "stress", "divergence", "displacement", "rotation"
   PublishedFigures published;
   std::optional<double> estimated_error; ///< the largest among the load cases
+  double region_error = 0;               ///< the largest Energies::region_error among them
   std::vector<AdaptiveStep> adaptive_steps;
   double strain_energy = 0;
   Tensor mean_stress{}; ///< over the box, with the pressure in its pores

@@ -59,6 +59,7 @@ struct SolverSettings {
   std::optional<double> tolerance;
   int maximum_iterations = 1000;
   int loads = 1; ///< about how many solves share the set-up; the results of several are superposed
+  bool may_fall_back = true; ///< whether another method may take over from one that fails
   std::optional<EnergyGoal> energy_goal;
   std::optional<SolveScales> resumed; ///< if present, the solve starts from the last solution
 

@@ -39,6 +39,7 @@ struct ElementMesh {
   std::vector<MeshGroup> face_groups;
   std::vector<MeshGroup> empty_groups; ///< those with neither elements nor faces; their doubts say why
 
+  bool has_separate_parts = false;   ///< whether the user has said that parts which share no node are apart
   bool axisymmetric = false;         ///< whether the elements are those of a body of revolution
   std::optional<bool> plane_stress;  ///< if the file says that they are in plane stress, or in plane strain
   std::vector<std::string> warnings; ///< about what the file holds and the mesh does not

@@ -165,6 +165,10 @@ struct Problem {
   /// nothing loads them.
   bool allows_loose_fragments = false;
 
+  /// This says whether a plate that is free to move may close a confined, incompressible fragment. That then
+  /// gives way to a pressure by a negligible amount, so that the motion of the plate determines the pressure.
+  bool has_piston = false;
+
   /// This is the mean strain of a periodic cell, whose opposite sides are joined and have no boundary
   /// conditions.
   std::optional<Tensor> periodic_strain;

@@ -69,6 +69,9 @@ struct Energies {
 
   double thin = 0; ///< the part of the strain energy in parts one cell thick, of an image or a grid with void
 
+  /// This share of the energy may be wrong, since the border of a Region cuts through cells.
+  double region_error = 0;
+
   /// By what fraction of itself the load would change the volume of a confined fragment that cannot change
   /// it.
   double forced_swelling = 0;

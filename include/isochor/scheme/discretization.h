@@ -56,6 +56,9 @@ public:
   /// Returns whether the load has a force, as opposed to prescribed displacements only.
   virtual bool has_force() const = 0;
 
+  /// Returns the sum of the body force and of the pressures on the walls of pores.
+  virtual Point inner_force() const = 0;
+
   /// Sets up the operator and the preconditioner, unless they are there.
   virtual void set_up_solver(const Log &log) = 0;
   virtual void release_solver() = 0;

@@ -7,6 +7,9 @@
 
 namespace isochor {
 
+/// This says how much a larger λ slows the solver that a body will have.
+enum class LambdaCost { none, moderate, high };
+
 /// The extremes of the material over the whole body, in the constants that the equations are solved with.
 struct MaterialRange {
   double smallest_mu = HUGE_VAL;
@@ -28,9 +31,8 @@ struct MaterialRange {
   /// From each rank's own. Collective.
   MaterialRange over_ranks(const Communicator &comm) const;
 
-  /// Chooses the penalty, and counts it among the extremes. It is larger if the engine has a solver for this
-  /// body whose steps `ignore_lambda`, and no smaller than `least`.
-  void choose_penalty(bool ignore_lambda, double least = 0);
+  /// Chooses a penalty of at least `least`, and counts it among the extremes.
+  void choose_penalty(LambdaCost cost, double least = 0);
 };
 
 /// The error for a load that changes the volume of a confined, incompressible body by this `fraction`.

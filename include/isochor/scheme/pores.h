@@ -38,4 +38,14 @@ struct PoreLoad {
   }
 };
 
+/// Returns the sum of this rank's `volume_force` over all ranks, and of the forces of the `pores`.
+/// Collective.
+inline Point inner_force_of(Point volume_force, const std::vector<PoreLoad> &pores,
+                            const Communicator &comm) {
+  comm.sum({&volume_force});
+  for (const PoreLoad &pore : pores)
+    volume_force += pore.force;
+  return volume_force;
+}
+
 } // namespace isochor

@@ -17,6 +17,10 @@ struct SurfacePoint {
 /// ranks can exchange it.
 class Restraint {
 public:
+  /// This is the mean square of the part of a free motion that may go against the supports: a slope of a
+  /// third of a degree.
+  static constexpr double usual_slip = 3e-5;
+
   /// `centre` is any point near the body.
   explicit Restraint(const Point &centre = {}) : centre_(centre) {}
 
@@ -40,7 +44,8 @@ public:
 
   /// The combinations of `motions` that it leaves free. Those may slip across the surface a little, since
   /// cells follow a cylinder or a sphere only closely.
-  std::vector<RigidMotion> free_among(const std::vector<RigidMotion> &motions) const;
+  std::vector<RigidMotion> free_among(const std::vector<RigidMotion> &motions,
+                                      double slip = usual_slip) const;
 
 private:
   using Form = std::array<std::array<double, 6>, 6>; ///< on the translation at the centre, and the rotation

@@ -2,6 +2,7 @@
 
 #include "isochor/base/vectors.h"
 #include "isochor/scheme/discrete_solution.h"
+#include "isochor/scheme/material_misfit.h"
 
 namespace isochor {
 
@@ -24,8 +25,10 @@ public:
     deformation_ += volume * deformation * deformation;
   }
 
+  /// Returns the estimate, with the `misfits` of the same cells, and notes Energies::region_error.
   /// Collective.
-  double relative_error(int dim, double smallest_mu, const Communicator &comm) const;
+  double relative_error(int dim, double smallest_mu, MisfitErrors misfits, Energies &energies,
+                        const Communicator &comm) const;
 
 private:
   struct Subcell {

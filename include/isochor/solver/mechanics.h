@@ -32,6 +32,9 @@ struct Mechanics {
   // doc/solvers.md explains these two caveats.
   bool may_have_air = false;   ///< whether the softest material may stand for empty space
   bool has_mechanisms = false; ///< whether A is singular, with parts that move freely or almost so
+
+  /// This says whether rounding can move some parts far, since they are loose or hang on weak springs.
+  bool has_loose_parts = false;
 };
 
 } // namespace isochor

@@ -20,8 +20,12 @@ using TrilinosSolver = std::function<void(dealii::TrilinosWrappers::MPI::Vector 
                                           const dealii::TrilinosWrappers::MPI::Vector &b)>;
 
 /// Raises a diagonal above the rounding of the entries before it is factored, in case coarse functions that
-/// void cuts, or fragments that can slide, leave the matrix singular.
+/// void cuts leave the matrix singular.
 inline constexpr double diagonal_shift = 1e-15;
+
+/// A matrix that is known to be singular has its diagonal raised by this fraction, so that the rounding of a
+/// residual moves a loose fragment, or a whole periodic cell, by less than the default tolerance.
+inline constexpr double singular_shift = 1e-9;
 
 /// Factors `matrix` with Amesos: by KLU if it is tiny, and else by MUMPS where Trilinos has that. Collective;
 /// a failure is a CollectiveError.

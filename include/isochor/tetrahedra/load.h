@@ -36,6 +36,9 @@ public:
   FaceColumns boundary_forces(unsigned int cell, int face, const FaceColumns &displacement,
                               const FaceColumns &needed) const;
 
+  /// Returns the sum of the body force on this rank's cells.
+  const Point &volume_force() const { return volume_force_; }
+
 private:
   using ByFace = std::map<unsigned int, FaceColumns>;
 
@@ -53,6 +56,7 @@ private:
   std::vector<double> right_hand_side_;
   std::vector<double> uniform_stress_;
   std::vector<PoreLoad> pores_;
+  Point volume_force_{};
   bool has_force_ = false;
   double forced_swelling_ = 0;
 };

@@ -97,6 +97,7 @@ public:
   const MaterialRange &range() const { return range_; }
   bool has_void() const { return range_.solid_cells < unknowns_.cells().total; }
   const FloatingIslands &islands() const { return support_state_.islands; }
+  bool has_loose_fragments() const { return support_state_.has_loose_fragments; }
   const std::vector<RigidMotion> &free_motions() const { return support_state_.free_motions; }
 
   /// The least and the greatest coordinates of the mesh.

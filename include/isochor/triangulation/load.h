@@ -66,6 +66,9 @@ public:
   /// term is left out of the stress, and the uniform pressure of a confined fragment is left out altogether.
   InteractionRegion::Algebra::State solve_shear(const Region &region, const std::vector<double> &u) const;
 
+  /// Returns the sum of the body force on this rank's cells.
+  const Point &volume_force() const { return volume_force_; }
+
 private:
   /// Means over a whole face. Means over subfaces would fail the patch test, and values at the centre would
   /// leak volume, which λ magnifies.
@@ -100,6 +103,7 @@ private:
   Vector force_;
   std::vector<double> volume_changes_;
   std::map<unsigned int, Eigen::VectorXd> stresses_;
+  Point volume_force_{};
   bool has_force_ = false;
 };
 

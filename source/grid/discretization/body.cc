@@ -110,7 +110,13 @@ Body::Body(const Mesh &mesh, const Problem &problem, double least_penalty)
     remove_islands(problem);
     index_faces();
   }
-  range_.choose_penalty(!has_void(), least_penalty);
+  // A periodic cell of much contrast has only `pieces`, whose work grows with the root of λ.
+  constexpr double much_contrast = 200;
+  const bool is_uneven = mesh.is_periodic() && range_.largest_mu > much_contrast * range_.smallest_mu;
+  range_.choose_penalty(is_uneven    ? LambdaCost::high
+                        : has_void() ? LambdaCost::moderate
+                                     : LambdaCost::none,
+                        least_penalty);
   for (CellKind &kind : kinds_)
     kind.law.set_penalty(range_.penalty);
   count_thin_cells();

@@ -130,7 +130,7 @@ void Load::integrate_body_force(const Problem &problem) {
         double density = mean(problem.body_force[i], x, widths_of(mesh, cell), rule);
         if (problem.gravity[i] != 0)
           density += problem.weight(body_.at(cell).material, body_.site(cell))[i];
-        force_[cell][i] = density * mesh.volume(cell);
+        volume_force_[i] += force_[cell][i] = density * mesh.volume(cell);
       });
 }
 

@@ -29,7 +29,7 @@ Solution::Solution(const RegionTable &regions, const Load &load, const CellVecto
   sum_subcells(cells, regions_with_bonds(regions, problem), turns, problem.image ? nullptr : &spread);
   take_means(cells, turns);
   if (!problem.image)
-    estimate_error(spread);
+    estimate_error(spread, problem);
   comm().sum(energies_.materials);
   energies_.thin = comm().sum(energies_.thin);
   energies_.springs = comm().sum(energies_.springs);
@@ -118,7 +118,8 @@ void Solution::take_means(const Box &cells, const SolidArray<TurnCounts> &turns)
   });
 }
 
-void Solution::estimate_error(VertexSpread &spread) {
+void Solution::estimate_error(VertexSpread &spread, const Problem &problem) {
+  MisfitErrors misfits(problem);
   const double diameter =
       std::hypot(mesh().length(0), mesh().length(1), mesh().dim() == 3 ? mesh().length(2) : 0);
   for_each_index(mesh().owned(), [&](const Index &cell) {
@@ -127,8 +128,16 @@ void Solution::estimate_error(VertexSpread &spread) {
     const double size = norm(displacement(cell)) / diameter + std::abs(trace(load_.eigenstrain(cell)));
     const std::array<double, 6> &mean = means_[cell].stress;
     spread.add_cell(mesh().volume(cell), mean[0] + mean[1] + (mesh().dim() == 3 ? mean[2] : 0), size);
+    misfits.sample(problem, body().at(cell).material, mesh().volume(cell), stress(cell), mesh().centre(cell),
+                   body().range().solid_cells, [&](const Point &unit) {
+                     Point x{};
+                     for (int j = 0; j < mesh().dim(); ++j)
+                       x[j] = mesh().nodes(j)[cell[j]] + unit[j] * mesh().width(j, cell[j]);
+                     return x;
+                   });
   });
-  estimated_error_ = spread.relative_error(mesh().dim(), body().range().smallest_mu, comm());
+  estimated_error_ =
+      spread.relative_error(mesh().dim(), body().range().smallest_mu, misfits, energies_, comm());
 }
 
 /// Each subface counts from the cell below it.

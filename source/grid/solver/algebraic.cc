@@ -6,10 +6,6 @@
 namespace isochor::grid {
 namespace {
 
-/// The matrix of a periodic cell is singular. Its diagonal is raised by this fraction before it is inverted,
-/// so that the rounding of the residual moves the cell by much less than the default tolerance.
-constexpr double periodic_shift = 1e-9;
-
 /// `solver` on the owned parts of vectors. It keeps `matrix` alive.
 VectorSolver on_owned_values(const SparseMatrix &matrix, TrilinosSolver solver) {
   struct State {
@@ -40,7 +36,8 @@ VectorSolver factorize(const SparseMatrix &matrix) {
   return on_owned_values(matrix, isochor::factorize(matrix.trilinos()));
 }
 
-std::unique_ptr<Preconditioner> make_direct_solver(const StencilMatrix &matrix, const Layout &layout) {
+std::unique_ptr<Preconditioner> make_direct_solver(const StencilMatrix &matrix, const Layout &layout,
+                                                   bool is_singular) {
   Layout used = layout;
   if (std::count_if(layout.boxes.begin(), layout.boxes.end(), [](const Box &box) { return !box.empty(); }) ==
       1) {
@@ -50,7 +47,7 @@ std::unique_ptr<Preconditioner> make_direct_solver(const StencilMatrix &matrix, 
     used.boxes = {layout.owned()};
   }
   Numbering numbering = number_rows(matrix, used);
-  const double shift = layout.period == Index{} ? diagonal_shift : periodic_shift;
+  const double shift = is_singular ? singular_shift : diagonal_shift;
   VectorSolver solver =
       factorize({used.comm, numbering.range(), numbering.range(), stencil_rows(matrix, numbering, shift)});
   return std::make_unique<AlgebraicPreconditioner>(std::move(numbering), std::move(solver));
@@ -77,7 +74,7 @@ std::unique_ptr<Preconditioner> make_amg(const StencilMatrix &matrix, const Mesh
   Numbering numbering = number_rows(matrix, mesh.layout());
   VectorSolver cycle =
       smoothed_aggregation({mesh.comm(), numbering.range(), numbering.range(),
-                            stencil_rows(matrix, numbering, mesh.is_periodic() ? periodic_shift : 0)},
+                            stencil_rows(matrix, numbering, mesh.is_periodic() ? singular_shift : 0)},
                            mesh, numbering);
   return std::make_unique<AlgebraicPreconditioner>(std::move(numbering), std::move(cycle));
 }

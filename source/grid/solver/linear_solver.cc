@@ -65,7 +65,8 @@ std::unique_ptr<Preconditioner> LinearSolver::make_preconditioner(const Log &log
   case PreconditionerKind::amg:
     return make_amg(assemble_cell_stencils(regions), regions.mesh());
   case PreconditionerKind::direct:
-    return make_direct_solver(assemble_cell_stencils(regions), regions.mesh().layout());
+    return make_direct_solver(assemble_cell_stencils(regions), regions.mesh().layout(),
+                              regions.body().has_loose_fragments());
   case PreconditionerKind::automatic:
   case PreconditionerKind::multilevel:
     break;

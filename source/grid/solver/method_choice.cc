@@ -64,6 +64,7 @@ using Kind = PreconditionerKind;
 /// These are the bounds that define the words in the tables of doc/solvers.md.
 struct Bounds {
   double even_contrast = 200;
+  double void_contrast = 10;
   double even_solid_share = 0.75;
 
   double flatness = 20;
@@ -75,6 +76,8 @@ struct Bounds {
   std::size_t large_cells = 20000;
   double mostly_void_work = 0.25;
   std::size_t curved_corner_kinds = 40;
+  double stiff_contrast = 10;
+  double stiff_flatness = 3;
   double ragged_share = 0.1; ///< also for speckled cells
 
   int fft_iterations_per_cycle = 150;
@@ -109,13 +112,18 @@ Kind choose_automatically(const RegionTable &regions, const SolverSettings &sett
   const double rubber_limit = std::clamp(bounds.rubber_per_contrast * contrast, bounds.least_rubber_limit,
                                          bounds.largest_rubber_limit);
 
-  const bool is_even = std::max(contrast, range.largest_bulk / range.smallest_bulk) <= bounds.even_contrast &&
-                       solid_share >= bounds.even_solid_share;
+  // Void resists a change of volume as little as a shear.
+  const double spread =
+      body.has_void() ? bounds.void_contrast * std::max(contrast, range.largest_bulk / range.smallest_mu)
+                      : std::max(contrast, range.largest_bulk / range.smallest_bulk);
+  const bool is_even = spread <= bounds.even_contrast && solid_share >= bounds.even_solid_share;
   const bool needs_patches = settings.operator_kind == OperatorKind::assembled || !mesh.has_equal_cells() ||
                              widest > bounds.flatness * narrowest || range.largest_lame_ratio > rubber_limit;
   const bool is_3d = mesh.dim() == 3;
   const bool is_large = mesh.cells().size() >= bounds.large_cells;
   const bool is_compressible = range.largest_lame_ratio <= bounds.compressible_lame_ratio;
+  const bool has_stiff_parts =
+      contrast >= bounds.stiff_contrast && widest <= bounds.stiff_flatness * narrowest;
   const bool is_mostly_void =
       is_large && is_3d && solid_share * PieceSolver::cycles_per_step(range) <= bounds.mostly_void_work;
 
@@ -136,6 +144,7 @@ Kind choose_automatically(const RegionTable &regions, const SolverSettings &sett
       {is_large && is_3d && is_ragged && is_curved, Kind::pieces},
       {is_large && is_3d && is_speckled, Kind::pieces},
       {is_large && !is_3d && is_ragged && body.has_void(), Kind::pieces},
+      {is_large && is_3d && is_compressible && has_stiff_parts, Kind::pieces},
       {is_compressible && is_curved, Kind::pieces},
       {is_compressible && body.has_loose_fragments(), Kind::pieces}};
   for (const auto &[holds, kind] : rules)

@@ -143,7 +143,15 @@ private:
 
 ImagePointer open_bmp_image(const std::string &path, const ImageOptions &options) {
   require_no_dataset(path, options);
-  return std::make_shared<BmpImage>(path, BmpHeader(path), options);
+  BmpHeader bitmap(path);
+  if (options.values == ImageValues::automatic && bitmap.greys.size() > 2 &&
+      std::is_sorted(bitmap.greys.rbegin(), bitmap.greys.rend()) &&
+      bitmap.greys.front() > bitmap.greys.back())
+    bitmap.image.facts.warnings.push_back(
+        path + " has a falling palette, and its grey levels are taken. ImageJ takes the indices, which run "
+               "the other way; "
+               "set Image/Values = stored for those, or calibrated for the grey levels");
+  return std::make_shared<BmpImage>(path, std::move(bitmap), options);
 }
 
 } // namespace isochor::images

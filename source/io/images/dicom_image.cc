@@ -188,7 +188,8 @@ Layers stack_by_position(const std::string &path, Frames frames, ImageHeader &he
   return layers;
 }
 
-Layers arrange(const std::string &path, const Frames &frames, ImageHeader &header) {
+Layers arrange(const std::string &path, const Frames &frames, const ImageOptions &options,
+               ImageHeader &header) {
   const DicomFrame &first = frames.front();
   header.extents = {first.columns, first.rows, 1};
   header.channels = first.samples;
@@ -207,8 +208,17 @@ Layers arrange(const std::string &path, const Frames &frames, ImageHeader &heade
     header.set_axis(1, point_at(first.orientation, 3));
     header.complete_axes();
   }
-  const bool by_position =
-      frames.size() > 1 && std::none_of(frames.begin(), frames.end(),
+  // Slices that were made from pictures all carry one position. In a plane problem they are time points.
+  const bool has_one_position = frames.size() > 1 && !first.position.empty() && first.segment == 0 &&
+                                options.needs_depth && !options.time_point &&
+                                std::all_of(frames.begin(), frames.end(), [&](const DicomFrame &frame) {
+                                  return frame.position == first.position;
+                                });
+  if (has_one_position)
+    header.facts.warnings.push_back("all slices of " + path +
+                                    " have one position, so they are stacked by their numbers");
+  const bool by_position = frames.size() > 1 && !has_one_position &&
+                           std::none_of(frames.begin(), frames.end(),
                                         [](const DicomFrame &frame) { return frame.position.empty(); });
   Layers layers = by_position ? stack_by_position(path, frames, header) : stack_by_number(frames, header);
   header.extents[2] = static_cast<std::int64_t>(layers.size());
@@ -300,7 +310,7 @@ ImagePointer open_dicom_image(const std::string &path, const std::vector<std::st
   const Frames frames = choose_series(path, files, options);
   require_one_geometry(path, frames);
   ImageHeader header;
-  Layers layers = arrange(path, frames, header);
+  Layers layers = arrange(path, frames, options, header);
   // Each frame has a calibration of its own, so the header's one for all cannot serve.
   for (const DicomFrame &frame : frames) {
     header.facts.is_calibrated |= frame.slope != 1 || frame.intercept != 0 || frame.table;

@@ -109,6 +109,23 @@ std::string axis_letters(hid_t dataset) {
 
 } // namespace
 
+std::vector<hsize_t> flat_extents(hid_t file, const std::string &name) {
+  const Handle dataset(H5Dopen2(file, name.c_str(), H5P_DEFAULT));
+  const std::vector<hsize_t> shape = shape_of(dataset);
+  if (shape.empty() || shape.size() > 2)
+    return {};
+  std::vector<double> counts = small_array(dataset, "TupleDimensions");
+  for (const std::string &place : surroundings(name))
+    for (const char *entry : {"_SIMPL_GEOMETRY/DIMENSIONS", "_DIMENSIONS"})
+      if (counts.size() != 3)
+        counts = small_array(Handle(H5Oopen(file, place.c_str(), H5P_DEFAULT)), entry);
+  const bool fits = counts.size() == 3 &&
+                    counts[0] * counts[1] * counts[2] == static_cast<double>(shape[0]) &&
+                    std::all_of(counts.begin(), counts.end(),
+                                [](double count) { return count >= 1 && count == std::floor(count); });
+  return fits ? std::vector<hsize_t>(counts.begin(), counts.end()) : std::vector<hsize_t>();
+}
+
 bool read_attributes(const std::string &path, hid_t file, const std::string &name, ImageHeader &header) {
   const Handle dataset(H5Dopen2(file, name.c_str(), H5P_DEFAULT));
   const auto number = [&](const char *attribute, double fallback) {

@@ -38,14 +38,19 @@ std::vector<std::pair<std::string, bool>> list_links(const std::string &path, hi
                    printable(other_file) + ", which cannot be opened");
 }
 
+/// A flat array of DREAM.3D counts as a volume if it has one value for each voxel, and else only as a plane.
+std::size_t count_axes(hid_t file, const std::string &name) {
+  const std::vector<hsize_t> shape = shape_of(Handle(H5Dopen2(file, name.c_str(), H5P_DEFAULT)));
+  return !flat_extents(file, name).empty() && (shape.size() == 1 || shape[1] == 1) ? 3 : shape.size();
+}
+
 /// The paths of the datasets that could be the image. Volumes go before planes, and the file's own datasets
 /// before those in other files.
 std::vector<std::string> list_images(const std::string &path, hid_t file, const ImageOptions &options) {
   enum Rank { own_volume, linked_volume, own_plane, linked_plane, broken_link };
   std::map<Rank, std::vector<std::string>> found;
   const auto note = [&](const std::string &name, Rank volume, Rank plane) {
-    if (const std::size_t axes = shape_of(Handle(H5Dopen2(file, name.c_str(), H5P_DEFAULT))).size();
-        axes >= 2)
+    if (const std::size_t axes = count_axes(file, name); axes >= 2)
       found[axes == 2 ? plane : volume].push_back(name);
   };
   for (const auto &[name, is_external] : list_links(path, file, "")) {
@@ -79,6 +84,7 @@ std::vector<std::string> list_images(const std::string &path, hid_t file, const 
 struct Axes {
   std::vector<std::size_t> directions; ///< the positions of x, y and, in a volume, z
   std::optional<std::size_t> channel;
+  bool is_flat = false; ///< whether the first axis runs through all voxels, with x fastest
 };
 
 /// Beyond three axes, those of length one count for nothing, and the shorter of the first and the last that
@@ -113,10 +119,27 @@ private:
   void read_values(const Box &box, double *values) const override {
     std::vector<hsize_t> start(rank_, 0);
     std::vector<hsize_t> count(rank_, 1);
+    if (axes_.is_flat) {
+      // Whole rows follow each other within a layer.
+      const Box whole{{}, extents()};
+      count[0] = static_cast<hsize_t>(whole.extent(0)) * box.extent(1);
+      std::vector<double> rows(count[0]);
+      for (int k = box.lower[2]; k < box.upper[2]; ++k) {
+        start[0] = whole.offset({0, box.lower[1], k});
+        read_block(start, count, rows.data());
+        for (std::ptrdiff_t j = 0; j < box.extent(1); ++j)
+          values = std::copy_n(rows.begin() + j * whole.extent(0) + box.lower[0], box.extent(0), values);
+      }
+      return;
+    }
     for (std::size_t j = 0; j < axes_.directions.size(); ++j) {
       start[axes_.directions[j]] = box.lower[j];
       count[axes_.directions[j]] = box.extent(static_cast<int>(j));
     }
+    read_block(start, count, values);
+  }
+
+  void read_block(std::vector<hsize_t> start, const std::vector<hsize_t> &count, double *values) const {
     if (axes_.channel)
       start[*axes_.channel] = channel();
     for (const LostPart &part : lost_parts_) {
@@ -154,7 +177,7 @@ ImagePointer open_hdf5_image(const std::string &path, const ImageOptions &option
   const Handle file(H5Fopen(path.c_str(), H5F_ACC_RDONLY, H5P_DEFAULT));
   check(path, file.is_valid());
   std::string name = options.dataset;
-  if (name.empty() || shape_of(Handle(H5Dopen2(file, name.c_str(), H5P_DEFAULT))).size() < 2) {
+  if (name.empty() || count_axes(file, name) < 2) {
     const std::vector<std::string> names = list_images(path, file, options);
     name = names[choose_dataset(path, names, name, "datasets that could be images")];
   }
@@ -163,7 +186,11 @@ ImagePointer open_hdf5_image(const std::string &path, const ImageOptions &option
   ImageHeader header;
   // DREAM.3D always has the axes z, y, x and the components.
   const bool is_dream3d = read_attributes(path, file, name, header);
-  const Axes axes = is_dream3d && shape.size() == 4 ? Axes{{2, 1, 0}, 3} : axes_of(path, shape);
+  const std::vector<hsize_t> flat = flat_extents(file, name);
+  const Axes axes = !flat.empty()
+                        ? Axes{{}, shape.size() == 2 ? std::optional<std::size_t>(1) : std::nullopt, true}
+                    : is_dream3d && shape.size() == 4 ? Axes{{2, 1, 0}, 3}
+                                                      : axes_of(path, shape);
   if (has_blanks(dataset))
     header.facts.warnings.push_back(path + ": nothing was written to some of the dataset " + excerpt(name) +
                                     ", and those voxels have its fill value");
@@ -172,6 +199,7 @@ ImagePointer open_hdf5_image(const std::string &path, const ImageOptions &option
     return static_cast<std::int64_t>(std::min<hsize_t>(shape[a], INT64_MAX));
   };
   std::transform(axes.directions.begin(), axes.directions.end(), header.extents.begin(), count);
+  std::copy(flat.begin(), flat.end(), header.extents.begin());
   header.channels = axes.channel ? count(*axes.channel) : 1;
   return std::make_shared<Hdf5Image>(path, std::move(header), name, dataset, axes, options);
 }

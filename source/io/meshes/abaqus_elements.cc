@@ -47,7 +47,10 @@ Cell abaqus_face(const Cell &cell, std::string_view label, const DeckLine &line)
   static const CornerLists wedge{{0, 1, 2}, {3, 5, 4}, {0, 3, 4, 1}, {1, 4, 5, 2}, {2, 5, 3, 0}};
   static const CornerLists hexahedron{{0, 1, 2, 3}, {4, 7, 6, 5}, {0, 4, 5, 1},
                                       {1, 5, 6, 2}, {2, 6, 7, 3}, {3, 7, 4, 0}};
-  const std::string name = lower_case(label);
+  std::string name = lower_case(label);
+  // CalculiX counts the two sides of a shell as S1 and S2, and its edges from S3 on.
+  if (cell.is_shell && name.size() == 2 && name[0] == 's' && name[1] >= '1' && name[1] <= '9')
+    name = name[1] <= '2' ? std::string("spos") : std::string{'e', static_cast<char>(name[1] - 2)};
   if (cell.dim < 2 || (cell.dim == 2 && (name == "spos" || name == "sneg" || name == "sp" || name == "sn")))
     return cell;
   const ElementShape shape = cell.element.shape;

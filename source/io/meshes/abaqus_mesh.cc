@@ -129,6 +129,7 @@ void read_elements(const DeckBlock &block, AbaqusScope &scope, RawMesh &mesh) {
         start.fail("element " + std::string(fields[0]) + " has the unknown node " + std::string(fields[k]));
       cell.element.nodes[k - 1] = found->second;
     }
+    cell.is_shell = kind.dim == 2 && has_prefix(lower_case(block.value("type")), "s m3d ds");
     if (!gmsh_wedge)
       reorder_from_abaqus(cell);
     if (!scope.cells.emplace(cell.element.number, static_cast<int>(mesh.cells.size())).second)

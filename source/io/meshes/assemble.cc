@@ -1,5 +1,6 @@
 // This file has the steps from the cells of any format to an ElementMesh.
 
+#include "isochor/base/vectors.h"
 #include "isochor/io/file_bytes.h"
 #include "isochor/io/mesh_file.h"
 #include "isochor/io/meshes/boundary.h"
@@ -24,6 +25,38 @@ void flatten(ElementMesh &mesh) {
                "saves it only if it is in a physical group)");
   for (Point &node : mesh.nodes)
     node[2] = 0;
+}
+
+/// A quadrilateral of first order with one concave corner becomes the two triangles at that corner.
+void split_concave_quadrilaterals(RawMesh &raw) {
+  std::map<int, int> halves;
+  for (int c = 0, count = static_cast<int>(raw.cells.size()); c < count; ++c) {
+    const std::vector<int> nodes = raw.cells[c].element.nodes;
+    if (raw.cells[c].dim != 2 || nodes.size() != 4)
+      continue;
+    const auto at = [&](int k) { return raw.nodes[nodes[k % 4]]; };
+    const double area = cross(at(2) - at(0), at(3) - at(1))[2];
+    std::vector<int> concave;
+    for (int k = 0; k < 4; ++k)
+      if (!(cross(at(k + 1) - at(k), at(k + 3) - at(k))[2] * area > 0))
+        concave.push_back(k);
+    if (concave.size() != 1)
+      continue;
+    const auto triangle = [&](int second) {
+      Cell half = raw.cells[c];
+      half.element.shape = ElementShape::triangle;
+      half.element.nodes = {nodes[concave[0]], nodes[(concave[0] + second) % 4],
+                            nodes[(concave[0] + second + 1) % 4]};
+      return half;
+    };
+    halves[c] = static_cast<int>(raw.cells.size());
+    raw.cells.push_back(triangle(2));
+    raw.cells[c] = triangle(1);
+  }
+  for (MeshGroup &group : raw.groups)
+    for (std::size_t m = 0, count = halves.empty() ? 0 : group.members.size(); m < count; ++m)
+      if (const auto half = halves.find(group.members[m]); half != halves.end())
+        group.members.push_back(half->second);
 }
 
 /// Returns a text like "2 faces `what`, such as that at (x, y)".
@@ -79,6 +112,9 @@ ElementMesh assemble(RawMesh raw, const std::string &path, std::optional<bool> j
   if (mesh.dim < 2)
     refuse(path, "the file holds no surface or volume elements; mesh the body and save it "
                  "(Gmsh saves it only if it is in a physical group)");
+  if (mesh.dim == 2)
+    split_concave_quadrilaterals(raw);
+  mesh.has_separate_parts = join == false;
   const Boundary boundary = settle_contacts(raw, path, join);
   note_loose_cells(raw, path);
   std::vector<int> positions(raw.cells.size(), -1);

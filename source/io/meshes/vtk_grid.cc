@@ -1,5 +1,6 @@
 #include "isochor/io/meshes/vtk_grid.h"
 
+#include "isochor/base/vectors.h"
 #include "isochor/io/meshes/scanner.h"
 
 #include <map>
@@ -16,14 +17,16 @@ struct CellType {
 constexpr int poly_vertex = 2;
 constexpr int pixel = 8;
 constexpr int voxel = 11;
+constexpr int lagrange_hexahedron = 72;
 
 // Polygons, and Lagrange cells from 68 on, are listed where they equal one of the other types.
 // clang-format off
-constexpr std::array<CellType, 31> cell_types{{
+constexpr std::array<CellType, 33> cell_types{{
     {1, 0, 1}, {3, 1, 2}, {4, 1, 2}, {5, 2, 3}, {7, 2, 3}, {7, 2, 4}, {pixel, 2, 4}, {9, 2, 4}, {10, 3, 4},
     {voxel, 3, 8}, {12, 3, 8}, {13, 3, 6}, {21, 1, 3}, {22, 2, 6}, {23, 2, 8}, {24, 3, 10}, {25, 3, 20},
     {26, 3, 15}, {28, 2, 9}, {29, 3, 27}, {32, 3, 18}, {68, 1, 2}, {68, 1, 3}, {69, 2, 3}, {69, 2, 6},
-    {70, 2, 4}, {70, 2, 9}, {71, 3, 4}, {71, 3, 10}, {72, 3, 8}, {73, 3, 6}}};
+    {70, 2, 4}, {70, 2, 9}, {71, 3, 4}, {71, 3, 10}, {72, 3, 8}, {lagrange_hexahedron, 3, 27}, {73, 3, 6},
+    {73, 3, 18}}};
 // clang-format on
 
 /// The names of the arrays that hold groups, as name_key() gives them, from the most to the least preferred.
@@ -59,6 +62,16 @@ Cell make_cell(const VtkGrid &grid, std::size_t c, std::int64_t first, std::int6
   if (type == pixel || type == voxel)
     for (int k = 2; k < kind->nodes; k += 4)
       std::swap(nodes[k], nodes[k + 1]);
+  // Up to version 8, VTK had the last two edges the other way round. Not all writers state the version
+  // rightly.
+  if (type == lagrange_hexahedron && kind->nodes == 27) {
+    const auto at = [&](int k) {
+      const double *x = &grid.points.values[3 * static_cast<std::size_t>(nodes[k])];
+      return Point{x[0], x[1], x[2]};
+    };
+    if (dot(at(18) - at(19), at(2) + at(6) - at(3) - at(7)) < 0)
+      std::swap(nodes[18], nodes[19]);
+  }
   reorder_from_vtk(cell);
   return cell;
 }

@@ -7,6 +7,7 @@
 #include "isochor/base/error.h"
 #include "isochor/io/output/output_file.h"
 #include "isochor/io/sample_type.h"
+#include "isochor/io/text.h"
 #include "isochor/scheme/output_fields.h"
 
 #include <cassert>
@@ -21,16 +22,18 @@ std::string nrrd_vector(const Point &vector) {
 }
 
 std::string nrrd_header(const VoxelGrid &grid, bool has_labels) {
+  // A header is in ASCII, and readers drop other letters.
+  const std::string unit = replace_all(replace_all(grid.unit, "µ", "u"), "μ", "u");
   std::string sizes;
   std::string directions;
   std::string units;
   for (int j = 0; j < 3; ++j) {
     sizes += ' ' + std::to_string(grid.voxels[j]);
     directions += ' ' + nrrd_vector(grid.steps[j]);
-    units += " \"" + grid.unit + '"';
+    units += " \"" + unit + '"';
   }
   const bool has_unit = !grid.unit.empty() && grid.unit.find_first_of("\"\\\r\n") == std::string::npos;
-  return std::string("NRRD0004\ntype: ") + (has_labels ? "short" : "float") +
+  return std::string("NRRD0004\ntype: ") + (has_labels ? "int" : "float") +
          "\ndimension: 3\nspace: " + grid.space + "\nsizes:" + sizes + "\nspace directions:" + directions +
          "\nkinds: domain domain domain\nendian: " + (host_is_big_endian ? "big" : "little") +
          "\nencoding: raw\nspace origin: " + nrrd_vector(grid.first_centre) +
@@ -71,7 +74,7 @@ public:
       file.write(stored.data(), size_ * sizeof(stored[0]));
     };
     if (array_.integer)
-      put(std::vector<std::int16_t>(size_));
+      put(std::vector<std::int32_t>(size_));
     else
       put(std::vector<float>(size_));
   }

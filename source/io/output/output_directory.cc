@@ -1,5 +1,7 @@
 #include "isochor/io/output/output_directory.h"
 
+#include "isochor/base/deferred_signals.h"
+
 #include <unistd.h>
 
 #include <algorithm>
@@ -95,6 +97,7 @@ void OutputDirectory::publish(const Names &names) {
   }
   // Once the journal exists, only renames are left, which this run or the next completes.
   write_list(journal_, next);
+  const DeferredSignals whole_step;
   if (!published_)
     retire_earlier_results(next);
   move_into_place(next);

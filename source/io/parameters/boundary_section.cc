@@ -1,5 +1,6 @@
 #include "isochor/io/parameters/sections.h"
 #include "isochor/io/parameters/text.h"
+#include "isochor/problem/labels.h"
 
 #include <utility>
 
@@ -42,18 +43,18 @@ constexpr Entry normal_displacement{"Normal displacement",
                                     {Form::field},
                                     "Along the outward normal, without friction. `0` is a roller or a plane "
                                     "of symmetry at any angle, or a sleeve. "
-                                    "Without an image it needs order 2."};
+                                    "Without an image it needs order 2 or 3."};
 constexpr Entry spring{
     "Spring",
     "",
     {Form::text},
     "The stiffness per unit area of an elastic bed: along the normal, and after a semicolon "
-    "optionally across it. Without an image it needs order 2."};
-constexpr Entry force_total{
-    "Force",
-    "",
-    {Form::fields},
-    "A total force. It is spread evenly, or acts on Rigid faces at the Moment centre."};
+    "optionally across it. Without an image it needs order 2 or 3."};
+constexpr Entry force_total{"Force",
+                            "",
+                            {Form::fields},
+                            "A total force, whose components may also be separated by commas. It is spread "
+                            "evenly, or acts on Rigid faces at the Moment centre."};
 constexpr Entry moment_total{
     "Moment",
     "",
@@ -150,7 +151,12 @@ std::array<std::string, 3> component_texts(const Values &values, const Entry &en
   std::array<std::string, 3> texts;
   if (is_axial && dim == 2 && split(values.text(entry), ';').size() > 1)
     values.fail(entry, "in two dimensions this is one number, about z");
-  const std::vector<std::string> parts = values.components(entry);
+  // Between numbers, commas can part the components too, unless they may be decimal ones.
+  const std::string text = values.text(entry);
+  const bool has_commas = (&entry == &force_total || &entry == &moment_total) && !contains(text, ';') &&
+                          static_cast<int>(split(text, ',').size()) == dim &&
+                          (dim == 3 || text.find(", ") != std::string::npos);
+  const std::vector<std::string> parts = has_commas ? split(text, ',') : values.components(entry);
   std::copy_n(parts.begin(), is_axial && dim == 2 ? 1 : dim, texts.begin() + (is_axial && dim == 2 ? 2 : 0));
   return texts;
 }
@@ -224,6 +230,63 @@ void doubt_centre(const Values &values, const BoundaryCondition &condition, Draf
                   [&](int k) { return k >= 3 && !(*condition.rigid)[k]; }))
     draft.warn(values.origin(force_total),
                "this acts at the origin, since Moment centre is not set, and the faces are free to tilt");
+  if (!condition.rigid && condition.force.value_or(Point{}) != Point{} && condition.moment &&
+      !values.given(moment_centre))
+    draft.warn(values.origin(moment_total),
+               "this is the total moment about the origin, since Moment centre is not set, so the Force acts "
+               "through the "
+               "origin. To let it act on the faces, set Moment centre to their middle");
+}
+
+void doubt_single_numbers(const Values &values, const BoundaryCondition &condition, Draft &draft) {
+  const int dim = draft.result.problem.dim;
+  for (const auto &[entry, total] :
+       {std::pair{&force_total, condition.force}, {&moment_total, condition.moment}})
+    if (total && (*total)[0] != 0 && split(values.text(*entry), ';').size() == 1 &&
+        split(values.text(*entry), ',').size() == 1)
+      draft.warn(values.origin(*entry),
+                 "one number stands for each component, so this is " + describe(*total, dim) +
+                     " along a diagonal; give the components, separated by semicolons");
+}
+
+bool is_load(const BoundaryCondition &condition) {
+  return condition.force || condition.moment || !condition.pressure.is_zero() ||
+         !std::all_of(condition.traction.begin(), condition.traction.end(),
+                      std::mem_fn(&ScalarField::is_zero));
+}
+
+std::set<int> faces_in_file(const BoundaryCondition &condition, const Problem &problem) {
+  std::set<int> faces;
+  for (std::size_t w = 0; condition.parts && problem.mesh->file && w < condition.parts->words.size(); ++w)
+    for (const MeshGroup *group : find_named(condition.parts->words[w], problem.mesh->file->face_groups))
+      faces.insert(group->members.begin(), group->members.end());
+  return faces;
+}
+
+/// Returns whether two conditions name a common face. Two Regions may keep them apart.
+bool share_faces(const BoundaryCondition &a, const BoundaryCondition &b, const Problem &problem) {
+  if (a.region && b.region)
+    return false;
+  if (a.walls_of || b.walls_of)
+    return a.walls_of == b.walls_of;
+  bool share = a.whole_boundary || b.whole_boundary;
+  for (std::size_t side = 0; side < a.sides.size(); ++side)
+    share |= a.sides[side] && b.sides[side];
+  for (std::size_t w = 0; a.parts && b.parts && w < a.parts->words.size(); ++w)
+    share |= contains(b.parts->words, a.parts->words[w]);
+  const std::set<int> first = faces_in_file(a, problem);
+  const std::set<int> second = faces_in_file(b, problem);
+  return share || std::any_of(first.begin(), first.end(), [&](int face) { return second.count(face) > 0; });
+}
+
+void doubt_replaced_loads(const BoundaryCondition &condition, Draft &draft) {
+  const Problem &problem = draft.result.problem;
+  for (const BoundaryCondition &earlier : problem.boundary_conditions)
+    if (is_load(earlier) && is_load(condition) && share_faces(earlier, condition, problem))
+      draft.warn(condition.origin,
+                 "this load takes the place of " + quote(earlier.name) +
+                     " on the faces that both select, and is not added to it. To have both there, write "
+                     "both in this subsection");
 }
 
 BoundaryCondition read_condition(const Values &values, Draft &draft) {
@@ -270,6 +333,8 @@ BoundaryCondition read_condition(const Values &values, Draft &draft) {
   check_loads_act(values, condition, dim);
   check_totals_act(values, condition);
   doubt_centre(values, condition, draft);
+  doubt_single_numbers(values, condition, draft);
+  doubt_replaced_loads(condition, draft);
   return condition;
 }
 

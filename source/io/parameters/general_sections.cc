@@ -10,7 +10,8 @@
 namespace isochor::parameters {
 namespace {
 
-constexpr Entry dimension{"Dimension", "2", integer_in(2, 3), "A benchmark brings its own default."};
+constexpr Entry dimension{"Dimension", "2", integer_in(2, 3),
+                          "A benchmark or a Mesh/File brings its own default."};
 constexpr Entry plane{"Plane", "strain", one_of("strain, stress, axisymmetric"),
                       "In two dimensions, what is zero along z: the strain in a long body, or the stress in "
                       "a thin one. `axisymmetric` "
@@ -21,6 +22,22 @@ constexpr Entry benchmark_name{
     "Name", "none", one_of("none, smooth 2d, inclusion 2d, oscillatory 3d, boundary 3d"), "The problem."};
 constexpr Entry lame_ratio{"Lame ratio", "1e4", number_between(0, std::numeric_limits<double>::infinity()),
                            "The ratio of Lambda to the shear modulus."};
+
+/// CAD kernels and single precision leave the axis of a mesh a little off zero. A bore is wider than that.
+void snap_to_axis(Problem &problem) {
+  constexpr double noise = 1e-6;
+  constexpr double narrowest_bore = 2e-7;
+  const double size = box_diameter(problem);
+  double &least = problem.nodes[0].front();
+  if (!problem.mesh || !problem.mesh->file || least == 0 || least < -noise * size ||
+      least > narrowest_bore * size)
+    return;
+  const auto snapped = std::make_shared<ElementMesh>(*problem.mesh->file);
+  for (Point &node : snapped->nodes)
+    node[0] = std::abs(node[0]) <= noise * size ? 0 : node[0];
+  problem.mesh->file = snapped;
+  least = 0;
+}
 
 } // namespace
 
@@ -75,6 +92,10 @@ void read_dimension(Draft &draft) {
       top.fail(dimension, "the benchmark needs Dimension = " + std::to_string(needed));
     problem.dim = needed;
     top.note(dimension, std::to_string(needed));
+  } else if (const std::shared_ptr<const ElementMesh> file =
+                 top.given(dimension) ? nullptr : open_mesh_file(draft)) {
+    problem.dim = file->dim;
+    top.note(dimension, std::to_string(problem.dim));
   }
   draft.scope.dim = problem.dim;
 
@@ -104,6 +125,7 @@ void read_revolution(Draft &draft) {
     throw InputError(origin, "a body of revolution is given by its section, so it needs Dimension = 2");
   if (problem.benchmark != Benchmark::none || draft.result.homogenization != Homogenization::none)
     throw InputError(origin, "a body of revolution can be neither a benchmark nor homogenized");
+  snap_to_axis(problem);
   constexpr double rounding = 1e-9;
   if (const double radius = problem.nodes[0].front(); radius < -rounding * (problem.nodes[0].back() - radius))
     throw InputError(

@@ -14,12 +14,12 @@ constexpr Entry engine{
     "Engine", "automatic", one_of("automatic, triangulation, grid"),
     "`triangulation` runs on deal.II and takes any mesh or image. `grid` is much faster, and takes boxes and "
     "images. `automatic` is the first with a File or a Generator or at order 2, and else the second."};
-constexpr Entry mesh_file{
-    "File",
-    "",
-    {Form::path},
-    "A Gmsh, Abaqus or VTK mesh, in place of a box. Triangles, tetrahedra and wedges are split "
-    "into quadrilaterals and hexahedra."};
+constexpr Entry mesh_file{"File",
+                          "",
+                          {Form::path},
+                          "A Gmsh, Abaqus or VTK mesh, in place of a box. Below order 3, triangles, "
+                          "tetrahedra and wedges are split "
+                          "into quadrilaterals and hexahedra."};
 constexpr Entry join_nodes{"Join",
                            "",
                            {Form::boolean},
@@ -44,7 +44,7 @@ constexpr Entry refinements{
 constexpr Entry accuracy{
     "Accuracy", "", number_between(0, 1),
     "Refines the mesh where it is needed, until the estimated relative error of the stress is "
-    "below this, such as 0.01. It needs order 2."};
+    "below this, such as 0.01. It needs order 2 or 3."};
 constexpr Entry maximum_cells{
     "Maximum cells", "", integer_in(1, 2000000000),
     "Ends that refinement with a warning. By default it is what fits into the memory."};
@@ -172,13 +172,7 @@ void read_mesh_source(const Values &mesh, Draft &draft) {
     bounds =
         draft.sources.generator_bounds(problem.dim, result.generator, result.arguments, problem.mesh_origin);
   } else {
-    const std::string path = mesh.path(mesh_file);
-    const auto joins = mesh.given(join_nodes) ? std::optional(mesh.boolean(join_nodes)) : std::nullopt;
-    try {
-      result.file = draft.sources.open_mesh(path, joins);
-    } catch (const InputError &error) {
-      mesh.fail(mesh_file, error.what());
-    }
+    result.file = open_mesh_file(draft);
     if (result.file->dim != problem.dim)
       mesh.fail(mesh_file, "the elements of the mesh have " + std::to_string(result.file->dim) +
                                " dimensions; set Dimension = " + std::to_string(result.file->dim));
@@ -239,6 +233,19 @@ const Section &mesh_section() {
                                 &std::get<0>(graded_nodes), &std::get<1>(graded_nodes),
                                 &std::get<2>(graded_nodes)}};
   return section;
+}
+
+std::shared_ptr<const ElementMesh> open_mesh_file(Draft &draft) {
+  const Values mesh = draft.values(mesh_section());
+  if (!mesh.given(mesh_file))
+    return nullptr;
+  const std::string path = mesh.path(mesh_file);
+  const auto joins = mesh.given(join_nodes) ? std::optional(mesh.boolean(join_nodes)) : std::nullopt;
+  try {
+    return draft.sources.open_mesh(path, joins);
+  } catch (const InputError &error) {
+    mesh.fail(mesh_file, error.what());
+  }
 }
 
 void read_grid(Draft &draft) {

@@ -92,7 +92,8 @@ std::optional<Places> find_bunge_angles(const std::vector<std::string> &names) {
   return find_names(names, {{"phi1", "phi", "phi2"},
                             {"euler1", "euler2", "euler3"},
                             {"eulerangles0", "eulerangles1", "eulerangles2"},
-                            {"avgeulerangles0", "avgeulerangles1", "avgeulerangles2"}});
+                            {"avgeulerangles0", "avgeulerangles1", "avgeulerangles2"},
+                            {"avgeuler0", "avgeuler1", "avgeuler2"}});
 }
 
 bool names_grains(const std::string &name) {
@@ -119,7 +120,12 @@ public:
       const std::size_t mark = line.find('#');
       const std::vector<std::string> words = line_words(line.substr(0, mark));
       const auto numbers = static_cast<std::size_t>(std::count_if(words.begin(), words.end(), is_number));
-      if (words.empty() && rows_.empty() && mark != std::string::npos)
+      // DREAM.3D begins its table of features with their number, and may append lists of their neighbours.
+      if (origin.line == 1 && numbers == 1 && words.size() == 1)
+        feature_count_ = to_finite_number(words[0]);
+      else if (feature_count_ == static_cast<double>(rows_.size()) && numbers <= 1 && !words.empty())
+        break;
+      else if (words.empty() && rows_.empty() && mark != std::string::npos)
         preamble_.push_back({origin, line.substr(mark + 1), true});
       else if (rows_.empty() && numbers < std::min<std::size_t>(words.size(), 3))
         preamble_.push_back({origin, line.substr(0, mark), false});
@@ -130,6 +136,9 @@ public:
 
   std::map<double, Point> read() {
     std::map<double, Point> table;
+    if (feature_count_ && feature_count_ != static_cast<double>(rows_.size()))
+      throw InputError({path_, 1, ""}, "this line counts " + describe(*feature_count_) +
+                                           " features, but the table has " + std::to_string(rows_.size()));
     if (rows_.empty())
       return table;
     find_columns();
@@ -272,7 +281,9 @@ private:
       largest = std::max({largest, std::abs(angles[0]), std::abs(angles[1]), std::abs(angles[2])});
     const TableLine *radians = mention(radian_words);
     const bool says_degrees = mention(degree_words) != nullptr;
-    if (radians != nullptr && !says_degrees && largest < full_turn) {
+    // DREAM.3D has radians, and does not say so.
+    const bool is_from_dream3d = feature_count_ || mention("avgeuler avgeulerangles") != nullptr;
+    if ((radians != nullptr || is_from_dream3d) && !says_degrees && largest < full_turn) {
       for (auto &[value, angles] : table)
         for (double &angle : angles)
           angle *= 180 / M_PI;
@@ -290,6 +301,7 @@ private:
   std::vector<std::string> &warnings_;
   std::vector<TableLine> preamble_;
   std::vector<TableRow> rows_;
+  std::optional<double> feature_count_;
   std::array<std::size_t, 4> places_{0, 1, 2, 3}; ///< the columns of the image value and the angles
   std::size_t count_ = 0;                         ///< the number of columns, if a heading gives them
 };

@@ -33,6 +33,8 @@ std::string kinds_of_loads(const Problem &problem) {
                            !condition.traction[0].is_zero() || !condition.traction[1].is_zero() ||
                                !condition.traction[2].is_zero()})
       kinds += has ? '+' : '-';
+    for (int k = 0; k < 6 && condition.rigid; ++k)
+      kinds += (*condition.rigid)[k] ? 'h' : 'f';
   }
   return kinds;
 }
@@ -57,7 +59,7 @@ std::string set_up_key(const Document &resolved, const Case &input) {
   for (auto constant = constants.rbegin(); constant != constants.rend(); ++constant)
     if (mentions(values, constant->name))
       values += constant->name + " = " + constant->value + '\n';
-  return names + values + kinds_of_loads(input.problem);
+  return names + values + kinds_of_loads(input.problem) + ' ' + std::to_string(input.solver.loads);
 }
 
 } // namespace isochor::parameters

@@ -33,12 +33,12 @@ Point fit_rotation(const Tensor &determined, const Point &sum) {
 
 template <int dim>
 Solution<dim>::Solution(const Regions<dim> &regions, const Load<dim> &load, const Vector &displacement,
-                        std::size_t materials, double domain_volume)
+                        const Problem &problem, double domain_volume)
     : regions_(regions), load_(load), domain_volume_(domain_volume),
       displacements_(body().unknowns().with_ghosts(displacement)),
       subcells_(Body<dim>::corners * body().owned()),
-      means_(mean_count * body().size()), energies_{std::vector<double>(materials)} {
-  recover();
+      means_(mean_count * body().size()), energies_{std::vector<double>(problem.materials.size())} {
+  recover(problem);
   add_uniform_pressure();
   for (unsigned int c = 0; c < body().owned(); ++c)
     if (body()[c].is_solid())
@@ -51,8 +51,9 @@ Solution<dim>::Solution(const Regions<dim> &regions, const Load<dim> &load, cons
 }
 
 template <int dim>
-void Solution<dim>::recover() {
+void Solution<dim>::recover(const Problem &problem) {
   VertexSpread spread;
+  MisfitErrors misfits(problem);
   for (unsigned int r = 0; r < regions_.size(); ++r) {
     const Region region = regions_.make(r);
     const InteractionRegion::Algebra &algebra = region.equations.algebra();
@@ -83,12 +84,20 @@ void Solution<dim>::recover() {
       add_scaled(integral, shape.subcell_volume(q), subcell_stress(c, q));
       volume += shape.subcell_volume(q);
     }
-    if (volume > 0)
-      spread.add_cell(volume, trace(integral) / volume + dim * load_.uniform_stress(c),
-                      norm(displacement(c)) / body().diameter());
+    if (volume == 0 || body().has_image())
+      continue;
+    Tensor mean{};
+    add_scaled(mean, 1 / volume, integral);
+    for (int i = 0; i < dim; ++i)
+      mean[i][i] += load_.uniform_stress(c);
+    spread.add_cell(volume, trace(integral) / volume + dim * load_.uniform_stress(c),
+                    norm(displacement(c)) / body().diameter());
+    misfits.sample(problem, body()[c].material, volume, body()[c].law.physical_stress(mean, eigenstrain(c)),
+                   shape.centre(), body().range().solid_cells,
+                   [&](const Point &unit) { return shape.at(unit); });
   }
   if (!body().has_image())
-    estimated_error_ = spread.relative_error(dim, body().range().smallest_mu, comm());
+    estimated_error_ = spread.relative_error(dim, body().range().smallest_mu, misfits, energies_, comm());
 }
 
 /// See ConfinedFragments.

@@ -108,7 +108,8 @@ void SecondOrder<dim>::set_up_solver(const Log &log) {
 template <int dim>
 SolverReport SecondOrder<dim>::solve(const SolverSettings &settings, Log &log) {
   forget_solution();
-  unknowns_ = transfer_ ? transfer_->start(*load_) : checked_->form.space.zeros();
+  if (!settings.resumed)
+    unknowns_ = transfer_ ? transfer_->start(*load_) : checked_->form.space.zeros();
   transfer_.reset();
   return solver_->solve(*load_, settings, unknowns_, log, stresses_);
 }

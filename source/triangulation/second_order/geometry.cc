@@ -37,6 +37,10 @@ Geometry<dim>::Geometry(const Body<dim> &body, const dealii::Mapping<dim> &mappi
                                                   " is tangled: its Jacobian is not positive everywhere");
       volume_ += c < body.owned() ? elements_.back().volume() : 0;
       is_curved_ = is_curved_ || shape.is_curved();
+      if (c < body.owned())
+        misfits_.push_back(body[c].is_solid() ? find_misfit(problem, body[c].material,
+                                                            [&](const Point &unit) { return shape.at(unit); })
+                                              : MaterialMisfit());
     }
   });
   volume_ = body.comm().sum(volume_);

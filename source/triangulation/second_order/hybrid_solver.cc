@@ -99,22 +99,39 @@ typename HybridSolver<dim>::Cell HybridSolver<dim>::eliminate(unsigned int cell)
   for (int dof = 0; dof < E::stress_dofs; ++dof)
     if (const auto terms = space.terms(cell, dof); !terms.empty()) {
       own.dofs.push_back(dof);
-      const bool is_inner = dof < E::face_dofs && matrix_.body().neighbour(cell, face_of<dim>(dof));
-      carried.push_back(is_inner ? Square::Identity() : terms.front().weight);
+      carried.push_back(dof < E::face_dofs ? matrix_.geometry().support(cell, dof).carried()
+                                           : terms.front().weight);
     }
   own.dofs.push_back(E::displacement_dof);
   carried.push_back(Square::Identity());
 
+  // An unknown acts on its own dof, and on a curved roller also on the others of its face.
+  std::vector<std::vector<std::pair<int, Square>>> actions(own.dofs.size());
+  for (std::size_t s = 0; s < own.dofs.size(); ++s) {
+    const int dof = own.dofs[s];
+    if (dof >= E::face_dofs || matrix_.body().neighbour(cell, face_of<dim>(dof))) {
+      actions[s].emplace_back(dof, carried[s]);
+      continue;
+    }
+    for_each_face_node<dim>(face_of<dim>(dof), [&](int /*corner*/, int other) {
+      for (const auto &term : space.terms(cell, other))
+        if (term.node == space.node(cell, dof))
+          actions[s].emplace_back(other, term.weight);
+    });
+  }
+
   const Law law = matrix_.body()[cell].law.limited(hybrid_lame_ratio);
   const auto size = static_cast<int>(dim * own.dofs.size());
-  Eigen::MatrixXd equations(size, size);
+  Eigen::MatrixXd equations = Eigen::MatrixXd::Zero(size, size);
   Eigen::MatrixXd symmetry(dim * E::corners, size);
   for (int k = 0; k < size; ++k) {
     typename E::Values unit = E::Values::Zero();
-    unit.col(own.dofs[k / dim]).template head<dim>() = carried[k / dim].col(k % dim);
+    for (const auto &[dof, weight] : actions[k / dim])
+      unit.col(dof).template head<dim>() = weight.col(k % dim);
     const typename E::Values column = matrix_.apply(cell, law, unit);
     for (std::size_t s = 0; s < own.dofs.size(); ++s)
-      equations.block<dim, 1>(dim * s, k) = carried[s] * column.col(own.dofs[s]).template head<dim>();
+      for (const auto &[dof, weight] : actions[s])
+        equations.block<dim, 1>(dim * s, k) += weight.transpose() * column.col(dof).template head<dim>();
     for (int q = 0; q < E::corners; ++q)
       symmetry.block<dim, 1>(dim * q, k) = column.col(E::stress_dofs + q).template head<dim>();
   }

@@ -89,6 +89,7 @@ void Load<dim>::add_body_force(unsigned int cell, Values &data, Swelling &swelli
     for (int i = 0; i < dim; ++i)
       force[i] = point.size * (problem_.body_force[i](point.x) + weight[i]);
     loads.add(point.x, force);
+    volume_force_ += force;
     data.col(Element<dim>::displacement_dof).template head<dim>() -= to_eigen<dim>(force);
   }
   if (potentials_.empty())
@@ -164,9 +165,9 @@ void Load<dim>::find_uniform_stress(const std::vector<Swelling> &swellings) {
       per_fragment([&](unsigned int c) { return body[c].law.is_incompressible() ? 0 : 1; });
   for (unsigned int c = 0; c < body.size(); ++c)
     if (volumes[c] > 0 && compressible[c] == 0) {
-      if (std::abs(uniform_stress_[c]) > negligible_swelling * sizes[c])
+      if (!problem_.has_piston && std::abs(uniform_stress_[c]) > negligible_swelling * sizes[c])
         forced_swelling_ = std::max(forced_swelling_, std::abs(uniform_stress_[c]) / volumes[c]);
-      if (!problem_.allows_loose_fragments)
+      if (!problem_.allows_loose_fragments && !problem_.has_piston)
         uniform_stress_[c] = 0;
     }
   forced_swelling_ = body.comm().max(forced_swelling_);

@@ -4,6 +4,7 @@
 #include "isochor/scheme/tensors.h"
 
 #include <cassert>
+#include <numeric>
 
 namespace isochor::triangulation::second_order {
 namespace {
@@ -11,6 +12,11 @@ namespace {
 /// A field that interpolates a parabola misses it by its whole bulge, and the best fit by 0.41 of that. The
 /// stress lies between the two.
 constexpr double share_of_bulge = 0.64;
+
+/// Above this λ/μ the shear stress of a material is judged apart, as if it were at least the given part of
+/// all stress.
+constexpr double rubber_lame_ratio = 100;
+constexpr double least_shear = 1e-3;
 
 } // namespace
 
@@ -43,13 +49,25 @@ SmoothedStress<dim>::SmoothedStress(const Load<dim> &load, const BlockVector &ve
 
   SquaredNorms norms;
   double eigenstrain = 0;
+  double shear = 0;
+  std::vector<double> energy_errors(body.owned());
+  MisfitErrors misfits(geometry.problem());
   for (unsigned int c = 0; c < body.owned(); ++c)
     if (body[c].is_solid()) {
       const Element<dim> &element = geometry.element(c);
       const Field own = stress(c);
-      norms.field += element.squared_norm(own);
+      const Field gap = jump(c, own);
+      const double size = element.squared_norm(own);
+      const double misfit = geometry.misfit(c).grading;
+      misfits.add(body[c].material, element.volume(), size, geometry.misfit(c));
+      norms.field += size;
       norms.error += squared_errors_[c] =
-          std::max(squared_jump(c, own), share_of_bulge * share_of_bulge * squared_bulge(c, slopes));
+          std::max(element.squared_norm(gap), share_of_bulge * share_of_bulge * squared_bulge(c, slopes)) +
+          misfit * misfit * size;
+      if (const Lame &lame = body[c].law.lame(); lame.lambda > rubber_lame_ratio * lame.mu) {
+        shear += squared_shear(c, own);
+        energy_errors[c] = squared_shear(c, gap);
+      }
       for (const Point &row : load.eigenstrain(c, element.centroid()))
         eigenstrain += element.volume() * dot(row, row);
     }
@@ -59,6 +77,46 @@ SmoothedStress<dim>::SmoothedStress(const Load<dim> &load, const BlockVector &ve
       std::max(std::sqrt(norms.field), least_thermal_stress * mu * std::sqrt(body.comm().sum(eigenstrain)));
   if (relative_estimate(norms, mu / body.diameter() * displacement_norm(geometry, vector)) > 0)
     relative_error_ = std::sqrt(norms.error) / norm_;
+  if (relative_error_ == 0)
+    return;
+
+  // In thin confined rubber the pressure outweighs the shear stress, which yet has all the energy.
+  shear = std::max(body.comm().sum(shear), std::pow(least_shear * norm_, 2));
+  misfits.finish(body.comm());
+  region_error_ = misfits.region_error();
+  for (unsigned int c = 0; c < body.owned(); ++c)
+    if (body[c].is_solid())
+      energy_errors[c] =
+          energy_errors[c] / shear +
+          misfits.region_error(body[c].material, geometry.element(c).volume(), geometry.misfit(c));
+  include_energy_errors(energy_errors);
+}
+
+/// Raises the estimate to the relative error of the energy, of which each cell has a part.
+template <int dim>
+void SmoothedStress<dim>::include_energy_errors(const std::vector<double> &errors) {
+  const double error = space_.body().comm().sum(std::accumulate(errors.begin(), errors.end(), 0.0));
+  if (!(error > relative_error_))
+    return;
+  relative_error_ = error;
+  std::transform(errors.begin(), errors.end(), squared_errors_.begin(),
+                 [&](double own) { return own * error * norm_ * norm_; });
+}
+
+/// Returns the squared norm of the symmetric part of a stress without its pressure.
+template <int dim>
+double SmoothedStress<dim>::squared_shear(unsigned int cell, Field stress) const {
+  const Problem &problem = space_.geometry().problem();
+  const int rows = problem.axisymmetric ? 3 : dim;
+  for (int shape = 0; shape < Element<dim>::shapes; ++shape) {
+    const Tensor own = stress[shape];
+    Tensor rest{};
+    for (int i = 0; i < rows; ++i)
+      for (int j = 0; j < rows; ++j)
+        rest[i][j] = i == j ? trace(own) / rows : (own[i][j] - own[j][i]) / 2;
+    stress.add(shape, -1, rest);
+  }
+  return space_.geometry().element(cell).squared_norm(stress);
 }
 
 /// The corners that share a rotation share a mean. Smaller cells count more.
@@ -127,17 +185,17 @@ auto SmoothedStress<dim>::corner_slopes(unsigned int cell) const -> PerCorner<Sl
   return slopes;
 }
 
-/// Returns the squared distance of the stress from its means at the corners.
+/// Returns the difference between the stress and its means at the corners.
 template <int dim>
-double SmoothedStress<dim>::squared_jump(unsigned int cell, const Field &stress) const {
+auto SmoothedStress<dim>::jump(unsigned int cell, const Field &stress) const -> Field {
   const Element<dim> &element = space_.geometry().element(cell);
-  Field jump;
+  Field gap;
   for (int k = 0; k < Element<dim>::corners; ++k) {
-    jump.add(k, 1, mean_at(cell, k));
-    jump.add(k, -1,
-             element.value(stress, CellGeometry::unit_corner(k), space_.geometry().shape(cell).corner(k)));
+    gap.add(k, 1, mean_at(cell, k));
+    gap.add(k, -1,
+            element.value(stress, CellGeometry::unit_corner(k), space_.geometry().shape(cell).corner(k)));
   }
-  return element.squared_norm(jump);
+  return gap;
 }
 
 /// A stress can be continuous and yet miss a curvature, as it does under a body force that varies. The mean

@@ -30,6 +30,7 @@ Solution<dim>::Solution(const Load<dim> &load, const BlockVector &vector, double
   Halo(comm(), body().unknowns().cells(), width).update(displacements_);
   comm().sum(energies_.materials);
   energies_.forced_swelling = load.forced_swelling();
+  energies_.region_error = stresses_.region_error();
 }
 
 template <int dim>
@@ -144,7 +145,10 @@ void Solution<dim>::for_each_stress(const StressVisitor &visit) const {
   for (unsigned int c = 0; c < body().owned(); ++c)
     for (int k = 0; k < Element<dim>::corners && body()[c].is_solid(); ++k) {
       const Point &x = geometry().shape(c).corner(k);
-      visit(body()[c].material, x, body()[c].iterator->level(),
+      // The stress at a narrow bore grows like a singular one until the cells are as small as its radius.
+      const bool is_resolved =
+          !load_.problem().axisymmetric || !(x[0] > 0) || body()[c].iterator->diameter() < x[0];
+      visit(body()[c].material, x, is_resolved ? body()[c].iterator->level() : 0,
             body()[c].law.physical_stress(stresses_.smoothed(c, CellGeometry::unit_corner(k)),
                                           load_.eigenstrain(c, x)));
     }

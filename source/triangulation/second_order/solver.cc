@@ -101,7 +101,7 @@ SolverReport Solver<dim>::solve(const Load<dim> &load, const SolverSettings &set
   for (int spent = 0;;) {
     KnownStress<dim> last;
     const int left = settings.maximum_iterations - spent;
-    const bool may_hand_over = plan_.is_automatic && plan_.method != Method::direct;
+    const bool may_hand_over = settings.may_fall_back && plan_.is_automatic && plan_.method != Method::direct;
     matrix_.remove_motion(solution);
     SolverReport report =
         iterate_indefinite(system(load, settings, last), load.right_hand_side(), solution,

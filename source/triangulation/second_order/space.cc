@@ -147,7 +147,7 @@ void Space<dim>::constrain_forces(unsigned int cell, const std::vector<double> &
         });
         constrain(cell, dof, std::move(terms));
       });
-    } else if (!body().neighbour(cell, f)) {
+    } else if (!body().neighbour(cell, f) && !slide_along_curve(cell, f)) {
       for_each_face_node<dim>(f, [&](int /*corner*/, int dof) {
         if (const Square carried = geometry_.support(cell, dof).carried();
             node(cell, dof) && carried != Square::Identity())
@@ -157,6 +157,42 @@ void Space<dim>::constrain_forces(unsigned int cell, const std::vector<double> &
   for (int dof = Element<dim>::face_dofs; dof < Element<dim>::stress_dofs; ++dof)
     if (node(cell, dof))
       constrain(cell, dof, {{*node(cell, dof), Eigen::Matrix<double, dim, 1>::UnitX().asDiagonal()}});
+}
+
+/// A force along the normal at one corner of a curved face has a moment about the axis of a pin, which would
+/// stick. So on a face without friction, each node stands for a pressure, and the forces are the projection
+/// of that pressure times the normal. Returns whether the face is such a one.
+template <int dim>
+bool Space<dim>::slide_along_curve(unsigned int cell, int face) {
+  constexpr double least_turn = 1e-9;
+  const BoundaryCondition *condition = geometry_.condition(cell, face);
+  if (condition == nullptr ||
+      !(condition->spring ? (*condition->spring)[1] == 0 : condition->normal_displacement.has_value()))
+    return false;
+  const std::vector<CurvedCell::Sample> points = geometry_.shape(cell).face_samples(face);
+  if (std::all_of(points.begin(), points.end(), [&](const CurvedCell::Sample &point) {
+        return norm(cross(point.normal, points[0].normal)) <=
+               least_turn * norm(point.normal) * norm(points[0].normal);
+      }))
+    return false;
+
+  std::array<std::vector<Term>, 1 << (dim - 1)> terms;
+  int own = 0;
+  for_each_face_node<dim>(face, [&](int corner, int dof) {
+    FaceColumns<dim> moments = FaceColumns<dim>::Zero();
+    for (const CurvedCell::Sample &point : points)
+      moments += CellGeometry::corner_weight(dim, corner, point.unit) * point.size / norm(point.normal) *
+                 to_eigen<dim>(point.normal) * face_shapes<dim>(face, point).transpose();
+    const FaceColumns<dim> forces = project_on_face<dim>(face, points, moments);
+    const Eigen::Matrix<double, dim, 1> normal = geometry_.support(cell, dof).axes.col(0);
+    const double size = normal.dot(forces.col(own++));
+    for (std::size_t k = 0; k < terms.size(); ++k)
+      terms[k].push_back({node(cell, dof).value(), forces.col(k) / size * normal.transpose()});
+  });
+  own = 0;
+  for_each_face_node<dim>(face,
+                          [&](int /*corner*/, int dof) { constrain(cell, dof, std::move(terms[own++])); });
+  return true;
 }
 
 /// About its weak axes, a corner takes the rotation that fits the strong parts of all corners of the cell

@@ -50,9 +50,12 @@ public:
   double max_norm(CgVector x) override { return at(x).linfty_norm(); }
 
   Mechanics mechanics() {
-    return {[this](CgVector x) { return stress_magnitude(x); },
-            stress_scale_of(body_.range(), dim, body_.diameter()), load_.has_force(),
-            load_.largest_eigenstrain() * body_.diameter()};
+    Mechanics facts{[this](CgVector x) { return stress_magnitude(x); },
+                    stress_scale_of(body_.range(), dim, body_.diameter()), load_.has_force(),
+                    load_.largest_eigenstrain() * body_.diameter()};
+    facts.has_loose_parts =
+        body_.has_loose_fragments() || (body_.has_void() && body_.find_thin_cells().count > 0);
+    return facts;
   }
 
 private:

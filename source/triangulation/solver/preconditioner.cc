@@ -87,8 +87,10 @@ Operator make_preconditioner(const CondensedOperator<dim> &a, const Plan &plan) 
   if (plan.method == Method::direct || plan.method == Method::amg) {
     const std::shared_ptr<Matrix> matrix = state.sum();
     state.release_rows();
-    return plan.method == Method::direct ? direct_inverse(matrix, diagonal_shift)
-                                         : amg_for(matrix, state.body());
+    return plan.method == Method::direct
+               ? direct_inverse(matrix,
+                                a.state().body().has_loose_fragments() ? singular_shift : diagonal_shift)
+               : amg_for(matrix, state.body());
   }
   const Operator b_h = plan.method == Method::multilevel ? multilevel_correction(a, plan)
                        : plan.method == Method::two_grid ? coarse_correction(a, plan)

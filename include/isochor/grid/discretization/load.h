@@ -72,6 +72,9 @@ public:
   /// displacement of the mean strain. Collective.
   void complete(CellVectors &u) const;
 
+  /// Returns the sum of the body force on this rank's cells.
+  const Point &volume_force() const { return volume_force_; }
+
 private:
   void integrate_body_force(const Problem &problem);
   void add_forces(const DofValues &forces);
@@ -86,6 +89,7 @@ private:
   Point corner_{};
   CellVectors force_;
   std::optional<FreeMotions> free_motions_;
+  Point volume_force_{};
   bool has_force_ = false;
   bool has_traction_ = false;
   bool has_excess_ = false;

@@ -68,7 +68,7 @@ private:
                     VertexSpread *spread);
   void add_subcell(const Index &cell, int subcell, const RegionState &state, TurnCounts &turns);
   void take_means(const Box &cells, const SolidArray<TurnCounts> &turns);
-  void estimate_error(VertexSpread &spread);
+  void estimate_error(VertexSpread &spread, const Problem &problem);
   void add_face_forces(const Index &cell, int subcell, const RegionState &state);
   void add_bonds(const Index &cell, int subcell, const RegionState &state);
 

@@ -29,7 +29,8 @@ private:
 };
 
 /// A direct solve. If one rank has the whole lattice, the others take no part.
-std::unique_ptr<Preconditioner> make_direct_solver(const StencilMatrix &matrix, const Layout &layout);
+std::unique_ptr<Preconditioner> make_direct_solver(const StencilMatrix &matrix, const Layout &layout,
+                                                   bool is_singular = false);
 
 /// The places of the owned unknowns of `numbering`.
 std::vector<UnknownPlace> unknown_places(const Mesh &mesh, const Numbering &numbering);

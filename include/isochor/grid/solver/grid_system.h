@@ -12,7 +12,9 @@ class GridSystemOn : public SystemOn<Vector> {
 public:
   /// The forces of the system are divided by `force_unit`.
   GridSystemOn(const RegionTable &regions, const Load &load, double force_unit)
-      : regions_(regions), body_(regions.body()), load_(load), force_unit_(force_unit) {}
+      : regions_(regions), body_(regions.body()), load_(load), force_unit_(force_unit),
+        drifts_(body_.mesh().is_periodic() &&
+                body_.range().largest_bulk > drifting_contrast * body_.range().smallest_mu) {}
 
   /// If `settings` resume a solve, `result` must hold the solution of that solve.
   SolverReport solve(const SolverSettings &settings, Iterate &result, const Log &log) {
@@ -34,21 +36,19 @@ public:
     const FreeMotions *motions = load_.free_motions();
     if (motions != nullptr)
       motions->remove_resultant(cells_of(r));
+    if (drifts_)
+      remove_mean(r);
     apply_preconditioner(r, z);
+    if (drifts_)
+      remove_mean(z);
     if (motions != nullptr)
       motions->remove_motion(cells_of(z));
   }
 
-  /// A periodic cell has no supports, so CG would diverge on the resultant that rounding leaves.
   void recompute_residual() final {
     compute_residual();
-    if (!body_.mesh().is_periodic())
-      return;
-    Point sum{};
-    for_each_value(CgVector::residual, [&](const Index &, Point &force) { sum += force; });
-    body_.mesh().comm().sum({&sum});
-    const Point share = -1 / static_cast<double>(body_.range().solid_cells) * sum;
-    for_each_value(CgVector::residual, [&](const Index &, Point &force) { force += share; });
+    if (body_.mesh().is_periodic())
+      remove_mean(CgVector::residual);
   }
 
 protected:
@@ -59,6 +59,18 @@ protected:
   Vector &at(CgVector which) { return (*this)[which]; }
 
 private:
+  /// Beyond this ratio of the moduli, the rounding of each step leaves a resultant that matters.
+  static constexpr double drifting_contrast = 1e3;
+
+  /// A periodic cell has no supports, so CG would diverge on the resultant that rounding leaves.
+  void remove_mean(CgVector which) {
+    Point sum{};
+    for_each_value(which, [&](const Index &, Point &value) { sum += value; });
+    body_.mesh().comm().sum({&sum});
+    const Point share = -1 / static_cast<double>(body_.range().solid_cells) * sum;
+    for_each_value(which, [&](const Index &, Point &value) { value += share; });
+  }
+
   /// Returns whether the operator has the springs that hold parts one cell thick.
   virtual bool has_springs() const = 0;
 
@@ -81,7 +93,9 @@ private:
     facts.force_unit = force_unit_;
     facts.negligible_force = load_.rounding_of_start();
     facts.may_have_air = may_have_air();
-    facts.has_mechanisms = !has_springs() && body_.has_void() && body_.thin_cells().count > 0;
+    const bool has_hinges = body_.has_void() && body_.thin_cells().count > 0;
+    facts.has_mechanisms = has_hinges && !has_springs();
+    facts.has_loose_parts = has_hinges || (body_.has_void() && body_.has_loose_fragments());
     return facts;
   }
 
@@ -124,6 +138,7 @@ private:
   const Body &body_;
   const Load &load_;
   double force_unit_;
+  bool drifts_;
 };
 
 } // namespace isochor::grid

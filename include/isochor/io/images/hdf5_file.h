@@ -62,6 +62,10 @@ void register_lzf();
 /// them. Returns whether it lies on a grid of DREAM.3D.
 bool read_attributes(const std::string &path, hid_t file, const std::string &name, ImageHeader &header);
 
+/// Returns the voxels in x, y and z of a dataset in which DREAM.3D has listed them one after the other, and
+/// else nothing.
+std::vector<hsize_t> flat_extents(hid_t file, const std::string &name);
+
 /// A part of a virtual dataset whose source cannot be opened. HDF5 would silently fill it with a default.
 struct LostPart {
   std::vector<hsize_t> first;

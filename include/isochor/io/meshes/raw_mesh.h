@@ -19,7 +19,8 @@ std::optional<CellKind> cell_kind(int dim, int nodes);
 
 struct Cell {
   int dim = 0;
-  Element element; ///< the nodes of a line start with its ends
+  Element element;       ///< the nodes of a line start with its ends
+  bool is_shell = false; ///< whether a deck calls it a shell or a membrane
 
   /// Its nodes without those of second order.
   std::vector<int> corners() const;

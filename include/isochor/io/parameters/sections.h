@@ -78,6 +78,9 @@ void read_solver(Draft &draft);
 void read_output(Draft &draft);
 /// @}
 
+/// Returns the mesh of Mesh/File, or null if that is not set.
+std::shared_ptr<const ElementMesh> open_mesh_file(Draft &draft);
+
 /// Throws InputError at `where` if a benchmark or homogenization leaves no room for the user's `what`.
 void require_own_loading(const Draft &draft, const Origin &where, const std::string &what);
 

@@ -12,7 +12,7 @@ class Solution : public DiscreteSolution {
 public:
   /// The regions and the load must outlive it. The mean stress is taken over `domain_volume`. Collective.
   Solution(const Regions<dim> &regions, const Load<dim> &load, const Vector &displacement,
-           std::size_t materials, double domain_volume);
+           const Problem &problem, double domain_volume);
 
   const Regions<dim> &regions() const { return regions_; }
   const Body<dim> &body() const { return regions_.body(); }
@@ -71,7 +71,7 @@ private:
   const SubcellState &subcell(unsigned int cell, int corner) const {
     return subcells_[Body<dim>::corners * cell + corner];
   }
-  void recover();
+  void recover(const Problem &problem);
   void add_uniform_pressure();
   void average(unsigned int cell);
 

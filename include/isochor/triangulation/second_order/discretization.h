@@ -23,6 +23,7 @@ public:
   const DiscreteBody &body() const override;
   void set_load(const Problem &problem, const ExtraLoad &extra) override;
   bool has_force() const override { return load_->has_force(); }
+  Point inner_force() const override { return inner_force_of(load_->volume_force(), load_->pores(), comm_); }
   void set_up_solver(const Log &log) override;
   void release_solver() override { solver_.reset(); }
   SolverReport solve(const SolverSettings &settings, Log &log) override;

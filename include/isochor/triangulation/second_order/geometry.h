@@ -1,5 +1,6 @@
 #pragma once
 
+#include "isochor/scheme/material_misfit.h"
 #include "isochor/triangulation/second_order/element.h"
 #include "isochor/triangulation/second_order/faces.h"
 #include "isochor/triangulation/vertices.h"
@@ -54,6 +55,9 @@ public:
   double volume() const { return volume_; }
   bool is_curved() const { return is_curved_; }
 
+  /// Returns how the material varies within an owned cell.
+  const MaterialMisfit &misfit(unsigned int cell) const { return misfits_[cell]; }
+
   /// Returns whether the face lies on the axis of a body of revolution, where it has no area.
   bool is_on_axis(unsigned int cell, int face) const {
     return problem_.axisymmetric && this->body().lies_on_axis(cell, face);
@@ -80,6 +84,7 @@ private:
   const dealii::Mapping<dim> &mapping_;
   std::vector<CurvedCell> shapes_;
   std::vector<Element<dim>> elements_;
+  std::vector<MaterialMisfit> misfits_;
   double volume_ = 0;
   bool is_curved_ = false;
 };

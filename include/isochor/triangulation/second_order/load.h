@@ -46,6 +46,9 @@ public:
 
   const std::vector<PoreLoad> &pores() const { return pores_; }
 
+  /// Returns the sum of the body force on this rank's cells.
+  const Point &volume_force() const { return volume_force_; }
+
 private:
   /// This is what a cell's data asks of its volume.
   struct Swelling {
@@ -67,6 +70,7 @@ private:
   std::vector<double> uniform_stress_;
   std::vector<PoreLoad> pores_;
   double forced_swelling_ = 0;
+  Point volume_force_{};
   bool has_force_ = false;
 };
 

@@ -33,6 +33,9 @@ public:
   double norm() const { return norm_; }
   double relative_error() const { return relative_error_; }
 
+  /// Returns the value for Energies::region_error.
+  double region_error() const { return region_error_; }
+
 private:
   using Symmetric = Eigen::Matrix<double, 6, 1>; ///< the symmetric_entries
   using Slopes = Eigen::Matrix<double, 6, dim>;  ///< the gradients of those entries
@@ -46,7 +49,9 @@ private:
 
   PerCorner<Symmetric> corner_stresses(unsigned int cell) const;
   PerCorner<Slopes> corner_slopes(unsigned int cell) const;
-  double squared_jump(unsigned int cell, const Field &stress) const;
+  Field jump(unsigned int cell, const Field &stress) const;
+  double squared_shear(unsigned int cell, Field stress) const;
+  void include_energy_errors(const std::vector<double> &errors);
   double squared_bulge(unsigned int cell, const std::vector<Slopes> &slopes) const;
 
   /// Returns the position of a corner's rotation among those of this rank's cells.
@@ -65,6 +70,7 @@ private:
   std::vector<double> squared_errors_;
   double norm_ = 0;
   double relative_error_ = 0;
+  double region_error_ = 0;
 };
 
 /// A SmoothedStress takes several passes over the cells, so the solver hands on what its stopping rule has

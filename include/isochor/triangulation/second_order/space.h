@@ -86,6 +86,7 @@ private:
   std::vector<double> number_nodes(Projections &strong);
   void find_ghost_nodes(const std::vector<double> &numbers);
   void constrain_forces(unsigned int cell, const std::vector<double> &numbers);
+  bool slide_along_curve(unsigned int cell, int face);
   void tie_rotations(unsigned int cell, const std::array<Square, Element<dim>::corners> &strong);
   void constrain(unsigned int cell, int dof, std::vector<Term> terms);
 

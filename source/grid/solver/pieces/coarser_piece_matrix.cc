@@ -86,6 +86,7 @@ PieceMatrix coarsen(const Communicator &comm, const PieceMatrix &fine, const Arm
                     std::vector<unsigned int> &parents) {
   PieceMatrix coarse;
   coarse.block_size = 2 * fine.block_size;
+  coarse.least_inertia = fine.least_inertia;
   parents = join_pieces(fine, arms, coarse);
   std::vector<std::vector<unsigned int>> children(coarse.blocks.size());
   for (unsigned int p = 0; p < fine.pieces.owned; ++p)

@@ -1,5 +1,6 @@
 #include "isochor/base/vectors.h"
 #include "isochor/grid/solver/pieces/joints.h"
+#include "isochor/grid/solver/pieces/piece_cycle.h"
 #include "isochor/grid/solver/pieces/piece_rows.h"
 #include "isochor/grid/solver/pieces/region_matrix.h"
 
@@ -173,6 +174,13 @@ PieceMatrix first_piece_matrix(const RegionTable &regions, const SolidCells &cel
   const Mesh &mesh = regions.mesh();
   const Arms &arms = cells.arms();
   PieceMatrix matrix;
+  // The many cycles in a step for rubber would magnify the rounding on the loose fragments of a periodic
+  // cell.
+  constexpr double inertia_of_loose_rubber = 1e-4;
+  if (const Body &body = regions.body();
+      body.mesh().is_periodic() && body.has_void() &&
+      PieceCycleParameters(body.range().largest_lame_ratio).cell_solve.degree > 1)
+    matrix.least_inertia = inertia_of_loose_rubber;
   const std::vector<unsigned int> piece_of = list_pieces(cells, diagonal, matrix);
   std::vector<Point> middles;
   middles.reserve(matrix.blocks.size());

@@ -5,10 +5,9 @@
 namespace isochor::grid {
 
 /// Mechanisms make the matrix singular, and single precision would make it indefinite. So its diagonal grows
-/// by a fraction of itself, and by one of the inertia, which counts where a motion moves no cell.
+/// by a fraction of itself, and by one of the inertia.
 void RowSum::append_to(PieceMatrix &matrix) const {
   constexpr double rounding_margin = 3e-7; // It is a few times the rounding error of a float.
-  constexpr double least_inertia = 1e-7;
   std::vector<std::size_t> order(columns_.size());
   std::iota(order.begin(), order.end(), 0);
   std::sort(order.begin(), order.end(),
@@ -16,7 +15,8 @@ void RowSum::append_to(PieceMatrix &matrix) const {
   for (const std::size_t k : order) {
     PieceBlock block = couplings_[k].block;
     if (k == 0) {
-      block.diagonal() += rounding_margin * block.diagonal() + matrix.inertia(columns_[0], least_inertia);
+      block.diagonal() +=
+          rounding_margin * block.diagonal() + matrix.inertia(columns_[0], matrix.least_inertia);
       matrix.diagonals.push_back(matrix.columns.size());
     } else if (block.isZero(0)) {
       continue;

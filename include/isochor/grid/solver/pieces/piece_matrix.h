@@ -44,6 +44,9 @@ struct PieceMatrix {
   std::vector<float> masses;        ///< per owned piece, the sum of the fine diagonal over its cells
   std::vector<float> volumes;       ///< per owned piece, the number of its cells
 
+  /// The diagonal is raised by this fraction of the inertia, which counts where a motion moves no cell.
+  double least_inertia = 1e-7;
+
   std::vector<std::size_t> starts{0}; ///< of each owned row, whose columns ascend
   std::vector<std::size_t> diagonals; ///< the entry of each row that lies on the diagonal
   std::vector<std::uint32_t> columns;
