@@ -4,7 +4,7 @@ from .fields import Fields
 from .launcher import Launcher
 from .materials import VOID, isotropic
 from .result import Result
-from .solver import homogenize, homogenize_all, solve, solve_all
+from .solver import homogenize, homogenize_all, solve, solve_all, vibrate
 
 __all__ = ["VOID", "Fields", "InputError", "IsochorError", "IsochorWarning", "Launcher", "NotConvergedError",
-           "Result", "homogenize", "homogenize_all", "isotropic", "solve", "solve_all"]
+           "Result", "homogenize", "homogenize_all", "isotropic", "solve", "solve_all", "vibrate"]

@@ -68,6 +68,26 @@ class Result:
         """The force on the faces of a boundary condition."""
         return np.array(self.run["boundaries"][boundary]["force"], dtype=np.float64)
 
+    @property
+    def frequencies(self) -> NDArray[np.float64]:
+        """The natural frequencies in rising order, in cycles per unit of time."""
+        return np.array([mode["frequency"] for mode in self._modes()], dtype=np.float64)
+
+    @property
+    def effective_masses(self) -> NDArray[np.float64]:
+        """A row for each natural mode, with a column for each direction."""
+        return np.array([mode["effective_mass"] for mode in self._modes()], dtype=np.float64)
+
+    def _modes(self) -> list[dict[str, Any]]:
+        if "modes" not in self.run:
+            raise LookupError("this run has no natural modes; use isochor.vibrate")
+        return list(self.run["modes"])
+
+    def section(self, name: str) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        """The force and the moment across one of the Sections."""
+        sums = self.run["sections"][name]
+        return np.array(sums["force"], dtype=np.float64), np.array(sums["moment"], dtype=np.float64)
+
     def moduli(self, average: str = "hill") -> tuple[float, float]:
         """The bulk and shear moduli of the effective stiffness, as "voigt", "reuss" or "hill" averages."""
         if average not in self.run.get("bulk_modulus", ()):
@@ -77,10 +97,14 @@ class Result:
 
     def _position(self, load_case: str | None) -> int:
         """That of a load case in the lists of files."""
-        names = [case["name"] for case in self.run.get("load_cases", [])]
+        modes = [f"mode-{number + 1}" for number in range(len(self.run.get("modes", [])))]
+        names = modes or [case["name"] for case in self.run.get("load_cases", [])]
         if load_case is not None and load_case not in names:
             raise LookupError(f"there is no load case {load_case!r} among {names}")
-        return -1 if load_case is None else names.index(load_case)
+        # The modes follow the fields under the loads, if the run has any.
+        if load_case is None:
+            return 0 if modes else -1
+        return names.index(load_case) - (len(names) if modes else 0)
 
     def image(self, name: str, load_case: str | None = None) -> Array:
         """A field on the voxels of the scan, indexed like it. Void holds 0, or -1 in `material`."""
@@ -92,7 +116,10 @@ class Result:
         return read_components([self.directory / file for file in files[name]], self.run["dimension"])
 
     def fields(self, load_case: str | None = None) -> Fields:
-        """The fields on the mesh. In a homogenization they are those of `load_case`, or else of the last."""
+        """The fields on the mesh, of `load_case` in a homogenization, or of a natural mode such as "mode-1".
+
+        By default they are those of the last load case, and in a body without loads those of the first mode.
+        """
         files = self.run["field_files"]
         if not files:
             raise LookupError("this run wrote no fields as VTU; ask for them with `fields` and `formats`")

@@ -154,6 +154,19 @@ def solve(body: Body, materials: Materials, boundary_conditions: Mapping[str, En
                      directory=directory, launcher=launcher)[0]
 
 
+def vibrate(body: Body, materials: Materials, boundary_conditions: Mapping[str, Entries] | None = None, *,
+            modes: int = 6, fields: str | Sequence[str] = "displacement", parameters: Entries | None = None,
+            **options: Any) -> Result:
+    """Finds the lowest natural modes. Without boundary conditions the body is free.
+
+    The materials need a `density`. The other arguments are those of `solve`.
+    """
+    own = {"Vibration": {"Modes": modes}, "Loads": {"Free body": not boundary_conditions}}
+    return solve(body, materials, boundary_conditions, fields=fields,
+                 parameters=merged(own, parameters or {}),
+                 **options)
+
+
 def homogenize_all(bodies: Iterable[Body], materials: Materials | Sequence[Materials], boundary: str, *,
                    fields: str | Sequence[str] = "none",
                    parameters: Entries | Sequence[Entries] | None = None, **options: Any) -> list[Result]:

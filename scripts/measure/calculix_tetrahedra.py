@@ -56,20 +56,36 @@ class Mesh:
         return forces if is_pressure else -1000 / float(forces.sum()) * forces
 
 
-def deck(mesh: Mesh, is_octant: bool, young: float, poisson: float, requests: str) -> str:
+def model(mesh: Mesh, is_octant: bool, material: str) -> list[str]:
     used = np.unique(mesh.tetrahedra)
     on_planes = np.argwhere(abs(mesh.nodes[used]) < 1e-9)
     held = [f"{used[n]},{j + 1}" if is_octant else f"{used[n]},1,3" for n, j in on_planes if is_octant
             or j == 2]
-    forces = mesh.nodal_forces(is_octant)
-    return "\n".join([
+    return [
         "*NODE", *(f"{n}," + ",".join(f"{x:.12e}" for x in mesh.nodes[n]) for n in used),
         "*ELEMENT,TYPE=C3D10,ELSET=PART",
         *(f"{e + 1}," + ",".join(map(str, nodes)) for e, nodes in enumerate(mesh.tetrahedra)),
-        "*MATERIAL,NAME=IT", "*ELASTIC", f"{young},{poisson}", "*SOLID SECTION,ELSET=PART,MATERIAL=IT",
-        "*BOUNDARY", *held, "*STEP", "*STATIC", "*CLOAD",
+        "*MATERIAL,NAME=IT", material, "*SOLID SECTION,ELSET=PART,MATERIAL=IT", "*BOUNDARY", *held]
+
+
+def deck(mesh: Mesh, is_octant: bool, young: float, poisson: float, requests: str) -> str:
+    forces = mesh.nodal_forces(is_octant)
+    return "\n".join([
+        *model(mesh, is_octant, f"*ELASTIC\n{young},{poisson}"), "*STEP", "*STATIC", "*CLOAD",
         *(f"{n},{j + 1},{forces[n, j]:.12e}" for n, j in np.argwhere(forces != 0)), requests, "*END STEP",
         ""])
+
+
+def vibrate(program: Path, file: Path, density: float, modes: int, threads: int) -> Result:
+    """The frequencies of the steel bracket. The run writes displacement and stress for each mode."""
+    mesh = Mesh.read(file)
+    text = "\n".join([*model(mesh, False, f"*ELASTIC\n210000,0.3\n*DENSITY\n{density}"), "*STEP",
+                      f"*FREQUENCY\n{modes}", "*NODE FILE\nU\n*EL FILE\nS", "*END STEP", ""])
+    with tempfile.TemporaryDirectory() as folder:
+        seconds, report = calculix.run(program, folder, text, threads)
+    rows = [words for words in map(str.split, report.splitlines()) if len(words) == 5 and words[0].isdigit()]
+    return {"tetrahedra": len(mesh.tetrahedra), "seconds": seconds,
+            "frequencies": [float(words[3]) for words in rows[:modes]]}
 
 
 def stress_error(report: str) -> float:

@@ -69,11 +69,11 @@ void Run::restore_balance(const Problem &problem) {
   constexpr double tightening = 1e-2;
   constexpr int most_rounds = 4;
   constexpr int least_steps = 50;
-  if (!has_default_tolerance(input_.solver) || problem.free_body ||
+  if (!settings_.balances || !has_default_tolerance(settings_) || problem.free_body ||
       input_.homogenization != Homogenization::none || !result_.solver.converged ||
       (problem.order == 1 && result_.unknowns > most_balanced_unknowns))
     return;
-  SolverSettings settings = input_.solver;
+  SolverSettings settings = settings_;
   settings.tolerance = automatic_tolerance;
   settings.resumed = result_.solver.scales;
   settings.maximum_iterations =
@@ -90,7 +90,7 @@ void Run::restore_balance(const Problem &problem) {
     // Rounding may end it early, and what it has gained by then stays.
     const SolverReport report = discretization_->solve(settings, log_);
     may_go_on = report.converged;
-    total_iterations_ += report.iterations;
+    result_.total_iterations += report.iterations;
     end_phase("Solve", result_.time.solve);
     if (!std::isfinite(report.relative_residual))
       record("", report);

@@ -110,8 +110,9 @@ SolverReport solve_incompressible(const Run &run, const Pass &pass) {
   const Log &log = run.log();
   auto &penalized = dynamic_cast<Penalized &>(run.discretization());
   constexpr PassLimits limits;
-  const bool has_tolerance = input.solver.criterion == StoppingCriterion::automatic && input.solver.tolerance;
-  const double tolerance = has_tolerance ? *input.solver.tolerance : automatic_tolerance;
+  const bool has_tolerance =
+      run.settings().criterion == StoppingCriterion::automatic && run.settings().tolerance;
+  const double tolerance = has_tolerance ? *run.settings().tolerance : automatic_tolerance;
   const double length = box_diameter(input.problem);
 
   AndersonMixing mixing(comm);

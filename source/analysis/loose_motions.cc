@@ -3,6 +3,13 @@
 #include "isochor/analysis/boundary_loads.h"
 
 namespace isochor {
+namespace {
+
+/// A motion that goes against a surface by a slope of less than three degrees is probably meant to slide
+/// along it.
+constexpr double weak_slip = 3e-3;
+
+} // namespace
 
 /// Each face counts with points around its centre, so that a single one holds rotations too.
 std::vector<RigidMotion> loose_motions(const Problem &problem, const DiscreteBody &body, double slip) {
@@ -39,7 +46,6 @@ std::vector<RigidMotion> loose_motions(const Problem &problem, const DiscreteBod
 
 /// The faces of coarse elements follow a circle so loosely that they hold a rotation about it a little.
 void warn_of_weak_supports(const Run &run, const Problem &problem) {
-  constexpr double weak_slip = 3e-3; // the square of a slope of three degrees
   if (!problem.mesh ||
       std::none_of(problem.boundary_conditions.begin(), problem.boundary_conditions.end(),
                    [](const BoundaryCondition &one) { return one.normal_displacement || one.spring; }))
@@ -50,6 +56,47 @@ void warn_of_weak_supports(const Run &run, const Problem &problem) {
                    " only by slopes of less than 3 degrees. If those faces stand for a round pin or seat, "
                    "that motion is "
                    "free, and this result is wrong. Prescribe a Displacement that holds it");
+}
+
+/// The resistance counts if it is a share of the forces on the other boundaries, and more than the rounding
+/// of the faces.
+void warn_of_sticking(const Run &run, const Problem &problem) {
+  constexpr double largest_share = 0.05;
+  constexpr double least_strain = 1e-3;
+  const RunResult &result = run.result();
+  const double least = least_strain * run.body().materials().smallest_mu * result.largest_displacement.value *
+                       std::pow(box_diameter(problem), problem.dim - 2);
+  for (std::size_t c = 0; c < result.boundaries.size() && problem.mesh && !problem.axisymmetric; ++c) {
+    const BoundaryCondition &condition = problem.boundary_conditions[c];
+    if (!condition.terms.empty() ||
+        !(condition.normal_displacement || (condition.spring && (*condition.spring)[1] == 0)))
+      continue;
+    const std::vector<SurfacePoint> points = run.body().surface(static_cast<int>(c));
+    Restraint restraint(box_centre(problem));
+    for (const SurfacePoint &point : points)
+      restraint.add(condition, point, problem.dim);
+    restraint.sum_over_ranks(run.comm());
+    double others = 0;
+    for (std::size_t k = 0; k < result.boundaries.size(); ++k)
+      others = std::max(others, k == c ? norm(result.boundaries[k].force) : result.boundaries[k].force_size);
+    for (const RigidMotion &motion : restraint.free_among(rigid_motions(problem), weak_slip)) {
+      std::vector<double> sums(2);
+      for (const SurfacePoint &point : points) {
+        sums[0] += point.area;
+        sums[1] += point.area * norm(motion.at(point.x));
+      }
+      run.comm().sum(sums);
+      const BoundaryResult &own = result.boundaries[c];
+      const double work =
+          dot(own.force, motion.at(condition.moment_centre)) + dot(own.moment, motion.rotation);
+      if (const double force = std::abs(work) * sums[0] / sums[1];
+          force > std::max(largest_share * others, least))
+        run.log().warn(
+            describe(condition.origin, "this resists the " + describe(std::vector{motion}) +
+                                           ", since its faces are not quite round. If it should slide "
+                                           "freely, mesh it with smaller elements of second order"));
+    }
+  }
 }
 
 } // namespace isochor

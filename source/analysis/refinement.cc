@@ -21,7 +21,7 @@ void warn_of_singularities(Run &run, const std::vector<std::vector<Peak>> &peaks
     if (is_singular(peaks[m]))
       run.log().warn(
           "the peak stress in " + result.materials[m].name + " has grown from " +
-          describe(peaks[m].front().stress, 3) + " to " + describe(peaks[m].back().stress, 3) +
+          describe(peaks[m].front().value, 3) + " to " + describe(peaks[m].back().value, 3) +
           " and does not settle, so there is a singularity at " +
           describe(peaks[m].back().position, result.dim) +
           ", such as a sharp inner corner or the edge of a bond or a support. Do not design against that "
@@ -45,10 +45,10 @@ const Kink *kink_at(const Peak &peak, const std::vector<Kink> &kinks) {
 /// Warns and returns true if the refinement must end at a kink.
 bool ends_at_kink(const Run &run, const std::vector<Kink> &kinks, double error) {
   for (const MaterialResult &material : run.result().materials)
-    if (const Kink *kink = kink_at(material.peak, kinks)) {
+    if (const Kink *kink = kink_at(material.peaks.von_mises, kinks)) {
       run.log().warn("the refinement has ended at an estimated error of " + describe(error, 2) +
                      ", short of Mesh/Accuracy, since the peak stress in " + material.name + " lies at " +
-                     describe(material.peak.position, run.result().dim) +
+                     describe(material.peaks.von_mises.position, run.result().dim) +
                      ". There the curved faces of the elements meet in a kink of " +
                      describe(kink->angle * 180 / M_PI, 2) +
                      " degrees, and smaller cells would find a stress that a smooth surface does not have. "
@@ -88,10 +88,11 @@ void Refinement::solve(Run &run) const {
     steps.push_back({cells, error, result.strain_energy, result.solver.iterations, run.seconds()});
     run.log().info("Step " + std::to_string(steps.size()) + ": " + std::to_string(cells) + " cells, " +
                    std::to_string(result.solver.iterations) + " iterations, estimated error " +
-                   describe(error, 3) + ", strain energy " + describe(result.strain_energy, 7));
+                   describe(error, 3) + ", strain energy " +
+                   describe(input.problem.thickness * result.strain_energy, 7));
     peaks.resize(result.materials.size());
     for (std::size_t m = 0; m < peaks.size(); ++m)
-      peaks[m].push_back(result.materials[m].peak);
+      peaks[m].push_back(result.materials[m].peaks.von_mises);
     if (first_materials.empty())
       first_materials = result.materials;
     if (error <= accuracy || !result.solver.converged || ends_at_kink(run, kinks, error))
@@ -112,7 +113,7 @@ void Refinement::solve(Run &run) const {
   }
 
   run.set_writing(true);
-  if (input.has_unit_strains() && !input.output.fields.empty()) {
+  if ((input.has_unit_strains() || input.modes > 0) && !input.output.fields.empty()) {
     run.start_over();
     each_step_->solve(run);
   } else {
@@ -134,13 +135,13 @@ bool is_singular(const std::vector<Peak> &peaks) {
     if (by_level.empty() || peak.level > by_level.back().level)
       by_level.push_back(peak);
     else
-      by_level.back().stress = peak.stress;
+      by_level.back().value = peak.value;
   const std::size_t n = by_level.size();
   if (n < 3)
     return false;
-  const double last = by_level[n - 1].stress - by_level[n - 2].stress;
-  const double before = by_level[n - 2].stress - by_level[n - 3].stress;
-  return std::min(last, before) > least_singular_growth * by_level[n - 2].stress &&
+  const double last = by_level[n - 1].value - by_level[n - 2].value;
+  const double before = by_level[n - 2].value - by_level[n - 3].value;
+  return std::min(last, before) > least_singular_growth * by_level[n - 2].value &&
          last > least_singular_ratio * before;
 }
 

@@ -49,12 +49,20 @@ void warn_of_replaced_conditions(const Run &run) {
   const Problem &problem = run.input().problem;
   for (std::size_t c = 0; c < problem.boundary_conditions.size(); ++c)
     if (const BoundaryCondition &condition = problem.boundary_conditions[c];
-        run.result().boundaries.at(c).area == 0 &&
+        run.result().boundaries.at(c).area == 0 && condition.terms.empty() &&
         !(problem.axisymmetric && (condition.sides[0] || condition.parts)))
       run.log().warn(
           describe(condition.origin,
                    "this has no effect, since later conditions replace it on all its faces, or those lie on "
-                   "floating islands. To apply two conditions to one face, write both in one subsection"));
+                   "floating islands. To apply two conditions to one face, write both in one subsection, or "
+                   "set Add = true"));
+}
+
+void warn_of_empty_sections(const Run &run) {
+  for (std::size_t s = 0; s < run.result().sections.size(); ++s)
+    if (run.result().sections[s].area == 0)
+      run.log().warn(
+          describe(run.input().output.sections[s].origin, "none of its faces has material on both sides"));
 }
 
 void warn_of_staircases(const Run &run, const Problem &problem) {

@@ -34,6 +34,7 @@ Problem unloaded(Problem problem) {
   problem = without_inner_loads(std::move(problem));
   problem.body_force = {};
   problem.gravity = {};
+  problem.exact.reset();
   for (BoundaryCondition &condition : problem.boundary_conditions) {
     condition.force = condition.moment = {};
     condition.traction = {};
@@ -42,8 +43,9 @@ Problem unloaded(Problem problem) {
       value = value ? std::optional(ScalarField()) : std::nullopt;
     if (condition.normal_displacement)
       condition.normal_displacement.emplace();
-    if (condition.rigid)
-      condition.rigid->fill(0.0);
+    for (std::size_t k = 0; condition.rigid && k < condition.rigid->size(); ++k)
+      if (std::optional<double> &value = (*condition.rigid)[k])
+        value = 0;
   }
   return problem;
 }
@@ -129,7 +131,50 @@ public:
     return matrix;
   }
 
+  /// Solves for the unit motions of a problem without loads.
+  static PlateUnknowns as_unknowns(const std::shared_ptr<Plates> &plates) {
+    Plates &self = *plates;
+    const int count = self.free_count_;
+    self.freedoms_.resize(count);
+    self.shifts_.conservativeResize(count, count);
+    self.loose_ = self.find_loose_motions();
+    self.problem_.has_piston = count > 0;
+    PlateUnknowns unknowns;
+    if (const std::vector<LoadCase> cases = self.unit_motions(); count > 0)
+      self.run_.solve_each(cases, [&](std::size_t n) {
+        self.take_stiffness(cases, n);
+        unknowns.displacements.push_back(self.run_.discretization().displacement());
+      });
+    self.problem_.has_piston = count > 0 && self.has_piston();
+    unknowns.compliance =
+        count > 0 ? self.solve_free(self.stiffness_, MatrixXd::Identity(count, count)) : MatrixXd();
+    unknowns.components = MatrixXd::Identity(count, count) + self.shifts_;
+    unknowns.mass.setZero(count, count);
+    for (int n = 0; n < count; ++n) {
+      const auto [condition, k] = self.freedoms_[n];
+      const BoundaryCondition &plate = self.problem_.boundary_conditions[condition];
+      unknowns.components.row(n) /= self.scale(self.freedoms_[n]);
+      for (int m = 0; m < count; ++m)
+        if (const int l = self.freedoms_[m].component; self.freedoms_[m].condition == condition)
+          unknowns.mass(n, m) = std::min(k, l) >= 3 ? plate.inertia[k - 3][l - 3] : k == l ? plate.mass : 0;
+    }
+    unknowns.components_of = [plates](const RigidMotion &motion) { return plates->components_of(motion); };
+    unknowns.moved = [plates](const VectorXd &amounts) {
+      return plates->with_motion(plates->problem_, amounts);
+    };
+    return unknowns;
+  }
+
 private:
+  /// Returns the free components of plates that follow a motion of the whole body.
+  VectorXd components_of(const RigidMotion &motion) const {
+    VectorXd values(free_count_);
+    for (int n = 0; n < free_count_; ++n)
+      values[n] = component_of(motion.at(problem_.boundary_conditions[freedoms_[n].condition].moment_centre),
+                               motion.rotation, freedoms_[n].component);
+    return values;
+  }
+
   /// Under its penalty, incompressible material gives way even to a piston. So the stiffness is that with the
   /// penalty, and each pass moves the plates anew.
   Problem solve_in_passes() {
@@ -234,12 +279,10 @@ private:
     const std::vector<RigidMotion> motions =
         problem_.free_body ? loose_motions(problem_, run_.body()) : std::vector<RigidMotion>();
     MatrixXd columns(free_count_, motions.size());
-    for (std::size_t m = 0; m < motions.size(); ++m)
-      for (int n = 0; n < free_count_; ++n)
-        columns(n, m) =
-            scale(freedoms_[n]) *
-            component_of(motions[m].at(problem_.boundary_conditions[freedoms_[n].condition].moment_centre),
-                         motions[m].rotation, freedoms_[n].component);
+    for (Eigen::Index m = 0; m < columns.cols(); ++m)
+      columns.col(m) = components_of(motions[m]);
+    for (int n = 0; n < free_count_; ++n)
+      columns.row(n) *= scale(freedoms_[n]);
     columns -= shifts_.topLeftCorner(free_count_, free_count_) * columns;
     return columns.householderQr().householderQ() * MatrixXd::Identity(free_count_, columns.cols());
   }
@@ -294,7 +337,7 @@ private:
   }
 
   /// Returns the solution that has no part of the loose motions.
-  VectorXd solve_free(const MatrixXd &stiffness, const VectorXd &loads) const {
+  MatrixXd solve_free(const MatrixXd &stiffness, const MatrixXd &loads) const {
     constexpr double rounding = 1e-13;
     const Eigen::LDLT<MatrixXd> factors(stiffness + stiffness.trace() * loose_ * loose_.transpose());
     if (!(factors.vectorD().minCoeff() > rounding * factors.vectorD().maxCoeff()))
@@ -352,6 +395,13 @@ void check_plates(const Problem &problem, const DiscreteBody &body) {
                    [](const BoundaryCondition &condition) { return condition.rigid.has_value(); });
   if (plate == problem.boundary_conditions.end())
     return;
+  for (int c = 0; c < static_cast<int>(problem.boundary_conditions.size()); ++c)
+    if (const BoundaryCondition &overlap = problem.boundary_conditions[c];
+        !overlap.terms.empty() && problem.boundary_conditions[overlap.terms[0]].rigid &&
+        body.comm().any(!body.surface(c).empty()))
+      throw InputError(overlap.origin, "no load can be added on the faces of the rigid boundary \"" +
+                                           problem.boundary_conditions[overlap.terms[0]].name +
+                                           "\"; include it in that one's Force and Moment");
   if (const std::vector<RigidMotion> motions = loose_motions(problem, body);
       !motions.empty() && !problem.free_body)
     throw InputError(plate->origin,
@@ -359,6 +409,10 @@ void check_plates(const Problem &problem, const DiscreteBody &body) {
                          describe(motions) +
                          ". Prescribe a Displacement or a Rotation that holds it. If its loads balance, "
                          "set Loads/Free body = true.");
+}
+
+PlateUnknowns find_plate_unknowns(Run &run) {
+  return Plates::as_unknowns(std::make_shared<Plates>(run, unloaded(run.input().problem)));
 }
 
 MovedPlates solve_with_plates(Run &run, Problem problem) {

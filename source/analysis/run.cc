@@ -2,6 +2,7 @@
 
 #include "isochor/base/memory.h"
 #include "isochor/postprocess/integrals.h"
+#include "isochor/postprocess/peaks.h"
 
 #include <numeric>
 #include <utility>
@@ -10,8 +11,8 @@ namespace isochor {
 
 Run::Run(const Case &input, std::shared_ptr<Discretization> discretization, const Communicator &comm,
          Log &log, Options options)
-    : input_(input), discretization_(std::move(discretization)), comm_(comm), log_(log),
-      options_(std::move(options)) {
+    : input_(input), settings_(input.solver), discretization_(std::move(discretization)), comm_(comm),
+      log_(log), options_(std::move(options)) {
   if (!input.order_reason.empty())
     log.info("Order " + std::to_string(input.problem.order) + ", " + input.order_reason);
   start_over();
@@ -20,7 +21,10 @@ Run::Run(const Case &input, std::shared_ptr<Discretization> discretization, cons
 void Run::start_over() {
   const Problem &problem = input_.problem;
   has_body_ = false;
-  result_.time = std::exchange(result_, {}).time;
+  const RunResult earlier = std::exchange(result_, {});
+  result_.time = earlier.time;
+  result_.solves = earlier.solves;
+  result_.total_iterations = earlier.total_iterations;
   result_.dim = problem.dim;
   result_.engine = input_.engine;
   result_.order = problem.order;
@@ -71,12 +75,17 @@ void Run::set_up_solver() {
   end_phase("Set-up", result_.time.setup);
 }
 
+void Run::count(const SolverReport &report) {
+  ++result_.solves;
+  result_.total_iterations += report.iterations;
+}
+
 SolverReport Run::solve_present_load(const std::optional<SolveScales> &resumed) {
   set_up_solver();
-  SolverSettings settings = input_.solver;
+  SolverSettings settings = settings_;
   settings.resumed = resumed;
   SolverReport report = discretization_->solve(settings, log_);
-  total_iterations_ += report.iterations;
+  count(report);
   end_phase("Solve", result_.time.solve);
   return report;
 }
@@ -95,7 +104,7 @@ void Run::solve(const std::string &name, const Pass &pass) {
 
 void Run::solve(const LoadCase &load_case) {
   solve(load_case.name, [&](const SubcellPressures &multipliers, const std::optional<SolveScales> &resumed) {
-    return solve_once(load_case.problem, {multipliers}, resumed);
+    return solve_once(load_case.problem, {multipliers, load_case.forces}, resumed);
   });
   restore_balance(load_case.problem);
 }
@@ -113,14 +122,14 @@ void Run::solve_each(const std::vector<LoadCase> &cases, const std::function<voi
   for (const LoadCase &load_case : cases) {
     if (!load_case.name.empty())
       log_.info("Load case " + load_case.name);
-    loads.emplace_back(&load_case.problem, ExtraLoad());
+    loads.emplace_back(&load_case.problem, ExtraLoad{{}, load_case.forces});
   }
   batched->set_loads(loads);
   set_up_solver();
-  const std::vector<SolverReport> reports = batched->solve_loads(input_.solver, log_);
+  const std::vector<SolverReport> reports = batched->solve_loads(settings_, log_);
   end_phase("Solve", result_.time.solve);
   for (std::size_t n = 0; n < cases.size(); ++n) {
-    total_iterations_ += reports[n].iterations;
+    count(reports[n]);
     record(cases[n].name, reports[n]);
     batched->select(n);
     if (n + 1 == cases.size())
@@ -134,8 +143,8 @@ SolverReport Run::solve_for_energy(const LoadCase &load_case, std::vector<double
   discretization_->set_load(load_case.problem, {});
   set_up_solver();
   SolverReport report =
-      dynamic_cast<Periodic &>(*discretization_).solve_for_energy(input_.solver, log_, products);
-  total_iterations_ += report.iterations;
+      dynamic_cast<Periodic &>(*discretization_).solve_for_energy(settings_, log_, products);
+  count(report);
   end_phase("Solve", result_.time.solve);
   record(load_case.name, report);
   return report;
@@ -186,8 +195,14 @@ const DiscreteSolution &Run::finish(const LoadCase &load_case, bool keep_solver)
     warned_of_thin_parts_ = warned_of_thin_parts_ || warn_of_thin_parts(*this, problem, energies);
   }
   integrate_volume(solution, problem, result_);
-  find_peaks(solution, problem, result_);
+  result_.mass = integrate_mass(body(), problem);
   result_.boundaries = integrate_boundaries(solution, problem);
+  separate_added_loads(result_.boundaries, problem, body());
+  find_peaks(solution, problem, result_);
+  result_.sections.clear();
+  for (const InnerSurface &surface : input_.output.sections)
+    result_.sections.push_back(integrate_section(solution, problem, surface));
+  warn_of_empty_sections(*this);
   warn_of_replaced_conditions(*this);
   warn_of_imbalance(*this, problem);
   result_.interfaces = integrate_interfaces(solution, problem);
@@ -196,27 +211,44 @@ const DiscreteSolution &Run::finish(const LoadCase &load_case, bool keep_solver)
   result_.line = std::move(points.line);
   if (problem.exact)
     result_.errors = solution.errors(*problem.exact);
+  estimate_error(problem);
+  // A body at rest would only stand in the way of its modes.
+  if (input_.modes == 0 || result_.largest_displacement.value > 0 || result_.strain_energy > 0)
+    write_fields(load_case.name);
+  else
+    end_phase("Results", result_.time.output);
+  return solution;
+}
+
+void Run::estimate_error(const Problem &problem) {
+  const DiscreteSolution &solution = discretization_->recover();
+  const bool is_noise = is_energy_of_noise(*this, problem, solution.energies().total());
   std::optional<double> error = solution.estimated_error();
   if (error && problem.order == 1 && is_noise)
     error = 0;
   result_.estimated_error = std::max(result_.estimated_error, error);
-  result_.region_error = std::max(result_.region_error, is_noise ? 0 : energies.region_error);
+  result_.region_error = std::max(result_.region_error, is_noise ? 0 : solution.energies().region_error);
   if (input_.refinement.accuracy)
     dynamic_cast<Refinable &>(*discretization_).weigh_errors();
-  write_fields(load_case.name);
-  return solution;
 }
 
-void Run::write_fields(const std::string &load_case) {
+std::string Run::write_fields(const std::string &load_case) {
+  std::string file;
   if (writes_ && options_.write && !input_.output.fields.empty())
-    if (std::string file = options_.write(discretization_->recover().fields(input_.output), load_case);
-        !file.empty())
-      result_.field_files.push_back(std::move(file));
+    file = options_.write(discretization_->recover().fields(input_.output), load_case);
+  if (!file.empty())
+    result_.field_files.push_back(file);
   end_phase("Results and output", result_.time.output);
+  return file;
 }
 
 RunResult Run::close() {
   warn_of_coarse_mesh(*this);
+  const std::vector<BoundaryCondition> &conditions = input_.problem.boundary_conditions;
+  for (std::size_t c = std::min(conditions.size(), result_.boundaries.size()); c > 0; --c)
+    if (!conditions[c - 1].terms.empty())
+      result_.boundaries.erase(result_.boundaries.begin() + static_cast<std::ptrdiff_t>(c) - 1);
+  scale_totals(result_, input_.problem.thickness);
   result_.time.total = seconds();
   result_.peak_memory_mb = comm_.sum(peak_memory()) / (1 << 20);
   result_.warnings = log_.take_warnings();

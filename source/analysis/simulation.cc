@@ -17,6 +17,8 @@ std::unique_ptr<Analysis> analysis_of(const Case &input) {
   for (std::size_t k = 0; k < analyses.size() && !analysis; ++k)
     analysis = analyses[k](input);
   assert(analysis);
+  if (input.modes > 0)
+    analysis = with_vibration(std::move(analysis));
   return input.refinement.accuracy ? with_refinement(std::move(analysis)) : std::move(analysis);
 }
 

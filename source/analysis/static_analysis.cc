@@ -19,7 +19,8 @@ public:
     warn_of_weak_supports(run, run.input().problem);
     const auto [moved, stiffness] =
         solve_with_plates(run, with_totals_spread(run.input().problem, run.body()));
-    run.finish({"", moved, true}, false);
+    run.finish({"", moved, true}, run.input().modes > 0);
+    warn_of_sticking(run, moved);
     for (int c = 0; c < static_cast<int>(moved.boundary_conditions.size()); ++c) {
       BoundaryResult &boundary = run.result().boundaries[c];
       if (moved.boundary_conditions[c].rigid)

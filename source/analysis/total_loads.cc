@@ -1,5 +1,7 @@
 #include "isochor/analysis/boundary_loads.h"
 
+#include "isochor/problem/added_loads.h"
+
 #include <Eigen/Eigenvalues>
 
 namespace isochor {
@@ -60,13 +62,21 @@ Problem with_totals_spread(Problem problem, const DiscreteBody &body) {
     BoundaryCondition &condition = problem.boundary_conditions[c];
     if (condition.rigid || (!condition.force && !condition.moment))
       continue;
-    const RigidMotion traction = even_traction(condition, body.surface(c), problem.dim, body.comm());
+    std::vector<SurfacePoint> points;
+    for (int k = c; k < static_cast<int>(problem.boundary_conditions.size()); ++k)
+      if (const std::vector<int> terms = terms_of(problem, k);
+          std::count(terms.begin(), terms.end(), c) > 0) {
+        const std::vector<SurfacePoint> more = body.surface(k);
+        points.insert(points.end(), more.begin(), more.end());
+      }
+    const RigidMotion traction = even_traction(condition, points, problem.dim, body.comm());
     for (int i = 0; i < problem.dim; ++i)
       if (!condition.displacement[i])
         condition.traction[i] = ScalarField([traction, i, given = condition.traction[i]](
                                                 const Point &x) { return given(x) + traction.at(x)[i]; },
                                             condition.origin);
   }
+  sum_overlapping_loads(problem);
   return problem;
 }
 

@@ -47,6 +47,15 @@ struct CheckedBody : DiscreteBody {
     return points;
   }
 
+  DofValues values_of(const RigidMotion &motion) const override {
+    DofValues values;
+    values.reserve(body.mesh().dim() * body.owned_solid_cells());
+    body.for_each_dof([&](const Index &cell, int i, std::size_t /*dof*/) {
+      values.push_back(motion.at(body.mesh().centre(cell))[i]);
+    });
+    return values;
+  }
+
   DofValues apply_mass(const DofValues &accelerations) const override {
     DofValues forces = accelerations;
     comm().agree_on_failure([&] {
@@ -133,7 +142,7 @@ public:
     return solver_->solve(*load_, settings, solved_, log);
   }
 
-  DofValues displacement() const override {
+  DofValues displacement() override {
     DofValues values;
     checked_->body.for_each_dof([&](const Index &cell, int i, std::size_t /*dof*/) {
       values.push_back(solved_.displacement[cell][i]);

@@ -74,7 +74,7 @@ struct SecondOrderSystem<dim>::State {
     scheme.recover();
     is_solved = true;
     displacement.reinit(matrix.body().unknowns().zeros());
-    matrix.body().unknowns().assign(scheme.displacement(), displacement);
+    matrix.body().unknowns().assign(scheme.mean_displacements(), displacement);
   }
 
   const second_order::Solution<dim> &solved() const {

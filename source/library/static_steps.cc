@@ -49,7 +49,7 @@ SolverReport StaticSteps::solve(std::optional<double> tolerance) {
   for (std::string &warning : log.take_warnings())
     warnings_.push_back(std::move(warning));
   SolverReport report = run.result().solver;
-  report.iterations = run.total_iterations();
+  report.iterations = run.result().total_iterations;
   return report;
 }
 

@@ -1,21 +1,31 @@
 #include "isochor/postprocess/integrals.h"
 
-#include "isochor/scheme/tensors.h"
+#include "isochor/problem/added_loads.h"
 
 namespace isochor {
 namespace {
 
+/// Adds a force with its moment about the centre of condition `c`.
+void add_force(std::vector<BoundaryResult> &results, const Problem &problem, int c, const Point &x,
+               const Point &force) {
+  results[c].force += force;
+  results[c].moment += cross(x - problem.boundary_conditions[c].moment_centre, force);
+}
+
 template <typename Source>
 std::vector<BoundaryResult> sum_faces(Source &source, const Problem &problem, const Communicator &comm) {
   std::vector<BoundaryResult> results(problem.boundary_conditions.size());
+  std::vector<std::vector<int>> terms(results.size());
+  for (std::size_t c = 0; c < terms.size(); ++c)
+    terms[c] = terms_of(problem, static_cast<int>(c));
   source.for_each_face([&](const FaceValues &face) {
-    BoundaryResult &result = results[face.condition];
-    result.area += face.area;
-    result.force += face.force;
-    result.force_size += norm(face.force);
-    result.moment +=
-        cross(face.centre - problem.boundary_conditions[face.condition].moment_centre, face.force);
-    result.mean_displacement += face.area * face.displacement;
+    const int first = terms[face.condition].front();
+    add_force(results, problem, first, face.centre, face.force);
+    results[first].force_size += norm(face.force);
+    for (const int term : terms[face.condition]) {
+      results[term].area += face.area;
+      results[term].mean_displacement += face.area * face.displacement;
+    }
   });
 
   for (std::size_t c = 0; c < results.size(); ++c) {
@@ -77,24 +87,12 @@ void integrate_volume(const DiscreteSolution &solution, const Problem &problem, 
   }
 }
 
-void find_peaks(const DiscreteSolution &solution, const Problem &problem, RunResult &result) {
-  std::vector<Peak> peaks(problem.materials.size(), {-1});
-  solution.comm().agree_on_failure([&] {
-    solution.for_each_stress([&](int material, const Point &x, int level, const Tensor &stress) {
-      peaks[material].include({von_mises(stress), x, level});
-    });
-  });
-  auto material = result.materials.begin();
-  for (std::size_t m = 0; m < peaks.size(); ++m) {
-    if (problem.materials[m].is_void())
-      continue;
-    Peak &peak = peaks[m];
-    const std::vector<double> all = solution.comm().concatenate(
-        {peak.stress, peak.position[0], peak.position[1], peak.position[2], 1.0 * peak.level});
-    for (std::size_t k = 0; k < all.size(); k += 5)
-      peak.include({all[k], {all[k + 1], all[k + 2], all[k + 3]}, static_cast<int>(all[k + 4])});
-    (material++)->peak = peak.stress < 0 ? Peak() : peak;
-  }
+double integrate_mass(const DiscreteBody &body, const Problem &problem) {
+  if (!problem.has_density())
+    return 0;
+  const DofValues shift = body.values_of({unit_vector(1), {}});
+  const DofValues inertia = body.apply_mass(shift);
+  return body.comm().sum(std::inner_product(shift.begin(), shift.end(), inertia.begin(), 0.0));
 }
 
 std::vector<BoundaryResult> integrate_boundaries(const DiscreteSolution &solution, const Problem &problem) {
@@ -103,6 +101,44 @@ std::vector<BoundaryResult> integrate_boundaries(const DiscreteSolution &solutio
 
 std::vector<BoundaryResult> integrate_boundaries(Discretization &discretization, const Problem &problem) {
   return sum_faces(discretization, problem, discretization.body().comm());
+}
+
+void separate_added_loads(std::vector<BoundaryResult> &results, const Problem &problem,
+                          const DiscreteBody &body) {
+  const std::vector<BoundaryCondition> &conditions = problem.boundary_conditions;
+  if (std::none_of(conditions.begin(), conditions.end(), std::mem_fn(&BoundaryCondition::adds)))
+    return;
+  std::vector<BoundaryResult> changes(results.size());
+  body.comm().agree_on_failure([&] {
+    for (int c = 0; c < static_cast<int>(results.size()); ++c)
+      for (std::size_t t = 1; t < conditions[c].terms.size(); ++t)
+        for (const SurfacePoint &point : body.surface(c)) {
+          const int term = conditions[c].terms[t];
+          const Point load = conditions[term].force_on(point.x, point.area * point.normal, 0, problem.dim);
+          add_force(changes, problem, term, point.x, load);
+          add_force(changes, problem, conditions[c].terms[0], point.x, -1 * load);
+        }
+  });
+  for (std::size_t c = 0; c < results.size(); ++c) {
+    body.comm().sum({&changes[c].force, &changes[c].moment});
+    results[c].force += changes[c].force;
+    results[c].moment += problem.axisymmetric ? Point{} : changes[c].moment;
+  }
+}
+
+SectionResult integrate_section(const DiscreteSolution &solution, const Problem &problem,
+                                const InnerSurface &surface) {
+  SectionResult result{surface.name};
+  solution.comm().agree_on_failure([&] {
+    solution.for_each_force_across(surface, [&](const Point &x, double area, const Point &force) {
+      result.area += area;
+      result.force += force;
+      result.moment += problem.axisymmetric ? Point{} : cross(x - surface.moment_centre, force);
+    });
+  });
+  solution.comm().sum({&result.force, &result.moment});
+  result.area = solution.comm().sum(result.area);
+  return result;
 }
 
 std::vector<InterfaceResult> integrate_interfaces(const DiscreteSolution &solution, const Problem &problem) {

@@ -152,8 +152,8 @@ Tensor eigenstrain_at(const Problem &problem, int material, const Site &site) {
     if (own.orientation)
       strain = turned(strain, bunge_rotation(own.orientation(site)));
   }
-  for (int i = 0; i < problem.dim && own.eigenstrain; ++i)
-    for (int j = 0; j < problem.dim; ++j) {
+  for (int i = 0; i < 3 && own.eigenstrain; ++i)
+    for (int j = 0; j < 3; ++j) {
       const double half = (*own.eigenstrain)[i][j](site, site.value) / 2;
       strain[i][j] += half;
       strain[j][i] += half;

@@ -9,9 +9,6 @@
 namespace isochor {
 namespace {
 
-/// An element is nearly tangled if its Jacobian falls below this fraction of its mean.
-constexpr double least_jacobian_share = 0.15;
-
 /// Each round of straightening leaves this much of a bulge, and the last one leaves none.
 constexpr double kept_bulge = 0.8;
 constexpr int gentle_rounds = 12;
@@ -34,15 +31,15 @@ bool is_curved(const ElementMesh &mesh, const Element &element) {
   return false;
 }
 
-bool is_tangled_curve(const ElementMesh &mesh, const Element &element) {
-  return is_curved(mesh, element) && curved_orientation(mesh, element) == 0;
+bool is_tangled_curve(const ElementMesh &mesh, const Element &element, double share) {
+  return is_curved(mesh, element) && curved_orientation(mesh, element, share) == 0;
 }
 
 } // namespace
 
 /// The map of every element is quadratic in each coordinate, so central differences give its tangents
 /// exactly. On a simplex the tangents are linear.
-int curved_orientation(const ElementMesh &mesh, const Element &element) {
+int curved_orientation(const ElementMesh &mesh, const Element &element, double share) {
   constexpr int intervals = 4;
   if (!is_curved(mesh, element))
     return 0;
@@ -76,19 +73,18 @@ int curved_orientation(const ElementMesh &mesh, const Element &element) {
       });
   const double mean =
       std::accumulate(jacobians.begin(), jacobians.end(), 0.0) / static_cast<double>(jacobians.size());
-  const bool is_safe = std::all_of(jacobians.begin(), jacobians.end(), [&](double jacobian) {
-    return jacobian * mean > least_jacobian_share * mean * mean;
-  });
+  const bool is_safe = std::all_of(jacobians.begin(), jacobians.end(),
+                                   [&](double jacobian) { return jacobian * mean > share * mean * mean; });
   return !is_safe ? 0 : mean > 0 ? 1 : -1;
 }
 
-bool has_tangled_curves(const ElementMesh &mesh) {
+bool has_tangled_curves(const ElementMesh &mesh, double share) {
   return std::any_of(mesh.elements.begin(), mesh.elements.end(),
-                     [&](const Element &element) { return is_tangled_curve(mesh, element); });
+                     [&](const Element &element) { return is_tangled_curve(mesh, element, share); });
 }
 
 /// To straighten one element can tangle a neighbour, so the elements at the moved nodes are tested again.
-std::string straighten_tangled_curves(ElementMesh &mesh) {
+std::string straighten_tangled_curves(ElementMesh &mesh, double share) {
   std::set<int> straightened;
   std::vector<bool> moved(mesh.nodes.size(), true);
   for (int round = 0; std::find(moved.begin(), moved.end(), true) != moved.end(); ++round) {
@@ -96,7 +92,7 @@ std::string straighten_tangled_curves(ElementMesh &mesh) {
     for (int e = 0; e < static_cast<int>(mesh.elements.size()); ++e)
       if (const Element &element = mesh.elements[e];
           std::any_of(element.nodes.begin(), element.nodes.end(), [&](int node) { return moved[node]; }) &&
-          is_tangled_curve(mesh, element))
+          is_tangled_curve(mesh, element, share))
         tangled.push_back(e);
     straightened.insert(tangled.begin(), tangled.end());
     moved.assign(moved.size(), false);

@@ -136,19 +136,25 @@ NodeSet node_set(const Element &element, const std::vector<int> &corners) {
   return set;
 }
 
-Point element_point(const ElementMesh &mesh, const Element &element, const Point &reference) {
+std::array<double, most_nodes> shape_values(const Element &element, const Point &reference) {
   const Basis &basis = basis_of(element);
   const auto size = static_cast<int>(element.nodes.size());
   std::array<double, most_nodes> monomials{};
   for (int m = 0; m < size; ++m)
     monomials[m] = monomial(basis.exponents[m], reference);
-  Point point{};
-  for (int node = 0; node < size; ++node) {
-    const double weight =
+  std::array<double, most_nodes> values{};
+  for (int node = 0; node < size; ++node)
+    values[node] =
         std::inner_product(monomials.begin(), monomials.begin() + size, &basis.coefficients(0, node), 0.0);
+  return values;
+}
+
+Point element_point(const ElementMesh &mesh, const Element &element, const Point &reference) {
+  const std::array<double, most_nodes> weights = shape_values(element, reference);
+  Point point{};
+  for (std::size_t node = 0; node < element.nodes.size(); ++node)
     for (int j = 0; j < 3; ++j)
-      point[j] += weight * mesh.nodes[element.nodes[node]][j];
-  }
+      point[j] += weights[node] * mesh.nodes[element.nodes[node]][j];
   return point;
 }
 

@@ -47,8 +47,9 @@ std::string explain_unknown(const std::string &name, const Constants &constants,
                                   [&](const std::string &other) { return lower_case(other) == lower; });
   if (image != images.end())
     return unknown + "did you mean \"" + *image + "\"?";
-  return unknown + "a constant must be set in the section Constants, above any constant that uses it, and "
-                   "only a material can use one of the Images";
+  return unknown +
+         "a constant must be set in the section Constants, above any constant that uses it, "
+         "only a material can use one of the Images, and an array of the mesh must be listed in Mesh/Arrays";
 }
 
 /// Adds the functions of deal.II's FunctionParser that muparser lacks or defines otherwise.

@@ -3,18 +3,12 @@
 // rounded, is found by its edges, which lead from one corner of the face to another. Those along a gap or a
 // notch do not.
 
+#include "isochor/base/box_tree.h"
 #include "isochor/base/error.h"
 #include "isochor/problem/element_geometry.h"
 #include "isochor/problem/mesh_checks.h"
 
-// The tree of Boost 1.74 includes a header that Boost itself has deprecated.
-#define BOOST_ALLOW_DEPRECATED_HEADERS
-
 #include <Eigen/Geometry>
-#include <boost/geometry/algorithms/covered_by.hpp>
-#include <boost/geometry/geometries/box.hpp>
-#include <boost/geometry/geometries/point.hpp>
-#include <boost/geometry/index/rtree.hpp>
 #include <boost/pending/disjoint_sets.hpp>
 
 #include <set>
@@ -71,15 +65,12 @@ public:
   }
 
   void check_distances() const {
-    namespace geometry = boost::geometry;
-    using Position = geometry::model::point<double, 3, geometry::cs::cartesian>;
-    using Entry = std::pair<Position, int>;
-    const auto position = [](const Vector3d &x) { return Position(x[0], x[1], x[2]); };
-    std::vector<Entry> entries;
+    const auto position = [](const Vector3d &x) { return Point{x[0], x[1], x[2]}; };
+    BoxTree::Boxes corners;
     for (int node = 0; node < static_cast<int>(facets_at_.size()); ++node)
       if (!facets_at_[node].empty())
-        entries.emplace_back(position(at(node)), node);
-    const geometry::index::rtree<Entry, geometry::index::linear<16>> tree(entries);
+        corners.push_back({node, {mesh_.nodes[node], mesh_.nodes[node]}});
+    const BoxTree tree(corners);
 
     for (const Facet &facet : facets_) {
       Eigen::AlignedBox3d box;
@@ -89,15 +80,12 @@ public:
       const Element &element = mesh_.elements[facet.element];
       const bool curved = static_cast<int>(element.nodes.size()) > reference_element(element.shape).corners;
       const Vector3d margin = Vector3d::Constant((curved ? largest_bulge : face_tolerance) * size);
-      const geometry::model::box<Position> around(position(box.min() - margin), position(box.max() + margin));
-      entries.clear();
-      tree.query(geometry::index::covered_by(around), std::back_inserter(entries));
-      for (const Entry &entry : entries) {
-        const Vector3d x = at(entry.second);
+      for (const int other : tree.meeting(position(box.min() - margin), position(box.max() + margin))) {
+        const Vector3d x = at(other);
         const auto is_near = [&](int node) { return (at(node) - x).norm() < at_corner * size; };
-        if (std::none_of(facet.nodes.begin(), facet.nodes.end(), is_near) && !is_own(facet, entry.second) &&
+        if (std::none_of(facet.nodes.begin(), facet.nodes.end(), is_near) && !is_own(facet, other) &&
             distance(facet, x) < face_tolerance * size)
-          refuse(facet, entry.second);
+          refuse(facet, other);
       }
     }
   }

@@ -4,10 +4,6 @@
 
 namespace isochor {
 
-void DiscreteSolution::for_each_stress(const StressVisitor &visit) const {
-  for_each_cell([&](const CellValues &cell) { visit(cell.material, cell.centre, 0, cell.stress); });
-}
-
 void ErrorNorms::compare(ExactField field, const Point &x, double weight, const double *discrete) {
   exact_.at(field, x, values_);
   SquaredNorms own;

@@ -119,6 +119,13 @@ Element Body::element(unsigned int cell) const {
   return {own, laws_in(own, problem_, cells_[cell].material, cells_[cell].is_uniform)};
 }
 
+const Eigen::MatrixXd &Body::inner_response(unsigned int cell) const {
+  inner_responses_.resize(size());
+  if (inner_responses_[cell].size() == 0)
+    inner_responses_[cell] = element(cell).inner_response();
+  return inner_responses_[cell];
+}
+
 Numbering Body::number_faces() const {
   std::vector<int> entities;
   for (const int cell : solid_)

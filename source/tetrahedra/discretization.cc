@@ -40,27 +40,52 @@ struct CheckedBody : DiscreteBody {
   ThinCells thin_cells() const override { return {}; }
   std::vector<SurfacePoint> surface(int condition) const override { return body.surface(condition); }
 
+  DofValues values_of(const RigidMotion &motion) const override {
+    DofValues values(std::size_t{displacement_size} * body.size());
+    for (unsigned int c = 0; c < body.size(); ++c)
+      QuarticValues::Map(&values[std::size_t{displacement_size} * c]) =
+          coefficients_of(motion, body.shape(c));
+    return values;
+  }
+
   DofValues apply_mass(const DofValues &accelerations) const override {
     assert(accelerations.size() == std::size_t{displacement_size} * body.size());
     const Reference &tables = reference();
+    if (!masses)
+      comm().agree_on_failure([&] {
+        masses.emplace(point_count, body.size());
+        for (unsigned int c = 0; c < body.size(); ++c) {
+          const Shape shape = body.shape(c);
+          for (int q = 0; q < point_count; ++q)
+            (*masses)(q, c) =
+                shape.weight(q) * body.problem().density(body[c].material, shape.at(tables.points[q]));
+        }
+      });
+    // The components of many cells go through one product.
+    constexpr Eigen::Index group = 64;
     DofValues forces(accelerations.size());
-    comm().agree_on_failure([&] {
-      for (unsigned int c = 0; c < body.size(); ++c) {
-        const Shape shape = body.shape(c);
-        const std::size_t first = std::size_t{displacement_size} * c;
-        Eigen::MatrixXd values = blas::product(QuarticValues::Map(&accelerations[first]), tables.quartics);
-        for (int q = 0; q < point_count; ++q)
-          values.col(q) *=
-              shape.weight(q) * body.problem().density(body[c].material, shape.at(tables.points[q]));
-        QuarticValues::Map(&forces[first]) =
-            blas::product(values, tables.quartics, blas::As::given, blas::As::transposed);
-      }
-    });
+    for (Eigen::Index first = 0; first < body.size(); first += group) {
+      const Eigen::Index count = std::min<Eigen::Index>(group, body.size() - first);
+      Eigen::MatrixXd columns(quartic_count, 3 * count);
+      for (Eigen::Index c = 0; c < count; ++c)
+        columns.middleCols<3>(3 * c) =
+            QuarticValues::Map(&accelerations[displacement_size * (first + c)]).transpose();
+      Eigen::MatrixXd values = blas::product(tables.quartics, columns, blas::As::transposed);
+      for (Eigen::Index k = 0; k < 3 * count; ++k)
+        values.col(k).array() *= masses->col(first + k / 3).array();
+      columns = blas::product(tables.quartics, values);
+      for (Eigen::Index c = 0; c < count; ++c)
+        QuarticValues::Map(&forces[displacement_size * (first + c)]) =
+            columns.middleCols<3>(3 * c).transpose();
+    }
     return forces;
   }
 
   BodySize report(Log &log) const override {
-    check_size(input, body.mesh().size(), plan.bytes, comm());
+    const double bytes =
+        plan.bytes + (input.modes > 0 ? sizeof(double) * inner_displacements * displacement_size : 0) *
+                         static_cast<double>(body.mesh().size());
+    check_size(input, body.mesh().size(), bytes, comm());
     double squares = 0;
     for (unsigned int c = 0; c < body.size(); ++c)
       squares += std::pow(body.shape(c).distortion(), 2);
@@ -69,7 +94,7 @@ struct CheckedBody : DiscreteBody {
                   std::sqrt(comm().sum(squares) / static_cast<double>(materials().solid_cells))};
     log.info("Mesh: " + std::to_string(body.mesh().size()) + " tetrahedra, " + std::to_string(size.unknowns) +
              " unknowns, " + on_ranks(comm()));
-    log.info("Estimated memory: " + describe(plan.bytes / 1e9, 2) + " GB");
+    log.info("Estimated memory: " + describe(bytes / 1e9, 2) + " GB");
     for (const std::string &warning : body.mesh().warnings())
       log.warn(warning);
     return size;
@@ -86,6 +111,7 @@ struct CheckedBody : DiscreteBody {
   Space space;
   ProbeCells probes;
   Plan plan;
+  mutable std::optional<Eigen::MatrixXd> masses; ///< at the points of each cell, from their first use on
 };
 
 /// Returns the combination of the `known` solutions that solves `load`, or zeros if no combination of their
@@ -193,14 +219,14 @@ public:
     solution_.reset();
   }
 
-  DofValues displacement() const override {
+  DofValues displacement() override {
     const Body &body = checked_->body;
     const Load &load = *present_.load;
     const Space::Values faces = load.displacements(present_.solution.data());
     DofValues values(std::size_t{displacement_size} * body.size());
     for (unsigned int c = 0; c < body.size(); ++c)
       QuarticValues::Map(&values[std::size_t{displacement_size} * c]) =
-          body.element(c).complete(checked_->space.of_cell(faces, c), 0, load.in_cell(c)).displacement;
+          load.complete(c, checked_->space.of_cell(faces, c));
     return values;
   }
 

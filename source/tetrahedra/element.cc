@@ -14,7 +14,6 @@ constexpr double trace_penalty = 0.3;
 /// The pressures within a cell have at most this λ/μ, which keeps the matrix of a sliver regular.
 constexpr double largest_inner_lame_ratio = 1e10;
 
-constexpr int inner_displacements = displacement_size - skeleton_size;
 constexpr int inner_pressures = pressure_size - 1;
 
 /// Returns the gradients of all shape functions at a point, as columns.
@@ -151,15 +150,31 @@ Eigen::MatrixXd Element::stiffness(int first_function) const {
   return matrix;
 }
 
+/// Returns the rows of the inner displacements and of the other pressures in the columns of the faces, given
+/// the `whole` stiffness.
+Eigen::MatrixXd Element::coupling(const Eigen::MatrixXd &whole) const {
+  Eigen::MatrixXd rows(inner_factor_.rows(), skeleton_size);
+  rows << whole.bottomLeftCorner(inner_displacements, skeleton_size), divergence_.leftCols(skeleton_size);
+  return rows;
+}
+
 Eigen::MatrixXd Element::condense() const {
   const Eigen::MatrixXd whole = stiffness(0);
-  Eigen::MatrixXd coupling(inner_factor_.rows(), skeleton_size);
-  coupling << whole.bottomLeftCorner(inner_displacements, skeleton_size), divergence_.leftCols(skeleton_size);
-  blas::solve_triangle(inner_factor_, coupling);
+  Eigen::MatrixXd rows = coupling(whole);
+  blas::solve_triangle(inner_factor_, rows);
   Eigen::MatrixXd condensed = whole.topLeftCorner(skeleton_size, skeleton_size);
-  blas::add_square(condensed, -1, coupling.topRows(inner_displacements), blas::As::transposed);
-  blas::add_square(condensed, 1, coupling.bottomRows(inner_pressures), blas::As::transposed);
+  blas::add_square(condensed, -1, rows.topRows(inner_displacements), blas::As::transposed);
+  blas::add_square(condensed, 1, rows.bottomRows(inner_pressures), blas::As::transposed);
   return condensed;
+}
+
+Eigen::MatrixXd Element::inner_response() const {
+  Eigen::MatrixXd columns(inner_factor_.rows(), displacement_size);
+  columns << -coupling(stiffness(0)), Eigen::MatrixXd::Identity(inner_factor_.rows(), inner_displacements);
+  blas::solve_triangle(inner_factor_, columns);
+  columns.bottomRows(inner_pressures) *= -1;
+  blas::solve_triangle(inner_factor_, columns, blas::As::transposed);
+  return columns.topRows(inner_displacements);
 }
 
 std::array<Element::Sample, point_count> Element::samples(const CellState &state,

@@ -104,6 +104,19 @@ CellLoad Load::in_cell(unsigned int cell) const {
   return load;
 }
 
+QuarticValues Load::complete(unsigned int cell, const SkeletonValues &faces) const {
+  const CellLoad load = in_cell(cell);
+  if (!load.eigenstrains.empty())
+    return space_.body().element(cell).complete(faces, 0, load).displacement;
+  QuarticValues given = load.forces;
+  QuarticValues values = QuarticValues::Zero();
+  values.leftCols<face_function_count>() = given.leftCols<face_function_count>() = faces;
+  blas::add_product(Eigen::VectorXd::Map(values.data() + skeleton_size, inner_displacements), 1,
+                    space_.body().inner_response(cell),
+                    Eigen::VectorXd::Map(given.data(), displacement_size));
+  return values;
+}
+
 /// Adds the forces that hold the faces of a cell at their prescribed displacement, and sets the change of
 /// volume that the other displacements must bring. Returns the magnitude of the terms of that change.
 double Load::add_cell(unsigned int cell, Space::Values &forces, Resultant &loads) {
@@ -116,8 +129,16 @@ double Load::add_cell(unsigned int cell, Space::Values &forces, Resultant &loads
   if (given.isZero(0) && load.forces.isZero(0) && load.eigenstrains.empty())
     return 0;
 
-  const Element element = body.element(cell);
-  const SkeletonValues holding = element.face_forces(element.complete(given, 0, load), load);
+  SkeletonValues holding = -load.forces.leftCols<face_function_count>();
+  if (!forces_.empty() && given.isZero(0) && load.eigenstrains.empty()) {
+    blas::add_product(Eigen::VectorXd::Map(holding.data(), skeleton_size), -1,
+                      body.inner_response(cell).leftCols(skeleton_size),
+                      Eigen::VectorXd::Map(load.forces.data() + skeleton_size, inner_displacements),
+                      blas::As::transposed);
+  } else {
+    const Element element = body.element(cell);
+    holding = element.face_forces(element.complete(given, 0, load), load);
+  }
   for (int f = 0; f < 4; ++f)
     space_.of_face(forces, cell, f) -= columns_of_face(holding, f);
   const Shape shape = body.shape(cell);

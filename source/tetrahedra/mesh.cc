@@ -27,7 +27,7 @@ bool is_reflected(const ElementMesh &file, int e) {
   const isochor::Element &element = file.elements[e];
   if (is_collapsed(element))
     throw tangled_element(file, e);
-  if (const int sign = curved_orientation(file, element); sign != 0)
+  if (const int sign = curved_orientation(file, element, whole_jacobian_share); sign != 0)
     return sign < 0;
   Tensor edges{};
   for (int j = 0; j < 3; ++j) {
@@ -74,9 +74,9 @@ private:
 
 Mesh::Mesh(const ElementMesh &file) {
   assert(has_only_tetrahedra(file));
-  if (has_tangled_curves(file)) {
+  if (has_tangled_curves(file, whole_jacobian_share)) {
     ElementMesh mended = file;
-    warnings_.push_back(straighten_tangled_curves(mended));
+    warnings_.push_back(straighten_tangled_curves(mended, whole_jacobian_share));
     read(mended);
   } else {
     read(file);

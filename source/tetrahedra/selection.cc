@@ -1,5 +1,6 @@
 #include "isochor/tetrahedra/selection.h"
 
+#include "isochor/problem/added_loads.h"
 #include "isochor/problem/voxel_values.h"
 #include "isochor/scheme/selection.h"
 
@@ -117,7 +118,9 @@ std::optional<Origin> Selection::find_cutting_region(bool refined) const {
     for (int f = 0; f < 4; ++f)
       for (std::size_t p = 0; p < in_faces[f].size() && is_wall(c, f); ++p)
         if (const int k = condition_at(c, f, shape.at(in_faces[f][p]), conditions); k != conditions_[c][f])
-          return problem_.boundary_conditions[std::max(k, conditions_[c][f])].region.value().origin();
+          for (const int term : terms_of(problem_, std::max(k, conditions_[c][f])))
+            if (const std::optional<ScalarField> &region = problem_.boundary_conditions[term].region)
+              return region->origin();
   }
   return {};
 }

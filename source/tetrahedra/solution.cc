@@ -75,6 +75,14 @@ void for_each_boundary_node(const Load &load, const double *solution,
     }
 }
 
+QuarticValues coefficients_of(const RigidMotion &motion, const Shape &shape) {
+  QuarticValues sum = QuarticValues::Zero();
+  for (int k = 0; k < node_count; ++k)
+    sum += Eigen::Vector3d(motion.at(shape.node(k)).data()) *
+           reference().from_nodes.row(k).head<quartic_count>();
+  return sum;
+}
+
 /// This is what the estimate needs of the cells' own stresses.
 struct Solution::Sums {
   std::vector<Eigen::Matrix<double, 6, cubic_count>> cubic_parts;
@@ -85,20 +93,19 @@ struct Solution::Sums {
 
 Solution::Solution(std::shared_ptr<const Load> load, const double *vector, double domain_volume)
     : load_(std::move(load)), body_(load_->space().body()), domain_volume_(domain_volume),
+      skeleton_(load_->displacements(vector)), pressures_(load_->pressures(vector)),
       cells_(body_.size()), energies_{std::vector<double>(body_.problem().materials.size())},
       shown_(body_.number_nodes_by_material(cubic_count), shown_size),
       displacements_(body_.number_nodes(node_count), 6) {
-  const Space::Values faces = load_->displacements(vector);
-  const std::vector<double> pressures = load_->pressures(vector);
   Sums sums;
   for (unsigned int c = 0; c < body_.size(); ++c)
-    recover(c, load_->space().of_cell(faces, c), pressures[c], sums);
+    recover(c, load_->space().of_cell(skeleton_, c), pressures_[c], sums);
   comm().sum(energies_.materials);
   energies_.forced_swelling = load_->forced_swelling();
   shown_.finish(comm());
   estimate_error(sums);
   remove_free_motion();
-  average_displacements(faces);
+  average_displacements();
 }
 
 void Solution::recover(unsigned int cell, const SkeletonValues &faces, double pressure, Sums &sums) {
@@ -190,19 +197,15 @@ void Solution::remove_free_motion() {
   };
   const RigidMotion motion =
       FreeMotions(comm(), body_.support_state().free_motions, points).motion_in(points);
-  for (unsigned int c = 0; c < body_.size(); ++c) {
-    const Shape shape = body_.shape(c);
-    for (int k = 0; k < node_count; ++k)
-      cells_[c].displacement -=
-          Eigen::Vector3d(motion.at(shape.node(k)).data()) * tables.from_nodes.row(k).head<quartic_count>();
-  }
+  for (unsigned int c = 0; c < body_.size(); ++c)
+    cells_[c].displacement -= coefficients_of(motion, body_.shape(c));
   for (FaceValues &node : faces_)
     node.displacement = node.displacement - motion.at(node.centre);
   shown_.subtract(shown_size - 3, motion.rotation);
 }
 
 /// Stiff cells know the displacement at a node best.
-void Solution::average_displacements(const Space::Values &faces) {
+void Solution::average_displacements() {
   for (unsigned int c = 0; c < body_.size(); ++c) {
     const Eigen::MatrixXd at_nodes = blas::product(cells_[c].displacement, reference().quartics_at_nodes);
     for (int i = 0; i < 3; ++i) {
@@ -212,7 +215,7 @@ void Solution::average_displacements(const Space::Values &faces) {
         if (const int k = body_.condition(c, f);
             k >= 0 && body_.problem().boundary_conditions[k].displacement[i])
           for (int m = 0; m < nodes_per_face; ++m)
-            displacements_.add(c, face_nodes[f][m], 3 + i, load_->space().of_face(faces, c, f)(i, m), 1);
+            displacements_.add(c, face_nodes[f][m], 3 + i, load_->space().of_face(skeleton_, c, f)(i, m), 1);
     }
   }
   displacements_.finish(comm());
@@ -296,19 +299,47 @@ void Solution::for_each_stress(const StressVisitor &visit) const {
   for (unsigned int c = 0; c < body_.size(); ++c) {
     const Shape shape = body_.shape(c);
     const int level = body_.mesh().cells()[body_[c].number].halvings / 3;
-    const auto look_at = [&](const Point &unit) {
-      visit(body_[c].material, shape.at(unit), level, symmetric_tensor(shown_at(c, unit).data()));
+    const auto look_at = [&](const Point &unit, int condition) {
+      const ShownValues shown = shown_at(c, unit);
+      visit({body_[c].material, shape.at(unit), symmetric_tensor(&shown[0]), symmetric_tensor(&shown[6]),
+             as_point(&shown[12]), level, condition});
     };
     for (int k = 0; k < node_count; ++k)
-      look_at(unit_node(k));
+      look_at(unit_node(k), -1);
     constexpr int steps = 6;
     for (int f = 0; f < 4; ++f)
       for (int i = 0; i <= steps && body_.beyond(c, f) != body_[c].material; ++i)
         for (int j = 0; i + j <= steps; ++j)
           look_at(1.0 / steps *
-                  (i * unit_node(face_nodes[f][0]) + j * unit_node(face_nodes[f][1]) +
-                   (steps - i - j) * unit_node(face_nodes[f][2])));
+                      (i * unit_node(face_nodes[f][0]) + j * unit_node(face_nodes[f][1]) +
+                       (steps - i - j) * unit_node(face_nodes[f][2])),
+                  body_.condition(c, f));
   }
+}
+
+Peak Solution::largest_displacement() const {
+  Peak peak;
+  for (unsigned int c = 0; c < body_.size(); ++c)
+    for (int k = 0; k < node_count; ++k)
+      peak.include(
+          {norm(node_displacement(c, k)), body_.mesh().node(body_.mesh().cells()[body_[c].number].nodes[k])});
+  return peak;
+}
+
+void Solution::for_each_force_across(const InnerSurface &surface, const ForceVisitor &visit) const {
+  for (unsigned int c = 0; c < body_.size(); ++c)
+    for (int f = 0; f < 4; ++f) {
+      const int other = body_.mesh().cells()[body_[c].number].beyond[f] / 4;
+      if (body_.is_wall(c, f) || !surface.parts(body_.shape(c).centre(), body_.mesh().shape(other).centre()))
+        continue;
+      const Element element = body_.element(c);
+      const CellLoad load = load_->in_cell(c);
+      const SkeletonValues forces = element.face_forces(
+          element.complete(load_->space().of_cell(skeleton_, c), pressures_[c], load), load);
+      for_each_face_node(body_.shape(c), f, [&](const Point &x, double area, int m) {
+        visit(x, area, as_point(forces.col(nodes_per_face * f + m)));
+      });
+    }
 }
 
 void Solution::for_each_cell(const std::function<void(const CellValues &)> &visit) const {

@@ -24,18 +24,13 @@ void check_mesh_size(const Problem &problem, double cells, double least, double 
 }
 
 template <int dim>
-DofValues MeshBody<dim>::apply_mass(const DofValues &accelerations) const {
-  assert(accelerations.size() == dim * body_.owned());
-  DofValues forces(accelerations.size());
+std::vector<double> MeshBody<dim>::densities() const {
+  std::vector<double> values(body_.owned());
   comm().agree_on_failure([&] {
     for (unsigned int c = 0; c < body_.owned(); ++c)
-      if (body_[c].is_solid()) {
-        const double mass = input_.problem.density(body_[c].material, body_.site(c)) * cell_volume(c);
-        for (unsigned int k = dim * c; k < dim * (c + 1); ++k)
-          forces[k] = mass * accelerations[k];
-      }
+      values[c] = body_[c].is_solid() ? input_.problem.density(body_[c].material, body_.site(c)) : 0;
   });
-  return forces;
+  return values;
 }
 
 template <int dim>
@@ -64,7 +59,8 @@ BodySize MeshBody<dim>::report_size(double bytes, const Log &log) const {
   return size;
 }
 
-/// It holds all that depends on the supports but not on the loads.
+/// It holds all that depends on the supports but not on the loads. Its DofValues have `dim` values for each
+/// owned cell.
 template <int dim>
 struct FirstOrder<dim>::CheckedBody : MeshBody<dim> {
   CheckedBody(std::shared_ptr<const Regions<dim>> built, const Case &input, Problem supported)
@@ -73,7 +69,26 @@ struct FirstOrder<dim>::CheckedBody : MeshBody<dim> {
         plan(make_plan(facts, input.solver)) {}
 
   std::vector<SurfacePoint> surface(int condition) const override { return body.surface(condition); }
-  double cell_volume(unsigned int cell) const override { return body.geometry(cell).volume(); }
+
+  DofValues values_of(const RigidMotion &motion) const override {
+    DofValues values(dim * body.owned());
+    for (unsigned int c = 0; c < body.owned(); ++c)
+      std::copy_n(motion.at(body.geometry(c).centre()).begin(), dim, &values[dim * c]);
+    return values;
+  }
+
+  DofValues apply_mass(const DofValues &accelerations) const override {
+    assert(accelerations.size() == dim * body.owned());
+    if (!masses) {
+      masses = this->densities();
+      for (unsigned int c = 0; c < body.owned(); ++c)
+        (*masses)[c] *= body.geometry(c).volume();
+    }
+    DofValues forces = accelerations;
+    for (std::size_t k = 0; k < forces.size(); ++k)
+      forces[k] *= (*masses)[k / dim];
+    return forces;
+  }
 
   BodySize report(Log &log) const override {
     BodySize size =
@@ -95,6 +110,7 @@ struct FirstOrder<dim>::CheckedBody : MeshBody<dim> {
   Probes<dim> probes;
   MeshFacts facts;
   Plan plan;
+  mutable std::optional<std::vector<double>> masses; ///< of the owned cells, from their first use on
 };
 
 template <int dim>
@@ -171,7 +187,7 @@ SolverReport FirstOrder<dim>::solve_from(Vector &u, const Vector &added, SolverS
 }
 
 template <int dim>
-DofValues FirstOrder<dim>::displacement() const {
+DofValues FirstOrder<dim>::displacement() {
   return checked_->body.unknowns().by_cell(displacement_, checked_->body.owned());
 }
 

@@ -38,7 +38,7 @@ TEST(ParallelDiscretization, InverseIterationFindsTheLowestFrequencyOfABar) {
     Problem weighed = problem;
     weighed.gravity = {1, 0, 0};
     DofValues mode = solve_for(weighed, {});
-    const DofValues ones(mode.size(), 1);
+    const DofValues ones = scheme->body().values_of({{1, 1, 0}, {}});
     EXPECT_NEAR(product_of(ones, scheme->body().apply_mass(ones)), 2 * density * 0.1, 1e-12);
 
     double quotient = 0;

@@ -136,6 +136,18 @@ def test_bearing_has_the_modulus_of_its_bonded_layers(cook):
     assert run["order"] == 3 and 0.97 * lower < -run["boundaries"]["top"]["force"][2] < upper
 
 
+def test_an_engine_on_its_mount_swings_like_a_mass_on_that_stiffness(isochor):
+    run = isochor(COOKBOOKS / "engine_mount.prm", "--set", "Output/Fields=none").last
+    stiffness = np.array(run["boundaries"]["engine"]["stiffness"])
+    roots = np.sqrt([0.05, 0.05, 0.05, 80, 60, 40])
+    rigid = np.sqrt(np.linalg.eigvalsh(stiffness / np.outer(roots, roots))) / (2 * np.pi)
+    found = np.array([mode["frequency"] for mode in run["modes"]])
+    # The mass of the mount itself, half a percent of the engine's, can only lower them.
+    assert (found[:6] <= rigid * (1 + 1e-5)).all() and found[:6] == approx(rigid, rel=3e-3)
+    assert found[6] > 10 * found[5]
+    assert run["boundaries"]["housing"]["force"][2] == approx(9810 * (0.05 + run["mass"]), rel=1e-4)
+
+
 def test_bushing_is_a_little_softer_than_its_bounds(cook):
     def length(r):
         return 45 - 2 * np.sqrt(12.5**2 - (20 - r) ** 2)

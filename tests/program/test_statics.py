@@ -107,7 +107,8 @@ def test_each_row_of_a_study_is_its_single_run(isochor, seed):
                  {"beam": solid(1000, draw.choice([0.3, 0.5]))},
                  {"root": on("x min", Displacement=0), "top": on("y max", Pressure=0),
                   "plate": on("x max", Rigid=True, Moment_centre="40, 0.5", Rotation=0.001)})
-    varied = {"Boundary conditions/plate/Displacement": ["0.1; 0.1", draw.choice(["0.1; free", "free; free"])],
+    freed = draw.choice(["0.1; free", "free; free"])
+    varied = {"Boundary conditions/plate/Displacement": ["0.1; 0.1", freed],
               "Boundary conditions/top/Pressure": draw.sample(["0", "1e-4 * x"], 2)}
     study = {f"axis {n}": {"Entry": entry, "Values": " | ".join(values)}
              for n, (entry, values) in enumerate(varied.items())}

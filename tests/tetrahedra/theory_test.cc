@@ -78,7 +78,7 @@ TEST(ParallelTetrahedra, AFreeBodyExpandsWithoutStress) {
     const RunResult result = solve(input);
     EXPECT_LT(norm(result.probes[0].displacement - Point{0, 0, 1.0 / 24}), 1e-6);
     EXPECT_LT(norm(result.probes[1].displacement - Point{0.25, 0, 1.0 / 24}), 1e-6);
-    EXPECT_LT(result.materials[0].peak.stress, 1e-4);
+    EXPECT_LT(result.materials[0].peaks.von_mises.value, 1e-4);
     EXPECT_EQ(result.warnings, std::vector<std::string>());
   }
 }
@@ -142,7 +142,7 @@ TEST(Tetrahedra, SliversAndInvertedElementsKeepAUniformStress) {
     on_side(input.problem, x_max).pressure = ScalarField(-3.0);
     const RunResult result = solve(input);
     EXPECT_NEAR(result.strain_energy, 1.5, 1e-5) << thickness;
-    EXPECT_NEAR(result.materials[0].peak.stress, 3, 1e-3) << thickness;
+    EXPECT_NEAR(result.materials[0].peaks.von_mises.value, 3, 1e-3) << thickness;
     EXPECT_EQ(warns_of(result, "straightened"), thickness < 0);
   }
 }

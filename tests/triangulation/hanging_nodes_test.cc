@@ -202,7 +202,7 @@ TEST(ParallelAccuracy, IsReachedInTheSameStepsOnAnyRanksAndNamesASingularity) {
   EXPECT_EQ(result.adaptive_steps.back().cells, result.cells[0]);
   EXPECT_NEAR(result.strain_energy / 8.0046e-4, 1, 3e-4);
   EXPECT_TRUE(warns_of(result, "there is a singularity at ("));
-  EXPECT_EQ(std::fmod(result.materials[0].peak.position[0], 2), 0);
+  EXPECT_EQ(std::fmod(result.materials[0].peaks.von_mises.position[0], 2), 0);
   EXPECT_EQ(solve(bonded_block(0.005), self()).adaptive_steps.size(), result.adaptive_steps.size());
 }
 
@@ -221,7 +221,7 @@ TEST(ParallelAccuracy, FollowsACurvedSurfaceWithoutCallingItsPeakSingular) {
   input.refinement.accuracy = 1e-3;
   const RunResult result = solve(input);
   EXPECT_GT(result.adaptive_steps.size(), 3U);
-  EXPECT_NEAR(result.materials[0].peak.stress / (4 / std::sqrt(3.0)), 1, 2e-3);
+  EXPECT_NEAR(result.materials[0].peaks.von_mises.value / (4 / std::sqrt(3.0)), 1, 2e-3);
   EXPECT_TRUE(result.warnings.empty());
 }
 

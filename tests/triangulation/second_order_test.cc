@@ -48,7 +48,7 @@ TEST(ParallelSecondOrder, FollowsTheManifoldsOfAGenerator) {
     const RunResult result = solve(at_second_order(LameShell(dim, HUGE_VAL).make_case(2)));
     EXPECT_NEAR(result.strain_energy / (dim == 2 ? M_PI / 6 : M_PI / 14), 1, 5e-4);
     EXPECT_NEAR(result.materials[0].volume / (dim == 2 ? 3 * M_PI / 4 : 7 * M_PI / 6), 1, 1e-4);
-    EXPECT_NEAR(norm(result.materials[0].peak.position), 1, 1e-9);
+    EXPECT_NEAR(norm(result.materials[0].peaks.von_mises.position), 1, 1e-9);
     EXPECT_TRUE(result.warnings.empty());
   }
 }
@@ -97,7 +97,7 @@ TEST(ParallelSecondOrder, LetsAFreeBodyExpandWithoutStress) {
     input.output.probes = {{0, 0.5, 0.5}, {1, 0.5, 0.5}};
     const RunResult result = solve(input);
     EXPECT_NEAR(result.probes[1].displacement[0] - result.probes[0].displacement[0], 1.5e-3, 1e-8);
-    EXPECT_LT(result.materials[0].peak.stress, 1e-8);
+    EXPECT_LT(result.materials[0].peaks.von_mises.value, 1e-8);
     EXPECT_EQ(result.estimated_error, 0);
     EXPECT_TRUE(result.warnings.empty());
   }
@@ -110,7 +110,7 @@ TEST(ParallelSecondOrder, DoesNotChaseTheStressOfALinearTemperature) {
   give_expansion(input.problem.materials[0], 1e-3);
   input.problem.temperature_change = ScalarField([](const Point &x) { return x[1]; });
   const RunResult result = solve(input);
-  EXPECT_LT(result.materials[0].peak.stress, 0.01 * 2.5e-3); // of what a restraint would cause
+  EXPECT_LT(result.materials[0].peaks.von_mises.value, 0.01 * 2.5e-3); // of what a restraint would cause
   EXPECT_LT(result.estimated_error, 0.05);
 }
 
@@ -125,7 +125,7 @@ TEST(ParallelSecondOrder, PressesTheWallsOfPores) {
   const RunResult result = solve(input);
   expect_near(result.materials[0].mean_stress, spherical(-3, 2), 1e-9);
   EXPECT_NEAR(result.mean_stress[0][0], -3, 1e-9);
-  EXPECT_NEAR(result.materials[0].peak.stress, 3, 1e-8);
+  EXPECT_NEAR(result.materials[0].peaks.von_mises.value, 3, 1e-8);
 }
 
 TEST(ParallelSecondOrder, RefinesAPartOneCellThickByItself) {

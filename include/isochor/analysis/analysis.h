@@ -30,6 +30,10 @@ std::unique_ptr<Analysis> make_imposed_strain(const Case &input);
 /// Returns the analysis that solves for the loads of the case, with total loads and rigid plates.
 std::unique_ptr<Analysis> make_static_analysis(const Case &input);
 
+/// Returns an analysis that finds the natural modes after `statics` has solved for the loads, with the same
+/// set-up.
+std::unique_ptr<Analysis> with_vibration(std::unique_ptr<Analysis> statics);
+
 /// Returns an analysis that repeats `each_step` on ever finer meshes, until the estimated error is below
 /// Mesh/Accuracy or the cells reach their limit. Only the last mesh writes fields.
 std::unique_ptr<Analysis> with_refinement(std::unique_ptr<Analysis> each_step);

@@ -8,6 +8,8 @@
 
 #include "isochor/analysis/run.h"
 
+#include <Eigen/Core>
+
 namespace isochor {
 
 /// Returns the problem with tractions for the Force and Moment on faces that are not rigid. Collective.
@@ -21,6 +23,10 @@ std::vector<RigidMotion> loose_motions(const Problem &problem, const DiscreteBod
 /// Warns if frictionless supports hold the body only by the slopes of their faces. Collective.
 void warn_of_weak_supports(const Run &run, const Problem &problem);
 
+/// Warns of each frictionless support that, in the result, resists a motion along its own surface.
+/// Collective.
+void warn_of_sticking(const Run &run, const Problem &problem);
+
 /// Throws InputError if the plates have no faces, or leave the body free to move. Collective.
 void check_plates(const Problem &problem, const DiscreteBody &body);
 
@@ -31,6 +37,23 @@ struct MovedPlates {
 
 /// Solves `problem`, which has the supports of the body, until its plates bear their loads. Collective.
 MovedPlates solve_with_plates(Run &run, Problem problem);
+
+/// These are the free components of the plates as unknowns of a body without loads.
+struct PlateUnknowns {
+  std::vector<DofValues>
+      displacements;          ///< those of the body under some independent unit motions of the plates
+  Eigen::MatrixXd components; ///< the free components in each of those motions, as columns
+  Eigen::MatrixXd compliance; ///< the amounts of those motions for a unit of work on each
+  Eigen::MatrixXd mass;       ///< that of the plates, on the free components
+
+  std::function<Eigen::VectorXd(const RigidMotion &)> components_of;
+
+  /// Returns the problem without loads whose plates have these amounts of the unit motions.
+  std::function<Problem(const Eigen::VectorXd &amounts)> moved;
+};
+
+/// Solves once for each free component of the plates of the run's problem. Collective.
+PlateUnknowns find_plate_unknowns(Run &run);
 
 /// Counts the free components of all plates together.
 int count_free_components(const Problem &problem);

@@ -28,6 +28,11 @@ public:
       Options options);
 
   const Case &input() const { return input_; }
+
+  /// Returns those of the input, unless an analysis has changed them for its solves.
+  const SolverSettings &settings() const { return settings_; }
+  SolverSettings &settings() { return settings_; }
+
   const Communicator &comm() const { return comm_; }
   Log &log() const { return log_; }
   Discretization &discretization() const { return *discretization_; }
@@ -61,6 +66,9 @@ public:
   /// Takes the results from the last solve, which was that of `load_case`.
   const DiscreteSolution &finish(const LoadCase &load_case, bool keep_solver);
 
+  /// Lets the estimated error of the last solve count in the result, and in the next refinement.
+  void estimate_error(const Problem &problem);
+
   /// Returns the mean stress of the last solve, which was that of `problem`.
   Tensor mean_stress(const Problem &problem);
 
@@ -69,18 +77,19 @@ public:
 
   /// Sets whether finish() writes the fields.
   void set_writing(bool writes) { writes_ = writes; }
-  void write_fields(const std::string &load_case);
 
-  /// Forgets all results but the times, before the work is done again on another mesh.
+  /// Writes the fields of the last solve if they are wanted, and returns the name of their VTU file or
+  /// nothing.
+  std::string write_fields(const std::string &load_case);
+
+  /// Forgets all results but the times and the counts of the solves, before the work is done again on another
+  /// mesh.
   void start_over();
 
   /// Returns the time that the phases so far have taken.
   double seconds() const {
     return result_.time.mesh + result_.time.setup + result_.time.solve + result_.time.output;
   }
-
-  /// Returns the sum of the iterations of all solves so far.
-  int total_iterations() const { return total_iterations_; }
 
   /// Counts a solve in the result, which has the worst figures of all.
   void record(const std::string &name, const SolverReport &report);
@@ -90,18 +99,19 @@ public:
 private:
   void end_phase(const char *name, double &total);
   void set_up_solver();
+  void count(const SolverReport &report);
 
   /// Goes on with the last solve, which was that of `problem`, until its forces balance.
   void restore_balance(const Problem &problem);
   void report_body(const Problem &problem);
 
   const Case &input_;
+  SolverSettings settings_;
   std::shared_ptr<Discretization> discretization_;
   Communicator comm_;
   Log &log_;
   Options options_;
   RunResult result_;
-  int total_iterations_ = 0;
   bool writes_ = true;
   bool has_body_ = false;
   bool warned_of_thin_parts_ = false;
@@ -137,6 +147,9 @@ void warn_of_replaced_conditions(const Run &run);
 /// Warns of each condition whose answer depends on the steps by which the cells of a box follow a slanted
 /// wall.
 void warn_of_staircases(const Run &run, const Problem &problem);
+
+/// Warns of each section that has no material on both sides.
+void warn_of_empty_sections(const Run &run);
 
 /// Warns if the forces in the result of `problem` do not balance.
 void warn_of_imbalance(const Run &run, const Problem &problem);

@@ -16,16 +16,20 @@ public:
   explicit Log(Sink sink = {}) : sink_(std::move(sink)) {}
 
   void info(const std::string &line) const {
-    if (sink_)
+    if (sink_ && !is_muted_)
       sink_(line);
   }
+
+  /// A muted log shows only its warnings.
+  void set_muted(bool is_muted) { is_muted_ = is_muted; }
 
   /// It says each thing once.
   void warn(const std::string &message) {
     if (std::find(warnings_.begin(), warnings_.end(), message) != warnings_.end())
       return;
     warnings_.push_back(message);
-    info("Warning: " + message);
+    if (sink_)
+      sink_("Warning: " + message);
   }
 
   /// The warnings since the last call.
@@ -33,6 +37,7 @@ public:
 
 private:
   Sink sink_;
+  bool is_muted_ = false;
   std::vector<std::string> warnings_;
 };
 

@@ -21,6 +21,7 @@ struct LoadCase {
   /// This says whether it fixes the same components on the same faces as the one before, and so shares its
   /// set-up.
   bool has_previous_supports = false;
+  DofValues forces{}; ///< see ExtraLoad
 };
 
 /// Returns `problem` without heat, eigenstrain and pore pressure.

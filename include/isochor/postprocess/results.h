@@ -18,6 +18,13 @@ namespace isochor {
 /// The matrix is stored by rows, in Voigt's order, which in two dimensions is xx, yy, xy.
 using VoigtMatrix = std::vector<std::vector<double>>;
 
+/// These are the peaks in a material or on a boundary. They are zero where that has no cell.
+struct Peaks {
+  Peak von_mises{};
+  Peak principal_stress{}; ///< the largest, which is negative under compression from all sides
+  Peak principal_strain{};
+};
+
 /// This holds the integrals over the faces of one named boundary condition.
 struct BoundaryResult {
   std::string name;
@@ -28,12 +35,29 @@ struct BoundaryResult {
   std::optional<RigidMotion> motion{}; ///< the motion of a rigid boundary about its centre
   VoigtMatrix stiffness{};             ///< if asked for: translations, then rotations
   double force_size = 0;               ///< the integral of the magnitude of the traction
+  Peaks peaks{};
 };
 
 /// This is the result for two solid materials that touch, which are in the order of the file.
 struct InterfaceResult {
   std::array<std::string, 2> materials;
   Bonds::Sum sum;
+};
+
+/// This is what the side towards the normal of an inner surface exerts on the other.
+struct SectionResult {
+  std::string name;
+  double area = 0;
+  Point force{};
+  Point moment{};
+};
+
+/// This is a natural mode.
+struct ModeResult {
+  double frequency = 0; ///< in cycles per unit of time
+  Point effective_mass{};
+  double residual = 0; ///< relative, in the norm of the mass
+  std::string field_file{};
 };
 
 /// This holds the means over the cells of one material that is not void.
@@ -43,7 +67,7 @@ struct MaterialResult {
   double strain_energy = 0;
   Tensor mean_stress{};
   Tensor mean_strain{};
-  Peak peak{};
+  Peaks peaks{};
 };
 
 /// This is what the pressure in one void material does to the solid around it.
@@ -96,6 +120,8 @@ struct RunResult {
   std::optional<double> distortion; ///< only for a mesh that is no box
   std::int64_t unknowns = 0;
   SolverReport solver;
+  int solves = 0; ///< of the whole run, like the next
+  int total_iterations = 0;
   PhaseTimes time;
   double peak_memory_mb = 0;
 
@@ -105,12 +131,17 @@ struct RunResult {
   double region_error = 0;               ///< the largest Energies::region_error among them
   std::vector<AdaptiveStep> adaptive_steps;
   double strain_energy = 0;
-  Tensor mean_stress{}; ///< over the box, with the pressure in its pores
-  Tensor mean_strain{}; ///< over the material
+  double mass = 0;
+  Peak largest_displacement{};
+  double neglected_strain = 0; ///< the largest quadratic part of Green's strain, over the largest strain
+  Tensor mean_stress{};        ///< over the box, with the pressure in its pores
+  Tensor mean_strain{};        ///< over the material
   std::vector<MaterialResult> materials;
   std::vector<PoreResult> pores;
   std::vector<BoundaryResult> boundaries;
   std::vector<InterfaceResult> interfaces;
+  std::vector<SectionResult> sections;
+  std::vector<ModeResult> modes;
   std::vector<ProbeResult> probes;
   std::vector<ProbeResult> line;
   FloatingIslands floating_islands;
@@ -133,5 +164,8 @@ struct RunResult {
   /// Returns the rows of the tensors that are reported. A body of revolution has its hoop components along z.
   int tensor_rows() const { return axisymmetric ? 3 : dim; }
 };
+
+/// Turns the totals of a plane body of unit thickness into those of this one.
+void scale_totals(RunResult &result, double thickness);
 
 } // namespace isochor

@@ -58,7 +58,8 @@ struct SolverSettings {
   /// relative error of the displacement, and a hundred times it that of the stress.
   std::optional<double> tolerance;
   int maximum_iterations = 1000;
-  int loads = 1; ///< about how many solves share the set-up; the results of several are superposed
+  int loads = 1;        ///< about how many solves share the set-up; the results of several are superposed
+  bool balances = true; ///< whether a solve at the default tolerance goes on until its forces balance
   bool may_fall_back = true; ///< whether another method may take over from one that fails
   std::optional<EnergyGoal> energy_goal;
   std::optional<SolveScales> resumed; ///< if present, the solve starts from the last solution
@@ -96,6 +97,17 @@ enum class OutputField {
   error
 };
 
+/// This is a surface within the body, across which the force is wanted.
+struct InnerSurface {
+  std::string name;
+  Origin origin;
+  Point moment_centre{};
+
+  /// Returns whether it parts two neighbouring cells with these centres, with the second on the side of its
+  /// normal.
+  std::function<bool(const Point &own, const Point &beyond)> parts;
+};
+
 struct OutputSettings {
   std::string directory;
   std::set<OutputField> fields; ///< none are written if empty
@@ -107,6 +119,7 @@ struct OutputSettings {
   Origin probes_origin;
   std::vector<Point> line;      ///< points like the probes, but which may lie outside the material
   std::optional<int> stiffness; ///< the rigid boundary whose stiffness is wanted
+  std::vector<InnerSurface> sections;
 };
 
 /// Adaptive refinement.
@@ -114,6 +127,11 @@ struct RefinementSettings {
   std::optional<double> accuracy; ///< the estimated error to reach; without it the mesh stays as it is
   double most_cells = HUGE_VAL;
 };
+
+/// Returns the name that the files of a natural mode have, for its number from zero.
+inline std::string mode_name(int mode) {
+  return "mode-" + std::to_string(mode + 1);
+}
 
 /// Everything that one run needs.
 struct Case {
@@ -128,6 +146,8 @@ struct Case {
   std::vector<double> stress; ///< the mean stress in the free components of `strain`, and zero in the others;
                               ///< empty if all are zero
   Origin stress_origin;
+  int modes = 0; ///< how many natural modes are wanted
+  Origin modes_origin;
   OutputSettings output;
   std::string set_up_key; ///< unless it is empty, runs that have the same differ only in their loads
 

@@ -32,6 +32,10 @@ NodeSet node_set(const std::vector<int> &nodes);
 /// The set of the nodes at some `corners` of an element.
 NodeSet node_set(const Element &element, const std::vector<int> &corners);
 
+/// Returns the values of the shape functions of an element at a point of its reference element, one for each
+/// node.
+std::array<double, 27> shape_values(const Element &element, const Point &reference);
+
 /// The point of `element` at the coordinates `reference` of its reference element. It follows the curved
 /// edges and faces of an element of second order.
 Point element_point(const ElementMesh &mesh, const Element &element, const Point &reference);

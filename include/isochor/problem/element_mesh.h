@@ -28,6 +28,17 @@ struct MeshGroup {
   std::vector<std::string> doubts{};
 };
 
+/// These are values that the file has for each element or for each node.
+struct MeshArray {
+  std::string name;
+  bool on_nodes = false;
+  std::vector<double> values{}; ///< not a number where the file has none
+
+  /// Unless this is empty, it says why the array cannot be used, as the rest of a sentence that starts with
+  /// its name.
+  std::string fault{};
+};
+
 /// A mesh as its file describes it. Elements may have either orientation, and nodes may be unused.
 struct ElementMesh {
   std::string file;
@@ -38,10 +49,12 @@ struct ElementMesh {
   std::vector<MeshGroup> element_groups;
   std::vector<MeshGroup> face_groups;
   std::vector<MeshGroup> empty_groups; ///< those with neither elements nor faces; their doubts say why
+  std::vector<MeshArray> arrays;
 
   bool has_separate_parts = false;   ///< whether the user has said that parts which share no node are apart
   bool axisymmetric = false;         ///< whether the elements are those of a body of revolution
   std::optional<bool> plane_stress;  ///< if the file says that they are in plane stress, or in plane strain
+  std::optional<double> thickness;   ///< if the file gives a plane body one
   std::vector<std::string> warnings; ///< about what the file holds and the mesh does not
 };
 

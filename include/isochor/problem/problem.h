@@ -96,6 +96,16 @@ struct BoundaryCondition {
   /// are its translation at `moment_centre` and its rotation; a component without a value is free.
   std::optional<std::array<std::optional<double>, 6>> rigid;
 
+  double mass = 0;  ///< of a rigid plate, at `moment_centre`
+  Tensor inertia{}; ///< its moments of inertia about that point
+
+  /// This says whether its loads add to the earlier condition on each face, which they otherwise replace.
+  bool adds = false;
+
+  /// An overlap stands for the faces that all these conditions select; see problem/added_loads.h. The user's
+  /// conditions have none.
+  std::vector<int> terms;
+
   /// Returns a mask in which bit i is set if the condition prescribes displacement component i.
   unsigned fixed_components() const {
     return (displacement[0] ? 1U : 0U) | (displacement[1] ? 2U : 0U) | (displacement[2] ? 4U : 0U);
@@ -137,6 +147,9 @@ struct Problem {
   int dim = 2;
   bool plane_stress = false; ///< in two dimensions; otherwise they are in plane strain
   bool axisymmetric = false; ///< whether two dimensions are the section of a body of revolution about y
+
+  /// A plane body is solved for a unit of this, so its totals, such as a Force, are stored divided by it.
+  double thickness = 1;
 
   /// These are the increasing vertex coordinates per direction. In two dimensions the last is {0, 1}. With a
   /// `mesh` they are the two ends of the box around it.
@@ -197,6 +210,15 @@ struct Problem {
   }
   double density(int material, const Site &site) const {
     return materials[material].density(site, site.value);
+  }
+
+  bool has_density() const {
+    return std::any_of(materials.begin(), materials.end(),
+                       [](const Material &material) { return !material.density.is_zero(); });
+  }
+  bool has_plate_mass() const {
+    return std::any_of(boundary_conditions.begin(), boundary_conditions.end(),
+                       [](const BoundaryCondition &one) { return one.mass > 0 || one.inertia != Tensor{}; });
   }
 
   /// Returns what gravity adds to the body force in a material.

@@ -44,16 +44,27 @@ struct PointValues {
       0; ///< the estimated error of the stress in the cell, over the root mean square of the stress
 };
 
-/// The largest von Mises stress among some points.
+/// The fields at a point among which the peaks are sought.
+struct StressPoint {
+  int material = 0;
+  Point x{};
+  Tensor stress{};
+  Tensor strain{};
+  Point rotation{};
+  int level = 0;      ///< see Peak::level
+  int condition = -1; ///< that of a face on which the point lies, if any
+};
+
+/// The largest value of a quantity among some points.
 struct Peak {
-  double stress = 0;
+  double value = 0;
   Point position{};
   int level = 0; ///< how often the cell there has been refined, at orders 2 and 3
 
-  /// Of equal stresses the lowest position wins, so that the result does not depend on the order.
+  /// Of equal values the lowest position wins, so that the result does not depend on the order.
   void include(const Peak &other) {
-    if (other.stress > stress ||
-        (other.stress == stress && std::tie(other.position, level) < std::tie(position, other.level)))
+    if (other.value > value ||
+        (other.value == value && std::tie(other.position, level) < std::tie(position, other.level)))
       *this = other;
   }
 };
@@ -119,10 +130,18 @@ public:
 
   // These visit what this rank owns, and do not communicate.
 
-  /// The stresses among which the peak of each material is sought. By default they are the means of the
-  /// cells.
-  using StressVisitor = std::function<void(int material, const Point &x, int level, const Tensor &stress)>;
-  virtual void for_each_stress(const StressVisitor &visit) const;
+  /// At order 1 the points have the means of the cells, also where they lie on a face.
+  using StressVisitor = std::function<void(const StressPoint &)>;
+  virtual void for_each_stress(const StressVisitor &visit) const = 0;
+
+  /// Returns the largest length of the displacement that the fields show.
+  virtual Peak largest_displacement() const = 0;
+
+  /// Visits the forces that act on the cells behind `surface`, in parts. Only a mesh from a file has such
+  /// surfaces.
+  using ForceVisitor = std::function<void(const Point &x, double area, const Point &force)>;
+  virtual void for_each_force_across(const InnerSurface &surface, const ForceVisitor &visit) const = 0;
+
   virtual Bonds bonds() const = 0;
   virtual void for_each_cell(const std::function<void(const CellValues &)> &visit) const = 0;
 

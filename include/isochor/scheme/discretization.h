@@ -31,6 +31,9 @@ public:
   /// Returns the points at which this rank integrates over the faces of a condition. It does not communicate.
   virtual std::vector<SurfacePoint> surface(int condition) const = 0;
 
+  /// Returns the values that a rigid motion gives to the displacement. It does not communicate.
+  virtual DofValues values_of(const RigidMotion &motion) const = 0;
+
   /// Returns the forces of inertia for these accelerations, under the densities of the body's problem.
   virtual DofValues apply_mass(const DofValues &accelerations) const = 0;
 
@@ -66,8 +69,8 @@ public:
   /// Solves until the stopping criterion of `settings` is met. The choice of method is that of the set-up.
   virtual SolverReport solve(const SolverSettings &settings, Log &log) = 0;
 
-  /// Returns the displacement of the last solve, without the cost of recover().
-  virtual DofValues displacement() const = 0;
+  /// Returns the displacement of the last solve. That may cost less than recover().
+  virtual DofValues displacement() = 0;
 
   /// Recovers stress and rotation. The result lasts until the next body, load or solve.
   virtual const DiscreteSolution &recover() = 0;

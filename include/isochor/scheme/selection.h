@@ -41,11 +41,23 @@ int choose_material(const Problem &problem, std::vector<double> &selected, const
 template <typename Names, typename Centre>
 int choose_condition(const Problem &problem, std::vector<double> &selected, std::optional<int> beyond,
                      const Names &names, const Centre &centre) {
-  return choose_last(selected, [&](int number) {
+  const auto selects = [&](int number) {
     const BoundaryCondition &condition = problem.boundary_conditions[number];
     return (beyond ? condition.walls_of == beyond : names(number)) &&
            (!condition.region || (*condition.region)(centre()) != 0);
+  };
+  return choose_last(selected, [&](int number) {
+    const std::vector<int> &terms = problem.boundary_conditions[number].terms;
+    return terms.empty() ? selects(number) : std::all_of(terms.begin(), terms.end(), selects);
   });
+}
+
+inline bool must_select(const Material & /*material*/) {
+  return true;
+}
+
+inline bool must_select(const BoundaryCondition &condition) {
+  return condition.terms.empty();
 }
 
 inline std::string why_empty(const Material &material) {
@@ -70,7 +82,7 @@ void require_selections(const Communicator &comm, std::vector<double> selected,
                         const std::vector<Selector> &selectors) {
   comm.sum(selected);
   for (std::size_t s = 0; s < selectors.size(); ++s)
-    if (selected[s] == 0)
+    if (selected[s] == 0 && must_select(selectors[s]))
       throw InputError(selectors[s].region ? selectors[s].region->origin() : selectors[s].origin,
                        why_empty(selectors[s]));
 }

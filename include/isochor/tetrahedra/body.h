@@ -45,6 +45,10 @@ public:
   Shape shape(unsigned int cell) const { return mesh_.shape(cells_[cell].number); }
   Element element(unsigned int cell) const;
 
+  /// Returns Element::inner_response(). A vibration needs it in each of its many solves, so it is kept from
+  /// its first use on.
+  const Eigen::MatrixXd &inner_response(unsigned int cell) const;
+
   /// Returns this rank's share of the cells that are void or in floating islands, by their numbers in the
   /// mesh.
   const std::vector<int> &left_out() const { return left_out_; }
@@ -84,6 +88,7 @@ private:
   std::vector<Cell> cells_;
   MaterialRange range_;
   double volume_ = 0;
+  mutable std::vector<Eigen::MatrixXd> inner_responses_;
 };
 
 } // namespace isochor::tetrahedra

@@ -87,6 +87,10 @@ public:
   /// component i of function a.
   Eigen::MatrixXd condense() const;
 
+  /// Returns the matrix that gives the inner displacements from the displacements of the faces, followed by
+  /// the forces on the inner ones. The transpose of its first part carries those forces to the faces.
+  Eigen::MatrixXd inner_response() const;
+
   /// Returns the state that has these values on the faces and this mean pressure, and is balanced inside.
   CellState complete(const SkeletonValues &faces, double mean_pressure, const CellLoad &load) const;
 
@@ -103,6 +107,7 @@ public:
 private:
   const SplitLaw &law(int point) const { return laws_[laws_.size() > 1 ? point : 0]; }
   Eigen::MatrixXd stiffness(int first_function) const;
+  Eigen::MatrixXd coupling(const Eigen::MatrixXd &whole) const;
   CellState residual(const CellState &state, const CellLoad &load) const;
 
   std::vector<SplitLaw> laws_;

@@ -24,6 +24,9 @@ public:
 
   CellLoad in_cell(unsigned int cell) const;
 
+  /// Returns the displacement of a cell whose faces have these values.
+  QuarticValues complete(unsigned int cell, const SkeletonValues &faces) const;
+
   /// Returns the displacements of all known faces in a solution, with the prescribed ones. Collective.
   Space::Values displacements(const double *solution) const;
 

@@ -30,6 +30,7 @@ inline constexpr int face_function_count = 4 * nodes_per_face;
 inline constexpr int face_size = 3 * nodes_per_face;
 inline constexpr int skeleton_size = 4 * face_size;
 inline constexpr int displacement_size = 3 * quartic_count;
+inline constexpr int inner_displacements = displacement_size - skeleton_size;
 
 /// The stress that is shown is cubic. Its nodes are the corners, two on each edge from its first corner to
 /// its second, and the centres of the faces.

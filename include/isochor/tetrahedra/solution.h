@@ -10,6 +10,9 @@ namespace isochor::tetrahedra {
 void for_each_boundary_node(const Load &load, const double *solution,
                             const std::function<void(const FaceValues &)> &visit);
 
+/// Returns the quartic coefficients of a rigid motion in a cell.
+QuarticValues coefficients_of(const RigidMotion &motion, const Shape &shape);
+
 /// A Solution has the fields of one solve. The stress that it shows is continuous and cubic within each
 /// material.
 class Solution : public DiscreteSolution {
@@ -26,6 +29,8 @@ public:
   std::map<std::string, double> errors(const ExactSolution &exact) const override;
   Fields fields(const OutputSettings &output) const override;
   void for_each_stress(const StressVisitor &visit) const override;
+  Peak largest_displacement() const override;
+  void for_each_force_across(const InnerSurface &surface, const ForceVisitor &visit) const override;
   Bonds bonds() const override { return bonds_; }
   void for_each_cell(const std::function<void(const CellValues &)> &visit) const override;
   void for_each_face(const std::function<void(const FaceValues &)> &visit) const override;
@@ -57,7 +62,7 @@ private:
   void recover(unsigned int cell, const SkeletonValues &faces, double pressure, Sums &sums);
   void add_bonds(unsigned int cell, const SkeletonValues &forces);
   void remove_free_motion();
-  void average_displacements(const Space::Values &faces);
+  void average_displacements();
   void estimate_error(Sums &sums);
   ShownValues shown_at(unsigned int cell, const Point &unit) const;
   Point node_displacement(unsigned int cell, int node) const;
@@ -65,6 +70,8 @@ private:
   std::shared_ptr<const Load> load_;
   const Body &body_;
   double domain_volume_;
+  Space::Values skeleton_; ///< the displacements of the faces
+  std::vector<double> pressures_;
   std::vector<Cell> cells_;
   std::vector<FaceValues> faces_;
   Bonds bonds_;

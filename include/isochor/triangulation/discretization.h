@@ -12,7 +12,7 @@ namespace isochor::triangulation {
 void check_mesh_size(const Problem &problem, double cells, double least, double expected,
                      const Communicator &comm);
 
-/// The part of a DiscreteBody that both orders share. Their DofValues have `dim` values for each owned cell.
+/// The part of a DiscreteBody that both orders share.
 template <int dim>
 class MeshBody : public DiscreteBody {
 public:
@@ -23,7 +23,6 @@ public:
   const MaterialRange &materials() const override { return body_.range(); }
   const FloatingIslands &islands() const override { return body_.islands(); }
   ThinCells thin_cells() const override { return body_.find_thin_cells(); }
-  DofValues apply_mass(const DofValues &accelerations) const override;
 
   /// A homogenization averages over the whole box, since a mesh may leave out its pores. Any other run
   /// averages over the `volume` of the cells.
@@ -35,9 +34,10 @@ protected:
 
   const Case &input() const { return input_; }
 
-private:
-  virtual double cell_volume(unsigned int cell) const = 0;
+  /// Returns the density of each owned cell, which is zero in void. Collective.
+  std::vector<double> densities() const;
 
+private:
   const Body<dim> &body_;
   const Case &input_;
 };
@@ -62,7 +62,7 @@ public:
   void set_up_solver(const Log &log) override;
   void release_solver() override { solver_.reset(); }
   SolverReport solve(const SolverSettings &settings, Log &log) override;
-  DofValues displacement() const override;
+  DofValues displacement() override;
   const DiscreteSolution &recover() override;
   ProbeResults probes() const override;
   void raise_penalty(double penalty) override;

@@ -207,13 +207,62 @@ void Solution::for_each_group(const std::function<void(const CellValues &)> &vis
 }
 
 void Solution::for_each_stress(const StressVisitor &visit) const {
+  const auto look_at = [&](const Index &cell, const Point &x, int condition) {
+    const CellKind &kind = body().at(cell);
+    const Tensor mean = stress(cell);
+    visit({kind.material, x, mean, kind.law.strain(mean, load_.eigenstrain(cell)), rotation(cell), 0,
+           condition});
+  };
   const std::vector<double> &nodes = mesh().nodes(0);
   for_each_row(mesh().owned(), [&](Index cell) {
     for (const Point start = mesh().centre(cell); cell[0] < mesh().owned().upper[0]; ++cell[0])
       if (body().is_solid(cell))
-        visit(body().at(cell).material, {(nodes[cell[0]] + nodes[cell[0] + 1]) / 2, start[1], start[2]}, 0,
-              stress(cell));
+        look_at(cell, {(nodes[cell[0]] + nodes[cell[0] + 1]) / 2, start[1], start[2]}, -1);
   });
+  for (const BoundaryFace &face : body().faces())
+    if (mesh().owned().contains(face.cell))
+      look_at(face.cell, mesh().centre(face.cell), face.condition);
+}
+
+/// A vertex costs as much as eight cells, so it counts only if one of them extrapolates to more than the
+/// largest so far.
+Peak Solution::largest_displacement() const {
+  constexpr double least_share = 0.4;
+  constexpr double least_gain = 1 + 1e-5;
+  Peak peak;
+  for_each_index(mesh().owned(), [&](const Index &cell) {
+    if (body().is_solid(cell) && dot(displacement(cell), displacement(cell)) > peak.value * peak.value)
+      peak = {norm(displacement(cell)), mesh().centre(cell)};
+  });
+  const double at_centres = peak.value;
+  const Box corners{{}, {2, 2, mesh().dim() == 3 ? 2 : 1}};
+  for_each_index(mesh().owned(), [&](const Index &cell) {
+    if (!body().is_solid(cell) || !(norm(displacement(cell)) > least_share * at_centres))
+      return;
+    const Tensor slopes = gradient(cell);
+    double reach = norm(displacement(cell));
+    for (int j = 0; j < mesh().dim(); ++j)
+      reach += mesh().width(j, cell[j]) / 2 * norm({slopes[0][j], slopes[1][j], slopes[2][j]});
+    if (reach <= least_gain * peak.value)
+      return;
+    for_each_index(corners, [&](const Index &corner) {
+      Point x{};
+      for (int j = 0; j < mesh().dim(); ++j)
+        x[j] = mesh().nodes(j)[cell[j] + corner[j]];
+      if (norm(displacement(cell) + slopes * (x - mesh().centre(cell))) <= least_gain * peak.value)
+        return;
+      Point sum{};
+      double count = 0;
+      for_each_index(corners, [&](const Index &step) {
+        if (const Index other = cell + corner - step; body().is_solid(other)) {
+          sum += extrapolate(other, x);
+          ++count;
+        }
+      });
+      peak.include({norm(sum) / count, x});
+    });
+  });
+  return peak;
 }
 
 void Solution::for_each_face(const std::function<void(const FaceValues &)> &visit) const {

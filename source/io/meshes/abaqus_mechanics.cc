@@ -148,12 +148,8 @@ void note_abaqus_sections(const std::vector<AbaqusSection> &sections, RawMesh &m
     if (dim == 2 && !mesh.axisymmetric && lower < static_cast<std::ptrdiff_t>(cells.size()))
       thicknesses.emplace(thickness_of(*block), block);
   }
-  if (thicknesses.size() == 1 && thicknesses.begin()->first != 1)
-    mesh.warnings.push_back(
-        thicknesses.begin()->second->line.remark("the thickness " + describe(thicknesses.begin()->first) +
-                                                 " of this section is not used: a plane body has the "
-                                                 "thickness 1, so give and read total forces and moments per "
-                                                 "unit of thickness"));
+  if (thicknesses.size() == 1)
+    mesh.thickness = thicknesses.begin()->first;
   if (thicknesses.size() > 1)
     mesh.warnings.push_back(thicknesses.rbegin()->second->line.remark(
         "the thickness of the sections runs from " + describe(thicknesses.begin()->first) + " to " +

@@ -52,6 +52,9 @@ void split_concave_quadrilaterals(RawMesh &raw) {
     halves[c] = static_cast<int>(raw.cells.size());
     raw.cells.push_back(triangle(2));
     raw.cells[c] = triangle(1);
+    for (MeshArray &array : raw.arrays)
+      if (!array.on_nodes && array.fault.empty())
+        array.values.push_back(array.values[c]);
   }
   for (MeshGroup &group : raw.groups)
     for (std::size_t m = 0, count = halves.empty() ? 0 : group.members.size(); m < count; ++m)
@@ -112,6 +115,9 @@ ElementMesh assemble(RawMesh raw, const std::string &path, std::optional<bool> j
   if (mesh.dim < 2)
     refuse(path, "the file holds no surface or volume elements; mesh the body and save it "
                  "(Gmsh saves it only if it is in a physical group)");
+  for (MeshArray &array : raw.arrays)
+    if (array.fault.empty() && array.values.size() != (array.on_nodes ? raw.nodes.size() : raw.cells.size()))
+      array.fault = std::string("does not have one value for each ") + (array.on_nodes ? "point" : "cell");
   if (mesh.dim == 2)
     split_concave_quadrilaterals(raw);
   mesh.has_separate_parts = join == false;
@@ -122,6 +128,14 @@ ElementMesh assemble(RawMesh raw, const std::string &path, std::optional<bool> j
     if (raw.cells[c].dim == mesh.dim) {
       positions[c] = static_cast<int>(mesh.elements.size());
       mesh.elements.push_back(std::move(raw.cells[c].element));
+    }
+  mesh.arrays = std::move(raw.arrays);
+  for (MeshArray &array : mesh.arrays)
+    if (!array.on_nodes && array.fault.empty()) {
+      for (std::size_t c = 0; c < positions.size(); ++c)
+        if (positions[c] >= 0)
+          array.values[positions[c]] = array.values[c];
+      array.values.resize(mesh.elements.size());
     }
 
   for (MeshGroup &group : raw.groups) {
@@ -146,6 +160,7 @@ ElementMesh assemble(RawMesh raw, const std::string &path, std::optional<bool> j
   mesh.nodes = std::move(raw.nodes);
   mesh.axisymmetric = raw.axisymmetric;
   mesh.plane_stress = raw.plane_stress;
+  mesh.thickness = raw.thickness;
   mesh.warnings = std::move(raw.warnings);
   if (mesh.dim == 2)
     flatten(mesh);

@@ -1,15 +1,8 @@
 #include "isochor/io/meshes/boundary.h"
 
+#include "isochor/base/box_tree.h"
 #include "isochor/base/error.h"
 #include "isochor/base/vectors.h"
-
-// The tree of Boost 1.74 includes a header that Boost itself has deprecated.
-#define BOOST_ALLOW_DEPRECATED_HEADERS
-
-#include <boost/geometry/algorithms/covered_by.hpp>
-#include <boost/geometry/geometries/box.hpp>
-#include <boost/geometry/geometries/point.hpp>
-#include <boost/geometry/index/rtree.hpp>
 
 namespace isochor::meshes {
 namespace {
@@ -21,35 +14,13 @@ constexpr double coincidence = 1e-3;
 /// between two meshes of one curved surface.
 constexpr double contact_reach = 0.05;
 
-/// This class finds numbered points by their place.
-class PointTree {
-public:
-  explicit PointTree(const std::map<int, Point> &points) {
-    std::vector<Entry> entries;
-    for (const auto &[number, x] : points)
-      if (is_finite(x))
-        entries.emplace_back(position(x), number);
-    tree_ = Tree(entries);
-  }
-
-  std::vector<int> between(const Point &lower, const Point &upper) const {
-    const boost::geometry::model::box<Position> box(position(lower), position(upper));
-    std::vector<Entry> entries;
-    tree_.query(boost::geometry::index::covered_by(box), std::back_inserter(entries));
-    std::vector<int> numbers(entries.size());
-    std::transform(entries.begin(), entries.end(), numbers.begin(), [](const Entry &e) { return e.second; });
-    return numbers;
-  }
-
-private:
-  using Position = boost::geometry::model::point<double, 3, boost::geometry::cs::cartesian>;
-  using Entry = std::pair<Position, int>;
-  using Tree = boost::geometry::index::rtree<Entry, boost::geometry::index::linear<16>>;
-
-  static Position position(const Point &x) { return {x[0], x[1], x[2]}; }
-
-  Tree tree_;
-};
+BoxTree tree_of(const std::map<int, Point> &points) {
+  BoxTree::Boxes boxes;
+  for (const auto &[number, x] : points)
+    if (is_finite(x))
+      boxes.push_back({number, {x, x}});
+  return BoxTree(boxes);
+}
 
 /// Maps each corner of the boundary that coincides with earlier ones to the first of those.
 std::map<int, int> find_twins(const RawMesh &mesh, const Boundary &boundary) {
@@ -66,11 +37,11 @@ std::map<int, int> find_twins(const RawMesh &mesh, const Boundary &boundary) {
       radii[node] = std::min(radii[node], coincidence * shortest);
     }
   }
-  const PointTree tree(corners);
+  const BoxTree tree = tree_of(corners);
   std::map<int, int> twins;
   for (const auto &[node, x] : corners)
     if (const Point reach = radii[node] * Point{1, 1, 1}; twins.count(node) == 0)
-      for (const int other : tree.between(x - reach, x + reach))
+      for (const int other : tree.meeting(x - reach, x + reach))
         if (other > node && norm(mesh.nodes[other] - x) < std::min(radii[node], radii[other]))
           twins.emplace(other, node);
   return twins;
@@ -106,7 +77,7 @@ std::optional<Point> find_contact(const RawMesh &mesh, const Boundary &boundary)
                 2 * contact_reach * towards_face(mesh, faces[f].face.element.nodes, inside);
     probes[f][2] *= dim == 3 ? 1 : 0;
   }
-  const PointTree tree(probes);
+  const BoxTree tree = tree_of(probes);
   for (const Cell &cell : mesh.cells) {
     if (cell.dim < dim)
       continue;
@@ -118,7 +89,7 @@ std::optional<Point> find_contact(const RawMesh &mesh, const Boundary &boundary)
       box[0][j] = mesh.nodes[*least][j];
       box[1][j] = mesh.nodes[*most][j];
     }
-    for (const int f : tree.between(box[0], box[1]))
+    for (const int f : tree.meeting(box[0], box[1]))
       if (const std::vector<int> &own = mesh.cells[faces[f].cell].element.nodes;
           std::find_first_of(own.begin(), own.end(), nodes.begin(), nodes.end()) == own.end() &&
           encloses(mesh, cell, probes[f]))

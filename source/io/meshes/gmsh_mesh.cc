@@ -1,6 +1,6 @@
 #include "isochor/base/error.h"
 #include "isochor/io/meshes/formats.h"
-#include "isochor/io/meshes/gmsh_numbers.h"
+#include "isochor/io/meshes/gmsh_views.h"
 
 #include <map>
 #include <set>
@@ -28,12 +28,14 @@ public:
         in_.fail("expected a section of a Gmsh file of version 2.2 or 4.1, but found " + excerpt(section));
       in_.line();
       const std::string end = "$End" + section.substr(1);
+      views_.read(section, in_, numbers_);
       if (read_section(section))
         in_.expect(end);
       else
         in_.skip_past(end);
     }
     make_groups();
+    views_.add_to(mesh_, node_positions_);
     return std::move(mesh_);
   }
 
@@ -229,6 +231,7 @@ private:
 
   Scanner in_;
   GmshNumbers numbers_{in_};
+  GmshViews views_;
   RawMesh mesh_;
   std::unordered_map<std::int64_t, int> node_positions_;
   std::map<Tag, std::string> names_;

@@ -147,6 +147,10 @@ private:
       grid_.field_data.push_back(std::move(array));
     else if (owner_ == "cell_data" && width == 1 && !array.values.empty())
       grid_.cell_data.push_back(std::move(array));
+    else
+      grid_.other_data.push_back({array.origin.entry, owner_ == "point_data",
+                                  width == 1 ? std::move(array.values) : std::vector<double>(),
+                                  fault_of_width(static_cast<std::int64_t>(width))});
   }
 
   void read_field() {
@@ -197,7 +201,9 @@ private:
     } else if (keyword == "scalars") {
       read_scalars();
     } else if (widths.count(keyword) > 0) {
-      read_typed(decode_name(in_.word()), tuples_, widths.at(keyword));
+      VtkArray array = read_typed(decode_name(in_.word()), tuples_, widths.at(keyword));
+      if (widths.at(keyword) > 1 && !owner_.empty())
+        keep(std::move(array), widths.at(keyword));
     } else if (keyword == "texture_coordinates") {
       in_.word();
       read_typed(keyword, tuples_, count());

@@ -88,4 +88,10 @@ bool is_finite(const Point &point) {
   return std::all_of(point.begin(), point.end(), [](double x) { return std::isfinite(x); });
 }
 
+std::string fault_of_width(std::int64_t components) {
+  return components == 1
+             ? ""
+             : "has " + std::to_string(components) + " components; save each as an array of its own";
+}
+
 } // namespace isochor::meshes

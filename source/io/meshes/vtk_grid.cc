@@ -167,6 +167,10 @@ RawMesh to_raw_mesh(const VtkGrid &grid) {
     mesh.cells.push_back(make_cell(grid, c, first, end));
   }
 
+  mesh.arrays = grid.other_data;
+  for (const VtkArray &array : grid.cell_data)
+    mesh.arrays.push_back({array.origin.entry, false, array.values});
+
   const std::vector<const VtkArray *> arrays = candidate_arrays(grid);
   const int largest = mesh.dim();
   for (int dim = largest; dim >= 0; --dim)

@@ -29,6 +29,7 @@ public:
     read_data(piece, "CellData", grid.cell_data);
     read_data(data_set, "FieldData", grid.field_data);
     read_data(piece, "FieldData", grid.field_data);
+    read_other_data(piece, grid.other_data);
     return to_raw_mesh(grid);
   }
 
@@ -64,6 +65,27 @@ private:
         if (file_.sample_type(*node) &&
             (section == "FieldData" || node->attribute("NumberOfComponents", "1") == "1"))
           arrays.push_back(read_array(*node, node->attribute("Name")));
+  }
+
+  /// A fault in one of these matters only to a run that uses it.
+  void read_other_data(const XmlElement &piece, std::vector<MeshArray> &arrays) const {
+    for (const bool on_nodes : {false, true})
+      for (const XmlElement *data : piece.all(on_nodes ? "PointData" : "CellData"))
+        for (const XmlElement *node : data->all("DataArray")) {
+          MeshArray array{node->attribute("Name"), on_nodes};
+          const std::string width = node->attribute("NumberOfComponents", "1");
+          array.fault = !file_.sample_type(*node) ? "holds no numbers"
+                        : width != "1"            ? fault_of_width(to_number<std::int64_t>(width).value_or(0))
+                                                  : "";
+          if (!on_nodes && array.fault.empty())
+            continue;
+          try {
+            array.values = array.fault.empty() ? read_array(*node, array.name).values : std::vector<double>();
+          } catch (const InputError &error) {
+            array.fault = std::string("cannot be read: ") + error.what();
+          }
+          arrays.push_back(std::move(array));
+        }
   }
 
   VtkXmlFile file_;

@@ -29,7 +29,7 @@ ImageRecord image_record(const Problem &problem, const std::vector<MaterialResul
   record.is_calibrated = facts.is_calibrated;
   for (const auto &[name, image] : problem.further_images)
     record.further.emplace_back(name, image->facts().is_calibrated);
-  double box_volume = 1;
+  double box_volume = problem.thickness;
   for (int j = 0; j < problem.dim; ++j) {
     record.voxels.push_back(problem.image->extents()[j]);
     record.voxel_size.push_back(problem.image->spacing()[j]);

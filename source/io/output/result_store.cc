@@ -44,8 +44,12 @@ constexpr const char *table_name = "runs.csv";
 constexpr const char *collection_name = "solution.pvd";
 
 std::vector<std::string> load_case_names(const Case &input) {
-  if (!input.has_unit_strains())
-    return {""};
+  if (!input.has_unit_strains()) {
+    std::vector<std::string> names{""};
+    for (int mode = 0; mode < input.modes; ++mode)
+      names.push_back(mode_name(mode));
+    return names;
+  }
   if (input.problem.dim == 2)
     return {"xx", "yy", "xy"};
   return {"xx", "yy", "zz", "yz", "xz", "xy"};
@@ -146,8 +150,9 @@ void ResultStore::publish() {
     stage(study_.runs[run].parameter_file, input_.runs[run].resolved);
     if (const RunRecord &record = study_.runs[run]; !record.line_file.empty())
       stage(record.line_file, line_csv(record.result));
-    // A single result needs no collection, but a study has one from its first run on.
-    if (collection_.size() > (input_.runs.size() > 1 ? 0 : 1))
+    // A single result needs no collection, but a study has one from its first run on, and so has a single
+    // mode.
+    if (collection_.size() > (input_.runs.size() > 1 || input_.runs[run].input.modes > 0 ? 0 : 1))
       stage(collection_name, pvd_text(collection_));
     stage(study_.log_file, log_);
     stage(table_name, summary_csv(study_));
@@ -182,7 +187,7 @@ void ResultStore::require_field_names(std::size_t run) const {
   const Case &input = input_.runs[run].input;
   if (input.output.fields.empty())
     return;
-  if (input.output.as_vtu && (input_.runs.size() > 1 || input.has_unit_strains()))
+  if (input.output.as_vtu && (input_.runs.size() > 1 || input.has_unit_strains() || input.modes > 0))
     directory_->require_available(collection_name);
   for (const std::string &load_case : load_case_names(input)) {
     const std::string stem = join_nonempty(run_stem("solution", run), "-", load_case);

@@ -4,6 +4,7 @@
 #include "isochor/io/output/text_table.h"
 #include "isochor/io/text.h"
 #include "isochor/postprocess/homogenization.h"
+#include "isochor/scheme/tensors.h"
 
 namespace isochor {
 
@@ -65,6 +66,9 @@ void print_solve(const RunResult &result, const Log &log) {
            counted(solver.iterations, "iteration") + ": relative residual " +
            format_scientific(solver.relative_residual, 2) + ", condition estimate " +
            describe(solver.condition_estimate, 3));
+  if (result.solves > 1)
+    log.info("  In all: " + counted(result.solves, "solve") + " with " +
+             counted(result.total_iterations, "iteration"));
   if (solver.displacement_error)
     log.info("  Estimated algebraic error of the displacement: " +
              format_scientific(*solver.displacement_error, 1));
@@ -124,6 +128,15 @@ void print_interfaces(const RunResult &result, const Log &log) {
   print_if_filled(rows, log);
 }
 
+void print_sections(const RunResult &result, const Log &log) {
+  std::vector<TableRow> rows{vector_heading("Sections", 3)};
+  for (const SectionResult &section : result.sections) {
+    rows.push_back(vector_row(section.name + ": force", section.force, result.dim));
+    rows.push_back(axial_row(section.name + ": moment", section.moment, result.dim));
+  }
+  print_if_filled(rows, log);
+}
+
 void print_pores(const RunResult &result, const Log &log) {
   std::vector<TableRow> rows{vector_heading("Force of the pressure on the walls", result.dim)};
   for (const auto &[name, pore] : result.pores)
@@ -135,12 +148,17 @@ void print_probes(const RunResult &result, const Log &log) {
   const int dim = result.dim;
   std::vector<TableRow> displacements{vector_heading("Displacement at", dim)};
   std::vector<TableRow> stresses{tensor_heading("Stress at", result.tensor_rows())};
+  std::vector<TableRow> measures{{"Stress at", "von Mises", "largest principal", "middle", "least"}};
   for (const ProbeResult &probe : result.probes) {
+    const auto [largest, middle, least] = principal_values(probe.stress);
+    measures.push_back(
+        number_row(describe(probe.position, dim), {von_mises(probe.stress), largest, middle, least}));
     displacements.push_back(vector_row(describe(probe.position, dim), probe.displacement, dim));
     stresses.push_back(tensor_row(describe(probe.position, dim), probe.stress, result.tensor_rows()));
   }
   print_if_filled(displacements, log);
   print_if_filled(stresses, log);
+  print_if_filled(measures, log);
 }
 
 void print_means(const RunResult &result, const Log &log) {
@@ -159,12 +177,44 @@ void print_means(const RunResult &result, const Log &log) {
     }
   print_table(means, log);
   print_table(energies, log);
-  std::vector<TableRow> peaks{{"Peak von Mises stress", "", "at"}};
+}
+
+void print_peaks(const RunResult &result, const Log &log) {
+  // Beyond this share, a theory of large deformations would give a noticeably different answer.
+  constexpr double large_neglected_strain = 0.1;
+  std::vector<TableRow> rows{{"Peaks", "von Mises stress", "at", "principal stress", "principal strain"}};
+  const auto add = [&](const std::string &name, const Peaks &peaks) {
+    rows.push_back({name, describe(peaks.von_mises.value), describe(peaks.von_mises.position, result.dim),
+                    describe(peaks.principal_stress.value), describe(peaks.principal_strain.value)});
+  };
   for (const MaterialResult &material : result.materials)
     if (material.volume > 0)
-      peaks.push_back(
-          {material.name, describe(material.peak.stress), describe(material.peak.position, result.dim)});
-  print_table(peaks, log);
+      add("in " + material.name, material.peaks);
+  for (const BoundaryResult &boundary : result.boundaries)
+    if (boundary.area > 0 && !boundary.name.empty() && result.load_cases.empty() &&
+        result.applied_strain.empty())
+      add("on " + boundary.name, boundary.peaks);
+  print_table(rows, log);
+  log.info("");
+  log.info("  Largest displacement: " + describe(result.largest_displacement.value) + " at " +
+           describe(result.largest_displacement.position, result.dim));
+  if (result.neglected_strain > large_neglected_strain && result.load_cases.empty())
+    log.info("  Linear theory neglects a strain of " + describe(result.neglected_strain, 2) +
+             " times the largest, so at this size of the loads a real body would deform otherwise");
+}
+
+void print_modes(const RunResult &result, const Log &log) {
+  std::vector<TableRow> rows{{"Mode", "frequency"}};
+  for (int j = 0; j < result.dim; ++j)
+    rows.front().push_back((j == 0 ? "effective mass along " : "along ") + axis(j));
+  rows.front().emplace_back("residual");
+  for (const ModeResult &mode : result.modes) {
+    TableRow row = vector_row(std::to_string(rows.size()), mode.effective_mass, result.dim);
+    row.insert(row.begin() + 1, describe(mode.frequency));
+    row.push_back(format_scientific(mode.residual, 0));
+    rows.push_back(std::move(row));
+  }
+  print_if_filled(rows, log);
 }
 
 void print_matrix(const std::string &title, const VoigtMatrix &matrix, int dim, const Log &log) {
@@ -228,13 +278,19 @@ void print_results(const RunResult &result, const Log &log) {
     log.info("");
     log.info("Results of the last load case, " + result.load_cases.back().name + ":");
   }
-  print_boundaries(result, log);
+  const bool is_at_rest =
+      !result.modes.empty() && result.largest_displacement.value == 0 && result.strain_energy == 0;
+  if (!is_at_rest)
+    print_boundaries(result, log);
   for (const BoundaryResult &boundary : result.boundaries)
     print_stiffness(boundary, result.dim, log);
-  print_interfaces(result, log);
-  print_pores(result, log);
-  print_probes(result, log);
-  print_means(result, log);
+  if (!is_at_rest)
+    for (const auto print :
+         {print_interfaces, print_sections, print_pores, print_probes, print_means, print_peaks})
+      print(result, log);
+  if (result.mass > 0)
+    log.info("  Mass of the body: " + describe(result.mass));
+  print_modes(result, log);
   print_homogenization(result, log);
   print_published(result, log);
 }

@@ -1,6 +1,7 @@
 #include "isochor/io/output/run_record.h"
 
 #include "isochor/io/output/escape.h"
+#include "isochor/scheme/tensors.h"
 
 #include <nlohmann/json.hpp>
 
@@ -62,7 +63,9 @@ void add_named_parts(const RunResult &result, Json &run) {
         {"area", boundary.area},
         {"force", vector_json(boundary.force, dim)},
         {"moment", axial_json(boundary.moment, dim)},
-        {"mean_displacement", vector_json(boundary.mean_displacement, dim)}};
+        {"mean_displacement", vector_json(boundary.mean_displacement, dim)},
+        {"peak_von_mises", boundary.peaks.von_mises.value},
+        {"peak_principal_stress", boundary.peaks.principal_stress.value}};
     if (boundary.motion) {
       entry["rigid_displacement"] = vector_json(boundary.motion->translation, dim);
       entry["rigid_rotation"] = axial_json(boundary.motion->rotation, dim);
@@ -76,8 +79,14 @@ void add_named_parts(const RunResult &result, Json &run) {
         {"strain_energy", material.strain_energy},
         {"mean_stress", tensor_json(material.mean_stress, result.tensor_rows())},
         {"mean_strain", tensor_json(material.mean_strain, result.tensor_rows())},
-        {"peak_von_mises", material.peak.stress},
-        {"peak_position", vector_json(material.peak.position, dim)}};
+        {"peak_von_mises", material.peaks.von_mises.value},
+        {"peak_position", vector_json(material.peaks.von_mises.position, dim)},
+        {"peak_principal_stress", material.peaks.principal_stress.value},
+        {"peak_principal_strain", material.peaks.principal_strain.value}};
+  for (const SectionResult &section : result.sections)
+    run["sections"][section.name] = {{"area", section.area},
+                                     {"force", vector_json(section.force, dim)},
+                                     {"moment", axial_json(section.moment, dim)}};
   for (const auto &[name, pore] : result.pores)
     run["pores"][name] = {{"volume", pore.volume},
                           {"area", pore.wall_area},
@@ -87,7 +96,9 @@ void add_named_parts(const RunResult &result, Json &run) {
   for (const ProbeResult &probe : result.probes)
     run["probes"].push_back({{"position", vector_json(probe.position, dim)},
                              {"displacement", vector_json(probe.displacement, dim)},
-                             {"stress", tensor_json(probe.stress, result.tensor_rows())}});
+                             {"stress", tensor_json(probe.stress, result.tensor_rows())},
+                             {"von_mises", von_mises(probe.stress)},
+                             {"principal_stresses", principal_values(probe.stress)}});
 }
 
 void add_homogenization(const RunResult &result, Json &run) {
@@ -147,6 +158,7 @@ Json figures_json(const RunRecord &record) {
   add_if_any(run, "distortion", result.distortion);
   run["unknowns"] = result.unknowns;
   run["solver"] = solver_json(result.solver);
+  run["solver"].update({{"solves", result.solves}, {"total_iterations", result.total_iterations}});
   run["time"] = {{"mesh", result.time.mesh},
                  {"setup", result.time.setup},
                  {"solve", result.time.solve},
@@ -162,7 +174,18 @@ Json figures_json(const RunRecord &record) {
   run["strain_energy"] = result.strain_energy;
   run["mean_stress"] = tensor_json(result.mean_stress, result.tensor_rows());
   run["mean_strain"] = tensor_json(result.mean_strain, result.tensor_rows());
+  run["mass"] = result.mass;
+  run["largest_displacement"] = result.largest_displacement.value;
+  run["largest_displacement_position"] = vector_json(result.largest_displacement.position, result.dim);
+  run["neglected_strain"] = result.neglected_strain;
   add_named_parts(result, run);
+  for (const ModeResult &mode : result.modes) {
+    Json entry{{"frequency", mode.frequency},
+               {"effective_mass", vector_json(mode.effective_mass, result.dim)},
+               {"residual", mode.residual}};
+    add_if_any(entry, "field_file", mode.field_file);
+    run["modes"].push_back(std::move(entry));
+  }
   run["floating_islands"] = {{"count", result.floating_islands.count},
                              {"cells", result.floating_islands.cells}};
   add_homogenization(result, run);

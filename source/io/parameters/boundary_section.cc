@@ -1,6 +1,7 @@
 #include "isochor/io/parameters/sections.h"
 #include "isochor/io/parameters/text.h"
-#include "isochor/problem/labels.h"
+#include "isochor/problem/added_loads.h"
+#include "isochor/scheme/tensors.h"
 
 #include <utility>
 
@@ -76,6 +77,22 @@ constexpr Entry moment_centre{"Moment centre",
                               "0",
                               {Form::point},
                               "The point about which moments on these faces are given and reported."};
+constexpr Entry plate_mass{
+    "Mass",
+    "0",
+    {Form::text},
+    "That of Rigid faces, at the Moment centre. It counts in Vibration and under Loads/Gravity."};
+constexpr Entry plate_inertia{
+    "Inertia",
+    "0",
+    {Form::text},
+    "The moments of inertia of Rigid faces about the Moment centre: one number in two dimensions, and in "
+    "three `xx; yy; zz`, or the tensor's `xx; yy; zz; yz; xz; xy`."};
+constexpr Entry add_loads{"Add",
+                          "false",
+                          {Form::boolean},
+                          "Adds the loads of this subsection to the earlier conditions on its faces, and "
+                          "keeps their supports, in place of replacing them."};
 
 int read_walls(const Values &values, const Problem &problem) {
   if (values.given(sides) || values.given(boundary_ids))
@@ -188,6 +205,24 @@ std::array<double, 2> read_spring(const Values &values) {
   return stiffness;
 }
 
+Tensor read_inertia(const Values &values, int dim) {
+  const std::string text = values.text(plate_inertia);
+  const std::vector<std::string> parts = split(text, dim == 2 || contains(text, ';') ? ';' : ',');
+  if (parts.size() != 1 && (dim == 2 || (parts.size() != 3 && parts.size() != 6)))
+    values.fail(plate_inertia, dim == 2 ? "in two dimensions this is one number, about z"
+                                        : "give one, three or six numbers");
+  Tensor inertia{};
+  for (std::size_t k = dim == 2 ? 2 : 0; k < std::max<std::size_t>(3, parts.size()); ++k) {
+    const std::size_t i = k < 3 ? k : (k + 1) % 3;
+    const std::size_t j = k < 3 ? k : (k + 2) % 3;
+    inertia[i][j] = inertia[j][i] = constant_in(values, plate_inertia, parts[k % parts.size()]);
+  }
+  constexpr double rounding = 1e-12;
+  if (principal_values(inertia)[2] < -rounding * std::abs(trace(inertia)))
+    values.fail(plate_inertia, "no moment of inertia can be negative, about any axis");
+  return inertia;
+}
+
 void read_plate(const Values &values, const Problem &problem, BoundaryCondition &condition) {
   exclude(values, rigid, {&traction, &pressure, &normal_displacement, &spring},
           "whose faces take only Displacement, Rotation, Force and Moment");
@@ -207,6 +242,10 @@ void read_plate(const Values &values, const Problem &problem, BoundaryCondition 
         "a rigid ring moves only along the axis y, so its radial Displacement and Force and its Rotation "
         "must be 0 or free");
   std::fill_n(condition.displacement.begin(), problem.dim, ScalarField());
+  condition.mass = constant_in(values, plate_mass, values.text(plate_mass));
+  if (condition.mass < 0)
+    values.fail(plate_mass, "a mass cannot be negative");
+  condition.inertia = read_inertia(values, problem.dim);
 }
 
 void check_totals_act(const Values &values, const BoundaryCondition &condition) {
@@ -255,38 +294,31 @@ bool is_load(const BoundaryCondition &condition) {
                       std::mem_fn(&ScalarField::is_zero));
 }
 
-std::set<int> faces_in_file(const BoundaryCondition &condition, const Problem &problem) {
-  std::set<int> faces;
-  for (std::size_t w = 0; condition.parts && problem.mesh->file && w < condition.parts->words.size(); ++w)
-    for (const MeshGroup *group : find_named(condition.parts->words[w], problem.mesh->file->face_groups))
-      faces.insert(group->members.begin(), group->members.end());
-  return faces;
-}
-
-/// Returns whether two conditions name a common face. Two Regions may keep them apart.
-bool share_faces(const BoundaryCondition &a, const BoundaryCondition &b, const Problem &problem) {
-  if (a.region && b.region)
-    return false;
-  if (a.walls_of || b.walls_of)
-    return a.walls_of == b.walls_of;
-  bool share = a.whole_boundary || b.whole_boundary;
-  for (std::size_t side = 0; side < a.sides.size(); ++side)
-    share |= a.sides[side] && b.sides[side];
-  for (std::size_t w = 0; a.parts && b.parts && w < a.parts->words.size(); ++w)
-    share |= contains(b.parts->words, a.parts->words[w]);
-  const std::set<int> first = faces_in_file(a, problem);
-  const std::set<int> second = faces_in_file(b, problem);
-  return share || std::any_of(first.begin(), first.end(), [&](int face) { return second.count(face) > 0; });
-}
-
+/// Two Regions may keep the faces apart.
 void doubt_replaced_loads(const BoundaryCondition &condition, Draft &draft) {
   const Problem &problem = draft.result.problem;
   for (const BoundaryCondition &earlier : problem.boundary_conditions)
-    if (is_load(earlier) && is_load(condition) && share_faces(earlier, condition, problem))
-      draft.warn(condition.origin,
-                 "this load takes the place of " + quote(earlier.name) +
-                     " on the faces that both select, and is not added to it. To have both there, write "
-                     "both in this subsection");
+    if (!condition.adds && earlier.terms.empty() && is_load(earlier) && is_load(condition) &&
+        !(earlier.region && condition.region) && name_common_face(earlier, condition, problem))
+      draft.warn(condition.origin, "this load takes the place of " + quote(earlier.name) +
+                                       " on the faces that both select. To have both there, set Add = true");
+}
+
+/// The Moment centre is taken for the centre of mass.
+void doubt_mass(const Values &values, const BoundaryCondition &condition, Draft &draft) {
+  const std::vector<int> components = motion_components(draft.result.problem);
+  if (condition.mass > 0 && !values.given(moment_centre) &&
+      std::any_of(components.begin(), components.end(),
+                  [&](int k) { return k >= 3 && !(*condition.rigid)[k]; }))
+    draft.warn(values.origin(plate_mass), "this lies at the origin, since Moment centre is not set");
+}
+
+void divide_totals(BoundaryCondition &condition, double thickness) {
+  for (std::optional<Point> *total : {&condition.force, &condition.moment})
+    if (*total)
+      **total = 1 / thickness * **total;
+  condition.mass /= thickness;
+  condition.inertia[2] = 1 / thickness * condition.inertia[2];
 }
 
 BoundaryCondition read_condition(const Values &values, Draft &draft) {
@@ -303,12 +335,17 @@ BoundaryCondition read_condition(const Values &values, Draft &draft) {
   if (problem.axisymmetric && std::exchange(condition.moment, {}).value_or(Point{}) != Point{})
     values.fail(moment_total, "a body of revolution takes no moment");
   condition.moment_centre = values.point(moment_centre);
+  condition.adds = values.boolean(add_loads);
+  if (condition.adds)
+    exclude(values, add_loads, {&displacement, &normal_displacement, &spring, &rigid},
+            "which adds only loads");
 
   if (values.boolean(rigid)) {
     read_plate(values, problem, condition);
   } else {
-    if (values.given(plate_rotation))
-      values.fail(plate_rotation, "this needs Rigid = true");
+    for (const Entry *entry : {&plate_rotation, &plate_mass, &plate_inertia})
+      if (values.given(*entry))
+        values.fail(*entry, "this needs Rigid = true");
     const std::vector<std::string> components = values.components(displacement);
     for (int j = 0; j < dim; ++j)
       if (lower_case(components[j]) != "free")
@@ -335,6 +372,8 @@ BoundaryCondition read_condition(const Values &values, Draft &draft) {
   doubt_centre(values, condition, draft);
   doubt_single_numbers(values, condition, draft);
   doubt_replaced_loads(condition, draft);
+  doubt_mass(values, condition, draft);
+  divide_totals(condition, problem.thickness);
   return condition;
 }
 
@@ -345,9 +384,10 @@ const Section &boundary_section() {
       "Boundary conditions",
       SectionKind::named,
       "One subsection for each support or load; its force is reported under its name. A later one replaces "
-      "an earlier one on the faces that it selects. Other faces are free of traction.",
+      "an earlier one on the faces that it selects, unless it has Add. Other faces are free of traction.",
       {&sides, &boundary_ids, &walls_of, &region, &displacement, &normal_displacement, &spring, &traction,
-       &pressure, &force_total, &moment_total, &rigid, &plate_rotation, &moment_centre},
+       &pressure, &force_total, &moment_total, &rigid, &plate_rotation, &moment_centre, &plate_mass,
+       &plate_inertia, &add_loads},
       "base"};
   return section;
 }
@@ -357,7 +397,10 @@ void read_boundary_conditions(Draft &draft) {
   for (const Block *block : draft.document.blocks(boundary_section())) {
     require_own_loading(draft, block->origin, "boundary conditions");
     problem.boundary_conditions.push_back(read_condition(draft.values(*block), draft));
+    if (problem.boundary_conditions.back().adds)
+      append_overlaps(problem);
   }
+  sum_overlapping_loads(problem);
 }
 
 } // namespace isochor::parameters

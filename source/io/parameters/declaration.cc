@@ -59,6 +59,8 @@ const std::vector<const Section *> &all_sections() {
                                                      &discretization_section(),
                                                      &solver_section(),
                                                      &homogenization_section(),
+                                                     &vibration_section(),
+                                                     &inner_surface_section(),
                                                      &output_section(),
                                                      &study_section()};
   return sections;

@@ -17,6 +17,8 @@ constexpr Entry plane{"Plane", "strain", one_of("strain, stress, axisymmetric"),
                       "a thin one. `axisymmetric` "
                       "is a body of revolution, with the radius x and the axis y. An Abaqus deck of CAX "
                       "elements makes it the default."};
+constexpr Entry thickness{"Thickness", "1", number_between(0, std::numeric_limits<double>::infinity()),
+                          "That of a plane body. Forces, areas, masses and energies are totals over it."};
 
 constexpr Entry benchmark_name{
     "Name", "none", one_of("none, smooth 2d, inclusion 2d, oscillatory 3d, boundary 3d"), "The problem."};
@@ -43,7 +45,7 @@ void snap_to_axis(Problem &problem) {
 
 const Section &top_section() {
   static const Section section{
-      "", SectionKind::single, "Entries outside any subsection.", {&dimension, &plane}};
+      "", SectionKind::single, "Entries outside any subsection.", {&dimension, &plane, &thickness}};
   return section;
 }
 
@@ -131,6 +133,24 @@ void read_revolution(Draft &draft) {
     throw InputError(
         origin, "x is the radius of a body of revolution and cannot be negative, but the mesh reaches x = " +
                     describe(radius));
+}
+
+void read_thickness(Draft &draft) {
+  Problem &problem = draft.result.problem;
+  const Values top = draft.values(top_section());
+  if (problem.dim == 3 || problem.axisymmetric) {
+    if (top.given(thickness) && top.number(thickness) != 1)
+      top.fail(thickness, "only a plane body has this, and not one in three dimensions or of revolution");
+    return;
+  }
+  problem.thickness = top.number(thickness);
+  const std::optional<double> in_file =
+      problem.mesh && problem.mesh->file ? problem.mesh->file->thickness : std::nullopt;
+  if (in_file && *in_file != problem.thickness && (*in_file != 1 || !top.given(thickness)))
+    draft.warn(top.given(thickness) ? top.origin(thickness) : problem.mesh_origin,
+               "the sections of the mesh file have the thickness " + describe(*in_file) +
+                   ", and this run has " + describe(problem.thickness) +
+                   "; to follow the file, set Thickness = " + describe(*in_file));
 }
 
 void read_benchmark(Draft &draft) {

@@ -125,8 +125,7 @@ std::vector<std::string> Values::components(const Entry &entry) const {
   return per_direction(entry, text(entry), ';');
 }
 
-TensorTexts Values::tensor_components(const Entry &entry) const {
-  const int dim = scope_.dim;
+TensorTexts Values::tensor_components(const Entry &entry, int dim) const {
   const std::vector<std::string> parts = split(text(entry), ';');
   const auto count = static_cast<int>(parts.size());
   const int voigt_count = dim * (dim + 1) / 2;

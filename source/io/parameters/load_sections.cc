@@ -10,7 +10,8 @@ constexpr Entry body_force{"Body force", "0", {Form::fields}, "Force per unit vo
 constexpr Entry gravity{"Gravity",
                         "0",
                         {Form::point},
-                        "An acceleration, such as `0, -9.81`. It acts on the Density of each material."};
+                        "An acceleration, such as `0, -9.81`. It acts on the Density of each material, and "
+                        "on the Mass of rigid plates."};
 
 constexpr Entry temperature_change{
     "Temperature change",
@@ -43,7 +44,7 @@ Point read_gravity(const Values &values, int dim) {
 }
 
 std::array<VectorField, 3> read_stress(const Values &values, int dim) {
-  const TensorTexts parts = values.tensor_components(exact_stress);
+  const TensorTexts parts = values.tensor_components(exact_stress, dim);
   std::array<VectorField, 3> stress;
   for (int i = 0; i < dim; ++i)
     for (int j = 0; j < dim; ++j)
@@ -124,9 +125,11 @@ void read_loads(Draft &draft) {
   if (problem.gravity == Point{})
     return;
   require_own_loading(draft, values.origin(gravity), "loads");
-  if (std::all_of(problem.materials.begin(), problem.materials.end(),
-                  [](const Material &material) { return material.density.is_zero(); }))
+  if (!problem.has_density() && !problem.has_plate_mass())
     values.fail(gravity, "no material has a Density for gravity to act on");
+  for (BoundaryCondition &plate : problem.boundary_conditions)
+    if (plate.mass > 0)
+      plate.force = plate.force.value_or(Point{}) + plate.mass * problem.gravity;
 }
 
 void read_exact_solution(Draft &draft) {

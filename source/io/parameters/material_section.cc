@@ -18,7 +18,8 @@ constexpr Entry bulk_modulus{"Bulk modulus",
                              "",
                              {Form::field},
                              "Lambda plus 2/3 of the shear modulus, in plane strain too; positive."};
-constexpr Entry density{"Density", "0", {Form::field}, "Mass per unit volume, on which Loads/Gravity acts."};
+constexpr Entry density{
+    "Density", "0", {Form::field}, "Mass per unit volume, for Loads/Gravity and Vibration."};
 constexpr Entry thermal_expansion{"Thermal expansion",
                                   "",
                                   {Form::fields},
@@ -29,7 +30,8 @@ constexpr Entry eigenstrain{
     "",
     {Form::fields},
     "A strain that is free of stress, in the axes x, y, z, with components as in Exact solution/Stress. Its "
-    "shear is that of the tensor, so half the engineering shear."};
+    "shear is that of the tensor, so half the engineering shear. A plane or axisymmetric body may have all "
+    "six components too, whose third is across the plane."};
 constexpr Entry pore_pressure{"Pressure", "", {Form::field}, "In void: the pressure on its walls."};
 constexpr Entry is_void{"Void", "false", {Form::boolean}, "Empty space, which needs no constants."};
 constexpr Entry material_region{
@@ -129,14 +131,21 @@ void read_eigenstrains(const Values &values, Draft &draft, Material &material) {
     draft.result.problem.loads_use_voxels |= material.orientation && draft.result.problem.image;
   }
   if (values.given(eigenstrain)) {
-    const TensorTexts parts = values.tensor_components(eigenstrain);
-    if (split(values.text(eigenstrain), ';').size() == 1 && !read_field(values, eigenstrain, draft).is_zero())
+    const std::size_t count = split(values.text(eigenstrain), ';').size();
+    const int rows = count == 6 || count == 9 ? 3 : draft.scope.dim;
+    const TensorTexts parts = values.tensor_components(eigenstrain, rows);
+    if (count == 1 && !read_field(values, eigenstrain, draft).is_zero())
       values.fail(eigenstrain, "a single value would be a shear too; give each component, as in `e; e; " +
                                    std::string(draft.scope.dim == 2 ? "0`" : "e; 0; 0; 0`"));
     material.eigenstrain.emplace();
-    for (int i = 0; i < draft.scope.dim; ++i)
-      for (int j = 0; j < draft.scope.dim; ++j)
-        (*material.eigenstrain)[i][j] = read_load(values, eigenstrain, parts[i][j], draft);
+    for (int i = 0; i < rows; ++i)
+      for (int j = 0; j < rows; ++j) {
+        const VoxelField &field = (*material.eigenstrain)[i][j] =
+            read_load(values, eigenstrain, parts[i][j], draft);
+        if (draft.result.problem.axisymmetric && (i == 2) != (j == 2) && !field.is_zero())
+          values.fail(eigenstrain,
+                      "the shears yz and xz would twist a body of revolution, so they must be 0");
+      }
   }
 }
 

@@ -26,6 +26,11 @@ constexpr Entry join_nodes{"Join",
                            "For a File whose elements touch without sharing nodes. `true` merges the nodes "
                            "that coincide, and `false` "
                            "keeps the crack. If it is not set, the crack stays and the run warns."};
+constexpr Entry mesh_arrays{"Arrays",
+                            "",
+                            {Form::names},
+                            "The names of cell or point arrays in the File, which expressions may then use. "
+                            "There, `_` stands for each character that is no letter or digit."};
 constexpr Entry generator{
     "Generator",
     "",
@@ -159,7 +164,8 @@ void read_mesh_source(const Values &mesh, Draft &draft) {
   const Entry &source = mesh.given(mesh_file) ? mesh_file : generator;
   for (const Entry *entry : mesh_section().entries)
     if (entry != &source && entry != &engine && entry != &refinements && entry != &arguments &&
-        entry != &join_nodes && entry != &accuracy && entry != &maximum_cells && mesh.given(*entry))
+        entry != &join_nodes && entry != &mesh_arrays && entry != &accuracy && entry != &maximum_cells &&
+        mesh.given(*entry))
       mesh.fail(*entry, "Mesh/" + std::string(source.name) + " gives the cells; remove one of the two");
 
   problem.mesh_origin = mesh.origin(source);
@@ -228,8 +234,8 @@ const Section &mesh_section() {
   static const Section section{"Mesh",
                                SectionKind::single,
                                "The body and its cells: a box, unless a File or a Generator is given.",
-                               {&engine, &mesh_file, &join_nodes, &generator, &arguments, &refinements,
-                                &accuracy, &maximum_cells, &lower_corner, &upper_corner, &cells,
+                               {&engine, &mesh_file, &join_nodes, &mesh_arrays, &generator, &arguments,
+                                &refinements, &accuracy, &maximum_cells, &lower_corner, &upper_corner, &cells,
                                 &std::get<0>(graded_nodes), &std::get<1>(graded_nodes),
                                 &std::get<2>(graded_nodes)}};
   return section;
@@ -248,14 +254,20 @@ std::shared_ptr<const ElementMesh> open_mesh_file(Draft &draft) {
   }
 }
 
+void read_mesh_arrays(Draft &draft) {
+  if (const Values mesh = draft.values(mesh_section()); mesh.given(mesh_arrays))
+    take_mesh_arrays(mesh.mesh_parts(mesh_arrays), draft);
+}
+
 void read_grid(Draft &draft) {
   Problem &problem = draft.result.problem;
   const Values mesh = draft.values(mesh_section());
   problem.nodes[2] = {0, 1};
   if (mesh.given(arguments) && !mesh.given(generator))
     mesh.fail(arguments, "this needs a Mesh/Generator");
-  if (mesh.given(join_nodes) && !mesh.given(mesh_file))
-    mesh.fail(join_nodes, "this needs a Mesh/File");
+  for (const Entry *entry : {&join_nodes, &mesh_arrays})
+    if (mesh.given(*entry) && !mesh.given(mesh_file))
+      mesh.fail(*entry, "this needs a Mesh/File");
   if (has_image(draft)) {
     refuse_cells_beside_image(mesh);
     read_image(draft, mesh.point(lower_corner));

@@ -127,7 +127,9 @@ int count_solves(Draft &draft) {
       count += condition.rigid && (!(*condition.rigid)[component] || draft.has(output_section(), "Stiffness"))
                    ? 1
                    : 0;
-  return count;
+  constexpr int solves_per_mode = 4;
+  constexpr int solves_to_start = 15;
+  return count + (draft.result.modes > 0 ? solves_to_start + solves_per_mode * draft.result.modes : 0);
 }
 
 void read_order(const Values &values, Draft &draft) {

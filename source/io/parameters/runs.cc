@@ -17,9 +17,10 @@ StudyRun read_run(const std::string &file, const Document &document, const Sourc
   Draft draft{document, sources, document};
   draft.result.problem.file = file;
   for (const auto read :
-       {read_constants, read_dimension, read_homogenization, read_grid, read_revolution, read_materials,
-        read_boundary_conditions, check_mesh_file, read_loads, read_exact_solution, read_benchmark,
-        read_discretization, require_engine_for_homogenization, read_solver, read_output})
+       {read_constants, read_dimension, read_homogenization, read_grid, read_revolution, read_thickness,
+        read_mesh_arrays, read_materials, read_boundary_conditions, check_mesh_file, read_loads,
+        read_exact_solution, read_benchmark, read_vibration, read_discretization,
+        require_engine_for_homogenization, read_solver, read_output, read_inner_surfaces})
     read(draft);
   draft.result.set_up_key = set_up_key(draft.resolved, draft.result);
   for (const std::string &warning : draft.warnings)

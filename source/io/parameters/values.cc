@@ -95,7 +95,7 @@ ScalarField Values::field(const Entry &entry) const {
 }
 
 ScalarField Values::field(const Entry &entry, std::string_view part) const {
-  return parse_expression(part, scope_.dim, scope_.constants, origin(entry));
+  return parse_with_arrays(part, scope_, origin(entry));
 }
 
 double Values::constant(const Entry &entry, std::string_view part, const std::string &cause) const {

@@ -219,6 +219,49 @@ PointValues Solution<dim>::at(unsigned int cell, const Point &unit, bool subcell
 }
 
 template <int dim>
+void Solution<dim>::for_each_stress(const StressVisitor &visit) const {
+  for (unsigned int c = 0; c < body().owned(); ++c)
+    if (body()[c].is_solid()) {
+      StressPoint point{body()[c].material, body().geometry(c).centre(), stress(c), strain(c), rotation(c)};
+      visit(point);
+      for (const int condition : body()[c].conditions)
+        if (point.condition = condition; condition >= 0)
+          visit(point);
+    }
+}
+
+/// A vertex counts only if its cell extrapolates to more than the largest so far.
+template <int dim>
+Peak Solution<dim>::largest_displacement() const {
+  Peak peak;
+  for (unsigned int c = 0; c < body().owned(); ++c)
+    if (body()[c].is_solid() && norm(displacement(c)) > peak.value)
+      peak = {norm(displacement(c)), body().geometry(c).centre()};
+  for (unsigned int c = 0; c < body().owned(); ++c) {
+    if (!body()[c].is_solid())
+      continue;
+    const CellGeometry shape = body().geometry(c);
+    const Tensor slopes = displacement_gradient(strain(c), rotation(c));
+    const Point centre = shape.centre();
+    for (int q = 0; q < Body<dim>::corners; ++q)
+      if (const Point x = shape.at(CellGeometry::unit_corner(q));
+          norm(displacement(c) + slopes * (x - centre)) > peak.value)
+        peak.include({norm(at(c, CellGeometry::unit_corner(q), false).displacement), x});
+  }
+  return peak;
+}
+
+template <int dim>
+void Solution<dim>::for_each_force_across(const InnerSurface &surface, const ForceVisitor &visit) const {
+  for (unsigned int c = 0; c < body().owned(); ++c)
+    for (int f = 0; f < Body<dim>::faces && body()[c].is_solid(); ++f)
+      if (const auto other = body().neighbour(c, f))
+        if (const CellGeometry shape = body().geometry(c);
+            surface.parts(shape.centre(), body().geometry(*other).centre()))
+          visit(shape.face_centroid(f), norm(shape.face_area(f)), face_force(c, f));
+}
+
+template <int dim>
 Bonds Solution<dim>::bonds() const {
   Bonds sums;
   for (unsigned int c = 0; c < body().owned(); ++c)

@@ -8,6 +8,10 @@ namespace isochor::triangulation::second_order {
 /// A CheckedBody holds all that depends on the supports but not on the loads.
 template <int dim>
 struct SecondOrder<dim>::CheckedBody : MeshBody<dim> {
+  using Motion = typename Element<dim>::Motion;
+  using CellMass = Eigen::Matrix<double, Motion::ColsAtCompileTime, Motion::ColsAtCompileTime>;
+  static constexpr std::size_t width = Motion::SizeAtCompileTime;
+
   CheckedBody(const Body<dim> &body, const dealii::Mapping<dim> &mapping, const Case &input,
               const Problem &supported)
       : MeshBody<dim>(body, input), form(body, mapping, supported),
@@ -15,7 +19,38 @@ struct SecondOrder<dim>::CheckedBody : MeshBody<dim> {
             body, [this](unsigned int cell) { return form.geometry.shape(cell); }, input.output) {}
 
   std::vector<SurfacePoint> surface(int condition) const override { return form.geometry.surface(condition); }
-  double cell_volume(unsigned int cell) const override { return form.geometry.element(cell).volume(); }
+
+  DofValues values_of(const RigidMotion &motion) const override {
+    DofValues values(width * form.geometry.body().owned());
+    for (unsigned int c = 0; c < form.geometry.body().owned(); ++c) {
+      auto own = Motion::Map(&values[width * c]);
+      own.col(0) = to_eigen<dim>(motion.at(form.geometry.element(c).centroid()));
+      for (int j = 0; j < dim; ++j)
+        own.col(1 + j) = to_eigen<dim>(cross(motion.rotation, unit_vector(j)));
+    }
+    return values;
+  }
+
+  /// The mass acts on the whole quadratic of each cell. On its mean alone it would leave an error of second
+  /// order.
+  DofValues apply_mass(const DofValues &accelerations) const override {
+    assert(accelerations.size() == width * form.geometry.body().owned());
+    if (!masses) {
+      masses.emplace();
+      for (const double density : this->densities()) {
+        const auto cell = static_cast<unsigned int>(masses->size());
+        CellMass &mass = masses->emplace_back(CellMass::Zero());
+        for (const CurvedCell::Sample &point : form.geometry.shape(cell).samples()) {
+          const auto shapes = form.geometry.element(cell).motion_shapes(point.x);
+          mass += density * point.size * shapes * shapes.transpose();
+        }
+      }
+    }
+    DofValues forces(accelerations.size());
+    for (std::size_t c = 0; c < masses->size(); ++c)
+      Motion::Map(&forces[width * c]) = Motion::Map(&accelerations[width * c]).lazyProduct((*masses)[c]);
+    return forces;
+  }
 
   BodySize report(Log &log) const override {
     if (refined_for.count > 0)
@@ -39,6 +74,7 @@ struct SecondOrder<dim>::CheckedBody : MeshBody<dim> {
   ThinCells refined_for;
   std::vector<std::string> warnings;
   mutable std::optional<Plan> chosen;
+  mutable std::optional<std::vector<CellMass>> masses; ///< of the owned cells, from their first use on
 };
 
 template <int dim>
@@ -129,6 +165,14 @@ const DiscreteSolution &SecondOrder<dim>::recover() {
 }
 
 template <int dim>
+DofValues SecondOrder<dim>::displacement() {
+  return cell_motions(*load_, unknowns_,
+                      solution_   ? solution_->stresses()
+                      : stresses_ ? *stresses_
+                                  : stresses_.emplace(*load_, unknowns_));
+}
+
+template <int dim>
 ProbeResults SecondOrder<dim>::probes() const {
   return checked_->probes.evaluate(comm_, [&](unsigned int cell, const Point &x) {
     const PointValues values = solution_->at(cell, checked_->form.geometry.shape(cell).unit_point(x));
@@ -153,10 +197,13 @@ bool SecondOrder<dim>::refine(double gain) {
   if (!mark_cells(mesh_->triangulation(), *body_, std::exchange(squared_errors_, {}), accuracy_margin * gain,
                   most_cells()))
     return false;
-  transfer_.emplace(mesh_->triangulation(), *solution_);
+  // The last mode is no start for the static solve, whose solution may be zero.
+  if (input_.modes == 0)
+    transfer_.emplace(mesh_->triangulation(), *solution_);
   clear();
   mesh_->refine();
-  transfer_->receive();
+  if (transfer_)
+    transfer_->receive();
   return true;
 }
 

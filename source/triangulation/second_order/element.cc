@@ -172,6 +172,13 @@ typename Element<dim>::Monomials Element<dim>::centred_monomials(const Point &x)
 }
 
 template <int dim>
+auto Element<dim>::motion_shapes(const Point &x) const -> MotionShapes {
+  MotionShapes values;
+  values << 1, centred_monomials(x);
+  return values;
+}
+
+template <int dim>
 auto Element<dim>::inverse_gradient_products() const -> Eigen::Matrix<double, monomials, monomials> {
   using Square = Eigen::Matrix<double, monomials, monomials>;
   Square products = volume_ * Square::Identity();
@@ -229,13 +236,9 @@ void Element<dim>::add_gradient(const Quadratic &potential, Field &field) {
 }
 
 template <int dim>
-typename Element<dim>::Quadratic
-Element<dim>::body_force_potential(const std::vector<CurvedCell::Sample> &points,
-                                   const std::vector<Point> &forces) const {
-  assert(points.size() == forces.size());
+typename Element<dim>::Quadratic Element<dim>::body_force_potential(const Motion &forces) const {
   Quadratic sums = Quadratic::Zero();
-  for (std::size_t n = 0; n < points.size(); ++n)
-    sums.template topRows<dim>() += to_eigen<dim>(forces[n]) * centred_monomials(points[n].x).transpose();
+  sums.template topRows<dim>() = forces.template rightCols<monomials>();
   return combined(sums, inverse_gradient_products());
 }
 

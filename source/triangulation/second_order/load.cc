@@ -13,25 +13,21 @@ Load<dim>::Load(const MixedOperator<dim> &matrix, const Problem &problem, const 
   std::vector<Values> data(body.owned());
   std::vector<Swelling> swellings(body.owned());
   Resultant loads;
-  if (!std::all_of(problem.body_force.begin(), problem.body_force.end(),
-                   [](const ScalarField &field) { return field.is_constant(); }))
+  constexpr std::size_t width = Motion::SizeAtCompileTime;
+  assert(forces.empty() || forces.size() == width * body.owned());
+  if (!forces.empty() || !std::all_of(problem.body_force.begin(), problem.body_force.end(),
+                                      [](const ScalarField &field) { return field.is_constant(); }))
     potentials_.resize(body.owned());
   body.comm().agree_on_failure([&] {
     for (unsigned int c = 0; c < body.owned(); ++c)
       if (body[c].is_solid())
-        data[c] = add_cell(c, swellings[c], loads);
+        data[c] =
+            add_cell(c, forces.empty() ? Motion(Motion::Zero()) : Motion(Motion::Map(&forces[width * c])),
+                     swellings[c], loads);
       else if (const int pore = body[c].pore; pore >= 0 && !pores_.empty())
         for (const CurvedCell::Sample &point : matrix.geometry().shape(c).samples())
           pores_[pore].add_cell(point.size, (*problem.materials[pore].pressure)(point.x));
   });
-  assert(forces.empty() || forces.size() == dim * body.owned());
-  for (unsigned int c = 0; c < forces.size() / dim; ++c)
-    if (body[c].is_solid()) {
-      Point force{};
-      std::copy_n(&forces[dim * c], dim, force.begin());
-      loads.add(matrix.geometry().element(c).centroid(), force);
-      data[c].col(Element<dim>::displacement_dof).template head<dim>() -= to_eigen<dim>(force);
-    }
   for (PoreLoad &pore : pores_)
     pore.sum_over_ranks(body.comm());
   has_force_ = body.comm().any(loads.size > 0) || !pores_.empty();
@@ -54,7 +50,8 @@ Load<dim>::Load(const MixedOperator<dim> &matrix, const Problem &problem, const 
 }
 
 template <int dim>
-typename Load<dim>::Values Load<dim>::add_cell(unsigned int cell, Swelling &swelling, Resultant &loads) {
+typename Load<dim>::Values Load<dim>::add_cell(unsigned int cell, Motion forces, Swelling &swelling,
+                                               Resultant &loads) {
   const auto &own = matrix_.body()[cell];
   const Element<dim> &element = matrix_.geometry().element(cell);
   Values data = Values::Zero();
@@ -68,8 +65,20 @@ typename Load<dim>::Values Load<dim>::add_cell(unsigned int cell, Swelling &swel
     }
     data -= element.work(moments);
   }
+  if (!forces.isZero(0)) {
+    loads.add(element.centroid(), to_point<dim>(forces.col(0)));
+    for (int j = 0; j < dim; ++j)
+      loads.moment += cross(unit_vector(j), to_point<dim>(forces.col(1 + j)));
+  }
   if (problem_.has_body_force())
-    add_body_force(cell, data, swelling, loads);
+    forces += body_force(cell, loads);
+  data.col(Element<dim>::displacement_dof).template head<dim>() -= forces.col(0);
+  if (!potentials_.empty()) {
+    typename Element<dim>::Field stress;
+    element.add_gradient(potentials_[cell] = element.body_force_potential(forces), stress);
+    data -= element.apply(own.law, Values::Zero(), stress);
+    swelling.net -= element.volume() * trace(own.law.compliance_times(stress[0]));
+  }
   for (int f = 0; f < 2 * dim; ++f)
     if (matrix_.geometry().condition(cell, f) != nullptr ||
         (!pores_.empty() && matrix_.body().pore_beyond(cell, f) >= 0))
@@ -78,26 +87,18 @@ typename Load<dim>::Values Load<dim>::add_cell(unsigned int cell, Swelling &swel
 }
 
 template <int dim>
-void Load<dim>::add_body_force(unsigned int cell, Values &data, Swelling &swelling, Resultant &loads) {
-  const auto &own = matrix_.body()[cell];
-  const Element<dim> &element = matrix_.geometry().element(cell);
-  const Point weight = problem_.weight(own.material, matrix_.body().geometry(cell).centre());
-  const std::vector<CurvedCell::Sample> points = matrix_.geometry().shape(cell).samples();
-  std::vector<Point> forces;
-  for (const CurvedCell::Sample &point : points) {
-    Point &force = forces.emplace_back();
+auto Load<dim>::body_force(unsigned int cell, Resultant &loads) -> Motion {
+  const Point weight = problem_.weight(matrix_.body()[cell].material, matrix_.body().geometry(cell).centre());
+  Motion sums = Motion::Zero();
+  for (const CurvedCell::Sample &point : matrix_.geometry().shape(cell).samples()) {
+    Point force{};
     for (int i = 0; i < dim; ++i)
       force[i] = point.size * (problem_.body_force[i](point.x) + weight[i]);
     loads.add(point.x, force);
     volume_force_ += force;
-    data.col(Element<dim>::displacement_dof).template head<dim>() -= to_eigen<dim>(force);
+    sums += to_eigen<dim>(force) * matrix_.geometry().element(cell).motion_shapes(point.x).transpose();
   }
-  if (potentials_.empty())
-    return;
-  typename Element<dim>::Field stress;
-  element.add_gradient(potentials_[cell] = element.body_force_potential(points, forces), stress);
-  data -= element.apply(own.law, Values::Zero(), stress);
-  swelling.net -= element.volume() * trace(own.law.compliance_times(stress[0]));
+  return sums;
 }
 
 template <int dim>

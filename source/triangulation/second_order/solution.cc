@@ -6,19 +6,51 @@
 #include <cassert>
 
 namespace isochor::triangulation::second_order {
+namespace {
+
+/// Returns the moments of the gradient of the displacement.
+template <int dim>
+typename Element<dim>::Field gradient_moments(const Load<dim> &load, const SmoothedStress<dim> &stresses,
+                                              unsigned int cell) {
+  const Geometry<dim> &geometry = load.matrix().geometry();
+  const Element<dim> &element = geometry.element(cell);
+  const Law &law = geometry.body()[cell].law;
+  auto moments = element.moments(element.gradient(law, stresses.stress(cell), stresses.values(cell)));
+  if (load.problem().has_eigenstrain())
+    for (const CurvedCell::Sample &point : geometry.shape(cell).samples())
+      element.add_moments(point, law.in_plane(load.eigenstrain(cell, point.x)), moments);
+  return moments;
+}
+
+} // namespace
+
+template <int dim>
+DofValues cell_motions(const Load<dim> &load, const BlockVector &vector,
+                       const SmoothedStress<dim> &stresses) {
+  using Motion = typename Element<dim>::Motion;
+  const Body<dim> &body = load.matrix().body();
+  DofValues values(std::size_t{Motion::SizeAtCompileTime} * body.owned());
+  for (unsigned int c = 0; c < body.owned(); ++c)
+    if (body[c].is_solid())
+      Motion::Map(&values[std::size_t{Motion::SizeAtCompileTime} * c])
+          << to_eigen<dim>(to_point<dim>(vector.block(1).begin() + dim * c)),
+          load.matrix()
+              .geometry()
+              .element(c)
+              .potential(gradient_moments(load, stresses, c))
+              .template topRows<dim>();
+  return values;
+}
 
 template <int dim>
 Solution<dim>::Solution(const Load<dim> &load, const BlockVector &vector, double domain_volume,
                         KnownStress<dim> stresses)
     : load_(load), stresses_(stresses ? std::move(*stresses) : SmoothedStress<dim>(load, vector)),
-      domain_volume_(domain_volume), displacements_(std::size_t{width} * body().size()),
+      domain_volume_(domain_volume), displacements_(cell_motions(load, vector, stresses_)),
       energy_densities_(body().owned()), energies_{std::vector<double>(load.problem().materials.size())} {
   for (unsigned int c = 0; c < body().owned(); ++c)
     if (body()[c].is_solid()) {
       const Element<dim> &element = geometry().element(c);
-      Eigen::Map<Eigen::Matrix<double, dim, width / dim>>(&displacements_[std::size_t{width} * c])
-          << to_eigen<dim>(to_point<dim>(vector.block(1).begin() + dim * c)),
-          element.potential(gradient_moments(c)).template topRows<dim>();
       const Field stress = stresses_.stress(c);
       double energy = 0;
       for (const CurvedCell::Sample &point : geometry().shape(c).samples())
@@ -27,21 +59,11 @@ Solution<dim>::Solution(const Load<dim> &load, const BlockVector &vector, double
       energies_.materials[body()[c].material] += energy;
       energy_densities_[c] = energy / element.volume();
     }
+  displacements_.resize(std::size_t{width} * body().size());
   Halo(comm(), body().unknowns().cells(), width).update(displacements_);
   comm().sum(energies_.materials);
   energies_.forced_swelling = load.forced_swelling();
   energies_.region_error = stresses_.region_error();
-}
-
-template <int dim>
-typename Solution<dim>::Field Solution<dim>::gradient_moments(unsigned int cell) const {
-  const Element<dim> &element = geometry().element(cell);
-  const Law &law = body()[cell].law;
-  Field moments = element.moments(element.gradient(law, stresses_.stress(cell), stresses_.values(cell)));
-  if (load_.problem().has_eigenstrain())
-    for (const CurvedCell::Sample &point : geometry().shape(cell).samples())
-      element.add_moments(point, law.in_plane(load_.eigenstrain(cell, point.x)), moments);
-  return moments;
 }
 
 template <int dim>
@@ -142,16 +164,61 @@ std::map<std::string, double> Solution<dim>::errors(const ExactSolution &exact) 
 
 template <int dim>
 void Solution<dim>::for_each_stress(const StressVisitor &visit) const {
-  for (unsigned int c = 0; c < body().owned(); ++c)
-    for (int k = 0; k < Element<dim>::corners && body()[c].is_solid(); ++k) {
+  for (unsigned int c = 0; c < body().owned(); ++c) {
+    if (!body()[c].is_solid())
+      continue;
+    const Values values = stresses_.values(c);
+    for (int k = 0; k < Element<dim>::corners; ++k) {
       const Point &x = geometry().shape(c).corner(k);
       // The stress at a narrow bore grows like a singular one until the cells are as small as its radius.
       const bool is_resolved =
           !load_.problem().axisymmetric || !(x[0] > 0) || body()[c].iterator->diameter() < x[0];
-      visit(body()[c].material, x, is_resolved ? body()[c].iterator->level() : 0,
-            body()[c].law.physical_stress(stresses_.smoothed(c, CellGeometry::unit_corner(k)),
-                                          load_.eigenstrain(c, x)));
+      const Law &law = body()[c].law;
+      const Tensor eigenstrain = load_.eigenstrain(c, x);
+      const Tensor stress =
+          law.physical_stress(stresses_.smoothed(c, CellGeometry::unit_corner(k)), eigenstrain);
+      StressPoint point{body()[c].material,
+                        x,
+                        stress,
+                        law.strain(stress, eigenstrain),
+                        to_axis<dim>(values.col(Element<dim>::stress_dofs + k)),
+                        is_resolved ? body()[c].iterator->level() : 0};
+      visit(point);
+      for (int j = 0; j < dim; ++j)
+        if (const int face = CellGeometry::face_at(k, j); geometry().condition(c, face) != nullptr) {
+          point.condition = body()[c].conditions[face];
+          visit(point);
+        }
     }
+  }
+}
+
+/// A node counts only if its cell has more there than the largest so far.
+template <int dim>
+Peak Solution<dim>::largest_displacement() const {
+  Peak peak;
+  for (unsigned int c = 0; c < body().owned(); ++c)
+    for (std::size_t n = 0; n < CurvedCell::unit_nodes(dim).size() && body()[c].is_solid(); ++n) {
+      constexpr double least_share = 0.99;
+      const Point &unit = CurvedCell::unit_nodes(dim)[n];
+      if (const Point x = geometry().shape(c).at(unit); norm(displacement(c, x)) > least_share * peak.value)
+        peak.include({norm(node_displacement(c, unit)), x});
+    }
+  return peak;
+}
+
+template <int dim>
+void Solution<dim>::for_each_force_across(const InnerSurface &surface, const ForceVisitor &visit) const {
+  const auto centre = [&](unsigned int cell) {
+    return geometry().shape(cell).at({0.5, 0.5, dim == 3 ? 0.5 : 0});
+  };
+  for (unsigned int c = 0; c < body().owned(); ++c)
+    for (int f = 0; f < 2 * dim && body()[c].is_solid(); ++f)
+      if (const auto other = body().neighbour(c, f); other && surface.parts(centre(c), centre(*other))) {
+        const Values values = stresses_.values(c);
+        for (const CurvedCell::Sample &point : geometry().shape(c).face_samples(f))
+          visit(point.x, point.size, force_at(c, f, values, point));
+      }
 }
 
 template <int dim>
@@ -210,7 +277,7 @@ void Solution<dim>::for_each_face(const std::function<void(const FaceValues &)> 
       if (geometry().condition(c, f) == nullptr)
         continue;
       const Values values = stresses_.values(c);
-      const Values tested = geometry().element(c).work(gradient_moments(c));
+      const Values tested = geometry().element(c).work(gradient_moments(load_, stresses_, c));
       const std::vector<CurvedCell::Sample> points = geometry().shape(c).face_samples(f);
       FaceColumns<dim> moments;
       int position = 0;
@@ -237,6 +304,8 @@ Fields Solution<dim>::fields(const OutputSettings &output) const {
       is_curved ? &geometry().mapping() : nullptr);
 }
 
+template DofValues cell_motions(const Load<2> &, const BlockVector &, const SmoothedStress<2> &);
+template DofValues cell_motions(const Load<3> &, const BlockVector &, const SmoothedStress<3> &);
 template class Solution<2>;
 template class Solution<3>;
 

@@ -61,6 +61,9 @@ public:
   void for_each_cell(const std::function<void(const CellValues &)> &visit) const override;
   void for_each_group(const std::function<void(const CellValues &)> &visit) const override;
   void for_each_stress(const StressVisitor &visit) const override;
+  Peak largest_displacement() const override;
+  void for_each_force_across(const InnerSurface & /*surface*/,
+                             const ForceVisitor & /*visit*/) const override {}
   void for_each_face(const std::function<void(const FaceValues &)> &visit) const override;
 
 private:

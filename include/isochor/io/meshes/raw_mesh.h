@@ -32,8 +32,10 @@ struct RawMesh {
   std::vector<Point> nodes;
   std::vector<Cell> cells;
   std::vector<MeshGroup> groups;
+  std::vector<MeshArray> arrays; ///< with a value for each of `cells`, or of `nodes`
   bool axisymmetric = false;
   std::optional<bool> plane_stress;
+  std::optional<double> thickness;
   std::vector<std::string> warnings;
 
   /// The largest dimension of a cell.
@@ -57,6 +59,9 @@ bool is_finite(const Point &point);
 
 /// Sorts `positions` and drops those that repeat.
 void sort_distinct(std::vector<int> &positions);
+
+/// Returns the MeshArray::fault of an array with so many components, which is empty for one.
+std::string fault_of_width(std::int64_t components);
 
 /// The doubt about a group that Gmsh has numbered by its entity, in a file that may have lost its groups.
 constexpr std::string_view entity_doubt =

@@ -26,6 +26,7 @@ struct VtkGrid {
   VtkArray types;
   std::vector<VtkArray> cell_data; ///< the arrays of one component
   std::vector<VtkArray> field_data;
+  std::vector<MeshArray> other_data; ///< the arrays of the points, and those of the cells that cannot be used
 };
 
 /// The cause for refusing a data set of another `kind` than an unstructured grid.

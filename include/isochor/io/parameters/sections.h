@@ -54,6 +54,8 @@ const Section &exact_solution_section();
 const Section &discretization_section();
 const Section &solver_section();
 const Section &homogenization_section();
+const Section &vibration_section();
+const Section &inner_surface_section();
 const Section &output_section();
 const Section &study_section();
 /// @}
@@ -66,20 +68,30 @@ void read_dimension(Draft &draft); ///< It also reads the benchmark's name, whic
 void read_homogenization(Draft &draft);
 void read_grid(Draft &draft);       ///< It reads Mesh, Image and Images.
 void read_revolution(Draft &draft); ///< The top level or a mesh file may ask for it.
+void read_thickness(Draft &draft);
+void read_mesh_arrays(Draft &draft);
 void read_materials(Draft &draft);
 void read_boundary_conditions(Draft &draft);
 void check_mesh_file(Draft &draft); ///< It checks the file against the entries that use it.
 void read_loads(Draft &draft);
 void read_exact_solution(Draft &draft);
 void read_benchmark(Draft &draft);
+void read_vibration(Draft &draft);
 void read_discretization(Draft &draft);
 void require_engine_for_homogenization(Draft &draft);
 void read_solver(Draft &draft);
 void read_output(Draft &draft);
+void read_inner_surfaces(Draft &draft);
 /// @}
 
 /// Returns the mesh of Mesh/File, or null if that is not set.
 std::shared_ptr<const ElementMesh> open_mesh_file(Draft &draft);
+
+/// Returns the locator of that mesh, which it makes at the first call.
+const std::shared_ptr<const ElementLocator> &locator_of(Draft &draft);
+
+/// Lets expressions use these arrays of that mesh.
+void take_mesh_arrays(const MeshParts &names, Draft &draft);
 
 /// Throws InputError at `where` if a benchmark or homogenization leaves no room for the user's `what`.
 void require_own_loading(const Draft &draft, const Origin &where, const std::string &what);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "isochor/io/parameters/document.h"
+#include "isochor/problem/element_locator.h"
 #include "isochor/problem/expression.h"
 #include "isochor/problem/problem.h"
 
@@ -10,7 +11,12 @@ namespace isochor::parameters {
 struct Scope {
   Constants constants;
   int dim = 2;
+  std::map<std::string, const MeshArray *> arrays{}; ///< those of Mesh/Arrays, by their names in expressions
+  std::shared_ptr<const ElementLocator> locator{};   ///< of their mesh, which it keeps alive
 };
+
+/// Returns the field of an expression that may use the arrays of `scope`.
+ScalarField parse_with_arrays(std::string_view text, const Scope &scope, const Origin &origin);
 
 using TensorTexts = std::array<std::array<std::string, 3>, 3>;
 
@@ -70,8 +76,9 @@ public:
   /// One text per component, from one for each or one for all.
   std::vector<std::string> components(const Entry &entry) const;
 
-  /// One text per component of a tensor, from all of them by rows, those of Voigt's order, or one for all.
-  TensorTexts tensor_components(const Entry &entry) const;
+  /// One text per component of a tensor in `dim` dimensions, from all of them by rows, those of Voigt's
+  /// order, or one for all.
+  TensorTexts tensor_components(const Entry &entry, int dim) const;
 
   VectorField vector_field(const Entry &entry) const;
 

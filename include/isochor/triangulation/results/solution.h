@@ -60,6 +60,9 @@ public:
   std::map<std::string, double> errors(const ExactSolution &exact) const override;
 
   Fields fields(const OutputSettings &output) const override;
+  void for_each_stress(const StressVisitor &visit) const override;
+  Peak largest_displacement() const override;
+  void for_each_force_across(const InnerSurface &surface, const ForceVisitor &visit) const override;
   Bonds bonds() const override;
   void for_each_cell(const std::function<void(const CellValues &)> &visit) const override;
   void for_each_face(const std::function<void(const FaceValues &)> &visit) const override;

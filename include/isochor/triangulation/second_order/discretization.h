@@ -27,13 +27,16 @@ public:
   void set_up_solver(const Log &log) override;
   void release_solver() override { solver_.reset(); }
   SolverReport solve(const SolverSettings &settings, Log &log) override;
-  DofValues displacement() const override { return {unknowns_.block(1).begin(), unknowns_.block(1).end()}; }
+  DofValues displacement() override;
   const DiscreteSolution &recover() override;
   ProbeResults probes() const override;
   void weigh_errors() override;
   bool refine(double gain) override;
 
   // The library's classes give access to these parts.
+  std::vector<double> mean_displacements() const {
+    return {unknowns_.block(1).begin(), unknowns_.block(1).end()};
+  }
   const Load<dim> &load() const { return *load_; }
   const Solver<dim> &solver() const { return *solver_; }
 

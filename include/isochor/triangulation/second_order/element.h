@@ -50,6 +50,11 @@ public:
   static constexpr int monomials = dim * (dim + 3) / 2;
   using Quadratic = Eigen::Matrix<double, rows, monomials>;
 
+  /// These are the DofValues of a cell: for each component its mean, and then the coefficients of a
+  /// Quadratic. Those of a force are its integrals times the same motion_shapes().
+  using Motion = Eigen::Matrix<double, dim, monomials + 1>;
+  using MotionShapes = Eigen::Matrix<double, monomials + 1, 1>;
+
   Element() = default;
   explicit Element(const CurvedCell &cell);
 
@@ -80,10 +85,10 @@ public:
 
   Field stress(const Values &values) const;
 
-  /// Returns the ∇p that a body force adds to the stress where it varies. `forces` are its integrals at the
-  /// `points`.
-  Quadratic body_force_potential(const std::vector<CurvedCell::Sample> &points,
-                                 const std::vector<Point> &forces) const;
+  MotionShapes motion_shapes(const Point &x) const;
+
+  /// Returns the ∇p that these `forces` on the volume add to the stress where they vary.
+  Quadratic body_force_potential(const Motion &forces) const;
   static void add_gradient(const Quadratic &potential, Field &field);
 
   /// Returns the elastic strain of `stress`, plus the rotation in `values`.

@@ -12,6 +12,7 @@ template <int dim>
 class Load {
 public:
   using Values = typename Element<dim>::Values;
+  using Motion = typename Element<dim>::Motion;
 
   /// `problem` must have the supports that the body was built with; only their values may differ. The
   /// `forces` on the cells add to its loads, unless they are empty. `matrix` must outlive it. Collective.
@@ -56,8 +57,8 @@ private:
     double size = 0; ///< the same sum over magnitudes
   };
 
-  Values add_cell(unsigned int cell, Swelling &swelling, Resultant &loads);
-  void add_body_force(unsigned int cell, Values &data, Swelling &swelling, Resultant &loads);
+  Values add_cell(unsigned int cell, Motion forces, Swelling &swelling, Resultant &loads);
+  Motion body_force(unsigned int cell, Resultant &loads);
   void add_face(unsigned int cell, int face, Values &data, Swelling &swelling, Resultant &loads);
   void find_uniform_stress(const std::vector<Swelling> &swellings);
 

@@ -5,6 +5,11 @@
 
 namespace isochor::triangulation::second_order {
 
+/// Returns the Element::Motion of each owned cell, for a `vector` that solves `load` and has these
+/// `stresses`.
+template <int dim>
+DofValues cell_motions(const Load<dim> &load, const BlockVector &vector, const SmoothedStress<dim> &stresses);
+
 /// A Solution holds the fields of a vector of unknowns. In each cell the displacement is the quadratic that
 /// has the cell's unknown as its mean, and whose gradient fits strain and rotation best.
 template <int dim>
@@ -34,6 +39,8 @@ public:
   std::map<std::string, double> errors(const ExactSolution &exact) const override;
   Fields fields(const OutputSettings &output) const override;
   void for_each_stress(const StressVisitor &visit) const override;
+  Peak largest_displacement() const override;
+  void for_each_force_across(const InnerSurface &surface, const ForceVisitor &visit) const override;
   Bonds bonds() const override;
   void for_each_cell(const std::function<void(const CellValues &)> &visit) const override;
   void for_each_face(const std::function<void(const FaceValues &)> &visit) const override;
@@ -41,10 +48,8 @@ public:
 private:
   using Field = typename Element<dim>::Field;
   using Values = typename Element<dim>::Values;
-  static constexpr int width = dim * (Element<dim>::monomials + 1); ///< the mean, and then the quadratic
+  static constexpr int width = Element<dim>::Motion::SizeAtCompileTime;
 
-  /// Returns the moments of the gradient of the displacement.
-  Field gradient_moments(unsigned int cell) const;
   Point node_displacement(unsigned int cell, const Point &unit) const;
   Point rotation(const Values &values, const Point &unit) const;
 
