@@ -62,7 +62,7 @@ void warn_of_weak_supports(const Run &run, const Problem &problem) {
 /// of the faces.
 void warn_of_sticking(const Run &run, const Problem &problem) {
   constexpr double largest_share = 0.05;
-  constexpr double least_strain = 1e-3;
+  constexpr double least_strain = 1e-4;
   const RunResult &result = run.result();
   const double least = least_strain * run.body().materials().smallest_mu * result.largest_displacement.value *
                        std::pow(box_diameter(problem), problem.dim - 2);

@@ -339,6 +339,8 @@ private:
   /// Returns the solution that has no part of the loose motions.
   MatrixXd solve_free(const MatrixXd &stiffness, const MatrixXd &loads) const {
     constexpr double rounding = 1e-13;
+    if (loose_.cols() == free_count_)
+      return MatrixXd::Zero(loads.rows(), loads.cols());
     const Eigen::LDLT<MatrixXd> factors(stiffness + stiffness.trace() * loose_ * loose_.transpose());
     if (!(factors.vectorD().minCoeff() > rounding * factors.vectorD().maxCoeff()))
       throw InputError(

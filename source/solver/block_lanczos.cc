@@ -68,17 +68,19 @@ BlockLanczos::Vector BlockLanczos::without_kernel(Vector x) const {
   return x;
 }
 
-/// Adds random vectors, and returns whether the basis had room for any.
+/// Adds random vectors, and returns whether the basis had room for any. Most searches for further copies find
+/// none, and a single vector shows that soonest. So the first of them has one, and each later one has more.
 bool BlockLanczos::start_block() {
   std::seed_seq seeds{comm_.rank(), starts_};
   std::mt19937_64 random(seeds);
   std::uniform_real_distribution<double> uniform(-1, 1);
-  for (int k = 0; k < block_size; ++k) {
+  const int count = starts_ == 0 ? block_size : std::min(block_size, starts_ - block_size + 1);
+  for (int k = 0; k < count; ++k) {
     Vector x(pencil_.size);
     std::generate(x.begin(), x.end(), [&] { return uniform(random); });
     append(std::move(x));
   }
-  starts_ += block_size;
+  starts_ += count;
   return size_ > multiplied_;
 }
 

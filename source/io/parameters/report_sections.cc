@@ -54,8 +54,7 @@ const Section &inner_surface_section() {
                                SectionKind::named,
                                "One subsection for each inner surface of the mesh, across which the force "
                                "and the moment are reported.",
-                               {&surface_ids, &surface_normal, &surface_centre},
-                               "cut"};
+                               {&surface_ids, &surface_normal, &surface_centre}};
   return section;
 }
 
