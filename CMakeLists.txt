@@ -2,7 +2,7 @@ cmake_minimum_required(VERSION 3.20)
 if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Release or Debug")
 endif()
-project(isochor VERSION 1.1.0 LANGUAGES C CXX
+project(isochor VERSION 1.2.0 LANGUAGES C CXX
   DESCRIPTION "Parallel solver for nearly incompressible elasticity")
 
 option(ISOCHOR_WERROR "Treat compiler warnings as errors" OFF)

@@ -28,7 +28,7 @@ struct Owned {
 
 using Vector = Owned<Vec, VecDestroy>;
 
-/// The fastest of the settings that doc/performance.md lists. The matrix carries the block size and the
+/// These are the fastest settings that were found. The matrix carries the block size and the
 /// rigid-body modes. GAMG always uses the modes, but BoomerAMG only with both nodal coarsening and a variant
 /// of interpolation for them. Options in the environment variable PETSC_OPTIONS replace these.
 const std::map<std::string, std::string> &peer_options() {

@@ -13,7 +13,7 @@ install(DIRECTORY prm examples DESTINATION "${CMAKE_INSTALL_DATADIR}/isochor"
 set(ISOCHOR_INSTALL_PYTHONDIR lib/python3/dist-packages CACHE STRING "Where the Python package is installed")
 install(DIRECTORY python/isochor DESTINATION "${ISOCHOR_INSTALL_PYTHONDIR}" PATTERN __pycache__ EXCLUDE)
 install(DIRECTORY doc TYPE DOC)
-install(FILES README.md CONTRIBUTING.md LICENSE CITATION.cff TYPE DOC)
+install(FILES README.md CHANGELOG.md CONTRIBUTING.md LICENSE CITATION.cff TYPE DOC)
 # The manual expects prm/ and examples/ beside it, as in the checkout. Relative links survive a move of the prefix.
 set(links_dir "${PROJECT_BINARY_DIR}/package/links")
 file(MAKE_DIRECTORY "${links_dir}")

@@ -1,8 +1,8 @@
 // Adaptive refinement with the second-order form, in the manner of deal.II's tutorial programs.
 //
 // A rubber block is bonded between the ground and a rigid plate, which a force presses down. The stress is
-// singular in the four corners, so uniform refinement gains little. doc/adaptive_tutorial.md explains the
-// result.
+// singular in the four corners, so uniform refinement gains little. doc/extending/adaptive_tutorial.md
+// explains the result.
 
 #include <isochor/system.h>
 

@@ -4,7 +4,7 @@
 // A saturated slab lies between two rigid and frictionless plates, and drains at its free sides. At time zero
 // a force presses the plates together. As the sides drain and soften, the core takes over their load, so its
 // pressure rises before it falls. Grains and water are incompressible. The program takes a quarter of the
-// slab. doc/coupling_and_spectrum.md has the output.
+// slab. doc/extending/coupling_tutorial.md has the output.
 
 #include <isochor/system.h>
 

@@ -13,7 +13,7 @@
 //    coarse space for it, the smallest eigenvalue falls as h².
 // 3. With that space, the smallest eigenvalue does not depend on h.
 //
-// doc/coupling_and_spectrum.md has the output.
+// doc/method/checkerboards.md has the output.
 
 #include <isochor/parts.h>
 

@@ -2,8 +2,8 @@
 // Nearly Incompressible Elasticity", from isochor's parts.
 //
 // The program solves the smooth problem of their Section 5.1 with three coarse corrections: the paper's, one
-// without P_Z, and one with a further space that is written here. doc/two_grid_tutorial.md explains the
-// result.
+// without P_Z, and one with a further space that is written here. doc/extending/two_grid_tutorial.md explains
+// the result.
 
 #include <isochor/parts.h>
 

@@ -1,4 +1,4 @@
-"""Counts iterations on the rough load, and writes the tables and the plot of doc/multilevel.md."""
+"""Counts iterations on the rough load, for the tables and the plot in doc/method/."""
 import argparse
 import math
 import random
@@ -53,9 +53,9 @@ class Counts:
     def __init__(self, store: Store) -> None:
         self.store = store
 
-    def count(self, dim: int, cells: int, settings: Settings, ranks: int | None = None) -> int:
+    def count(self, dim: int, cells: int, settings: Settings) -> int:
         run = self.store.solve(f"benchmark/rough_{dim}d.prm",
-                               {"Mesh/Cells": cells, "Solver/Maximum iterations": LIMIT, **settings}, ranks)
+                               {"Mesh/Cells": cells, "Solver/Maximum iterations": LIMIT, **settings})
         return int(run["solver"]["iterations"])
 
     def uniform(self, dim: int, cells: int, ratio: float, method: str = "multilevel") -> int:
@@ -66,11 +66,6 @@ class Counts:
         return table(["Grid", *(f"λ/μ = {power(ratio)}" for ratio in RATIOS), "1e8, one side held"],
                      [[grid(cells, dim), *(self.uniform(dim, cells, ratio) for ratio in RATIOS),
                        self.count(dim, cells, free)] for dim in GRIDS for cells in GRIDS[dim]])
-
-    def rank_table(self) -> str:
-        return table(["λ/μ = 1e8", "1 rank", "2 ranks", "3 ranks", "4 ranks"],
-                     [[grid(cells, dim), *(self.count(dim, cells, {"Constants/lame_ratio": 1e8}, ranks)
-                                           for ranks in range(1, 5))] for dim, cells in ((2, 256), (3, 64))])
 
     def hard_table(self) -> str:
         plane, space = hard_cases(2), hard_cases(3)
@@ -96,8 +91,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="count-iterations", description=__doc__)
     parser.add_argument("--resume", action="store_true", help="keep the runs of an interrupted call")
     counts = Counts(Store("iterations", parser.parse_args().resume))
-    fill_in("multilevel.md",
-            {"hard cases": counts.hard_table(), "grids": counts.grid_table(), "ranks": counts.rank_table()})
+    fill_in({"hard cases": counts.hard_table(), "grids": counts.grid_table()}, "method/more_levels.md")
     save("iterations.png", [counts.panels(2), counts.panels(3)])
 
 

@@ -1,4 +1,4 @@
-"""Counts iterations and times the solvers of order 1 on the triangulation, for doc/triangulation.md."""
+"""Times the solvers of order 1 on the triangulation, for doc/verification/performance.md."""
 import argparse
 from pathlib import Path
 
@@ -61,7 +61,7 @@ def race(store: Store, earlier: Path | None) -> str:
 
         runs = [solve(f"`{method}`", method)]
         if earlier:
-            runs.append(solve("the same, in the earlier release", method, earlier.resolve()))
+            runs.append(solve("earlier release", method, earlier.resolve()))
         if has_ml:
             runs.append(solve("Trilinos ML", "amg"))
         rows += [[name if run is runs[0][1] else "", label, count(run), f"{seconds(run):.1f}", gigabytes(run),
@@ -77,7 +77,7 @@ def main() -> None:
     parser.add_argument("--resume", action="store_true", help="keep the runs of an interrupted call")
     arguments = parser.parse_args()
     store = Store("meshes", arguments.resume)
-    fill_in("triangulation.md", {"growth": growth(store), "race": race(store, arguments.earlier)})
+    fill_in({"growth": growth(store), "race": race(store, arguments.earlier)})
 
 
 if __name__ == "__main__":

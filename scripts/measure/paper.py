@@ -1,4 +1,4 @@
-"""Recomputes the paper's tables beside the published values, for doc/verification.md or a folder."""
+"""Recomputes the paper's tables beside the published values, for doc/verification/paper.md or a folder."""
 import argparse
 import math
 from pathlib import Path
@@ -119,7 +119,7 @@ def main() -> None:
         (folder / "tables.md").write_text(page, encoding="utf-8")
         print(page)
     else:
-        fill_in("verification.md", sections)
+        fill_in(sections, "verification/paper.md")
     save((folder.resolve() if folder else ROOT / "doc/images") / "paper.png", panels)
 
 

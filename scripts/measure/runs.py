@@ -119,8 +119,8 @@ def gigabytes(run: Result) -> str:
 
 
 def table(header: Sequence[object], rows: Iterable[Sequence[object]]) -> str:
-    lines = [header, ["---"] * len(header), *rows]
-    return "\n".join("| " + " | ".join(map(str, line)) + " |" for line in lines)
+    head, *body = ("| " + " | ".join(map(str, line)) + " |" for line in [header, *rows])
+    return "\n".join([head, "|---" * len(header) + "|", *body])
 
 
 def grid(cells: int, dim: int) -> str:
@@ -132,7 +132,7 @@ def power(value: float) -> str:
     return "1" if value == 1 else f"{value:.0e}".replace("e+0", "e").replace("e-0", "e-")
 
 
-def fill_in(page: str, sections: dict[str, str]) -> None:
+def fill_in(sections: dict[str, str], page: str = "verification/performance.md") -> None:
     """Print each section, and put it between its two marks in a page of doc/."""
     file = ROOT / "doc" / page
     text = file.read_text()

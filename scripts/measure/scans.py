@@ -1,4 +1,4 @@
-"""Times isochor, ParOSol and FANS on voxel images, and writes the tables on scans in doc/performance.md."""
+"""Times isochor, ParOSol and FANS on voxel images, for doc/verification/performance.md."""
 import argparse
 from collections.abc import Callable
 from pathlib import Path
@@ -23,13 +23,11 @@ POROUS = {0: VOID, 1: SOLID}
 BODIES: dict[str, tuple[str, Phases]] = {
     "Glass in epoxy": ("particles", {0: (3000.0, 0.35), 1: GLASS}),
     "Sandstone": ("sandstone", POROUS),
-    "Closed foam": ("walls", POROUS),
     "Open foam": ("struts", POROUS),
     "Bone": ("bone", POROUS),
     "Noisy bone": ("noisy", POROUS),
     "Filled rubber": ("particles", {0: RUBBER, 1: GLASS}),
     "Porous rubber": ("sandstone", {0: VOID, 1: RUBBER}),
-    "Bone with marrow": ("bone", {0: (2.9995, 0.49975), 1: SOLID}),
 }
 ELECTRODE = {0: VOID, 85: (140000.0, 0.3), 170: (1000.0, 0.34)}
 CAST_IRON = {87: (39.7, 0.2225), 182: (210.0, 0.3)}
@@ -73,16 +71,16 @@ class Benchmark:
         return run
 
     def pressed(self) -> str:
-        bodies = [self.body(title, 40 if "ubber" in title or "marrow" in title else 64) for title in BODIES]
+        bodies = [self.body(title, 40 if "ubber" in title else 64) for title in BODIES]
         bodies += [self.body(title, 192) for title in ("Glass in epoxy", "Bone")]
-        bodies += [self.electrode(100), self.electrode(256)] if self.arguments.electrode else []
+        bodies += [self.electrode(256)] if self.arguments.electrode else []
         rows = []
         for title, image, phases in bodies:
             run = self.solve(PRESSED, image, materials(phases))
             cells = np.prod(run["cells"])
             rows.append([title, f"{run['unknowns'] / 3 / cells:.0%}", run["solver"]["iterations"],
-                         f"{seconds(run):.2f}", f"{1e6 * seconds(run) / cells:.1f}", gigabytes(run)])
-        return table(["Body", "Solid", "Iterations", "Seconds", "µs per voxel", "Peak GB"], rows)
+                         f"{seconds(run):.2f}", gigabytes(run)])
+        return table(["Body", "Solid", "Iterations", "Seconds", "GB"], rows)
 
     def race(self, case: str, bodies: list[tuple[str, Path, Phases]], name: str,
              peer: Callable[[structures.Array, Phases], Result], repeats: int = 1) -> str:
@@ -116,20 +114,18 @@ class Benchmark:
             self.arguments.fans, image, phases, RANKS), FANS_REPEATS)
 
     def rubber(self) -> str:
-        rows: list[list[object]] = []
-        for title, image, phases in (self.body(name, 40) for name in ("Filled rubber", "Porous rubber")):
-            for parts in (1, 2):
-                run = self.solve(PERIODIC, image, materials(phases) | RESIDUAL | {"Image/Subdivision": parts})
-                stress = run["mean_stress"]
-                rows.append([title, parts, "**isochor**", run["solver"]["iterations"], f"{seconds(run):.1f}",
-                             f"{stress[2][2]:.4g}", f"{stress[0][2]:.4g}"])
-                cells = np.kron(np.load(image), np.ones((parts,) * 3, np.uint8))
-                for element in ("HEX8", "BBAR"):
-                    other = self.store.get([title, parts, element], lambda: voxel_peers.fans(
-                        self.arguments.fans, cells, phases, RANKS, element))
-                    rows.append(["", "", f"FANS, {element}", other["iterations"], f"{other['seconds']:.1f}",
-                                 f"{other['normal_stress']:.4g}", f"{other['shear_stress']:.4g}"])
-        return table(["Body", "Subdivision", "Solver", "Iterations", "Seconds", "σ_zz", "σ_xz"], rows)
+        title, image, phases = self.body("Porous rubber", 40)
+        rows = []
+        for parts in (1, 2):
+            run = self.solve(PERIODIC, image, materials(phases) | RESIDUAL | {"Image/Subdivision": parts})
+            row = [parts, f"{run['mean_stress'][2][2]:.3g} in {seconds(run):.1f} s"]
+            cells = np.kron(np.load(image), np.ones((parts,) * 3, np.uint8))
+            for element in ("HEX8", "BBAR"):
+                other = self.store.get([title, parts, element], lambda: voxel_peers.fans(
+                    self.arguments.fans, cells, phases, RANKS, element))
+                row.append(f"{other['normal_stress']:.3g} in {other['seconds']:.1f} s")
+            rows.append(row)
+        return table(["Subdivision", "isochor", "HEX8", "BBAR"], rows)
 
     def laws(self) -> str:
         _, particles, phases = self.body("Glass in epoxy", 128)
@@ -145,20 +141,14 @@ class Benchmark:
             "Orientation table": self.store.directory / "grains.txt"}.items()}
         cube: Settings = {"Mesh/Cells": 128, "Solver/Stopping criterion": "automatic", "Solver/Tolerance": ""}
         exact = cube | {"Materials/rubber/Lambda": "", "Materials/rubber/Poisson ratio": 0.5}
-        groups = [
-            {"Glass in epoxy": self.solve(PRESSED, particles, materials(phases)),
-             "256 grey levels": self.solve(PRESSED, self.structure("grey", 128), grey),
-             "Copper in 200 orientations": self.solve(PRESSED, self.structure("grains", 128), copper)},
-            {title: self.store.solve("benchmark/rough_3d.prm", settings, RANKS)
-             for title, settings in (("Clamped cube, λ/μ = 1e4", cube), ("The same, ν = 0.5", exact))}]
-        rows = []
-        for runs in groups:
-            first = next(iter(runs.values()))
-            rows += [[title, run["solver"]["iterations"], f"{seconds(run):.1f}",
-                      f"{seconds(run) / seconds(first):.1f}", f"{run['time']['total']:.1f}", gigabytes(run),
-                      f"{run['peak_memory_mb'] / first['peak_memory_mb']:.1f}"]
-                     for title, run in runs.items()]
-        return table(["Material", "Iterations", "Seconds", "Ratio", "Whole run", "Peak GB", "Ratio"], rows)
+        runs = {"Glass in epoxy": self.solve(PRESSED, particles, materials(phases)),
+                "256 grey levels": self.solve(PRESSED, self.structure("grey", 128), grey),
+                "Copper in 200 orientations": self.solve(PRESSED, self.structure("grains", 128), copper),
+                "Clamped cube, λ/μ = 1e4": self.store.solve("benchmark/rough_3d.prm", cube, RANKS),
+                "The same, ν = 0.5": self.store.solve("benchmark/rough_3d.prm", exact, RANKS)}
+        return table(["Material, on 128³", "Iterations", "Seconds", "GB"],
+                     [[title, run["solver"]["iterations"], f"{seconds(run):.1f}", gigabytes(run)]
+                      for title, run in runs.items()])
 
 
 def main() -> None:
@@ -177,7 +167,7 @@ def main() -> None:
     tables |= {"fans": benchmark.fans, "rubber": benchmark.rubber} if arguments.fans else {}
     for name, make in tables.items():
         if not arguments.only or name in arguments.only:
-            fill_in("performance.md", {name: make()})
+            fill_in({name: make()})
 
 
 if __name__ == "__main__":

@@ -1,11 +1,11 @@
-"""Measures the second-order form, and writes the figures of doc/second_order.md and doc/accuracy.md."""
+"""Measures the second-order form, and writes the figures of doc/verification/performance.md."""
 import argparse
 import math
 from pathlib import Path
 
 import calculix
 import plots
-from runs import Store, fill_in, seconds, table, whole_run
+from runs import Store, fill_in, table, whole_run
 
 RANKS = 2
 REPEATS = 3
@@ -17,17 +17,16 @@ def hexahedra(store: Store, ccx: Path) -> str:
         run = whole_run(store, "benchmark/hollow_sphere", {"Mesh/Refinements": level}, REPEATS)
         rows.append(["isochor", f"{run['cells'][0]:,}",
                      f"{abs(run['strain_energy'] / calculix.exact_energy(1e4) - 1):.1e}",
-                     f"{seconds(run):.2f}", f"{run['seconds']:.2f}"])
+                     f"{run['seconds']:.2f}"])
     for size in (4, 8):
         peer = store.get(["C3D20R", size], lambda: calculix.solve(ccx, "C3D20R", size, 1e4, RANKS))
-        rows.append(["CalculiX C3D20R", f"{peer['cells']:,}", f"{peer['error']:.1e}", "",
+        rows.append(["CalculiX C3D20R", f"{peer['cells']:,}", f"{peer['error']:.1e}",
                      f"{peer['seconds']:.2f}"])
-    return table(["Solver", "Cells", "Error in energy", "Seconds of set-up and solve", "Seconds in all"],
-                 rows)
+    return table(["Solver", "Cells", "Error in energy", "Seconds"], rows)
 
 
-def adaptive(store: Store) -> str:
-    rows, panels = [], []
+def plot_adaptive(store: Store) -> None:
+    panels = []
     for name, case, order, accuracy, levels in (("Bonded strip", "cookbooks/bonded_strip.prm", 2, 5e-4, 5),
                                                 ("Bracket", "cookbooks/bracket.prm", 3, 0.004, 3)):
         steps = store.solve(case, {"Mesh/Accuracy": accuracy}, RANKS)["adaptive_steps"]
@@ -39,13 +38,7 @@ def adaptive(store: Store) -> str:
         panels.append([plots.Panel(name, key, "estimated error", {
             label: {run[key]: run["estimated_error"] for run in runs}
             for label, runs in (("adaptive", steps), ("uniform", uniform))}) for key in ("cells", "seconds")])
-        counts = [step["iterations"] for step in steps]
-        rows.append([name, accuracy, len(steps), f"{steps[-1]['cells']:,}", f"{min(counts)} to {max(counts)}",
-                     f"{steps[-1]['seconds']:.1f}",
-                     f"{steps[-1]['seconds'] / (steps[-1]['seconds'] - steps[-2]['seconds']):.1f}"])
     plots.save("adaptive.png", panels, has_ticks_at_points=False)
-    return table(["Part", "Accuracy", "Steps", "Last cells", "Iterations", "Seconds", "Over the last step"],
-                 rows)
 
 
 def main() -> None:
@@ -54,8 +47,8 @@ def main() -> None:
     parser.add_argument("--resume", action="store_true", help="keep the runs of an interrupted call")
     arguments = parser.parse_args()
     store = Store("second-order", arguments.resume)
-    fill_in("second_order.md", {"hexahedra": hexahedra(store, arguments.calculix)})
-    fill_in("accuracy.md", {"adaptive": adaptive(store)})
+    fill_in({"hexahedra": hexahedra(store, arguments.calculix)})
+    plot_adaptive(store)
 
 
 if __name__ == "__main__":

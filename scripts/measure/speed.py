@@ -1,25 +1,21 @@
-"""Times isochor and its peers on the same systems, and writes the tables of doc/performance.md."""
+"""Times isochor and its peers on the same systems, for doc/verification/performance.md."""
 import argparse
 import json
 import os
 import re
 import resource
 import signal
-import statistics
 import subprocess
 from pathlib import Path
 
-from published import FIELDS
 from runs import ROOT, Result, Settings, Store, assignments, fill_in, gigabytes, seconds, start, table
 
 RANKS = 2
-REPEATS = 7
 ROUGH = "benchmark/rough_3d.prm"
-PEERS = {"ml": "Trilinos ML, smoothed", "ml-plain": "Trilinos ML, plain", "gamg": "PETSc GAMG, smoothed",
-         "gamg-plain": "PETSc GAMG, plain", "boomeramg": "hypre BoomerAMG", "mumps": "MUMPS Cholesky"}
-# These run only at λ = μ. The first breaks down on rubber, and the second is far behind.
-VARIANTS = {"boomeramg-light": "hypre BoomerAMG, light", "boomeramg-rigid": "hypre BoomerAMG, rigid"}
-PHASES = ["mesh", "setup", "solve", "output", "total"]
+OSCILLATORY = "paper/oscillatory_3d.prm"
+# Each library's faster variant for compressible material, and its more robust one for rubber.
+PEERS = {"Trilinos ML": ("ml-plain", "ml"), "PETSc GAMG": ("gamg-plain", "gamg"),
+         "hypre BoomerAMG": ("boomeramg-light", "boomeramg")}
 SAME_ACCURACY: Settings = {"Solver/Stopping criterion": "residual", "Solver/Tolerance": 1e-8,
                            "Solver/Maximum iterations": 100000}
 
@@ -51,92 +47,59 @@ class Benchmark:
     def __init__(self, store: Store) -> None:
         self.store = store
 
-    def solve(self, case: str, settings: Settings, ranks: int = RANKS, repeat: int = 0) -> Result:
-        run = self.store.solve(case, settings | {"Mesh/Engine": "grid"}, ranks, repeat)
+    def solve(self, case: str, settings: Settings, ranks: int = RANKS) -> Result:
+        run = self.store.solve(case, settings | {"Mesh/Engine": "grid"}, ranks)
         if not run["solver"]["converged"]:
             raise SystemExit(f"{case} did not converge with {settings}")
         return run
 
-    def race(self, title: str, case: str, settings: Settings, bound: float,
-             peers: dict[str, str] = PEERS) -> list[list[object]]:
+    def race(self, title: str, case: str, settings: Settings, is_rubber: bool, bound: float) -> list[str]:
         """Peers are stopped at `bound` times our time."""
         settings = SAME_ACCURACY | settings
         run = self.solve(case, settings)
-        ours = seconds(run)
-        rows: list[list[object]] = [[
-            title, "**isochor**", run["solver"]["iterations"], f"{run['solver']['relative_residual']:.0e}",
-            f"{ours:.2f}", gigabytes(run), 1]]
-        for peer, name in peers.items():
-            result = self.store.get([peer, title], lambda: run_peer(peer, case, settings, bound * ours))
+        row = [title, f"{seconds(run):.1f} s, {gigabytes(run)} GB"]
+        for peer in (variants[is_rubber] for variants in PEERS.values()):
+            result = self.store.get([peer, title],
+                                    lambda: run_peer(peer, case, settings, bound * seconds(run)))
             if "stopped" in result:
-                time = result["stopped"]
-                rows.append(["", name, "", "", f"> {time:.1f}", "", f"> {time / ours:.0f}"])
+                row.append(f"> {result['stopped']:.0f} s")
             elif "failed" in result or not (result["relative_residual"] or 1) < 1e-7:
-                rows.append(["", name, "", "", "failed", "", ""])
+                row.append("failed")
             else:
-                time = result["setup"] + result["solve"]
-                rows.append(["", name, result["iterations"], f"{result['relative_residual']:.0e}",
-                             f"{time:.2f}", gigabytes(result), f"{time / ours:.1f}"])
-        return rows
+                row.append(f"{result['setup'] + result['solve']:.1f} s, {gigabytes(result)} GB")
+        return row
 
     def peers(self, image: Path | None) -> str:
-        rows = self.race("64³, λ/μ = 1e4", ROUGH, {}, 42)
-        rows += self.race("64³, λ = μ", ROUGH, {"Constants/lame_ratio": 1}, 42, PEERS | VARIANTS)
+        rows = [self.race("64³, λ = μ", ROUGH, {"Constants/lame_ratio": 1}, False, 42),
+                self.race("64³, λ/μ = 1e4", ROUGH, {}, True, 42)]
         if image:
             iron: Settings = {"Image/File": image.resolve()}
             rubber = iron | {"Materials/matrix/Young modulus": 1, "Materials/matrix/Poisson ratio": 0.4999}
-            rows += self.race("Cast iron, 100³", "benchmark/cast_iron.prm", iron, 3)
-            rows += self.race("The same in rubber", "benchmark/cast_iron.prm", rubber, 10)
-        return table(["Problem", "Solver", "Iterations", "Residual", "Seconds", "Peak GB", "Ratio"], rows)
+            rows += [self.race("Cast iron, 100³", "benchmark/cast_iron.prm", iron, False, 10),
+                     self.race("The same in rubber", "benchmark/cast_iron.prm", rubber, True, 5)]
+        return table(["Problem", "isochor", *PEERS], rows)
 
     def variants(self) -> str:
         rows = []
-        for cells, variants in [
-            (32, [("two-grid", "matrix-free"), ("direct", "matrix-free")]),
-            (64, [("two-grid", "matrix-free"), ("two-grid", "assembled"), ("multilevel", "assembled")]),
-            (128, [("two-grid", "matrix-free")]),
-        ]:
-            times = []
-            for method, operator in [("multilevel", "matrix-free"), *variants]:
-                run = self.solve("paper/oscillatory_3d.prm", {
-                    "Mesh/Cells": cells, "Benchmark/Lame ratio": 1e4, "Solver/Preconditioner": method,
-                    "Solver/Operator": operator})
-                times.append(seconds(run))
-                rows.append([f"{cells}³", f"`{method}`", f"`{operator}`", run["solver"]["iterations"],
-                             f"{times[-1]:.2f}", gigabytes(run), f"{times[-1] / times[0]:.2f}"])
-        return table(["Grid", "Preconditioner", "Operator", "Iterations", "Seconds", "Peak GB", "Ratio"],
-                     rows)
-
-    def ranks(self) -> str:
-        """The runs alternate, so that a drift in the machine's speed meets both rank counts."""
-        settings: Settings = {"Mesh/Cells": 128, "Benchmark/Lame ratio": 1e4,
-                              "Solver/Preconditioner": "multilevel"}
-        times: dict[int, list[float]] = {1: [], RANKS: []}
-        for repeat in range(REPEATS):
-            for ranks, found in times.items():
-                found.append(seconds(self.solve("paper/oscillatory_3d.prm", settings, ranks, repeat)))
-        one, both = ([min(found), statistics.median(found), max(found)] for found in times.values())
-        return table([f"Seconds, of {REPEATS} runs", "Fastest", "Median", "Slowest"], [
-            ["1 rank", *(f"{time:.2f}" for time in one)],
-            [f"{RANKS} ranks", *(f"{time:.2f}" for time in both)],
-            ["Ratio", *(f"{a / b:.2f}" for a, b in zip(one, both))]])
+        for title, method, operator, ranks in [
+                ("`multilevel`", "multilevel", "matrix-free", RANKS),
+                ("the same on one rank", "multilevel", "matrix-free", 1),
+                ("with `Operator = assembled`", "multilevel", "assembled", RANKS),
+                ("`two-grid`", "two-grid", "matrix-free", RANKS)]:
+            run = self.solve(OSCILLATORY, {"Mesh/Cells": 96, "Benchmark/Lame ratio": 1e4,
+                                           "Solver/Preconditioner": method, "Solver/Operator": operator},
+                             ranks)
+            rows.append([title, run["solver"]["iterations"], f"{seconds(run):.1f}", gigabytes(run)])
+        return table(["Method, on 96³", "Iterations", "Seconds", "GB"], rows)
 
     def sizes(self) -> str:
         rows = []
         for cells in (64, 128, 256):
-            run = self.solve("paper/oscillatory_3d.prm", {
-                "Mesh/Cells": cells, "Solver/Preconditioner": "multilevel", "Output/Fields": "all"})
+            run = self.solve(OSCILLATORY, {"Mesh/Cells": cells, "Solver/Preconditioner": "multilevel"})
             rows.append([f"{cells}³", f"{run['unknowns']:,}", run["solver"]["iterations"],
-                         *(f"{run['time'][phase]:.2f}" for phase in PHASES),
-                         f"{1e6 * seconds(run) / run['unknowns']:.2f}", gigabytes(run)])
-        errors = [f"{field} {run['errors'][field]:.2e} ({run['published']['errors'][field]:.2e})"
-                  for field in FIELDS]
-        plain = self.solve(ROUGH, {"Mesh/Cells": 128, "Output/Fields": "all"})
-        return (table(["Grid", "Unknowns", "Iterations", "Mesh", "Set-up", "Solve", "Output", "Total",
-                       "µs per unknown", "Peak GB"], rows)
-                + "\n\nErrors on 256³, with the paper's in brackets: " + ", ".join(errors) + ".\n\n"
-                + "Without an exact solution, on 128³ under the rough load, results and the default VTU\n"
-                + f"take {plain['time']['output']:.1f} s after {seconds(plain):.1f} s of set-up and solve.")
+                         f"{seconds(run):.1f}", gigabytes(run),
+                         f"{run['errors']['stress']:.2e} ({run['published']['errors']['stress']:.2e})"])
+        return table(["Grid", "Unknowns", "Iterations", "Seconds", "GB", "Error in stress (published)"], rows)
 
     def kernels(self) -> str:
         result = self.store.task("kernels", ROUGH, {}, RANKS)
@@ -158,9 +121,9 @@ def main() -> None:
     parser.add_argument("--resume", action="store_true", help="keep the runs of an interrupted call")
     arguments = parser.parse_args()
     benchmark = Benchmark(Store("benchmark", arguments.resume))
-    fill_in("performance.md", {"kernels": benchmark.kernels(), "sizes": benchmark.sizes(),
-                               "ranks": benchmark.ranks(), "variants": benchmark.variants(),
-                               "peers": benchmark.peers(arguments.image)})
+    print(benchmark.kernels())
+    fill_in({"sizes": benchmark.sizes(), "variants": benchmark.variants()})
+    fill_in({"peers": benchmark.peers(arguments.image)})
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Measures order 3 beside its peers, and writes the figures of doc/tetrahedra.md."""
+"""Measures order 3 beside its peers, and writes the figures of doc/verification/performance.md."""
 import argparse
 import json
 import shlex
@@ -129,11 +129,10 @@ def main() -> None:
     store = Store("tetrahedra", arguments.resume)
     if arguments.fenics:
         earlier = arguments.earlier and arguments.earlier.resolve()
-        fill_in("tetrahedra.md", {"parts": parts(store, arguments.fenics, earlier),
-                                  "sphere": sphere(store, arguments.fenics)})
+        fill_in({"parts": parts(store, arguments.fenics, earlier), "sphere": sphere(store, arguments.fenics)})
     if arguments.calculix:
-        fill_in("tetrahedra.md", {"calculix": against_calculix(store, arguments.calculix)})
-    fill_in("tetrahedra.md", {"sizes": sizes(store)})
+        fill_in({"calculix": against_calculix(store, arguments.calculix)})
+    fill_in({"octants": sizes(store)})
 
 
 if __name__ == "__main__":

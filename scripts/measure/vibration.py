@@ -1,4 +1,4 @@
-"""Measures the search for natural modes, and writes the figures of doc/vibration.md."""
+"""Measures the search for natural modes, and writes the figures of doc/verification/performance.md."""
 import argparse
 from pathlib import Path
 
@@ -27,8 +27,9 @@ def bodies(store: Store) -> list[tuple[str, str, Settings]]:
         ("Bracket, order 3", BRACKET,
          steel | {"Mesh/File": mesh(store, BRACKET, 3.2), "Solver/Preconditioner": "multilevel",
                   "Discretization/Order": 3}),
-        ("Bonded block of rubber, grid", "cookbooks/bonded_block", {"Materials/rubber/Density": 1.1e-9}),
-        ("Scan of glass in epoxy, grid", "benchmark/pressed_scan",
+        ("Bonded block, grid", "cookbooks/bonded_block",
+         {"Materials/rubber/Density": 1.1e-9, "Mesh/Cells": "64, 64, 16"}),
+        ("Glass in epoxy, grid", "benchmark/pressed_scan",
          {"Image/File": scan, "Materials/first/Density": 1.2e-9, "Materials/second/Density": 2.5e-9})]
 
 
@@ -72,9 +73,9 @@ def main() -> None:
     parser.add_argument("--resume", action="store_true", help="keep the runs of an interrupted call")
     arguments = parser.parse_args()
     store = Store("vibration", arguments.resume)
-    fill_in("vibration.md", {"statics": beside_statics(store)})
+    fill_in({"statics": beside_statics(store)})
     if arguments.calculix:
-        fill_in("vibration.md", {"calculix": against_calculix(store, arguments.calculix)})
+        fill_in({"frequencies": against_calculix(store, arguments.calculix)})
 
 
 if __name__ == "__main__":

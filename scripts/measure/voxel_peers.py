@@ -100,4 +100,4 @@ def fans(program: Path, image: Array, phases: Phases, ranks: int, element: str =
     iterations = int(re.findall(r"^it +(\d+)", output, re.MULTILINE)[-1])
     return {"seconds": float(re.findall(r"Total Time \.+ +(\S+)", output)[0]), "iterations": iterations,
             "peak_memory_mb": peak, "converged": iterations < MOST_ITERATIONS,
-            "normal_stress": stresses[2], "shear_stress": stresses[4] / math.sqrt(2)}
+            "normal_stress": stresses[2]}

@@ -128,6 +128,7 @@ Options:
   -h, --help       print this text
 
 Exit status: 0 solved, 2 bad input, 3 not converged, 1 anything else.
+The manual begins at doc/README.md, in the checkout or under share/doc/isochor.
 )";
 }
 

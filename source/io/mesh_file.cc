@@ -33,7 +33,7 @@ std::string conversion_advice(const std::string &ending) {
 }
 
 /// Gmsh itself names files .msh2, .msh22 or .msh4 to choose a version.
-std::string ending_of(const std::string &path) {
+std::string format_ending(const std::string &path) {
   std::string ending = lower_case(std::filesystem::path(path).extension().string());
   return ending.erase(ending.find_last_not_of("0123456789") + 1);
 }
@@ -41,7 +41,7 @@ std::string ending_of(const std::string &path) {
 } // namespace
 
 bool names_mesh(const std::string &path) {
-  return contains(texts_of(mesh_formats, &MeshFormat::ending), ending_of(path));
+  return contains(texts_of(mesh_formats, &MeshFormat::ending), format_ending(path));
 }
 
 ElementMesh read_mesh(const std::string &path, std::optional<bool> join) {
@@ -49,7 +49,7 @@ ElementMesh read_mesh(const std::string &path, std::optional<bool> join) {
   if (trimmed(bytes).empty())
     refuse(path, "the file is empty");
 
-  const std::string ending = ending_of(path);
+  const std::string ending = format_ending(path);
   for (const MeshFormat &format : mesh_formats)
     if (ending == format.ending)
       return meshes::assemble(format.read(path, bytes), path, join);

@@ -76,6 +76,9 @@ private:
   /// Only rounding makes the displacement grow this many times beyond that size.
   static constexpr double runaway = 1e3;
 
+  /// This share of the stress of eigenstrains that are held fast may be an error of the data.
+  static constexpr double least_share = 1e-3;
+
   /// Starts from a preconditioned residual. Returns false if the solve is over.
   bool run_pass() {
     double best = HUGE_VAL;
@@ -175,7 +178,6 @@ private:
   /// against no less than a share of what the eigenstrains cause in the softest material if it is held fast,
   /// and need not fall below rounding.
   double least_stress() const {
-    constexpr double least_share = 1e-3;
     const StressScale scale = body_.stress_scale;
     return body_.has_force
                ? 0
@@ -211,7 +213,8 @@ private:
     return safety / std::sqrt(std::max(it_.softest_mode(), softest_beside_air));
   }
 
-  /// Without any stress, the place of loose parts does not matter either.
+  /// Without any stress, the place of loose parts does not matter either. Their levers magnify rounding, so
+  /// beside them a stress counts as none if it is the `least_share` of what the eigenstrains could cause.
   bool ends_without_stress() {
     const bool is_known = report_.displacement_error.value_or(1) <= rough;
     if (body_.has_force || (!is_known && !(body_.has_loose_parts && start_size_ > 0)))
@@ -222,8 +225,11 @@ private:
     const double share =
         body_.has_loose_parts || *report_.displacement_error <= tolerance_ ? stress_allowance : 1;
     stress_ = body_.stress_magnitude(CgVector::solution);
-    report_.converged =
-        accept_stress_below(std::max(share * tolerance_, scale.rounding / scale.softest), scale.softest);
+    const double of_levers =
+        body_.has_loose_parts ? least_share * std::min(1.0, body_.free_displacement / displacement_.largest)
+                              : 0;
+    report_.converged = accept_stress_below(
+        std::max({share * tolerance_, scale.rounding / scale.softest, of_levers}), scale.softest);
     if (report_.converged)
       report_.failure.clear();
     return report_.converged;

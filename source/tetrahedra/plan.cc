@@ -6,7 +6,7 @@
 namespace isochor::tetrahedra {
 namespace {
 
-/// These are fits to measured runs; see doc/tetrahedra.md. Times are in microseconds on one rank.
+/// These are fits to measured runs. Times are in microseconds on one rank.
 struct Costs {
   double bytes_per_cell = 32e3;
   double mesh_bytes_per_cell = 600; ///< on each rank

@@ -7,7 +7,7 @@
 namespace isochor::triangulation {
 namespace {
 
-/// Fitted to the errors of the cells' mean stress on rough and split meshes; see doc/triangulation.md.
+/// Fitted to the errors of the cells' mean stress on rough and split meshes; see doc/method/scheme.md.
 constexpr double error_per_distortion = 0.25;
 
 constexpr double tolerable_stress_error = 0.04;

@@ -233,8 +233,8 @@ TEST(ParameterPrinting, AResolvedFileRepeatsItsRun) {
 
 TEST(ParameterPrinting, TheReferencePageIsCurrent) {
   std::ostringstream page;
-  page << std::ifstream(ISOCHOR_SOURCE_DIR "/doc/parameters.md").rdbuf();
-  EXPECT_EQ(page.str(), parameter_reference()) << "run: build/isochor --reference > doc/parameters.md";
+  page << std::ifstream(ISOCHOR_SOURCE_DIR "/doc/reference/parameters.md").rdbuf();
+  EXPECT_EQ(page.str(), parameter_reference()) << "write it anew with build/isochor --reference";
 }
 
 } // namespace

@@ -14,7 +14,8 @@ EXAMPLE = "share/isochor/prm/paper/smooth_2d.prm"
 FILES = ["bin/isochor", "bin/isochor-render", "include/isochor/isochor.h", EXAMPLE,
          "include/isochor/system.h", "include/isochor/model.h", "include/isochor/parts.h",
          "share/isochor/prm/cookbooks/bushing.msh",
-         "share/doc/isochor/doc/install.md", "share/doc/isochor/LICENSE",
+         "share/doc/isochor/doc/start/install.md", "share/doc/isochor/CHANGELOG.md",
+         "share/doc/isochor/LICENSE",
          "lib/python3/dist-packages/isochor/py.typed"]
 
 
@@ -102,7 +103,7 @@ def run_on_two_ranks(program, folder):
 
 
 def quoted_output(prefix, name):
-    page = (prefix / f"share/doc/isochor/doc/{name}_tutorial.md").read_text()
+    page = (prefix / f"share/doc/isochor/doc/extending/{name}_tutorial.md").read_text()
     return re.search(r"```text\n(.*?)```", page, re.DOTALL).group(1)
 
 

@@ -1,4 +1,4 @@
-"""The folders of the source use only the layers below them, as doc/architecture.md says."""
+"""The folders of the source use only the layers below them, as doc/extending/architecture.md says."""
 import re
 from pathlib import Path
 

@@ -25,8 +25,8 @@ def site(tmp_path_factory):
     """The folder into which pip has installed the package. The copy from which it did so is gone."""
     folder = tmp_path_factory.mktemp("python")
     shutil.copytree(ROOT / "python", folder / "checkout/python")
-    (folder / "checkout/doc").mkdir()
-    for name in ("pyproject.toml", "LICENSE", "doc/python.md"):
+    (folder / "checkout/doc/using").mkdir(parents=True)
+    for name in ("pyproject.toml", "LICENSE", "doc/using/python.md"):
         shutil.copy(ROOT / name, folder / "checkout" / name)
     subprocess.run([sys.executable, "-m", "pip", "install", "--quiet", "--no-index", "--no-deps",
                     "--no-build-isolation", "--target", folder / "site", folder / "checkout"], check=True)
@@ -50,7 +50,7 @@ def run_example(page, number, site, folder, more):
     return code, done
 
 
-@pytest.mark.parametrize("page", ["README.md", "doc/python.md"])
+@pytest.mark.parametrize("page", ["README.md", "doc/using/python.md"])
 def test_the_five_lines_give_a_stiffness_within_its_bounds(package, site, tmp_path, page):
     code, done = run_example(page, 0, site, tmp_path, "np.savez('out', voxels, result.effective_stiffness)\n"
                                                       "print(isochor.__file__, result.summary['ranks'])")
@@ -63,7 +63,7 @@ def test_the_five_lines_give_a_stiffness_within_its_bounds(package, site, tmp_pa
 
 
 def test_the_manuals_compression_test_runs(package, site, tmp_path):
-    _, done = run_example("doc/python.md", 1, site, tmp_path,
+    _, done = run_example("doc/using/python.md", 1, site, tmp_path,
                           "print(result.force('top')[2] < 0, stress.shape)")
     assert done.stdout.endswith("True (16, 16, 16, 3, 3)\n")
 
@@ -184,7 +184,7 @@ def test_a_part_of_a_scan_may_lack_labels_and_a_range_may_be_open(package, tmp_p
 
 def test_the_package_agrees_with_the_program(package, site):
     rows = re.findall(r"^\| `(.*?)` .*per component, separated by semicolons",
-                      (ROOT / "doc/parameters.md").read_text(), re.MULTILINE)
+                      (ROOT / "doc/reference/parameters.md").read_text(), re.MULTILINE)
     assert rows and {package.parameters.name_key(name) for name in rows} <= package.parameters.SEMICOLON_LISTS
     version = subprocess.run([os.environ["ISOCHOR"], "--version"], capture_output=True,
                              text=True).stdout.split()[1]

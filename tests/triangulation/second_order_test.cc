@@ -163,15 +163,17 @@ TEST(ParallelSecondOrder, StraightensATangledElementAsFarAsNeeded) {
   EXPECT_NEAR(mended.materials[0].volume, 1 - 2 * 0.19 / 3, 0.02);
 }
 
-TEST(ParallelSecondOrder, WarnsIfRefinementMeetsFacets) {
-  ElementMesh ring = rough_box(2, 4, 0);
+TEST(ParallelSecondOrder, WarnsOfARoundPartInStraightElements) {
+  const ElementMesh square = rough_box(2, 4, 0);
+  ElementMesh ring = square;
   for (Point &x : ring.nodes)
     x = (1 + x[0]) * Point{std::cos(x[1]), std::sin(x[1]), 0};
-  for (const int refinements : {0, 1}) {
-    Case input = at_second_order(mesh_case(ring, refinements, 1));
-    add_condition(input.problem, {y_min}, "xy");
-    EXPECT_EQ(warns_of(solve(input), "is faceted"), refinements > 0);
-  }
+  for (const int refinements : {0, 1})
+    for (const bool is_round : {true, false}) {
+      Case input = at_second_order(mesh_case(is_round ? ring : square, refinements, 1));
+      add_condition(input.problem, {y_min}, "xy");
+      EXPECT_EQ(warns_of(solve(input), "is faceted"), is_round);
+    }
 }
 
 TEST(ParallelEstimate, TellsABoxThatLocksOfTheSecondOrderOnBothEngines) {

@@ -25,7 +25,7 @@ std::vector<CommandLine> read_batch(const CommandLine &batch);
 /// The text of --help.
 std::string usage();
 
-/// Such as "1.1.0".
+/// Such as "1.2.0".
 std::string program_version();
 
 } // namespace isochor

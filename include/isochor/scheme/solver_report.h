@@ -8,7 +8,7 @@
 
 namespace isochor {
 
-/// A way in which a solve that counts as converged falls short of the tolerance. See doc/solvers.md.
+/// A way in which a solve that counts as converged falls short of the tolerance. See doc/using/accuracy.md.
 enum class Caveat { air, unsettled_pressure };
 
 /// How a solve went.

@@ -12,8 +12,8 @@ namespace isochor {
 /// thick restarts.
 ///
 /// A block finds only as many copies of an eigenvalue as it has start vectors. So whenever that many agree,
-/// the search goes on from new ones. doc/vibration.md says why ARPACK and Anasazi do not serve. Every member
-/// is collective.
+/// the search goes on from new ones. doc/method/modes.md says why ARPACK and Anasazi do not serve. Every
+/// member is collective.
 class BlockLanczos {
 public:
   using Vector = Eigen::VectorXd; ///< this rank's part

@@ -29,7 +29,7 @@ struct Mechanics {
   double force_unit = 1;        ///< the force that a residual of 1 stands for
   double negligible_force = 0;  ///< the start is the solution if it leaves no larger force unbalanced
 
-  // doc/solvers.md explains these two caveats.
+  // doc/using/accuracy.md explains these two caveats.
   bool may_have_air = false;   ///< whether the softest material may stand for empty space
   bool has_mechanisms = false; ///< whether A is singular, with parts that move freely or almost so
 

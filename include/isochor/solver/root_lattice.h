@@ -6,7 +6,8 @@
 #include <unordered_map>
 
 // A box is a lattice, and so is each root cell of a uniformly refined mesh. A lattice carries tensor products
-// of splines, and nothing here depends on the shape of its cells. doc/multilevel.md describes the spaces.
+// of splines, and nothing here depends on the shape of its cells. doc/method/more_levels.md describes the
+// spaces.
 
 namespace isochor {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-// The reference tetrahedron has the corners 0, e_x, e_y and e_z. doc/tetrahedra.md describes the element.
+// The reference tetrahedron has the corners 0, e_x, e_y and e_z. doc/method/order_3.md describes the element.
 
 #include "isochor/base/geometry.h"
 

@@ -7,7 +7,7 @@
 #include "isochor/solver/fallback.h"
 #include "isochor/solver/size_limits.h"
 
-// doc/solvers.md has the two tables of this file, row by row, and what each row gains.
+// doc/method/more_levels.md summarizes the choice and the fallbacks of this file.
 
 namespace isochor::grid {
 namespace {
@@ -61,7 +61,7 @@ Texture measure_texture(const RegionTable &regions) {
 
 using Kind = PreconditionerKind;
 
-/// These are the bounds that define the words in the tables of doc/solvers.md.
+/// These bounds lie where the measured times of two methods cross.
 struct Bounds {
   double even_contrast = 200;
   double void_contrast = 10;

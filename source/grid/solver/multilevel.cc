@@ -8,7 +8,7 @@
 namespace isochor::grid {
 namespace {
 
-/// These are the tuned numbers of the cycle; doc/multilevel.md explains the method.
+/// These are the tuned numbers of the cycle; doc/method/more_levels.md explains the method.
 struct MultilevelParameters {
   /// Below this λ/μ, in 2D and in 3D, the checkerboard spaces save no iterations.
   std::array<double, 2> checkerboard_lame_ratio{800, 1500};

@@ -7,7 +7,7 @@
 namespace isochor::grid {
 namespace {
 
-/// These are the tuned numbers of the softening; doc/multilevel.md explains the method.
+/// These are the tuned numbers of the softening; doc/method/more_levels.md explains the method.
 struct SofteningParameters {
   /// Without softening, the condition number is about a fifth of a jump in μ, and a tenth of the ratio of λ
   /// to whatever resists swelling next to it. Softening pays from these two ratios on.

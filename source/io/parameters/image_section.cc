@@ -14,9 +14,8 @@ namespace {
 constexpr Entry file{"File",
                      "",
                      {Form::path},
-                     "A scan in one of the formats that [Voxel images](images.md) lists, or a folder of "
-                     "TIFF, PNG, BMP or DICOM "
-                     "slices. An image of one layer suits Dimension 2."};
+                     "A scan in one of the formats that doc/using/scans.md lists, or a folder of TIFF, PNG, "
+                     "BMP or DICOM slices. An image of one layer suits Dimension 2."};
 constexpr Entry spacing{
     "Spacing", "", {Form::point}, "The widths of a voxel, in place of those in the file."};
 constexpr Entry subdivision{"Subdivision", "1", integer_in(1, 1024), "Cells per voxel in each direction."};
@@ -200,13 +199,12 @@ const Section &image_section() {
 }
 
 const Section &further_image_section() {
-  static const Section section{"Images", SectionKind::named,
-                               "Further images on the voxels of Image, such as a mask or a field of angles. "
-                               "The expressions of a material "
-                               "use the value of each by its NAME. One that has the shape of the whole "
-                               "Image/File takes its Crop. Spacing and "
-                               "Subdivision are those of Image, and may only be repeated.",
-                               image_section().entries};
+  static const Section section{
+      "Images", SectionKind::named,
+      "Further images on the voxels of Image, with the same entries. The expressions of a material use the "
+      "value of each by its NAME. One that has the shape of the whole Image/File takes its Crop. Spacing and "
+      "Subdivision are those of Image, and may only be repeated.",
+      image_section().entries};
   return section;
 }
 

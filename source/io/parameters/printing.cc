@@ -76,8 +76,9 @@ std::string section_reference(const Section &section) {
   std::string text = "## " + std::string(section.name.empty() ? "Top level" : section.name) +
                      (section.kind == SectionKind::named ? "/NAME" : "") + "\n\n" +
                      std::string(section.help) + "\n";
-  if (!section.entries.empty())
-    text += "\n| Entry | Default | Takes | Meaning |\n|---|---|---|---|\n";
+  if (section.entries.empty() || &section == &further_image_section())
+    return text;
+  text += "\n| Entry | Default | Takes | Meaning |\n|---|---|---|---|\n";
   for (const Entry *entry : section.entries) {
     const std::string default_value =
         entry->default_value.empty() ? "" : "`" + std::string(entry->default_value) + "`";

@@ -1,4 +1,4 @@
-// The numbers here are fits to measured runs; doc/second_order.md has those.
+// The numbers here are fits to measured runs.
 
 #include "isochor/triangulation/second_order/plan.h"
 

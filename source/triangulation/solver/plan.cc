@@ -3,7 +3,7 @@
 namespace isochor::triangulation {
 namespace {
 
-/// The thresholds of the automatic choice; doc/triangulation.md has them as a table.
+/// The thresholds of the automatic choice; doc/method/more_levels.md has them as a table.
 struct Thresholds {
   double direct_cells;      ///< up to which a direct solve is affordable, in a few minutes and about 15 GB
   double coarse_cells;      ///< above which the coarse solves would cost more than a coarser level loses

@@ -29,7 +29,7 @@ struct Softening {
 Softening choose_softening(const Body &body);
 
 /// Builds the multilevel preconditioner: strided patches, and V-cycles on the spline and checkerboard spaces.
-/// It chooses its levels from the grid and the materials, and logs them. See doc/multilevel.md.
+/// It chooses its levels from the grid and the materials, and logs them. See doc/method/more_levels.md.
 std::unique_ptr<Preconditioner> make_multilevel(const RegionTable &regions, const Operator &op,
                                                 const MultilevelSize &size, const Log &log);
 

@@ -7,7 +7,7 @@
 
 namespace isochor::triangulation::second_order {
 
-/// An Element gives the stress of one cell in the second-order form, and its integrals. doc/second_order.md
+/// An Element gives the stress of one cell in the second-order form, and its integrals. doc/method/order_2.md
 /// derives them.
 ///
 /// A cell has a force f at each corner of each face. With the multilinear shape functions φ, the force on a

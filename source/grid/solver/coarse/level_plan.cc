@@ -5,7 +5,7 @@
 namespace isochor::grid {
 namespace {
 
-/// The tuned numbers of the plan; doc/multilevel.md explains the method.
+/// The tuned numbers of the plan; doc/method/more_levels.md explains the method.
 struct PlanParameters {
   /// A level with no more unknowns than this is solved directly.
   std::size_t coarsest_unknowns = 400;

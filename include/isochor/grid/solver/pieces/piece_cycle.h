@@ -4,7 +4,7 @@
 
 namespace isochor::grid {
 
-/// The tuned numbers of the cycle; doc/scans.md explains the method.
+/// The tuned numbers of the cycle; doc/method/more_levels.md explains the method.
 struct PieceCycleParameters {
   /// A Chebyshev iteration for the eigenvalues from `lower` times the largest to the largest.
   struct Polynomial {
@@ -37,12 +37,12 @@ struct PieceCycleParameters {
 
   /// The first level whose factors take no more products of blocks than this for each cell of a rank, or in
   /// all, is the coarsest.
-  double factor_products_per_cell = 15;
+  double factor_products_per_cell = 30;
   double least_factor_products = 2e5;
 };
 
 /// A multilevel preconditioner whose coarse spaces are the rigid motions of connected pieces. It works in
-/// single precision, and its smoother on the cells stores only a diagonal. See doc/scans.md.
+/// single precision, and its smoother on the cells stores only a diagonal. See doc/method/more_levels.md.
 class PieceCycle {
 public:
   class Level;
