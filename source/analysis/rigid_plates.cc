@@ -190,7 +190,7 @@ private:
           take_stiffness(cases, n);
         }
       }
-      const SolverReport held = run_.solve_once(moved, {multipliers}, resumed);
+      SolverReport held = run_.solve_once(moved, {multipliers}, resumed);
       if (!held.converged)
         return held;
       moved = move_by(missing_loads(moved).first);

@@ -49,8 +49,10 @@ Tensor SplitLaw::stress(const Tensor &strain) const {
 }
 
 std::vector<SplitLaw> laws_in(const Shape &shape, const Problem &problem, int material, bool is_uniform) {
+  const int count = is_uniform ? 1 : point_count;
   std::vector<SplitLaw> laws;
-  for (int q = 0; q < (is_uniform ? 1 : point_count); ++q)
+  laws.reserve(count);
+  for (int q = 0; q < count; ++q)
     laws.emplace_back(
         Law(problem, material, moduli_at(problem.materials[material], shape.at(reference().points[q]))));
   return laws;

@@ -14,14 +14,12 @@ constexpr Entry mode_count{
 constexpr Entry surface_ids{"Boundary ids",
                             "",
                             {Form::names},
-                            "The faces, by the number or the name that the Mesh/File has for them.",
-                            "cut"};
+                            "The faces, by the number or the name that the Mesh/File has for them."};
 constexpr Entry surface_normal{
     "Normal",
     "",
     {Form::point},
-    "A direction. The force is the one that the side towards it exerts on the other side.",
-    "1, 0"};
+    "A direction. The force is the one that the side towards it exerts on the other side."};
 constexpr Entry surface_centre{
     "Moment centre", "0", {Form::point}, "The point about which the moment is reported."};
 

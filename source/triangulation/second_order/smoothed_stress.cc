@@ -107,7 +107,7 @@ void SmoothedStress<dim>::include_energy_errors(const std::vector<double> &error
 template <int dim>
 double SmoothedStress<dim>::squared_shear(unsigned int cell, Field stress) const {
   const Problem &problem = space_.geometry().problem();
-  const int rows = problem.axisymmetric ? 3 : dim;
+  const int rows = dim == 3 || problem.axisymmetric ? 3 : 2;
   for (int shape = 0; shape < Element<dim>::shapes; ++shape) {
     const Tensor own = stress[shape];
     Tensor rest{};
