@@ -65,13 +65,11 @@ double imbalance_of(const Run &run, const Problem &problem, const std::vector<Bo
 
 } // namespace
 
-void Run::restore_balance(const Problem &problem) {
+void Run::solve_on(const std::function<bool(const SolverReport &)> &is_needed) {
   constexpr double tightening = 1e-2;
   constexpr int most_rounds = 4;
   constexpr int least_steps = 50;
-  if (!settings_.balances || !has_default_tolerance(settings_) || problem.free_body ||
-      input_.homogenization != Homogenization::none || !result_.solver.converged ||
-      (problem.order == 1 && result_.unknowns > most_balanced_unknowns))
+  if (!has_default_tolerance(settings_) || !result_.solver.converged)
     return;
   SolverSettings settings = settings_;
   settings.tolerance = automatic_tolerance;
@@ -79,22 +77,30 @@ void Run::restore_balance(const Problem &problem) {
   settings.maximum_iterations =
       std::min(settings.maximum_iterations, std::max(least_steps, 2 * result_.solver.iterations));
   settings.may_fall_back = false;
-  bool may_go_on = true;
-  for (int round = 0; round < most_rounds && may_go_on; ++round) {
-    const double imbalance = imbalance_of(*this, problem, boundaries(problem));
-    if (imbalance <= wanted_balance)
-      return;
-    log_.info("The forces are out of balance by " + describe(imbalance, 2) +
-              " of the largest, so the solve goes on");
+  SolverReport report = result_.solver;
+  for (int round = 0; round < most_rounds && report.converged && is_needed(report); ++round) {
     *settings.tolerance *= tightening;
     // Rounding may end it early, and what it has gained by then stays.
-    const SolverReport report = discretization_->solve(settings, log_);
-    may_go_on = report.converged;
+    report = discretization_->solve(settings, log_);
     result_.total_iterations += report.iterations;
     end_phase("Solve", result_.time.solve);
     if (!std::isfinite(report.relative_residual))
       record("", report);
   }
+}
+
+void Run::restore_balance(const Problem &problem) {
+  if (!settings_.balances || problem.free_body || input_.homogenization != Homogenization::none ||
+      (problem.order == 1 && result_.unknowns > most_balanced_unknowns))
+    return;
+  solve_on([&](const SolverReport &) {
+    const double imbalance = imbalance_of(*this, problem, boundaries(problem));
+    if (imbalance <= wanted_balance)
+      return false;
+    log_.info("The forces are out of balance by " + describe(imbalance, 2) +
+              " of the largest, so the solve goes on");
+    return true;
+  });
 }
 
 void warn_of_imbalance(const Run &run, const Problem &problem) {

@@ -11,9 +11,10 @@ namespace {
 using Eigen::MatrixXd;
 using Eigen::VectorXd;
 
-/// The plates may miss their loads by this fraction of all forces on them. A few more solves correct a larger
-/// miss.
+/// The plates may miss their loads by this fraction of all forces on them, and their places by this fraction
+/// of the largest displacement. A few more solves correct a larger miss.
 constexpr double load_tolerance = 1e-5;
+constexpr double motion_tolerance = 1e-4;
 constexpr int most_corrections = 3;
 
 /// The loads of a free body may be out of balance by this fraction, as in FreeMotions.
@@ -84,11 +85,18 @@ public:
         run_.solve({"", moved, true});
     }
     for (int correction = 0; free_count_ > 0 && run_.result().solver.converged; ++correction) {
-      const auto [missing, size] = missing_loads(moved);
-      if (missing.norm() <= load_tolerance * size)
+      const MatrixXd compliance = relative_compliance();
+      const auto [missing, size] = sure_missing_loads(moved, compliance);
+      const bool is_loaded = missing.norm() <= load_tolerance * size;
+      const double misplaced = (compliance * missing).norm();
+      if (is_loaded && misplaced <= motion_tolerance)
         break;
       if (correction > most_corrections) {
-        warn_of_miss(missing.norm() / size);
+        if (is_loaded)
+          run_.log().warn("the motion of the rigid boundaries is uncertain by " + describe(misplaced, 2) +
+                          " of the largest displacement; set a smaller Solver/Tolerance");
+        else
+          warn_of_miss(missing.norm() / size);
         break;
       }
       moved = move_by(missing);
@@ -336,18 +344,53 @@ private:
     return {missing - excess, std::max(size, share_of_first * *first_size_)};
   }
 
-  /// Returns the solution that has no part of the loose motions.
-  MatrixXd solve_free(const MatrixXd &stiffness, const MatrixXd &loads) const {
+  /// Works like missing_loads(), but first lets the solve go on if the error of its forces could misplace the
+  /// plates. Across a slender body, a force moves them far even if it is small beside the one along it.
+  std::pair<VectorXd, double> sure_missing_loads(const Problem &moved, const MatrixXd &compliance) {
+    constexpr double slack_of_bound = 10;
+    std::pair<VectorXd, double> loads = missing_loads(moved);
+    bool has_gone_on = false;
+    run_.solve_on([&](const SolverReport &report) {
+      if (report.stress_error.value_or(0) * loads.second * compliance.norm() <=
+          slack_of_bound * motion_tolerance)
+        return false;
+      run_.log().info("The motion of the rigid boundaries is uncertain, so the solve goes on");
+      return has_gone_on = true;
+    });
+    return has_gone_on ? missing_loads(moved) : loads;
+  }
+
+  /// Returns the motions under unit loads, over the largest displacement of the last solve. They are zero if
+  /// the stiffness is singular.
+  MatrixXd relative_compliance() {
+    double largest = 0;
+    for (const double value : run_.discretization().displacement())
+      largest = std::max(largest, std::abs(value));
+    largest = run_.comm().max(largest);
+    const std::optional<MatrixXd> motions = response(stiffness_.topLeftCorner(free_count_, free_count_),
+                                                     MatrixXd::Identity(free_count_, free_count_));
+    return motions && largest > 0 ? MatrixXd(*motions / largest) : MatrixXd::Zero(free_count_, free_count_);
+  }
+
+  /// Returns the solution that has no part of the loose motions, unless the stiffness is singular.
+  std::optional<MatrixXd> response(const MatrixXd &stiffness, const MatrixXd &loads) const {
     constexpr double rounding = 1e-13;
     if (loose_.cols() == free_count_)
       return MatrixXd::Zero(loads.rows(), loads.cols());
     const Eigen::LDLT<MatrixXd> factors(stiffness + stiffness.trace() * loose_ * loose_.transpose());
     if (!(factors.vectorD().minCoeff() > rounding * factors.vectorD().maxCoeff()))
+      return std::nullopt;
+    return factors.solve(loads);
+  }
+
+  MatrixXd solve_free(const MatrixXd &stiffness, const MatrixXd &loads) const {
+    const std::optional<MatrixXd> motion = response(stiffness, loads);
+    if (!motion)
       throw InputError(
           problem_.boundary_conditions[freedoms_[0].condition].origin,
           "the rigid boundaries are free to move, with some part of the body; prescribe more components "
           "of their Displacement and Rotation");
-    return factors.solve(loads);
+    return *motion;
   }
 
   Run &run_;

@@ -98,6 +98,18 @@ def test_a_plate_far_from_its_centre_moves_as_it_does_near_it(isochor, name):
     assert deflection(10000) == approx(deflection(0), rel=1e-4)
 
 
+@pytest.mark.parametrize("rotation", [1e-3, 1e-4])
+@pytest.mark.parametrize("preconditioner", ["amg", "automatic"])
+def test_a_plate_finds_its_place_across_a_beam_that_is_pulled_hard(isochor, preconditioner, rotation):
+    """The bending is pure, and its forces are a small share of the pull."""
+    plate = on("x max", Rigid=True, Moment_centre="100, 0.5", Displacement="0.1; free", Rotation=rotation)
+    beam = model({"Upper corner": "100, 1", "Cells": "400, 4"}, {"beam": solid(1000, 0.3)},
+                 {"root": on("x min", Displacement=0), "plate": plate})
+    result = run(isochor, beam, {"Discretization/Order": 2, "Solver/Preconditioner": preconditioner}).last
+    assert result["boundaries"]["plate"]["rigid_displacement"][1] == approx(50 * rotation, abs=2e-5)
+    assert not warned(result, "rigid")
+
+
 @pytest.mark.parametrize("seed", range(4))
 def test_each_row_of_a_study_is_its_single_run(isochor, seed):
     draw = random.Random(seed)

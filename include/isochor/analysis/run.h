@@ -63,6 +63,10 @@ public:
   /// Solves a load case only as well as its energy needs; see Periodic::solve_for_energy().
   SolverReport solve_for_energy(const LoadCase &load_case, std::vector<double> &products);
 
+  /// Goes on with the last solve, to ever smaller tolerances, while `is_needed` says so of the latest report
+  /// and rounding allows. It does nothing if the user has chosen the tolerance.
+  void solve_on(const std::function<bool(const SolverReport &)> &is_needed);
+
   /// Takes the results from the last solve, which was that of `load_case`.
   const DiscreteSolution &finish(const LoadCase &load_case, bool keep_solver);
 
